@@ -1,0 +1,81 @@
+"""Model absorption bands in the spectra of minerals, meteorites and asteroids.
+
+Wavelengths are in nm, and errors are one standard deviation. The names in ``__all__`` are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from bandwidgets.errors import Cancelled, InputError
+from bandwidgets.version import __version__
+
+if TYPE_CHECKING:
+    from bandwidgets import examples, ftir, pages, profiles, widgets
+    from bandwidgets.export import load, save
+    from bandwidgets.fitting import Result, Series, band_minimum, compare, fit, fit_series
+    from bandwidgets.io import read, read_all
+    from bandwidgets.model import EGO, EMG, MGM, Energy, Flat, Gaussian, Hull, Line, Model, Param, Tangent
+    from bandwidgets.spectrum import Spectrum
+    from bandwidgets.state import State
+    from bandwidgets.widgets import Fitter
+
+__all__ = [
+    "EGO",
+    "EMG",
+    "MGM",
+    "Cancelled",
+    "Energy",
+    "Fitter",
+    "Flat",
+    "Gaussian",
+    "Hull",
+    "InputError",
+    "Line",
+    "Model",
+    "Param",
+    "Result",
+    "Series",
+    "Spectrum",
+    "State",
+    "Tangent",
+    "__version__",
+    "band_minimum",
+    "compare",
+    "examples",
+    "fit",
+    "fit_series",
+    "ftir",
+    "load",
+    "pages",
+    "profiles",
+    "read",
+    "read_all",
+    "save",
+    "widgets",
+]
+
+# scipy, pandas and the widgets take seconds to import, so each part is loaded when it is first named.
+_MODULES = ("examples", "ftir", "pages", "profiles", "widgets")
+_HOMES = {
+    "export": "load save",
+    "fitting": "Result Series band_minimum compare fit fit_series",
+    "io": "read read_all",
+    "model": "EGO EMG MGM Energy Flat Gaussian Hull Line Model Param Tangent",
+    "spectrum": "Spectrum",
+    "state": "State",
+    "widgets": "Fitter",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"{__name__}.{name}")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,26 @@
+"""What the library raises."""
+
+from collections.abc import Collection
+from typing import Any
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message is one line that names the cause and the remedy."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(" ".join(message.split()))
+
+
+class UnitUnclear(InputError):
+    """A file's axis reads equally well in several units, which ``choices`` lists."""
+
+    choices: tuple[str, ...] = ()
+
+
+class Cancelled(Exception):
+    """The caller's ``cancel`` event was set before the work ended."""
+
+
+def require_choice(what: str, value: Any, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} {value!r:.60} is not known; choose one of {', '.join(map(repr, choices))}.")

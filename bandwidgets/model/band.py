@@ -1,0 +1,43 @@
+"""What every band profile provides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bandwidgets.model.param import Component
+from bandwidgets.units import Array
+
+NARROWEST = 1e-6  # nm: the least width that a band may have
+FWHM_PER_SIGMA = float(np.sqrt(8 * np.log(2)))
+
+
+@dataclass(frozen=True, repr=False)
+class Band(Component):
+    """One absorption. The first parameter is its strength, to which the curve is proportional; ``mu`` is the second.
+
+    ``terms(x, *values)`` yields the curve and then its derivative by each parameter in turn, so that a caller
+    pays only for what it takes. ``reach(*values)`` gives the Gaussian width of the core and the decay length of
+    a long-wavelength tail, in nm. Both broadcast over their arguments.
+    """
+
+    name: str = field(default="", kw_only=True)
+
+    terms: ClassVar[Callable[..., Iterator[Array]]]
+    reach: ClassVar[Callable[..., tuple[Any, Any]]]
+    logarithmic: ClassVar[bool] = False  # bands add in ln R, not in R / continuum
+    peaks_at_mu: ClassVar[bool] = False  # spares the search for a minimum, which a flat bottom defeats
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        vars(self)["name"] = str(self.name)
+
+    def arguments(self) -> list[str]:
+        return sorted(super().arguments(), key=lambda text: text.startswith("name="))
+
+    def __call__(self, x: Any) -> Array:
+        """The absorption, positive, in the space where the bands add."""
+        return next(type(self).terms(np.asarray(x, dtype=float), *self.values))

@@ -1,0 +1,202 @@
+"""The five continua."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.model import outline
+from bandwidgets.model.param import Component, Param, Spec, Value
+from bandwidgets.model.space import Space
+from bandwidgets.rounding import significant
+from bandwidgets.units import Array
+
+
+class Continuum(Component):
+    """What the spectrum would be without its bands. Levels are in the spectrum's own units."""
+
+    help: ClassVar[str]
+
+    def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        """The continuum in the fitted space, then its derivative by each parameter."""
+        raise NotImplementedError
+
+    def placed(self, x: Array, y: Array, space: Space) -> Self:
+        """This continuum with whatever it takes from the data filled in."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, repr=False)
+class Flat(Continuum):
+    """A constant: 1, or 0 under absorbance. A plain number stays fixed; a ``Param`` is fitted."""
+
+    level: Value | None = None
+
+    help = "A constant, for a spectrum whose continuum is already divided out"
+    specs = (Spec("level", "level", "", "Height of the continuum", "level", 1.0, held="always"),)
+
+    def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        level = values[0] + np.zeros_like(x)
+        yield space.enter(level)
+        yield 1 / level if space is Space.LOG else np.ones_like(level)
+
+    def placed(self, x: Array, y: Array, space: Space) -> Self:
+        return self.replace(level=0.0) if self.level is None and space is Space.PEAKS else self
+
+
+@dataclass(frozen=True, repr=False)
+class Line(Continuum):
+    """Straight in wavelength, through the levels ``left`` and ``right`` at the two ``anchors`` (nm).
+
+    What is not given comes from the data: the anchors from the ends of the window, the levels from the data there.
+    ``vary=False`` fixes those levels. ``hold=0.03`` bounds them to within 3 % of the data at the anchors;
+    a pair gives each anchor its own share.
+    ``subtract=True`` gives Potin et al.'s R = line − Σ bands.
+    """
+
+    anchors: tuple[float, float] | None = None
+    left: Value | None = None
+    right: Value | None = None
+    vary: bool = True
+    hold: float | tuple[float, ...] | None = None
+    subtract: bool = False
+
+    help = "Straight in wavelength, and fitted with the bands"
+    specs = (
+        Spec("left", "left", "", "Level at the short-wavelength anchor", "level", 1.0),
+        Spec("right", "right", "", "Level at the long-wavelength anchor", "level", 1.0),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.anchors is not None:
+            vars(self)["anchors"] = _ascending(self.anchors, "anchors", pair=True)
+        if self.hold is not None:
+            shares = self.hold if isinstance(self.hold, tuple | list) else (self.hold, self.hold)
+            if len(shares) != 2 or not all(isinstance(share, int | float) and 0 < share < 1 for share in shares):
+                raise InputError(f"hold is {self.hold!r:.40}, but must be a fraction between 0 and 1, or two of them.")
+            vars(self)["hold"] = tuple(map(float, shares))
+        vars(self).update(vary=bool(self.vary), subtract=bool(self.subtract))
+
+    def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        left, right = values
+        along = self._along(x)
+        level = left + (right - left) * along
+        yield space.enter(level)
+        by_level = 1 / level if space is Space.LOG else np.ones_like(level)
+        yield (1 - along) * by_level
+        yield along * by_level
+
+    def _along(self, x: Array) -> Array:
+        """0 at the left anchor and 1 at the right."""
+        if self.anchors is None:
+            if self.values[0] != self.values[1]:
+                raise InputError("A sloping continuum needs its anchors; give anchors=(lo, hi) in nm.")
+            return np.zeros_like(x)
+        start, end = map(self._axis, self.anchors)
+        return (self._axis(x) - start) / (end - start)
+
+    @staticmethod
+    def _axis(x: Any) -> Any:
+        return x
+
+    def placed(self, x: Array, y: Array, space: Space) -> Self:
+        anchors = self.anchors or (float(x[0]), float(x[-1]))
+        levels = {}
+        holds = self.hold if isinstance(self.hold, tuple) else (0.0, 0.0)
+        for name, anchor, hold in zip(("left", "right"), anchors, holds):
+            param = getattr(self, name)
+            if param is None or (hold and param.free):
+                seen = significant(outline.level_at(x, y, anchor))
+                param = param or Param(seen, vary=self.vary)
+                if hold and param.free:
+                    slack = hold * ((float(np.ptp(y)) if space is Space.PEAKS else abs(seen)) or 1.0)
+                    low, high = significant(seen - slack, 9), significant(seen + slack, 9)
+                    param = Param(param.value if low <= param.value <= high else seen, low, high, prior=param.prior)
+            levels[name] = param
+        return self.replace(anchors=anchors, **levels)
+
+
+@dataclass(frozen=True, repr=False)
+class Energy(Line):
+    """Straight in 1/wavelength: in ln R under EGO and MGM bands, as in their papers, and in R under the others."""
+
+    help = "Straight in energy (1/wavelength), and fitted with the bands"
+
+    def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        if space is not Space.LOG:
+            yield from super().terms(x, space, *values)
+            return
+        left, right = values
+        along = self._along(x)
+        yield space.enter(left) * (1 - along) + space.enter(right) * along
+        yield (1 - along) / left
+        yield along / right
+
+    @staticmethod
+    def _axis(x: Any) -> Any:
+        return -1 / x
+
+
+@dataclass(frozen=True, repr=False)
+class Hull(Continuum):
+    """The convex hull over the data in the window. It is found anew for every fit, and is not fitted."""
+
+    wavelengths: tuple[float, ...] = ()
+    levels: tuple[float, ...] = ()
+
+    help = "The convex hull over the data in the window; not fitted"
+
+    def __post_init__(self) -> None:
+        if len(self.wavelengths) or len(self.levels):
+            wavelengths, levels = _ascending(self.wavelengths, "wavelengths"), tuple(map(float, self.levels))
+            if len(levels) != len(wavelengths) or not all(map(math.isfinite, levels)):
+                raise InputError("A continuum needs one finite level for each of its wavelengths.")
+            vars(self).update(wavelengths=wavelengths, levels=levels)
+
+    def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        yield space.enter(np.interp(x, self.wavelengths or [0.0], self.levels or [1.0]))
+
+    def placed(self, x: Array, y: Array, space: Space) -> Self:
+        x, y = outline.smoothed(x, y)
+        corners = self._corners(x, y, space)
+        return self.replace(wavelengths=x[corners], levels=y[corners])
+
+    @staticmethod
+    def _corners(x: Array, y: Array, space: Space) -> Array:
+        return outline.upper_hull(x, -space.sign * y)
+
+
+@dataclass(frozen=True, repr=False)
+class Tangent(Hull):
+    """The line that rests on both shoulders of the deepest band; under EGO and MGM, straight in ln R and energy."""
+
+    help = "Rests on both shoulders of the deepest band in the window; not fitted"
+
+    def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        ends = (self.wavelengths[0], self.wavelengths[-1]) if self.wavelengths else None
+        levels = self.levels or (1.0,)
+        yield next((Energy if space is Space.LOG else Line)(ends).terms(x, space, levels[0], levels[-1]))
+
+    @staticmethod
+    def _corners(x: Array, y: Array, space: Space) -> Array:
+        return outline.shoulders(-1 / x if space is Space.LOG else x, -space.sign * space.enter(y))
+
+
+CONTINUA: dict[str, type[Continuum]] = {kind.__name__.lower(): kind for kind in (Flat, Line, Energy, Tangent, Hull)}
+
+
+def _ascending(given: Any, name: str, pair: bool = False) -> tuple[float, ...]:
+    try:
+        values = tuple(map(float, given))
+    except (TypeError, ValueError):
+        values = ()
+    if len(values) < 2 or (pair and len(values) > 2) or not all(0 < a < b < math.inf for a, b in pairwise(values)):
+        raise InputError(f"A continuum's {name} must be {'two' if pair else 'two or more'} rising wavelengths in nm.")
+    return values

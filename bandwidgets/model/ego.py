@@ -1,0 +1,66 @@
+"""The exponential Gaussian, for saturated bands (Pompilio et al. 2009)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bandwidgets.model.band import NARROWEST, Band
+from bandwidgets.model.exprel import exprel, exprel_slope
+from bandwidgets.model.param import Spec, Value
+from bandwidgets.units import Array
+
+SATURATED_ABOVE = 1.5  # the paper's threshold on t
+
+
+def ego(x: ArrayLike, s: Any, mu: Any, sigma: Any, t: Any, k: Any = 0.0) -> Array:
+    """s (1 − exp(−½tG)) / (1 − exp(−½t)), where G = exp[−½((x−μ)/(σ + k(x−μ)))²] and x, μ and σ are in nm.
+
+    At t = 0 it is sG. It is zero beyond the point where the width σ + k(x−μ) reaches zero.
+    """
+    return next(EGO.terms(np.asarray(x, dtype=float), s, mu, sigma, t, k))
+
+
+@dataclass(frozen=True, repr=False)
+class EGO(Band):
+    """A band in ln R whose bottom flattens as t grows. A plain ``k=0`` stays fixed in a fit."""
+
+    s: Value
+    mu: Value
+    sigma: Value
+    t: Value
+    k: Value = 0.0
+
+    logarithmic = True
+    peaks_at_mu = True
+    specs = (
+        Spec("s", "s", "", "Depth in ln R", "strength", 0.5, low=0),
+        Spec("mu", "μ", "nm", "Centre", "centre", 920.0),
+        Spec("sigma", "σ", "nm", "Width of the underlying Gaussian", "width", 75.0, low=NARROWEST),
+        Spec("t", "t", "", "Flattens the bottom; above 1.5 the band is saturated", "shape", 1.0, 0, 1e4, (0, 20)),
+        Spec("k", "k", "", "Skew; positive widens the long side", "shape", 0.0, -1, 1, (-0.5, 0.5), "at zero"),
+    )
+
+    @staticmethod
+    def terms(x: Array, s: Any, mu: Any, sigma: Any, t: Any, k: Any) -> Iterator[Array]:
+        offset = x - mu
+        width = np.maximum(sigma + k * offset, 1e-9 * sigma)  # G has underflowed to 0 long before this floor
+        u = offset / width
+        gauss = np.exp(-0.5 * u * u)
+        inner, full = -0.5 * t * gauss, exprel(-0.5 * t)
+        unit = gauss * exprel(inner) / full
+        yield s * unit
+        yield unit
+        steep = (s / full) * np.exp(inner) * gauss * u / width
+        yield steep * sigma / width
+        yield steep * u
+        yield (0.5 * s / full) * (unit * exprel_slope(-0.5 * t) - gauss * gauss * exprel_slope(inner))
+        yield steep * u * offset
+
+    @staticmethod
+    def reach(s: Any, mu: Any, sigma: Any, t: Any, k: Any) -> tuple[Any, Any]:
+        return sigma * (1 + 2 * np.abs(k)), 0.0

@@ -1,0 +1,66 @@
+"""Ties between parameters. Their text is parsed and interpreted as arithmetic; it is never executed."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+
+MAX_LENGTH = 200
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+}
+_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
+
+
+class Expression:
+    """Numbers, parameter names, ``+ - * / **`` and brackets."""
+
+    def __init__(self, text: str) -> None:
+        refusal = InputError(
+            f"The tie {text[:60]!r} is not arithmetic on parameter names; use numbers, names such as mu1, "
+            f"+ - * / ** and brackets, in at most {MAX_LENGTH} characters."
+        )
+        if len(text) > MAX_LENGTH or not re.fullmatch(r"[\w .+\-*/()]+", text, re.ASCII):
+            raise refusal
+        try:
+            self._tree = ast.parse(text.strip(), mode="eval").body
+        except SyntaxError:
+            raise refusal from None
+        nodes = list(ast.walk(self._tree))
+        if not all(map(_is_arithmetic, nodes)):
+            raise refusal
+        self.names = {node.id for node in nodes if isinstance(node, ast.Name)}
+
+    def __call__(self, values: Mapping[str, Any]) -> Any:
+        with np.errstate(all="ignore"):
+            return _evaluate(self._tree, values)
+
+
+def renamed(text: str, names: Mapping[str, str]) -> str:
+    return _NAME.sub(lambda match: names.get(match[0], match[0]), text)
+
+
+def _is_arithmetic(node: ast.AST) -> bool:
+    if isinstance(node, ast.Constant):
+        return type(node.value) in (int, float)
+    return type(node) in _OPERATORS or isinstance(node, ast.BinOp | ast.UnaryOp | ast.Name | ast.Load)
+
+
+def _evaluate(node: Any, values: Mapping[str, Any]) -> Any:
+    if isinstance(node, ast.BinOp):
+        return _OPERATORS[type(node.op)](_evaluate(node.left, values), _evaluate(node.right, values))
+    if isinstance(node, ast.UnaryOp):
+        return _OPERATORS[type(node.op)](_evaluate(node.operand, values))
+    return values[node.id] if isinstance(node, ast.Name) else np.float64(node.value)

@@ -1,0 +1,121 @@
+"""A model's parameters as one vector, and its curves for many such vectors at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.model.band import Band
+from bandwidgets.model.continuum import Continuum
+from bandwidgets.model.expression import Expression, renamed
+from bandwidgets.model.space import Space
+from bandwidgets.units import Array
+
+CONTINUUM = -1  # the owner of a parameter that belongs to no band
+
+
+class Group(NamedTuple):
+    """The bands of one profile, which are evaluated together."""
+
+    profile: type[Band]
+    bands: Array  # their places in the model
+    columns: Array  # (band, parameter): places in the vector
+    moving: int  # the parameters after this many are fixed in every band, and need no derivative
+
+
+class Layout:
+    """Parameter vectors ``p`` have the shape (batch, parameter): the bands' parameters, then the continuum's."""
+
+    def __init__(self, bands: Sequence[Band], continuum: Continuum, space: Space) -> None:
+        self.continuum, self.space, self.count = continuum, space, len(bands)
+        parts = [*enumerate(bands), (CONTINUUM, continuum)]
+        self.specs = [spec for _, part in parts for spec in part.specs]
+        self.params = [param for _, part in parts for param in part.params.values()]
+        self.owner = np.array([index for index, part in parts for _ in part.specs], dtype=int)
+        self.names = [s.name + (str(i + 1) if i != CONTINUUM else "") for s, i in zip(self.specs, self.owner.tolist())]
+        floor = 1e-12 if space is Space.LOG else -np.inf
+        self.lower = np.array(
+            [max(p.min, floor if s.role == "level" else s.low) for p, s in zip(self.params, self.specs)]
+        )
+        self.upper = np.array([min(p.max, s.high) for p, s in zip(self.params, self.specs)])
+        self.free = np.array([i for i, param in enumerate(self.params) if param.free], dtype=int)
+        self.levels = np.flatnonzero(self.owner == CONTINUUM)
+        self.groups = [self._group(profile, bands) for profile in dict.fromkeys(map(type, bands))]
+        # The parameter that each row of derivatives belongs to.
+        self.band_rows = np.array([i for g in self.groups for i in g.columns.T[: g.moving].flat], dtype=int)
+        self.rows = np.concatenate([self.band_rows, self.levels])
+        self.ties = self._ties()
+        self.values = self.tied(np.array([[param.value for param in self.params]]))[0]
+
+    def _group(self, profile: type[Band], bands: Sequence[Band]) -> Group:
+        places = [i for i, band in enumerate(bands) if type(band) is profile]
+        columns = np.array([np.flatnonzero(self.owner == i) for i in places])
+        moves = [any(self.params[i].vary or self.params[i].expr for i in column) for column in columns.T.tolist()]
+        return Group(profile, np.array(places), columns, max((j + 1 for j, m in enumerate(moves) if m), default=1))
+
+    def full_expr(self, index: int) -> str:
+        """A parameter's tie, with its own band's number added to names that have none."""
+        own = {self.specs[i].name: self.names[i] for i in np.flatnonzero(self.owner == self.owner[index])}
+        return renamed(self.params[index].expr or "", own)
+
+    def _ties(self) -> dict[int, Expression]:
+        ties = {i: Expression(self.full_expr(i)) for i, param in enumerate(self.params) if param.expr}
+        if not ties:
+            return ties
+        for i, tie in ties.items():
+            if unknown := sorted(tie.names - set(self.names)):
+                raise InputError(
+                    f"The tie of {self.names[i]} names {unknown[0]}, which is no parameter; "
+                    f"the parameters are {', '.join(self.names)}."
+                )
+        needs = {i: {self.names.index(name) for name in tie.names} for i, tie in ties.items()}
+        try:
+            return {i: ties[i] for i in TopologicalSorter(needs).static_order() if i in ties}
+        except CycleError as cycle:
+            ring = " → ".join(self.names[i] for i in cycle.args[1])
+            raise InputError(f"The ties {ring} go round in a circle; leave one of them free.") from None
+
+    def tied(self, p: Array) -> Array:
+        """``p`` with its tied parameters brought up to date, in place."""
+        if self.ties:
+            named = dict(zip(self.names, p.T))
+            for i, tie in self.ties.items():
+                p[:, i] = np.clip(tie(named), self.lower[i], self.upper[i])
+        return p
+
+    def absorptions(self, p: Array, x: Array, slopes: bool = False) -> tuple[Array, list[Array]]:
+        """Each band's curve (batch, band, point) and, if asked, the blocks of derivatives that ``band_rows`` names.
+
+        ``x`` broadcasts to (batch, band, point), so each band may have points of its own.
+        """
+        curves = np.empty((len(p), self.count, x.shape[-1]))
+        blocks: list[Array] = []
+        for group in self.groups:
+            points = x[:, group.bands] if x.ndim == 3 and x.shape[1] > 1 else x
+            terms = group.profile.terms(points, *p[:, group.columns, None].transpose(2, 0, 1, 3))
+            curves[:, group.bands] = next(terms)
+            if slopes:
+                blocks.extend(islice(terms, group.moving))
+        return curves, blocks
+
+    def base(self, p: Array, x: Array) -> list[Array]:
+        """The continuum in the fitted space, then its derivatives; each broadcasts to (batch, 1 or band, point)."""
+        return list(self.continuum.terms(x, self.space, *p[:, self.levels].T[..., None, None]))
+
+    def curve(self, p: Array, x: Array, weight: Array) -> tuple[Array, Array]:
+        """The model in the fitted space (batch, point) and its weighted derivatives (batch, one of ``rows``, point)."""
+        curves, blocks = self.absorptions(p, x, slopes=True)
+        base, *by_levels = self.base(p, x)
+        fitted, by_base, by_absorption = self.space.combine(base, curves.sum(axis=1, keepdims=True))
+        slopes = np.empty((len(p), len(self.rows), len(x)))
+        row = 0
+        for factor, part in ((by_absorption * weight, blocks), (by_base * weight, by_levels)):
+            for block in part:
+                np.multiply(block, factor, out=slopes[:, row : row + block.shape[1]])
+                row += block.shape[1]
+        return fitted[:, 0], slopes

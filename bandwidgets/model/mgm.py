@@ -1,0 +1,98 @@
+"""The modified Gaussian (Sunshine et al. 1990)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band
+from bandwidgets.model.exprel import exprel, exprel_slope
+from bandwidgets.model.param import Spec, Value
+from bandwidgets.units import Array
+
+_LN2 = np.log(2.0)
+_TINY = 1e-12
+
+
+def mgm(x: ArrayLike, s: Any, mu: Any, fwhm: Any, n: Any = -1.0) -> Array:
+    """s exp[−(Eⁿ − E₀ⁿ)² / (2σ²)] for the energy E = 1/x, with σ set so that the band is ``fwhm`` nm wide.
+
+    x and μ are in nm. n = −1 is a Gaussian in wavelength, n = 1 one in energy and n = 0 one in ln x.
+    """
+    return next(MGM.terms(np.asarray(x, dtype=float), s, mu, fwhm, n))
+
+
+@dataclass(frozen=True, repr=False)
+class MGM(Band):
+    """A band in ln R. A plain number for ``n`` stays fixed in a fit; ``Param(-1)`` frees it."""
+
+    s: Value
+    mu: Value
+    fwhm: Value
+    n: Value = -1.0
+
+    logarithmic = True
+    peaks_at_mu = True
+    specs = (
+        Spec("s", "s", "", "Strength: the depth in ln R", "strength", 0.5, low=0),
+        Spec("mu", "μ", "nm", "Centre", "centre", 1000.0, low=1),
+        Spec("fwhm", "FWHM", "nm", "Full width at half maximum", "width", 200.0, low=NARROWEST),
+        Spec("n", "n", "", "Power of energy: −1 is the MGM, 1 a Gaussian in energy", "shape", -1.0, -8, 8, (-3, 3), "always"),
+    )  # fmt: skip
+
+    @staticmethod
+    def terms(x: Array, s: Any, mu: Any, fwhm: Any, n: Any) -> Iterator[Array]:
+        # On the stretched axis z = ((x/μ)ᵖ − 1)/p, with p = −n, the band is a Gaussian of half width `half`.
+        p, ratio, relative = -np.asarray(n, dtype=float), x / mu, fwhm / mu
+        if np.all(p == 1):
+            z, by_log_ratio, half, half_by_width = ratio - 1, ratio, relative / 2, 0.5
+        else:
+            ratio = np.maximum(ratio, _TINY)
+            short, long, share = _half_points(relative, p)
+            z, by_log_ratio, half = _stretch(ratio, p), ratio**p, _stretch(long, p)
+            half_by_width = (1 - share) * long ** (p - 1)
+        u = z / half
+        unit = np.exp(-_LN2 * u * u)
+        yield s * unit
+        yield unit
+        steep = unit * u * (2 * _LN2 * s / half)
+        by_fwhm = steep * u * (half_by_width / mu)
+        yield steep * by_log_ratio / mu - by_fwhm * relative
+        yield by_fwhm
+        short, long, share = _half_points(relative, p)
+        half_by_p = (1 - share) * _stretch_by_p(long, p) - share * _stretch_by_p(short, p)
+        yield steep * (_stretch_by_p(np.maximum(ratio, _TINY), p) - u * half_by_p)
+
+    @staticmethod
+    def reach(s: Any, mu: Any, fwhm: Any, n: Any) -> tuple[Any, Any]:
+        return fwhm / FWHM_PER_SIGMA, 0.0
+
+
+def _stretch(ratio: Any, p: Any) -> Array:
+    log = np.log(ratio)
+    return log * exprel(p * log)
+
+
+def _stretch_by_p(ratio: Any, p: Any) -> Array:
+    log = np.log(ratio)
+    return log * log * exprel_slope(p * log)
+
+
+def _half_points(width: Any, p: Any) -> tuple[Array, Array, Array]:
+    """The two values of x/μ, ``width`` apart, at which z is equal and opposite.
+
+    The third result is the share of a small widening that the short side takes.
+    """
+    short = np.maximum(1 - width / 2, 1e-3) + 0 * p
+    for _ in range(100):  # Newton's method; z is concave or convex, so it converges from one side
+        long = short + width
+        step = (_stretch(short, p) + _stretch(long, p)) / (short ** (p - 1) + long ** (p - 1))
+        short, before = np.maximum(short - step, np.maximum(short / 10, _TINY)), short
+        if np.all(np.abs(short - before) <= 1e-14 * short):
+            break
+    long = short + width
+    return short, long, np.where(short > _TINY, 1 / (1 + (short / long) ** (p - 1)), 0.0)

@@ -1,0 +1,147 @@
+"""The model: bands on a continuum, as one immutable value."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError, require_choice
+from bandwidgets.model.band import Band
+from bandwidgets.model.continuum import CONTINUA, Continuum
+from bandwidgets.model.expression import renamed
+from bandwidgets.model.layout import CONTINUUM, Layout
+from bandwidgets.model.param import Param
+from bandwidgets.model.space import Space
+from bandwidgets.units import Array
+
+MAX_BANDS = 60
+
+
+@dataclass(frozen=True, init=False)
+class Model:
+    """Bands on a continuum: "flat", "line", "energy", "tangent", "hull", or a continuum object.
+
+    A parameter's name ends in its band's number, counted from 1: ``mu1``, ``sigma2``. The continuum's have none.
+    ``peaks`` turns the bands over, for absorbance; a fit sets it from the spectrum.
+    """
+
+    bands: tuple[Band, ...]
+    continuum: Continuum
+    peaks: bool
+    layout: Layout = field(compare=False, repr=False)
+
+    def __init__(
+        self, bands: Iterable[Band] | Band = (), continuum: str | Continuum = "flat", peaks: bool = False
+    ) -> None:
+        bands = tuple(bands) if isinstance(bands, Iterable) else (bands,)
+        if not all(isinstance(band, Band) for band in bands) or len(bands) > MAX_BANDS:
+            raise InputError(f"A model takes a list of up to {MAX_BANDS} bands, such as [bw.EMG(0.7, 2690, 35, 130)].")
+        if not isinstance(continuum, Continuum):
+            require_choice("The continuum", continuum, CONTINUA)
+            continuum = CONTINUA[continuum]()
+        layout = Layout(bands, continuum, _space(bands, continuum, peaks))
+        for i in layout.ties:
+            if not np.isfinite(layout.values[i]):
+                raise InputError(f"The tie {layout.params[i].expr!r} of {layout.names[i]} gives no finite number.")
+        if layout.ties:
+            bands, continuum = _at(bands, continuum, layout.values)
+            layout = Layout(bands, continuum, layout.space)
+        vars(self).update(bands=bands, continuum=continuum, peaks=bool(peaks), layout=layout)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.bands, self.continuum, self.peaks)
+
+    @property
+    def space(self) -> Space:
+        return self.layout.space
+
+    @property
+    def params(self) -> dict[str, Param]:
+        """Every parameter, under the name that ties use."""
+        return dict(zip(self.layout.names, self.layout.params))
+
+    def __call__(self, x: Any) -> Array:
+        """The curve at wavelengths in nm, in the spectrum's own units."""
+        x = np.asarray(x, dtype=float)
+        return self.under_continuum(x, sum(band(x) for band in self.bands))
+
+    def continuum_at(self, x: Any) -> Array:
+        return self.under_continuum(x, 0.0)
+
+    def band_at(self, index: int, x: Any) -> Array:
+        """The curve that one band would give alone on the continuum."""
+        return self.under_continuum(x, self.bands[index](x))
+
+    def under_continuum(self, x: Any, absorption: Any) -> Array:
+        """The curve that this much absorption would give."""
+        base = next(self.continuum.terms(np.asarray(x, dtype=float), self.space, *self.continuum.values))
+        return self.space.leave(self.space.combine(base, absorption)[0])
+
+    def band_label(self, index: int) -> str:
+        return self.bands[index].name or f"band {index + 1}"
+
+    def at(self, values: Array) -> Model:
+        """The same model at another parameter vector."""
+        return Model(*_at(self.bands, self.continuum, values), self.peaks)
+
+    def placed(self, x: Array, y: Array, peaks: bool) -> Model:
+        """The model with its continuum set on these data."""
+        continuum = self.continuum.placed(x, y, _space(self.bands, self.continuum, peaks))
+        return self if (continuum, peaks) == (self.continuum, self.peaks) else Model(self.bands, continuum, peaks)
+
+    def with_band(self, index: int, band: Band) -> Model:
+        """One band replaced, or added when ``index`` is the number of bands."""
+        return Model((*self.bands[:index], band, *self.bands[index + 1 :]), self.continuum, self.peaks)
+
+    def with_continuum(self, continuum: str | Continuum) -> Model:
+        return Model(self.bands, continuum, self.peaks)
+
+    def with_params(self, **params: Param) -> Model:
+        """Parameters replaced by name, as in ``model.with_params(mu1=Param(2690, max=2700))``."""
+        parts: list[Any] = [*self.bands, self.continuum]
+        for name, param in params.items():
+            require_choice("The parameter", name, self.layout.names)
+            i = self.layout.names.index(name)
+            owner = self.layout.owner[i]
+            parts[owner] = parts[owner].replace(**{self.layout.specs[i].name: param})
+        return Model(parts[:-1], parts[-1], self.peaks)
+
+    def selected(self, order: Sequence[int]) -> Model:
+        """Some of the bands, in a new order. Ties follow their bands; a tie to a band that is gone is released."""
+        layout = self.layout
+        number = {old: str(new + 1) for new, old in enumerate(order)} | {CONTINUUM: ""}
+        names = {n: s.name + number[i] for n, s, i in zip(layout.names, layout.specs, layout.owner) if i in number}
+        parts: list[Any] = [*self.bands, self.continuum]
+        for i, tie in layout.ties.items():
+            old, owner = layout.params[i], layout.owner[i]
+            expr = renamed(old.expr or "", names) if tie.names <= names.keys() else None
+            parts[owner] = parts[owner].replace(
+                **{layout.specs[i].name: Param(old.value, old.min, old.max, old.vary, expr)}
+            )
+        return Model([parts[i] for i in order], parts[-1], self.peaks)
+
+
+def _space(bands: Sequence[Band], continuum: Continuum, peaks: bool) -> Space:
+    if peaks:
+        return Space.PEAKS
+    logarithmic = {band.logarithmic for band in bands}
+    if len(logarithmic) > 1:
+        kinds = {band.logarithmic: type(band).__name__ for band in bands}
+        raise InputError(
+            f"{kinds[True]} bands add in ln R and {kinds[False]} bands in R, so one model cannot hold both; "
+            "remove the bands of one kind."
+        )
+    if getattr(continuum, "subtract", False):
+        if True in logarithmic:
+            raise InputError("Bands that add in ln R cannot be subtracted from a line; leave out subtract=True.")
+        return Space.SUBTRACTED
+    return Space.LOG if True in logarithmic else Space.RATIO
+
+
+def _at(bands: Sequence[Band], continuum: Continuum, values: Array) -> tuple[tuple[Band, ...], Continuum]:
+    supply = iter(values.tolist())
+    parts: list[Any] = [part.moved(**{spec.name: next(supply) for spec in part.specs}) for part in (*bands, continuum)]
+    return tuple(parts[:-1]), parts[-1]

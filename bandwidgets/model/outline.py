@@ -1,0 +1,62 @@
+"""The outline of the data themselves: their level, their noise, and the hull above them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bandwidgets.units import Array
+
+
+def scatter(y: Array) -> float:
+    """The point-to-point noise, from fourth differences, which a smooth curve hardly reaches."""
+    return float(np.median(np.abs(np.diff(y, 4))) / (0.6745 * np.sqrt(70))) if len(y) > 8 else 0.0
+
+
+def binned(most: int, *arrays: Array) -> list[Array]:
+    """Means over equal runs of points, so that at most ``most`` are left."""
+    size = len(arrays[0])
+    starts = np.arange(0, size, -(-size // most))
+    counts = np.diff(starts, append=size)
+    return [np.add.reduceat(array, starts) / counts for array in arrays]
+
+
+def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
+    """A curve whose highest points are the spectrum's and not its noise's. Clean data come back as they are."""
+    x, y = binned(2000, x, y)
+    half = len(y) // 40
+    if half < 2 or scatter(y) < 1e-3 * np.ptp(y):
+        return x, y
+    # A local parabola (Savitzky and Golay), which does not flatten a shoulder as a mean would.
+    basis = np.vander(np.arange(-half, half + 1.0), 3)
+    weights = basis @ np.linalg.pinv(basis)
+    middle = np.convolve(y, weights[half], mode="valid")
+    return x, np.concatenate([weights[:half] @ y[: len(basis)], middle, weights[half + 1 :] @ y[-len(basis) :]])
+
+
+def level_at(x: Array, y: Array, wavelength: float) -> float:
+    """The data's value near a wavelength: the median over a fiftieth of their span, or of the nearest three."""
+    distance = np.abs(x - wavelength)
+    nearest = min(2, len(x) - 1)
+    return float(np.median(y[distance <= max((x[-1] - x[0]) / 100, np.partition(distance, nearest)[nearest])]))
+
+
+def upper_hull(x: Array, y: Array) -> Array:
+    """Indices of the corners of the upper convex hull, for ascending x (Andrew's monotone chain)."""
+    corners: list[int] = []
+    xs, ys = x.tolist(), y.tolist()
+    for i in range(len(xs)):
+        while len(corners) > 1:
+            a, b = corners[-2:]
+            if (ys[b] - ys[a]) * (xs[i] - xs[a]) > (ys[i] - ys[a]) * (xs[b] - xs[a]):
+                break
+            corners.pop()
+        corners.append(i)
+    return np.array(corners)
+
+
+def shoulders(x: Array, y: Array) -> Array:
+    """Indices of the two points where a straight line rests on either side of the deepest dip."""
+    corners = upper_hull(x, y)
+    deepest = np.argmax(np.interp(x, x[corners], y[corners]) - y)
+    right = int(np.clip(np.searchsorted(corners, deepest), 1, len(corners) - 1))
+    return corners[[right - 1, right]]

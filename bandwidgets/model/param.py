@@ -1,0 +1,135 @@
+"""A parameter's value, its description, and the base of everything that has parameters."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Literal, Self
+
+from bandwidgets.errors import InputError
+
+
+@dataclass(frozen=True, repr=False)
+class Param:
+    """A starting value, with optional bounds, a lock (``vary=False``), a tie or a soft prior.
+
+    ``expr`` is arithmetic on other parameters' names, such as ``"mu1 + 120"``. ``prior`` is ``(mean, sd)``.
+    """
+
+    value: float = math.nan
+    min: float = -math.inf
+    max: float = math.inf
+    vary: bool = True
+    expr: str | None = None
+    prior: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            value = float(self.value)
+            low = -math.inf if self.min is None else float(self.min)
+            high = math.inf if self.max is None else float(self.max)
+            prior = None if self.prior is None else tuple(map(float, self.prior))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("A value and its bounds must be numbers, and a prior a pair (mean, sd).") from None
+        if not low < high:
+            raise InputError(f"The lower bound {low:g} is not below the upper bound {high:g}; to fix a value, lock it.")
+        if prior is not None and not (len(prior) == 2 and math.isfinite(prior[0]) and 0 < prior[1] < math.inf):
+            raise InputError(f"The prior {prior} is not a pair (mean, sd) with a positive sd.")
+        if self.expr and prior:
+            raise InputError("A tied parameter cannot have a prior; put the prior on the one that it follows.")
+        if not self.expr and not math.isfinite(value):
+            raise InputError(f"The value {value} is not a finite number; give a starting value.")
+        if not self.expr and not low <= value <= high:
+            raise InputError(
+                f"The starting value {value:g} is outside its bounds {low:g} to {high:g}; move it or widen them."
+            )
+        expr = str(self.expr) if self.expr else None
+        vars(self).update(value=value, min=low, max=high, prior=prior, vary=bool(self.vary), expr=expr)
+
+    @property
+    def free(self) -> bool:
+        return self.vary and not self.expr
+
+    def moved(self, value: float) -> Param:
+        """The same parameter at another value, kept inside its bounds."""
+        return Param(min(max(value, self.min), self.max), self.min, self.max, self.vary, self.expr, self.prior)
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __repr__(self) -> str:
+        value = [repr(self.value)] if math.isfinite(self.value) else []
+        return f"Param({', '.join(value + _arguments(self, skip='value'))})"
+
+
+Value = float | Param
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a profile says about one of its parameters. Sliders, tables and files are built from this."""
+
+    name: str
+    symbol: str
+    unit: str
+    help: str
+    role: Literal["strength", "centre", "width", "shape", "level"]
+    typical: float
+    low: float = -math.inf
+    high: float = math.inf
+    slider: tuple[float, float] | None = None  # for a range that does not follow from the data
+    held: Literal["never", "at zero", "always"] = "never"  # when a plain number is taken as locked
+
+    def param(self, value: Value) -> Param:
+        if isinstance(value, Param):
+            return value
+        return Param(value, vary=not (self.held == "always" or (self.held == "at zero" and value == 0)))
+
+
+class Component:
+    """A band or a continuum: a frozen dataclass whose fields include the parameters that ``specs`` describes."""
+
+    specs: ClassVar[tuple[Spec, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for spec in self.specs:
+            given = getattr(self, spec.name)
+            if given is None and spec.role == "level":  # the data will supply it
+                continue
+            param = vars(self)[spec.name] = spec.param(given)
+            if not param.expr and not spec.low <= param.value <= spec.high:
+                limit = f"at least {spec.low:g}" if param.value < spec.low else f"at most {spec.high:g}"
+                raise InputError(f"{type(self).__name__}: {spec.name} is {param.value:g}, but must be {limit}.")
+
+    @property
+    def params(self) -> dict[str, Param]:
+        return {spec.name: getattr(self, spec.name) or spec.param(spec.typical) for spec in self.specs}
+
+    @property
+    def values(self) -> list[float]:
+        return [param.value for param in self.params.values()]
+
+    def replace(self, **changes: Any) -> Self:
+        return replace(self, **changes)  # type: ignore[type-var]
+
+    def moved(self, **values: float) -> Self:
+        """New values for some parameters, which keep their bounds, locks, ties and priors."""
+        params = self.params
+        return self.replace(**{name: params[name].moved(value) for name, value in values.items()})
+
+    def arguments(self) -> list[str]:
+        """The ``name=value`` pairs that build this component again."""
+        plain = {
+            spec.name: param.value
+            for spec in self.specs
+            if (param := getattr(self, spec.name)) and not param.expr and param == spec.param(param.value)
+        }
+        return _arguments(self, plain)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(self.arguments())})"
+
+
+def _arguments(value: Any, plain: dict[str, float] | None = None, skip: str = "") -> list[str]:
+    shown = {f.name: (plain or {}).get(f.name, getattr(value, f.name)) for f in fields(value) if f.name != skip}
+    return [f"{f.name}={shown[f.name]!r}" for f in fields(value) if f.name in shown and shown[f.name] != f.default]

@@ -1,0 +1,72 @@
+"""Bands made or changed by what one sees of them: where the minimum lies, how deep it is, and how wide."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from bandwidgets.model.band import Band
+from bandwidgets.model.measure import Measurement
+from bandwidgets.model.model import Model
+from bandwidgets.rounding import significant
+from bandwidgets.units import Array
+
+
+class Shape(NamedTuple):
+    position: float  # nm
+    height: float  # in the space where bands add
+    short: float  # the half-height wavelengths, nm
+    long: float
+
+
+def shape_of(band: Band) -> Shape:
+    return _shape(type(band), tuple(band.values))
+
+
+@lru_cache(maxsize=256)
+def _shape(profile: type[Band], values: tuple[float, ...]) -> Shape:
+    layout = Model(_built(profile, values)).layout
+    found = Measurement(layout, layout.values[None])
+    return Shape(float(found.position[0, 0]), float(found.height[0, 0]), *found.edges[0, 0].tolist())
+
+
+def _built(profile: type[Band], values: tuple[float, ...]) -> Band:
+    return profile(**{spec.name: value for spec, value in zip(profile.specs, values)})  # type: ignore[arg-type]
+
+
+def reshaped(band: Band, position: float | None = None, height: float | None = None, widen: float = 1.0) -> Band:
+    """The band moved, deepened or widened, as far as its locks, ties and bounds allow."""
+    before = shape_of(band)
+    strength, centre = band.specs[0].name, band.specs[1].name
+
+    def changed(band: Band, **values: float) -> Band:
+        return band.moved(**{name: significant(value) for name, value in values.items() if band.params[name].free})
+
+    widths = [spec for spec in band.specs if spec.role == "width"]
+    band = changed(band, **{spec.name: max(band.params[spec.name].value * widen, spec.low) for spec in widths})
+    unit = _shape(type(band), (1.0, *band.values[1:]))
+    shift = (before.position if position is None else position) - unit.position
+    return changed(
+        band,
+        **{
+            strength: max(before.height if height is None else height, 0.0) / unit.height,
+            centre: max(band.values[1] + shift, band.specs[1].low),
+        },
+    )
+
+
+def new_band(profile: type[Band], position: float, height: float, fwhm: float) -> Band:
+    band = _built(profile, tuple(spec.typical for spec in profile.specs))
+    shape = shape_of(band)
+    return reshaped(band, position, height, fwhm / (shape.long - shape.short))
+
+
+def largest_dip(x: Array, absorption: Array) -> tuple[float, float, float]:
+    """Position, height and rough FWHM of the highest bump in an absorption curve."""
+    top = int(np.argmax(absorption))
+    low = np.flatnonzero(absorption < absorption[top] / 2)
+    short, long = max(low[low < top], default=0), min(low[low > top], default=len(x) - 1)
+    span = x[-1] - x[0]
+    return float(x[top]), float(max(absorption[top], 0.0)), float(np.clip(x[long] - x[short], span / 30, span / 2))

@@ -1,0 +1,38 @@
+"""Numbers written to the precision that their errors support."""
+
+import math
+
+
+def rounded(value: float, error: float) -> tuple[str, str]:
+    """A value and its error as text. The error keeps two digits below 3.55 and one above (the PDG rule)."""
+    if not math.isfinite(value):
+        return "", ""
+    if not math.isfinite(error) or error <= 0:
+        return f"{value:.5g}", "inf" if error == math.inf else ""
+    power = math.floor(math.log10(error))
+    decimals = (1 if error / 10**power < 3.55 else 0) - power
+    if value:
+        # Keep two digits of a value that its error swamps, and no more than nine of one that has almost none.
+        size = math.floor(math.log10(abs(value)))
+        decimals = min(max(decimals, min(1 - size, 0)), 8 - size)
+    return _fixed(value, decimals), _fixed(error, decimals)
+
+
+def plus_minus(value: float, error: float) -> str:
+    text, spread = rounded(value, error)
+    return f"{text} ± {'∞' if spread == 'inf' else spread}" if spread else text or "–"
+
+
+def significant(value: float, digits: int = 6) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def counted(number: int, noun: str) -> str:
+    """``1 point``, ``1,200 points``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _fixed(number: float, decimals: int) -> str:
+    if abs(number) >= 1e9 or decimals > 12:
+        return f"{number:.2g}"
+    return f"{round(number, decimals) + 0.0:.{max(decimals, 0)}f}"

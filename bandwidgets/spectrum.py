@@ -1,0 +1,139 @@
+"""A spectrum: wavelength, value and error, checked once on the way in."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError, require_choice
+from bandwidgets.rounding import counted
+from bandwidgets.units import SYMBOLS, Array
+
+QUANTITIES = ("reflectance", "transmission", "absorbance", "emissivity")
+PROVENANCES = ("", "reconstruction", "simulation")
+MAX_POINTS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum:
+    """Values against wavelength in nm, ascending. ``error`` is one standard deviation, or None.
+
+    Arrays with astropy units are converted. Points that are not finite are left out, repeated wavelengths
+    are averaged, and ``cautions`` says so. ``notes`` lists what a reader assumed, ``unit`` is the unit that
+    the file used, and ``provenance`` marks a curve that was not measured.
+    """
+
+    wavelength: Array
+    value: Array
+    error: Array | None = None
+    name: str = ""
+    quantity: str = "reflectance"
+    _: KW_ONLY
+    unit: str = "nm"
+    provenance: str = ""
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    source: dict[str, Any] | None = None  # the arguments of the `read` call that gives this spectrum again
+
+    def __post_init__(self) -> None:
+        quantity = "transmission" if self.quantity == "transmittance" else self.quantity
+        require_choice("The quantity", quantity, QUANTITIES)
+        require_choice("The provenance", self.provenance, PROVENANCES)
+        require_choice("The unit", self.unit, SYMBOLS)
+        cautions = list(self.cautions)
+        try:
+            x, y, error = _cleaned(*_arrays(self.wavelength, self.value, self.error), cautions)
+        except InputError as fault:
+            raise InputError(f"{self.label}: {fault}") from None
+        for array in (x, y, error):
+            if array is not None:
+                array.flags.writeable = False
+        vars(self).update(
+            wavelength=x, value=y, error=error, name=str(self.name), quantity=quantity, cautions=tuple(cautions)
+        )
+
+    def __len__(self) -> int:
+        return len(self.wavelength)
+
+    def __repr__(self) -> str:
+        head = f"<Spectrum {self.label!r}: {self.quantity}, {counted(len(self), 'point')}, {self.coverage}>"
+        return "\n  ".join([head, *self.notes, *self.cautions])
+
+    @property
+    def label(self) -> str:
+        """The name to show. It says when the curve is a reconstruction or a simulation."""
+        name = str(self.name) or "spectrum"
+        return f"{name} ({self.provenance})" if self.provenance else name
+
+    @property
+    def coverage(self) -> str:
+        return f"{self.wavelength[0]:.0f}-{self.wavelength[-1]:.0f} nm"
+
+
+def _arrays(wavelength: Any, value: Any, error: Any) -> tuple[Array, Array, Array | None]:
+    try:
+        if hasattr(wavelength, "to_value"):
+            from astropy.units import spectral
+
+            wavelength = wavelength.to_value("nm", equivalencies=spectral())
+        if hasattr(error, "to_value") and hasattr(value, "to_value"):
+            error = error.to(value.unit)
+        x, y = _numbers(wavelength), _numbers(value)
+        spread = None if error is None else _numbers(error)
+    except (TypeError, ValueError) as fault:
+        raise InputError(f"wavelength, value and error must be numbers on a spectral axis ({fault}).") from None
+    if spread is not None and spread.ndim == 0:
+        spread = np.full(y.shape, spread)
+    shapes = [a.shape for a in (x, y, spread) if a is not None]
+    if x.ndim != 1 or len(set(shapes)) > 1:
+        raise InputError(f"wavelength, value and error must be flat lists of one length; their shapes are {shapes}.")
+    if len(x) > MAX_POINTS:
+        raise InputError(f"{len(x):,} points is over the limit of {MAX_POINTS:,}; crop or bin the spectrum.")
+    return x, y, spread
+
+
+def _numbers(values: Any) -> Array:
+    if hasattr(values, "to_value"):  # astropy: percent becomes a fraction, a flux keeps its unit
+        values = values.to_value("") if values.unit.is_equivalent("") else values.value
+    if np.iscomplexobj(values):
+        raise TypeError("they are complex")
+    if np.ma.isMaskedArray(values):
+        values = values.astype(float).filled(np.nan)
+    return np.array(values, dtype=float)
+
+
+def _cleaned(x: Array, y: Array, error: Array | None, cautions: list[str]) -> tuple[Array, Array, Array | None]:
+    good = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & (x > 0))
+    if not len(good):
+        raise InputError("no point has a positive wavelength and a finite value; check the columns.")
+    if len(good) < len(x):
+        cautions.append(f"Left out {counted(len(x) - len(good), 'point')} with no finite value or wavelength.")
+    good = good[np.argsort(x[good], kind="stable")]
+    x, y = x[good], y[good]
+    if error is not None:
+        error = _usable_errors(error[good], cautions)
+    first = np.flatnonzero(np.diff(x, prepend=0.0) > 0)
+    if len(first) == len(x):
+        return x, y, error
+    cautions.append(f"Averaged {counted(len(x) - len(first), 'point')} into others at the same wavelength.")
+    weight = np.ones(len(x)) if error is None else (error.min() / error) ** 2 + 1e-300
+    total = np.add.reduceat(weight, first)
+    mean = np.add.reduceat(weight * y, first) / total
+    # A row written twice is no second measurement, so it does not shrink the error.
+    copied = np.maximum.reduceat(y, first) == np.minimum.reduceat(y, first)
+    if error is not None:
+        error = np.where(copied, np.minimum.reduceat(error, first), error.min() / np.sqrt(total))
+    return x[first], np.where(copied, y[first], mean), error
+
+
+def _usable_errors(error: Array, cautions: list[str]) -> Array | None:
+    usable = np.isfinite(error) & (error > 0)
+    if usable.all():
+        return error
+    if not usable.any():
+        cautions.append("No error is a positive number, so the points weigh the same.")
+        return None
+    cautions.append(f"Gave the median error to {counted(int((~usable).sum()), 'point')} with a zero or missing one.")
+    return np.where(usable, error, np.median(error[usable]))

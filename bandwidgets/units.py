@@ -1,0 +1,38 @@
+"""The units of the spectral axis. Everything inside the library is in nm."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bandwidgets.errors import require_choice
+
+Array = NDArray[Any]
+
+SYMBOLS = {"nm": "nm", "um": "µm", "cm-1": "cm⁻¹", "angstrom": "Å"}
+_NM_PER_UNIT = {"nm": 1.0, "um": 1e3, "angstrom": 0.1}
+_SPELLINGS = {"µm": "um", "μm": "um", "micron": "um", "cm⁻¹": "cm-1", "1/cm": "cm-1", "å": "angstrom"}
+
+
+def canonical(unit: str) -> str:
+    """The key of ``SYMBOLS`` that a typed unit stands for."""
+    name = str(unit).strip().lower()
+    name = _SPELLINGS.get(name, name)
+    require_choice("The unit", name, SYMBOLS)
+    return name
+
+
+def to_nm(axis: Any, unit: str) -> Array:
+    axis = np.asarray(axis, dtype=float)
+    with np.errstate(divide="ignore", over="ignore"):
+        return 1e7 / axis if unit == "cm-1" else axis * _NM_PER_UNIT[unit]
+
+
+def from_nm(wavelength: Any, unit: str) -> Array:
+    wavelength = np.asarray(wavelength, dtype=float)
+    with np.errstate(divide="ignore"):
+        return 1e7 / wavelength if unit == "cm-1" else wavelength / _NM_PER_UNIT[unit]
+
+
+def axis_label(unit: str) -> str:
+    return f"{'Wavenumber' if unit == 'cm-1' else 'Wavelength'} ({SYMBOLS[unit]})"
