@@ -1,0 +1,78 @@
+"""One cell of a table as a number, in the spellings that people and spreadsheets use."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    ".",
+    "?",
+    "na",
+    "n/a",
+    "n.a.",
+    "nd",
+    "n.d.",
+    "null",
+    "none",
+    "missing",
+    "indef",
+}
+_SPREADSHEET_FAULT = re.compile(r"#(n/a|nv|div/0!|value!|num!|ref!|nan|null!)|\*+|-?1\.#(ind|qnan|inf)\d*")
+_NOISE = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None, "’": "'"})
+_GAP = "[ '\u00a0\u202f\u2009]"
+_DIGITS = {
+    ".": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:,|{_GAP})\d{{3}})+|\d*)(?:\.\d*)?(?:[ed][+-]?\d+)?"),
+    ",": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:\.|{_GAP})\d{{3}})+|\d*)(?:,\d*)?(?:[ed][+-]?\d+)?"),
+}
+_GROUPING = {".": re.compile(f",|{_GAP}"), ",": re.compile(rf"\.|{_GAP}")}
+
+
+def number(cell: Any, decimal: str = ".") -> float | None:
+    """The cell's value; NaN if it marks a missing one; None if it is text. ``45 %`` is 0.45."""
+    if cell is None:
+        return math.nan
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, int | float) else None
+    text = cell.strip().lower()
+    if text in _MISSING or _SPREADSHEET_FAULT.fullmatch(text):
+        return math.nan
+    text = text.translate(_NOISE).removeprefix("=").strip("\"' ")
+    scale = 100 if text.endswith("%") else 1
+    text = text.removesuffix("%").strip()
+    if len(text) > 60:
+        return None
+    if _DIGITS[decimal].fullmatch(text):
+        text = _GROUPING[decimal].sub("", text).replace(",", ".").replace("d", "e")
+    elif text.lstrip("+-") not in ("nan", "inf", "infinity"):
+        return None
+    try:
+        return float(text) / scale
+    except ValueError:
+        return None
+
+
+def numbers(row: list[Any], decimal: str) -> list[float | None]:
+    try:  # nearly every row of nearly every file
+        if decimal == "." and "_" not in row[0]:
+            return list(map(float, row))
+    except (ValueError, TypeError, IndexError):
+        pass
+    return [number(cell, decimal) for cell in row]
+
+
+def decimal_mark(cells: Iterable[Any]) -> str:
+    """The mark under which most cells are numbers. Where both serve, as for ``1,250``, the only mark seen wins."""
+    texts = [cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)]
+    votes = {mark: sum(number(text, mark) is not None for text in texts) for mark in ".,"}
+    if votes["."] != votes[","]:
+        return max(votes, key=votes.__getitem__)
+    return "," if sum("," in text for text in texts) > sum("." in text for text in texts) else "."

@@ -1,0 +1,45 @@
+"""What a reader hands over: a file's own numbers, and whatever the file says about them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from bandwidgets.errors import InputError
+from bandwidgets.units import Array
+
+Column = int | str | None
+
+
+@dataclass(frozen=True)
+class Raw:
+    axis: Array
+    value: Array
+    error: Array | None = None
+    name: str = ""  # within the file; empty for its only spectrum
+    unit: str | None = None  # None where the file does not say
+    quantity: str | None = None
+    percent: bool | None = None
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    column: int = 1  # the value of `column=` that picks this spectrum
+
+
+def chosen(names: list[str], column: int | str) -> int:
+    """The place in ``names`` that ``column`` picks; numbers count from 1."""
+    folded = [name.strip().lower() for name in names]
+    if isinstance(column, str) and column.strip().lower() in folded:
+        return folded.index(column.strip().lower())
+    if str(column).isdecimal() and 1 <= int(column) <= len(names):
+        return int(column) - 1
+    if isinstance(column, str) and len(partly := [i for i, name in enumerate(folded) if column.lower() in name]) == 1:
+        return partly[0]
+    listed = ", ".join(f"{i + 1} ({name})" if name else str(i + 1) for i, name in enumerate(names[:12]))
+    raise InputError(
+        f"there is no single column {column!r:.40}; choose from {listed}{', …' if len(names) > 12 else ''}."
+    )
+
+
+def pick(raws: list[Raw], column: Column) -> list[Raw]:
+    """For formats that hold a list of spectra and no table."""
+    numbered = [Raw(**{**vars(raw), "column": i + 1}) for i, raw in enumerate(raws)]
+    return numbered if column is None else [numbered[chosen([raw.name for raw in raws], column)]]

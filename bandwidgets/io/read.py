@@ -1,0 +1,148 @@
+"""``read`` and ``read_all``: find each file's reader, and turn every failure into one clear sentence."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.io import asd, envi, excel, jcamp, memory, opus, pds, spc, text, usgs
+from bandwidgets.io.interpret import Options, interpret
+from bandwidgets.io.raw import Column
+from bandwidgets.io.source import Source, from_path, in_folder, in_zip
+from bandwidgets.spectrum import Spectrum
+
+# Each has `claims(source)` and `read(source, options)`. The first to claim a file reads it.
+READERS = (envi, opus, excel, asd, spc, jcamp, usgs, pds, text)
+_PAPERWORK = re.compile(r"(readme|licen[cs]e|thumbs\.db|desktop\.ini)", re.IGNORECASE)
+
+
+class Unread(NamedTuple):
+    """A file, or a column of one, that gave no spectrum."""
+
+    name: str
+    fault: InputError
+
+
+def read(
+    source: Any,
+    *,
+    unit: str | None = None,
+    column: Column = None,
+    quantity: str | None = None,
+    percent: bool | None = None,
+) -> Spectrum:
+    """A spectrum from a file, a DataFrame, arrays, or an object with astropy units. Its ``notes`` say what was assumed.
+
+    ``unit`` ("nm", "um", "cm-1", "angstrom"), ``quantity`` and ``percent`` override the detection. ``column`` picks
+    one of several spectra, by name or by number: the axis is 0, and the first column of values is 1.
+    """
+    found = list(scan(source, Options(unit, column, quantity, percent)))
+    spectra = _spectra(found)
+    if len(found) == 1:
+        return spectra[0]
+    note = f"Took {spectra[0].name}, the first of {len(spectra)} spectra; pick another with column=, or use read_all."
+    return replace(spectra[0], notes=(*spectra[0].notes, note))
+
+
+def read_all(
+    source: Any, *, unit: str | None = None, quantity: str | None = None, percent: bool | None = None
+) -> list[Spectrum]:
+    """Every spectrum in a file, folder, zip or list of paths. A file that cannot be read gives a warning."""
+    found = list(scan(source, Options(unit, None, quantity, percent)))
+    spectra = _spectra(found)
+    for item in found:
+        if isinstance(item, Unread):
+            warnings.warn(f"Skipped {item.fault}", stacklevel=2)
+    return spectra
+
+
+def scan(source: Any, options: Options) -> Iterator[Spectrum | Unread]:
+    """What ``read_all`` reads, with each failure in its place."""
+    if isinstance(source, Spectrum):
+        yield source
+    elif isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        if os.path.isdir(path):
+            yield from _scan_all(path.name, in_folder(path), options)
+        else:
+            yield from _scan_file(from_path(path), options)
+    elif isinstance(source, list) and source and all(isinstance(item, str | os.PathLike | Source) for item in source):
+        files = [item if isinstance(item, Source) else from_path(item) for item in source]
+        for file in [file for file in files if not _accompanies(file)] or files:
+            yield from scan(file.path, options) if file.path else _scan_file(file, options)
+    else:
+        with blamed_on("the data"):
+            spectra = [interpret(raw, raw.name, options) for raw in memory.read(source, options)]
+        yield from spectra
+
+
+@contextmanager
+def blamed_on(name: str) -> Iterator[None]:
+    """Names the file in every error. The format libraries raise whatever they trip on, so all are caught."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except InputError as fault:
+        if not str(fault).startswith(f"{name}:"):
+            fault.args = (" ".join(f"{name}: {fault}".split()),)
+        raise
+    except Exception as fault:
+        reason = str(fault)[:80] or type(fault).__name__
+        raise InputError(f"{name}: it is damaged or cut short ({reason}); copy or export it again.") from fault
+
+
+def _spectra(found: list[Spectrum | Unread]) -> list[Spectrum]:
+    spectra = [item for item in found if isinstance(item, Spectrum)]
+    if not spectra:
+        raise next(item.fault for item in found if isinstance(item, Unread))
+    return spectra
+
+
+def _accompanies(file: Source) -> bool:
+    return usgs.is_companion(file) or pds.is_companion(file) or envi.is_companion(file)
+
+
+def _scan_all(
+    name: str, files: Iterable[Source], options: Options, zipped: bool = False
+) -> Iterator[Spectrum | Unread]:
+    files = [file for file in files if not (_accompanies(file) or _PAPERWORK.match(file.name))]
+    if not files:
+        yield Unread(name, InputError(f"{name}: it holds no spectrum files; check the path."))
+    for file in files:
+        yield from _scan_file(replace(file), options, zipped)  # a copy, so that its bytes are let go once read
+
+
+def _scan_file(file: Source, options: Options, zipped: bool = False) -> Iterator[Spectrum | Unread]:
+    try:
+        with blamed_on(file.name):
+            members = raws = None
+            if file.data.startswith(b"PK") and file.data[2] < 8 and not excel.claims(file):
+                if zipped:
+                    raise InputError("a zip inside a zip is not opened; unpack it first.")
+                members = in_zip(file)
+            else:
+                raws = next(reader for reader in READERS if reader.claims(file)).read(file, options)
+                if not raws:
+                    raise InputError("it holds no spectrum; export it again.")
+    except InputError as fault:
+        yield Unread(file.name, fault)
+        return
+    if members is not None:
+        yield from _scan_all(file.name, members, options, zipped=True)
+    for raw in raws or []:
+        try:
+            with blamed_on(f"{file.name}, {raw.name}" if raw.name else file.name):
+                origin = {"path": str(file.path.resolve())} if file.path else None
+                found: Spectrum | Unread = interpret(raw, raw.name or file.stem, options, origin)
+        except InputError as fault:
+            found = Unread(raw.name or file.name, fault)
+        yield found

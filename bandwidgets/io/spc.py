@@ -1,0 +1,51 @@
+"""Galactic (Thermo GRAMS) SPC, through spcfile."""
+
+from __future__ import annotations
+
+import struct
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.io.interpret import Options
+from bandwidgets.io.raw import Raw, pick
+from bandwidgets.io.source import Source
+
+_BYTE_ORDERS = {0x4B: "<", 0x4C: ">"}
+_OLD_VERSION = 0x4D
+_AXES = {0: None, 1: "cm-1", 2: "um", 3: "nm"}
+_QUANTITIES = {2: "absorbance", 3: "absorbance", 10: "absorbance", 128: "transmission", 129: "reflectance"}
+
+
+def claims(source: Source) -> bool:
+    head = source.data[:32]
+    return len(source.data) > 256 and (head[1] in _BYTE_ORDERS or head[1] == _OLD_VERSION) and b"\0\0" in head
+
+
+def read(source: Source, options: Options) -> list[Raw]:
+    from spcfile import SPCFile
+
+    data = source.data
+    if data[1] == _OLD_VERSION:
+        raise InputError("this SPC file is in the format of before 1996; save it again from GRAMS, or as text.")
+    points, _, _, spectra = struct.unpack_from(_BYTE_ORDERS[data[1]] + "IddI", data, 4)
+    own_axes = data[0] & 0x40  # then `points` is a position in the file
+    if (1 if own_axes else points) * max(spectra, 1) > len(data):
+        raise ValueError("it states more points than it holds")
+    with source.on_disk() as path:
+        file = SPCFile(path)
+    if file.header["x_unit_code"] not in _AXES and not options.unit:
+        raise InputError(f"the axis is {file.x_unit}; bandwidgets reads nm, µm, Å and cm⁻¹.")
+    unit, quantity = _AXES.get(file.header["x_unit_code"]), _QUANTITIES.get(file.header["y_unit_code"])
+    raws = [
+        Raw(
+            np.asarray(part.x, float),
+            np.asarray(part.y, float),
+            None,
+            f"{i + 1}" if len(file) > 1 else "",
+            unit,
+            quantity,
+        )
+        for i, part in enumerate(file)
+    ]
+    return pick(raws, options.column)
