@@ -1,0 +1,52 @@
+"""Several fits of one spectrum, side by side."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def describe(result: Result) -> str:
+    """Such as ``3 EMG + 2 Gaussian on line``."""
+    counts = Counter(type(band).__name__ for band in result.model.bands)
+    bands = " + ".join(f"{count} {name}" for name, count in counts.items()) or "no band"
+    return f"{bands} on {type(result.model.continuum).__name__.lower()}"
+
+
+def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
+    """A row a fit: its statistics, and the position, depth and FWHM of the whole band.
+
+    ``delta_aic`` is counted from the best fit, and is NaN unless all used the same points in the same space.
+    """
+    import pandas as pd
+
+    named = list(results.items()) if isinstance(results, Mapping) else [(None, result) for result in results]
+    if not named or not all(isinstance(result, Result) for _, result in named):
+        raise InputError("compare takes a list or a dict of one or more results of bw.fit.")
+    first, rows = named[0][1], []
+    for _, result in named:
+        if not np.array_equal(result.spectrum.value, first.spectrum.value):
+            raise InputError(
+                f"{result.spectrum.label} and {first.spectrum.label} differ; compare fits of one spectrum."
+            )
+        found = result.statistics
+        rows.append(
+            {"points": found.points, "free": found.free, "rms": result.rms, "see": found.see}
+            | {"adjusted_r2": found.adjusted_r2, "reduced_chi2": found.reduced_chi2, "aic": found.aic}
+            | {"delta_aic": np.nan, "worst_correlation": np.abs(np.triu(found.correlation, 1)).max(initial=0)}
+            | result.whole.drop(["area", "area_err"]).to_dict()
+            | {"warnings": len(result.warnings)}
+        )
+    table = pd.DataFrame(rows, index=[name or describe(result) for name, result in named])
+    if all(np.array_equal(result._problem.data.y, first._problem.data.y) for _, result in named):
+        table["delta_aic"] = table.aic - table.aic.min()
+    return table

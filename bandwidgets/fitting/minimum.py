@@ -1,0 +1,66 @@
+"""A band's minimum from a polynomial: a cross-check that assumes no profile."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.noise import run_length
+from bandwidgets.fitting.problem import place
+from bandwidgets.fitting.result import Result
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.model import Model, outline
+from bandwidgets.spectrum import Spectrum
+
+
+class Minimum(NamedTuple):
+    position: float  # nm
+    position_err: float
+    depth: float
+
+
+def band_minimum(
+    source: Result | Spectrum, window: Range | None = None, mask: Sequence[Range] = (), degree: int = 4
+) -> Minimum:
+    """The lowest point of a polynomial through the bottom quarter of the deepest band, its continuum removed.
+
+    A result lends its continuum and masks; for a spectrum the continuum is the tangent over the window.
+    """
+    if isinstance(source, Result):
+        spectrum, model = source.spectrum, source.model
+        selection = Selection(window or source.window, (*source.mask, *mask))
+    else:
+        spectrum, selection = source, Selection(window, tuple(mask))
+        model = place(spectrum, Model([], "tangent"), selection)
+    used = selection.used(spectrum)
+    x = spectrum.wavelength[used]
+    removed = model.space.removed(spectrum.value[used], model.continuum_at(x))
+    depth = removed if model.peaks else 1 - removed
+    near, smooth = outline.smoothed(x, depth)
+    top = int(np.argmax(smooth))
+    outside = near[smooth < 0.75 * smooth[top]]
+    bottom = (x > max(outside[outside < near[top]], default=0)) & (
+        x < min(outside[outside > near[top]], default=np.inf)
+    )
+    if not (isinstance(degree, int) and 2 <= degree <= bottom.sum() - 2):
+        raise InputError(
+            f"{spectrum.label}: the band's bottom has {bottom.sum()} points, which do not suit a polynomial of degree "
+            f"{degree}; use a degree of at least 2, and 2 below the number of points."
+        )
+    x, depth = x[bottom], depth[bottom]
+    curve = Polynomial.fit(x, depth, degree)
+    turns = [root.real for root in curve.deriv().roots() if abs(root.imag) < 1e-9 and x[0] < root.real < x[-1]]
+    position = max([*turns, x[0], x[-1]], key=curve)
+    if position not in turns:
+        raise InputError(f"{spectrum.label}: the data have no minimum inside the window; move or widen it.")
+    # The minimum moves by the error of the slope there, over the curvature.
+    basis = [Polynomial.basis(n, domain=curve.domain) for n in range(degree + 1)]
+    influence = np.array([b.deriv()(position) for b in basis]) @ np.linalg.pinv(np.stack([b(x) for b in basis], axis=1))
+    residual = depth - curve(x)
+    noise = np.sqrt(residual @ residual / (len(x) - degree - 1) * run_length(residual))
+    error = noise * np.linalg.norm(influence) / abs(curve.deriv(2)(position))
+    return Minimum(float(position), float(error), float(curve(position)))

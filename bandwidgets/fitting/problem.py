@@ -1,0 +1,129 @@
+"""A model and the points that it must pass through, as a weighted least-squares problem."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.solver import Bounds, Solution, solve
+from bandwidgets.model import Model
+from bandwidgets.model.space import Space
+from bandwidgets.rounding import counted
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
+
+
+class Points(NamedTuple):
+    """The data in the fitted space. ``sigma`` is None when their errors are not known."""
+
+    x: Array
+    y: Array
+    sigma: Array | None
+
+
+def place(spectrum: Spectrum, model: Model, selection: Selection) -> Model:
+    """The model with its continuum set on the selected data."""
+    peaks = spectrum.quantity == "absorbance"
+    used = selection.used(spectrum, not peaks and any(band.logarithmic for band in model.bands))
+    return model.placed(spectrum.wavelength[used], spectrum.value[used], peaks)
+
+
+def points(spectrum: Spectrum, space: Space, selection: Selection, misfit: float = 0.0) -> Points:
+    used = selection.used(spectrum, space is Space.LOG)
+    x, value = spectrum.wavelength[used], spectrum.value[used]
+    sigma = None if spectrum.error is None else spectrum.error[used] / (value if space is Space.LOG else 1.0)
+    if not (isinstance(misfit, int | float) and 0 <= misfit < math.inf):
+        raise InputError(f"misfit is {misfit!r:.40}, but must be zero or a positive number.")
+    if misfit:
+        sigma = np.full(len(x), misfit) if sigma is None else np.hypot(sigma, misfit)
+    return Points(x, space.enter(value), sigma)
+
+
+def require_enough(spectrum: Spectrum, count: int, free: int) -> None:
+    if count <= free:
+        raise InputError(
+            f"{spectrum.label}: {counted(count, 'point')} cannot determine {counted(free, 'free parameter')}; "
+            "widen the window, lock some parameters or use fewer bands."
+        )
+
+
+class Problem:
+    """``q`` stands for a batch of the free parameters, with the shape (batch, free)."""
+
+    def __init__(self, model: Model, data: Points) -> None:
+        layout = self.layout = model.layout
+        self.model, self.data, free = model, data, layout.free
+        self.start = np.clip(layout.values, layout.lower, layout.upper)[free]
+        # A width that jumps to nothing leaves no slope to come back by.
+        positive = [layout.specs[i].role == "width" or (layout.lower[i] == 1e-12) for i in free]
+        self.bounds = Bounds(layout.lower[free], layout.upper[free], np.where(positive, 0.25, np.nan))
+        priors = np.array([layout.params[i].prior or (0.0, np.inf) for i in free]).reshape(-1, 2)
+        self.prior_mean, self.prior_weight = priors[:, 0], 1 / priors[:, 1]
+        self.has_priors = bool(self.prior_weight.any())
+        self._by_free = np.eye(len(layout.names))[:, free]
+        self.weight = np.ones(len(data.x)) if data.sigma is None else 1 / data.sigma
+        if data.sigma is None and self.has_priors:  # the residual's size stands in for the missing errors
+            residual = data.y - model.space.enter(model(data.x))
+            self.weight /= max(float(np.sqrt(np.mean(residual**2))), 1e-12)
+
+    def expanded(self, q: Array) -> Array:
+        """Whole parameter vectors."""
+        p = np.repeat(self.layout.values[None], len(q), axis=0)
+        p[:, self.layout.free] = q
+        return self.layout.tied(p)
+
+    def chain(self, q: Array) -> Array:
+        """Derivatives of every parameter by the free ones, which broadcast to (batch, parameter, free)."""
+        if not self.layout.ties:
+            return self._by_free[None]
+        count, step = q.shape[1], 1e-6 * (np.abs(q) + 1e-3)
+        nudges = step[:, :, None] * np.eye(count)
+        up, down = (self.expanded((q[:, None] + s * nudges).reshape(len(q) * count, count)) for s in (1, -1))
+        return ((up - down).reshape(len(q), count, len(self._by_free)) / (2 * step[:, :, None])).transpose(0, 2, 1)
+
+    def linearised(self) -> tuple[Array, Array]:
+        """At the start: the weighted residual (model − data) and its derivatives (free, point)."""
+        q = self.start[None]
+        fitted, slopes = self.layout.curve(self.expanded(q), self.data.x, self.weight)
+        return (fitted[0] - self.data.y) * self.weight, self.chain(q)[0, self.layout.rows].T @ slopes[0]
+
+    def equations(self, q: Array, y: Array, prior_mean: Array) -> tuple[Array, Array, Array]:
+        fitted, slopes = self.layout.curve(self.expanded(q), self.data.x, self.weight)
+        residual = (fitted - y) * self.weight
+        chain = self.chain(q)[:, self.layout.rows]
+        back = chain.transpose(0, 2, 1)
+        cost = np.einsum("bi,bi->b", residual, residual)
+        gradient = (back @ (slopes @ residual[..., None]))[..., 0]
+        curvature = back @ (slopes @ slopes.transpose(0, 2, 1)) @ chain
+        if self.has_priors:
+            pull = (q - prior_mean) * self.prior_weight
+            cost += np.einsum("bi,bi->b", pull, pull)
+            gradient += pull * self.prior_weight
+            curvature += np.diag(self.prior_weight**2)
+        return cost, gradient, curvature
+
+    def solve(self, starts: Array | None = None, **options: Any) -> Solution:
+        starts = self.start[None] if starts is None else np.clip(starts, self.bounds.lower, self.bounds.upper)
+        return solve(lambda q, _: self.equations(q, self.data.y, self.prior_mean), starts, self.bounds, **options)
+
+    def model_at(self, q: Array) -> Model:
+        return self.model.at(self.expanded(q[None])[0])
+
+
+def optimum(model: Model, data: Points, **options: Any) -> tuple[Model, bool]:
+    """The best model near this one, and whether the solver converged on it."""
+    for _ in range(20):
+        problem = Problem(model, data)
+        solution = problem.solve(**options)
+        if not np.isfinite(solution.cost[0]):
+            raise InputError("The model or the weights overflow at the start; check the errors and starting values.")
+        model = problem.model_at(solution.values[0])
+        # Priors without errors are weighed against the residual, so repeat until its size has settled.
+        weighed = data.sigma is None and problem.has_priors
+        if not weighed or np.isclose(Problem(model, data).weight[0], problem.weight[0], rtol=1e-3):
+            break
+    return model, bool(solution.converged[0])

@@ -1,0 +1,186 @@
+"""Fit many spectra with the same bands."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property, partial
+from threading import Event
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bandwidgets.errors import Cancelled, InputError
+from bandwidgets.fitting import shared as sharing
+from bandwidgets.fitting.fit import check_request, run
+from bandwidgets.fitting.names import numbers_in
+from bandwidgets.fitting.progress import Progress, tracked
+from bandwidgets.fitting.recipes import RECIPES
+from bandwidgets.fitting.result import COLUMNS, Result
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.io.read import Unread
+from bandwidgets.model import Model
+from bandwidgets.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Series:
+    """For each spectrum: its name, its value of the varying quantity, and its result or the reason it has none."""
+
+    names: list[str]
+    values: list[float]
+    results: list[Result | None]
+    reasons: list[str]
+    request: dict[str, Any]  # the arguments of `fit_series` that led here
+
+    @cached_property
+    def bands(self) -> pd.DataFrame:
+        """A row a spectrum and band. A spectrum without bands has one row, with its ``reason``."""
+        import pandas as pd
+
+        rows = []
+        for name, value, result, reason in zip(self.names, self.values, self.results, self.reasons):
+            head: dict[str, Any] = {"spectrum": name, "value": value}
+            if result is None or not result.model.bands:
+                rows.append(head | {"reason": reason if result is None else " ".join(result.warnings), "warnings": ""})
+                continue
+            tail = {"rms": result.rms, "warnings": " ".join(result.warnings), "reason": ""}
+            for i, row in enumerate(result._table):
+                rows.append(head | {"band": i, "name": result.model.band_label(i)} | dict(zip(COLUMNS, row)) | tail)
+        columns = ["spectrum", "value", "band", "name", *COLUMNS, "rms", "warnings", "reason"]
+        return pd.DataFrame(rows, columns=columns).astype({"band": "Int64"})
+
+    @cached_property
+    def params(self) -> pd.DataFrame:
+        """Each fit's ``params``, one under the other, with the spectrum's name in front."""
+        import pandas as pd
+
+        tables = [r.params.assign(spectrum=name) for name, r in zip(self.names, self.results) if r is not None]
+        columns = ["spectrum", "band", "name", "value", "err"]
+        return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
+
+    def __repr__(self) -> str:
+        return repr(self.bands.drop(columns="warnings"))
+
+
+def fit_series(
+    spectra: Iterable[Spectrum | Unread],
+    model: Model | str,
+    *,
+    bands: int | None = None,
+    window: Range | None = None,
+    mask: Sequence[Range] | None = None,
+    misfit: float | None = None,
+    values: Sequence[float] | None = None,
+    shared: Sequence[str] | str = (),
+    same_bands: bool = True,
+    executor: Executor | None = None,
+    progress: Progress = True,
+    cancel: Event | None = None,
+) -> Series:
+    """Fit every spectrum as ``fit`` would, so that band 1 is the same band in all of them.
+
+    ``values`` is the quantity that varies; without it, it is read from the names if they hold one. ``shared``
+    names parameters that take one value throughout, such as ``["mu1", "sigma"]``. With
+    ``same_bands=False`` a recipe treats each spectrum by itself. ``executor`` is any
+    ``concurrent.futures`` executor, or a Dask client's ``get_executor()``.
+    """
+    check_request(model, bands)
+    if not isinstance(spectra, Iterable) or isinstance(spectra, str) or not (spectra := list(spectra)):
+        raise InputError("A series needs a list of one or more spectra; bw.read_all makes one.")
+    names = [
+        getattr(s, "name", "") and getattr(s, "label", s.name) or f"spectrum {i + 1}" for i, s in enumerate(spectra)
+    ]
+    if values is None:
+        read = iter(numbers_in([name for name, s in zip(names, spectra) if isinstance(s, Spectrum)]) or ())
+        values = [next(read, np.nan) if isinstance(s, Spectrum) else np.nan for s in spectra]
+    values = _checked(values, len(names))
+    selection = Selection(window, mask)  # type: ignore[arg-type]
+    like = None
+    if same_bands and isinstance(model, str) and RECIPES[model].method == "search":
+        like = _reference(spectra, model, selection, bands, cancel)
+    with tracked(progress, len(names), "spectrum") as advance:
+        jobs = [(spectrum, model, selection, bands, misfit, like) for spectrum in spectra]
+        outcomes = _each(_attempt, jobs, executor, cancel, advance)
+    results = [outcome if isinstance(outcome, Result) else None for outcome in outcomes]
+    if shared and (fitted := [result for result in results if result]):
+        each = partial(_each, executor=executor, cancel=cancel)
+        joint = iter(sharing.fit_together(fitted, sharing.resolve(fitted[0].model, shared), each, cancel))
+        results = [result and next(joint) for result in results]
+    reasons = [outcome if isinstance(outcome, str) else "" for outcome in outcomes]
+    request = {"model": model, "bands": bands, "window": selection.window, "mask": list(selection.mask)}
+    request |= {
+        "misfit": misfit,
+        "shared": shared if isinstance(shared, str) else list(shared),
+        "same_bands": same_bands,
+    }
+    return Series(names, list(values), results, reasons, request)
+
+
+def _checked(values: Sequence[float], count: int) -> list[float]:
+    try:
+        numbers = [float(value) for value in values]
+    except (TypeError, ValueError):
+        raise InputError("The varying quantity must be a list of numbers, one for each spectrum.") from None
+    if len(numbers) != count:
+        raise InputError(f"There are {len(numbers)} values for {count} spectra; give one for each.")
+    return numbers
+
+
+def _reference(
+    spectra: Iterable[Spectrum | Unread], recipe: str, selection: Selection, bands: int | None, cancel: Event | None
+) -> Model | None:
+    """The fit of the spectrum with the deepest band, which names the bands and counts them for the rest."""
+    region = Selection(selection.window or RECIPES[recipe].window, selection.mask)
+
+    def contrast(spectrum: Spectrum) -> float:
+        y = spectrum.value[region.covers(spectrum.wavelength)]
+        if len(y) < 2:
+            return 0.0
+        low, high = np.percentile(y, [5, 95])
+        return float(high - low) / (1.0 if spectrum.quantity == "absorbance" else max(high, 1e-30))
+
+    for spectrum in sorted((s for s in spectra if isinstance(s, Spectrum)), key=contrast, reverse=True)[:5]:
+        try:
+            if (model := run(spectrum, recipe, selection, bands, cancel=cancel).model).bands:
+                return model
+        except InputError:
+            continue
+    return None
+
+
+def _attempt(spectrum: Spectrum | Unread, *request: Any) -> Result | str:
+    if isinstance(spectrum, Unread):
+        return str(spectrum.fault)
+    try:
+        result = run(spectrum, *request)
+        _ = result.warnings  # worked out here, where an executor spreads the cost
+    except (InputError, np.linalg.LinAlgError) as fault:
+        return str(fault)
+    return result
+
+
+def _each(
+    work: Callable[..., Any],
+    jobs: Iterable[tuple[Any, ...]],
+    executor: Executor | None,
+    cancel: Event | None,
+    advance: Callable[[int], object] = int,
+) -> list[Any]:
+    futures = [executor.submit(work, *job) for job in jobs] if executor else []
+    pending = [future.result for future in futures] if executor else [partial(work, *job) for job in jobs]
+    outcomes = []
+    try:
+        for outcome in pending:
+            if cancel is not None and cancel.is_set():
+                raise Cancelled
+            outcomes.append(outcome())
+            advance(1)
+    finally:
+        for future in futures[len(outcomes) :]:
+            future.cancel()
+    return outcomes

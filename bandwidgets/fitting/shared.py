@@ -1,0 +1,102 @@
+"""Parameters that every spectrum of a series has in common.
+
+The shared values are solved for in an outer loop, and each spectrum's own parameters in an inner fit that holds
+them fixed (variable projection). The work therefore grows in step with the number of spectra.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.fit import UNCONVERGED
+from bandwidgets.fitting.problem import Problem, optimum
+from bandwidgets.fitting.result import Result
+from bandwidgets.fitting.solver import Bounds, solve
+from bandwidgets.model import Model, Param
+from bandwidgets.units import Array
+
+Mapper = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], list[Any]]
+
+
+def resolve(model: Model, wanted: Sequence[str] | str) -> list[str]:
+    """Full names of the free parameters meant; ``"mu"`` stands for that of every band."""
+    layout, names = model.layout, []
+    for name in [wanted] if isinstance(wanted, str) else wanted:
+        meant = [layout.names[i] for i in layout.free if name in (layout.names[i], layout.specs[i].name)]
+        if not meant:
+            free = ", ".join(layout.names[i] for i in layout.free)
+            raise InputError(f"{name!r:.40} is not a free parameter, so it cannot be shared; choose from {free}.")
+        names += meant
+    return list(dict.fromkeys(names))
+
+
+def fit_together(results: list[Result], names: list[str], each: Mapper, cancel: Event | None) -> list[Result]:
+    """Refit single fits with the named parameters in common."""
+    for result in results:
+        resolve(result.model, names)
+    first = results[0]._problem
+    places = _places(first, names)
+    bounds = Bounds(*(side[places] for side in first.bounds))
+    mean, weight = first.prior_mean[places], first.prior_weight[places]
+
+    def equations(values: Array, _: Array) -> tuple[Array, Array, Array]:
+        _, *parts = zip(*each(_held_at, [(result, names, values[0]) for result in results]))
+        pull = (values[0] - mean) * weight  # the prior counts once, not once for every spectrum
+        totals = (pull @ pull, pull * weight, np.diag(weight**2))
+        cost, gradient, curvature = (np.array(total + sum(part))[None] for total, part in zip(totals, parts))
+        return cost, gradient, curvature
+
+    start = np.median([[result.model.params[name].value for name in names] for result in results], axis=0)
+    solution = solve(equations, start[None], bounds, tolerance=1e-9, steps=100, cancel=cancel)
+    models, _, _, curvatures = zip(*each(_held_at, [(result, names, solution.values[0]) for result in results]))
+    remarks = () if solution.converged[0] else (UNCONVERGED,)
+    joint = [replace(r, model=model, remarks=r.remarks + remarks) for r, model in zip(results, models)]
+    lent = [_precision(result, curvature) for result, curvature in zip(joint, curvatures)]
+    total = sum(lent)
+    return [replace(result, pooled=_embedded(total - own, result._problem, names)) for result, own in zip(joint, lent)]
+
+
+def _held_at(result: Result, names: list[str], values: Array) -> tuple[Model, float, Array, Array]:
+    """One spectrum's best fit at these shared values, with its cost, and the slope and curvature of that cost."""
+    params, data = result.model.params, result._problem.data
+    held = result.model.with_params(**{name: Param(value, vary=False) for name, value in zip(names, values)})
+    fitted, _ = optimum(held, data)
+    model = fitted.with_params(**{name: params[name].moved(value) for name, value in zip(names, values)})
+    problem = Problem(model, data)
+    places = _places(problem, names)
+    problem.weight = result._problem.weight  # the same at every step, or the costs could not be compared
+    problem.prior_weight[places] = 0
+    cost, gradient, curvature = (a[0] for a in problem.equations(problem.start[None], data.y, problem.prior_mean))
+    inside = (problem.start > problem.bounds.lower) & (problem.start < problem.bounds.upper)
+    own = np.setdiff1d(np.flatnonzero(inside), places)
+    scale = np.sqrt(np.maximum(np.diag(curvature)[own], 1e-100))
+    cross = curvature[np.ix_(places, own)] / scale
+    follow = cross @ np.linalg.pinv(curvature[np.ix_(own, own)] / scale / scale[:, None], 1e-13, hermitian=True)
+    return (
+        model,
+        cost,
+        gradient[places] - follow @ (gradient[own] / scale),
+        curvature[np.ix_(places, places)] - follow @ cross.T,
+    )
+
+
+def _precision(result: Result, curvature: Array) -> Array:
+    noise = result._covariance.noise
+    return curvature / max(noise.scale**2 * noise.run, 1e-100)
+
+
+def _places(problem: Problem, names: list[str]) -> list[int]:
+    free = [problem.layout.names[i] for i in problem.layout.free]
+    return [free.index(name) for name in names]
+
+
+def _embedded(block: Array, problem: Problem, names: list[str]) -> Array:
+    matrix = np.zeros((len(problem.start),) * 2)
+    matrix[np.ix_(*[_places(problem, names)] * 2)] = block
+    return matrix
