@@ -1,0 +1,104 @@
+"""The Fourier transform of an interferogram, with its phase treated by Mertz's or Forman's method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.ftir.apodisation import taper
+from bandwidgets.ftir.interferogram import Interferogram, Settings, centre_burst, require_alike
+from bandwidgets.units import Array
+
+_LEAST_SIDE = 8  # samples before and after the burst, below which it has no phase to measure
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """A single-channel spectrum, and the first scan's phase in radians, against wavenumber from 0 to Nyquist's."""
+
+    wavenumber: Array
+    value: Array
+    phase: Array
+
+
+class Frame:
+    """Scans of one length, transformed about one centre."""
+
+    def __init__(self, length: int, centre: int, step_cm: float, settings: Settings) -> None:
+        self.offset, self.step, self.settings = np.arange(length) - centre, step_cm, settings
+        self.short, long = sorted((centre, length - 1 - centre))
+        if self.short < _LEAST_SIDE:
+            raise InputError(
+                f"its centre burst is within {_LEAST_SIDE} samples of its end, so its phase cannot be measured; "
+                "check that this is an interferogram, and record a little of both sides."
+            )
+        self.double_sided = self.short > 0.7 * long
+        self.size = max(_power_of_two(length), _power_of_two(long) * settings.zero_fill)
+        self.wavenumber = np.fft.rfftfreq(self.size, step_cm)
+        self.symmetric = self.weights = taper(settings.apodisation, self.offset, self.short)
+        if not self.double_sided:  # Mertz's ramp counts every path difference once
+            towards_long = self.offset * (1 if centre == self.short else -1)
+            ramp = 1 + np.sin(np.pi / 2 * np.clip(towards_long / self.short, -1, 1))
+            self.weights = taper(settings.apodisation, self.offset, long) * ramp
+
+    def spectrum(self, scan: Array, weights: Array) -> Array:
+        """Complex, and scaled so that a scan ∫ S cos(2πνx + φ) dν gives S exp(iφ)."""
+        laid = np.zeros(self.size)
+        laid[self.offset] = scan * weights
+        return 2 * self.step * np.fft.rfft(laid)
+
+    def phase(self, scan: Array) -> Array:
+        """From the part about the burst alone, which resolves the phase and not the noise."""
+        reach = np.clip(0.9 / (self.settings.phase_resolution * self.step), _LEAST_SIDE, self.short)
+        return np.angle(self.spectrum(scan, taper("blackman-harris-3", self.offset, reach)))
+
+    def corrected(self, scan: Array, phase: Array, method: str) -> Array:
+        """The real spectrum. It keeps its sign where the scan is opposed to ``phase``."""
+        if method == "magnitude":
+            if not self.double_sided:
+                raise InputError('a single-sided scan has no magnitude spectrum; use phase="mertz" or "forman".')
+            return np.abs(self.spectrum(scan, self.weights))
+        if method == "mertz":
+            return (self.spectrum(scan, self.weights) * np.exp(-1j * phase)).real
+        # Forman: convolve the scan with the transform of exp(−iφ), which makes it symmetric, and take its cosine part.
+        kernel = np.roll(np.fft.irfft(np.exp(-1j * phase), self.size), self.size // 2)
+        full = np.fft.irfft(np.fft.rfft(scan, 2 * self.size) * np.fft.rfft(kernel, 2 * self.size))
+        return self.spectrum(full[self.size // 2 : self.size // 2 + len(scan)], self.weights).real
+
+
+def transform(
+    interferogram: Interferogram,
+    phase: str | None = None,
+    *,
+    apodisation: str | None = None,
+    zero_fill: int | None = None,
+    phase_resolution: float | None = None,
+) -> Transform:
+    """The single-channel spectrum. ``phase`` is "mertz", "forman" or "magnitude".
+
+    What is not given comes from the file, or else is Mertz's method, Tukey's apodisation, a zero filling of 2 and a
+    phase resolution of 32 cm⁻¹. Each direction is corrected by its own phase before the two are averaged.
+    """
+    require_alike([("scan", interferogram)])
+    settings = interferogram.settings.overridden(
+        phase=phase, apodisation=apodisation, zero_fill=zero_fill, phase_resolution=phase_resolution
+    )
+    found = []
+    try:
+        for scan in interferogram.scans:
+            frame = Frame(len(scan), centre_burst(scan), interferogram.step_cm, settings)
+            angle = frame.phase(scan)
+            found.append(Transform(frame.wavenumber, frame.corrected(scan, angle, settings.phase), angle))
+    except InputError as fault:
+        raise InputError(f"{interferogram.label}: {fault}") from None
+    first = found[0]
+    value = np.mean([np.interp(first.wavenumber, one.wavenumber, one.value) for one in found], axis=0)
+    # Fewer than four fringes over the whole scan is the detector's drift, and no light.
+    value[first.wavenumber * interferogram.step_cm * len(scan) < 4] = 0.0
+    return Transform(first.wavenumber, value, first.phase)
+
+
+def _power_of_two(count: int) -> int:
+    return 1 << (int(count) - 1).bit_length()

@@ -1,0 +1,121 @@
+"""An interferogram, and the settings that its instrument would transform it with."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError, require_choice
+from bandwidgets.ftir.apodisation import APODISATIONS
+from bandwidgets.spectrum import MAX_POINTS
+from bandwidgets.units import Array
+
+PHASES = ("mertz", "forman", "magnitude")
+
+
+@dataclass(frozen=True)
+class Settings:
+    phase: str = "mertz"
+    apodisation: str = "tukey"
+    zero_fill: int = 2  # the transform's length over that of the scan's longer side, each as a power of two
+    phase_resolution: float = 32.0  # cm⁻¹
+
+    def __post_init__(self) -> None:
+        require_choice("The phase treatment", self.phase, PHASES)
+        require_choice("The apodisation", self.apodisation, APODISATIONS)
+        if self.zero_fill not in (1, 2, 4, 8, 16, 32):
+            raise InputError(f"zero_fill is {self.zero_fill!r:.40}, but must be 1, 2, 4, 8, 16 or 32.")
+        if not (isinstance(self.phase_resolution, int | float) and 0 < self.phase_resolution < math.inf):
+            raise InputError("phase_resolution must be a positive number of cm⁻¹, such as 32.")
+
+    def overridden(self, **choices: Any) -> Settings:
+        return replace(self, **{name: value for name, value in choices.items() if value is not None})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Interferogram:
+    """A detector signal sampled every ``step_cm`` of optical path difference.
+
+    With ``directions=2`` the signal is a forward scan followed by the backward one, in the order of time.
+    """
+
+    signal: Array
+    step_cm: float
+    _: KW_ONLY
+    directions: int = 1
+    name: str = ""
+    provenance: str = ""
+    laser_wavenumber: float | None = None
+    settings: Settings = field(default_factory=Settings)
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        try:
+            signal, step = np.array(self.signal, dtype=float), float(self.step_cm)
+        except (TypeError, ValueError):
+            raise InputError(f"{self.label}: the signal must be a list of numbers, and step_cm a number.") from None
+        if not 0 < step < 0.1:
+            raise InputError(f"{self.label}: step_cm is {step:g}; give the path step in cm, such as 6.33e-5.")
+        if self.directions not in (1, 2) or signal.size % self.directions:
+            raise InputError(f"{self.label}: directions must be 1, or 2 for two scans of equal length.")
+        if signal.ndim != 1 or not 32 * self.directions <= len(signal) <= MAX_POINTS:
+            raise InputError(
+                f"{self.label}: a scan is a flat list of 32 to {MAX_POINTS:,} samples, not {signal.shape}."
+            )
+        if not np.isfinite(signal).all():
+            raise InputError(
+                f"{self.label}: sample {np.argmin(np.isfinite(signal))} is not finite; mend or drop the scan."
+            )
+        signal.flags.writeable = False
+        vars(self).update(signal=signal, step_cm=step)
+
+    @property
+    def label(self) -> str:
+        return self.name or "interferogram"
+
+    @property
+    def scans(self) -> Array:
+        """(direction, sample) in the order of path difference, less the detector's steady level."""
+        scans = self.signal.reshape(self.directions, -1).copy()
+        scans[1:] = scans[1:, ::-1]
+        return scans - scans.mean(axis=1, keepdims=True)
+
+    @property
+    def centre(self) -> int:
+        """Where the first scan's centre burst is."""
+        return centre_burst(self.scans[0])
+
+    def __repr__(self) -> str:
+        size = len(self.signal) // self.directions
+        return f"<Interferogram {self.label!r}: {self.directions} × {size:,} samples, every {self.step_cm:.6g} cm>"
+
+
+def centre_burst(scan: Array) -> int:
+    """The sample furthest from the steady level, up or down."""
+    return int(np.argmax(np.abs(scan)))
+
+
+def require_alike(named: Sequence[tuple[str, Any]]) -> None:
+    """Scans can be added or subtracted only sample by sample."""
+    for name, scan in named:
+        if not isinstance(scan, Interferogram):
+            raise InputError(
+                f"The {name} must be an Interferogram, not a {type(scan).__name__}; bw.ftir.read makes one."
+            )
+    first_name, first = named[0]
+    for name, scan in named[1:]:
+        if (len(scan.signal), scan.directions) != (len(first.signal), first.directions):
+            raise InputError(
+                f"The scans differ in length: the {first_name} has {len(first.signal):,} samples in {first.directions} "
+                f"direction(s) and the {name} {len(scan.signal):,} in {scan.directions}; measure them with the same "
+                "resolution and scan mode."
+            )
+        if not math.isclose(scan.step_cm, first.step_cm, rel_tol=1e-5):
+            raise InputError(
+                f"The scans differ in step: {first.step_cm:.6g} cm for the {first_name} and {scan.step_cm:.6g} cm for "
+                f"the {name}; measure them with the same sampling."
+            )

@@ -1,0 +1,22 @@
+"""Planck's function and its inverse."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bandwidgets.units import Array
+
+_C1 = 1.191042972e-8  # 2hc², in W m⁻² sr⁻¹ cm⁴
+_C2 = 1.438776877  # hc/k, in cm K
+
+
+def planck(wavenumber: ArrayLike, temperature: ArrayLike) -> Array:
+    """Radiance in W m⁻² sr⁻¹ (cm⁻¹)⁻¹."""
+    nu = np.maximum(np.asarray(wavenumber, dtype=float), 1e-30)
+    return _C1 * nu**3 / np.expm1(np.minimum(_C2 * nu / np.asarray(temperature), 600))
+
+
+def brightness_temperature(wavenumber: ArrayLike, radiance: ArrayLike) -> Array:
+    """The temperature of the blackbody that gives this radiance; NaN where the radiance is not positive."""
+    nu, radiance = np.asarray(wavenumber, dtype=float), np.asarray(radiance, dtype=float)
+    with np.errstate(all="ignore"):
+        return np.where(radiance > 0, _C2 * nu / np.log1p(_C1 * nu**3 / radiance), np.nan)

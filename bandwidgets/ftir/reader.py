@@ -1,0 +1,106 @@
+"""Interferograms from Bruker OPUS files and from text."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError, require_choice
+from bandwidgets.ftir.interferogram import Interferogram, Settings
+from bandwidgets.io import cells, opus, text
+from bandwidgets.io.read import blamed_on
+from bandwidgets.io.source import Source, from_path
+from bandwidgets.io.table import COMMENT, check_rows
+from bandwidgets.units import Array
+
+_BLOCKS = {"sample": "igsm", "reference": "igrf"}
+_PHASES = {"ML": "mertz", "MS": "mertz", "FM": "forman", "PW": "magnitude"}
+_APODISATIONS = {
+    "BX": "boxcar",
+    "TR": "triangular",
+    "4P": "trapezoidal",
+    "HG": "happ-genzel",
+    "B3": "blackman-harris-3",
+    "B4": "blackman-harris-4",
+    "NBW": "norton-beer-weak",
+    "NBM": "norton-beer-medium",
+    "NBS": "norton-beer-strong",
+}
+_BOTH_WAYS = ("DD", "SD")  # OPUS's forward-backward acquisition modes
+
+
+def read(
+    path: str | os.PathLike[str] | Source, block: str = "sample", *, step_cm: float | None = None, directions: int = 1
+) -> Interferogram:
+    """The interferogram of an OPUS file, whose ``block`` is "sample" or "reference", or of a text file.
+
+    Text has the signal in its only column or its second. It needs ``step_cm``, and ``directions=2`` if it holds
+    a forward and a backward scan.
+    """
+    require_choice("The block", block, _BLOCKS)
+    source = path if isinstance(path, Source) else from_path(path)
+    with blamed_on(source.name):
+        if opus.claims(source):
+            return _from_opus(source, block, step_cm)
+        signal = _from_text(text.decode(source.data))
+        if step_cm is None:
+            raise InputError(
+                "text does not say how its interferogram was sampled; give step_cm, which is 6.329e-5 for one sample "
+                "to each fringe of a helium-neon laser."
+            )
+        return Interferogram(signal, step_cm, directions=directions, name=source.name)
+
+
+def _from_opus(source: Source, block: str, step_cm: float | None) -> Interferogram:
+    file = opus.open_file(source)
+    if _BLOCKS[block] not in file.all_data_keys:
+        raise InputError(f"it holds no {block} interferogram; have OPUS save that block with the measurement.")
+    about: dict[str, Any] = {}
+    for params in (file.params, file.rf_params)[:: 1 if block == "reference" else -1]:  # the later one wins
+        about |= {key: params[key] for key in params.keys()}  # noqa: SIM118 (it is no dict)
+    if about.get("lfl"):
+        raise InputError("it was undersampled, with a low folding limit above 0 cm⁻¹; transform it in OPUS.")
+    notes = tuple(
+        f"OPUS's {what} {about[key]!r} is not on offer here, so the default stands in for it."
+        for what, key, known in (("apodisation", "apf", _APODISATIONS), ("phase correction", "phz", _PHASES))
+        if key in about and about[key] not in known
+    )
+    settings = Settings().overridden(
+        phase=_PHASES.get(about.get("phz", "")),
+        apodisation=_APODISATIONS.get(about.get("apf", "")),
+        zero_fill=min(int(about.get("zff", 2)), 32),
+        phase_resolution=about.get("phr") or None,
+    )
+    return Interferogram(
+        getattr(file, _BLOCKS[block]).y,
+        step_cm or 0.5 / about["hfl"],  # the high folding limit is the Nyquist wavenumber
+        directions=2 if about.get("aqm") in _BOTH_WAYS else 1,
+        name=source.name,
+        laser_wavenumber=about.get("lwn"),
+        settings=settings,
+        notes=notes,
+    )
+
+
+def _from_text(content: str) -> Array:
+    lines = [(n, line) for n, line in enumerate(content.splitlines(), 1) if line.strip() and not COMMENT.match(line)]
+    check_rows(len(lines))
+    alone = [line.strip(" \t,;") for _, line in lines]
+    decimal = cells.decimal_mark(alone[:300])
+    values = [cells.number(line, decimal) for line in alone]
+    found = [i for i, value in enumerate(values) if value is not None]
+    # "12,345" after "11,872" is a row number and a reading, not a decimal comma.
+    counts = decimal == "," and np.all(np.diff(np.floor([values[i] or 0 for i in found])) == 1)
+    if len(found) > len(lines) / 2 and not counts:
+        if found[-1] - found[0] >= len(found):
+            number, line = lines[values.index(None, found[0])]
+            raise InputError(f"line {number} has {line.strip()[:30]!r} where a number belongs; mend that line.")
+        return np.array(values[found[0] : found[-1] + 1], dtype=float)
+    table = text.parse(content).values
+    table = table[:, np.isfinite(table).any(axis=0)]
+    steps = np.diff(table[:, 0])
+    if table.shape[1] != 2 or np.abs(steps - np.median(steps)).max() > 0.5 * abs(np.median(steps)):
+        raise InputError("it holds no interferogram: that is one column of signal, or an even axis and the signal.")
+    return table[:, 1]

@@ -1,0 +1,144 @@
+"""Aligning scans to a fraction of a sample, before they are added or subtracted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.ftir.fourier import Frame
+from bandwidgets.ftir.interferogram import Interferogram, require_alike
+from bandwidgets.model import outline
+from bandwidgets.units import Array
+
+
+class Alignment(NamedTuple):
+    shifts: Array  # how many samples late each scan came
+    failures: dict[int, str]  # why a scan was left where it is
+
+
+def advanced(scan: Array, shift: float) -> Array:
+    """The scan moved ``shift`` samples earlier."""
+    turn = np.exp(2j * np.pi * np.fft.rfftfreq(len(scan)) * shift)
+    return np.fft.irfft(np.fft.rfft(scan) * turn, len(scan)) if shift else scan
+
+
+def coadd(interferograms: Iterable[Interferogram]) -> Interferogram:
+    """The mean of repeated scans of one view, each aligned with the first. Its ``notes`` name any that could not be."""
+    repeats = list(interferograms)
+    if not repeats:
+        raise InputError("There are no scans to add; give one or more.")
+    require_alike([(f"scan {i + 1}", one) for i, one in enumerate(repeats)])
+    first, notes = repeats[0], [note for one in repeats for note in one.notes]
+    total = first.scans
+    for number, one in enumerate(repeats[1:], 2):
+        for direction, (scan, anchor) in enumerate(zip(one.scans, first.scans)):
+            lag = _lag(scan, anchor)
+            if lag is None:
+                notes.append(
+                    f"Scan {number} ({one.label}) cannot be aligned with the first, and was added where it is."
+                )
+            total[direction] += advanced(scan, lag or 0.0)
+    total[1:] = total[1:, ::-1]
+    return replace(first, signal=total.ravel() / len(repeats), notes=tuple(dict.fromkeys(notes)))
+
+
+def _correlation(scan: Array, anchor: Array, finer: int = 1) -> Array:
+    """The analytic cross-correlation, whose magnitude does not care if a burst is turned over."""
+    return np.fft.ifft(np.fft.rfft(scan) * np.conj(np.fft.rfft(anchor)), finer * len(scan))
+
+
+def _signed(index: float, length: int) -> float:
+    return (index + length / 2) % length - length / 2
+
+
+def _rough_lag(scan: Array, anchor: Array) -> float | None:
+    envelope = np.abs(_correlation(scan, anchor))
+    return _signed(int(envelope.argmax()), len(scan)) if envelope.max() > 5 * np.median(envelope) else None
+
+
+def _lag(scan: Array, anchor: Array) -> float | None:
+    """Between two scans of the same source, either way up."""
+    if _rough_lag(scan, anchor) is None:
+        return None
+    match = np.abs(_correlation(scan, anchor, 16).real)
+    top = int(match.argmax())
+    before, peak, after = match.take([top - 1, top, top + 1], mode="wrap")
+    return _signed((top + 0.5 * (before - after) / (before - 2 * peak + after)) / 16, len(scan))
+
+
+def off_line(sample: Array, cold: Array, blackbody: Array) -> Array:
+    """How far three complex spectra are from lying on one line, in units of one spectrum's noise."""
+    a, b = sample - cold, blackbody - cold
+    return (a * np.conj(b)).imag / np.sqrt(np.abs(a) ** 2 + np.abs(b) ** 2 + np.abs(a - b) ** 2 + 1e-300)
+
+
+def noise_in(values: Array, frame: Frame) -> float:
+    """Zero filling and apodisation tie neighbouring points together, so the scatter is taken between those further apart."""
+    stride = max(frame.size // frame.short, 1)
+    return float(np.mean([outline.scatter(values[start::stride]) for start in range(stride)]))
+
+
+def align(scans: Array, anchor: int, frame: Frame) -> Alignment:
+    """The shifts of sample, cold view and blackbody that make (sample − cold)/(blackbody − cold) real.
+
+    Lining up the bursts would fail where the instrument's emission has its own phase. That the ratio is real is
+    the calibration equation of Revercomb et al. (1988), and holds whatever that phase is.
+    """
+    lags = {i: _rough_lag(scans[i], scans[anchor]) for i in range(3) if i != anchor}
+    failures = {i: "it shows no centre burst above its noise" for i, lag in lags.items() if lag is None}
+    moving = [i for i in lags if i not in failures]
+    rough = np.array([lags.get(i) or 0.0 for i in range(3)])
+    while moving:
+        shifts, doubts = _search(scans, rough, moving, frame)
+        if not doubts:
+            return Alignment(shifts, failures)
+        failures |= doubts
+        moving = [i for i in moving if i not in doubts]
+        rough[list(doubts)] = 0.0
+    return Alignment(np.zeros(3), failures)
+
+
+def _search(scans: Array, rough: Array, moving: list[int], frame: Frame) -> tuple[Array, dict[int, str]]:
+    from scipy.optimize import least_squares
+
+    def spectra_at(shifts: Array) -> Array:
+        return np.array([frame.spectrum(advanced(scan, shift), frame.symmetric) for scan, shift in zip(scans, shifts)])
+
+    spectra = spectra_at(rough)
+    strength = np.abs(spectra).max(axis=0) * (np.arange(spectra.shape[1]) > 2)
+    band = np.flatnonzero(strength > 0.02 * strength.max())
+    scale, omega = strength.max(), 2 * np.pi * band / frame.size
+
+    def residual(nudges: Array, spectra: Array, omega: Array) -> Array:
+        moved = list(spectra / scale)
+        for i, nudge in zip(moving, nudges):
+            moved[i] = moved[i] * np.exp(1j * np.multiply.outer(nudge, omega))
+        return off_line(*moved)
+
+    # The cost has a valley at every fringe, so try a grid of starts over two fringes either way.
+    fringe = 2 * np.pi / np.average(omega, weights=strength[band] ** 2)
+    grid = np.array(np.meshgrid(*[np.linspace(-2, 2, 65) * fringe] * len(moving))).reshape(len(moving), -1)
+    few_omega, *few = outline.binned(60, omega, *spectra[:, band])
+    cost = np.sum(residual(grid, np.array(few), few_omega) ** 2, axis=-1)
+    starts = [-rough[moving], *grid.T[np.argsort(cost)[:8]]]
+    fits = [least_squares(residual, start, args=(spectra[:, band], omega), max_nfev=60) for start in starts]
+    least = min(fit.cost for fit in fits)
+    # Of solutions that the data cannot tell apart, the smallest drift is the likeliest.
+    alike = [fit for fit in fits if fit.cost <= least * (1 + 4 / len(band)) + 1e-14]
+    shifts = rough.copy()
+    shifts[moving] += min(alike, key=lambda fit: np.abs(fit.x + rough[moving]).sum()).x
+    # Once more from there, now that the apodisation is centred on the moved scans.
+    spectra = spectra_at(shifts)
+    final = least_squares(residual, np.zeros(len(moving)), args=(spectra[:, band], omega), max_nfev=60)
+    shifts[moving] += final.x
+    left = float(np.sqrt(np.mean(final.fun**2)))
+    noise = noise_in(final.fun, frame)
+    signal = float(np.sqrt(np.mean(np.abs(spectra[0, band] - spectra[1, band]) ** 2))) / scale
+    if left > max(4 * noise, 0.03 * signal):
+        return shifts, dict.fromkeys(moving, "no shift brings the three views into one phase")
+    error = max(left, 1e-6) / np.maximum(np.linalg.norm(final.jac, axis=0), 1e-300)
+    return shifts, {i: "its shift is lost in the noise" for i, e in zip(moving, error) if e > fringe / 30}
