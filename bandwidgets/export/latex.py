@@ -1,0 +1,56 @@
+"""The band table as LaTeX that needs no package."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from bandwidgets.fitting import Result, Series, report
+from bandwidgets.rounding import rounded
+
+_ESCAPES = (
+    {char: "\\" + char for char in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", '"': "''", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--"}
+    | {"µ": r"$\mu$", "μ": r"$\mu$", "±": r"$\pm$", "°": r"$^\circ$", "⁺": "$^+$", "⁻": "$^-$", "−": "$-$"}
+    | {sub: f"$_{n}$" for n, sub in enumerate("₀₁₂₃₄₅₆₇₈₉")}
+    | {sup: f"$^{n}$" for n, sup in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+)
+
+
+def escape(text: str) -> str:
+    return "".join(_ESCAPES.get(char, " " if unicodedata.category(char)[0] in "CZ" else char) for char in text)
+
+
+def table(what: Result | Series) -> str:
+    single = isinstance(what, Result)
+    named = [("", what)] if isinstance(what, Result) else list(zip(what.names, what.results))
+    results = [result for _, result in named if result]
+    head = ["Spectrum"] * (not single) + ["Band", *report.headings(any(result.model.peaks for result in results))]
+    rows = []
+    for name, result in named:
+        lead = [] if single else [escape(name)]
+        bands = report.rows(result) if result else []
+        rows += [[*lead, escape(band), *(_cell(*cell) for cell in cells)] for band, cells in bands]
+        if not bands:
+            rows.append([*lead, "no band" if result else "no fit", *["--"] * 4])
+    subject = what.spectrum.label if isinstance(what, Result) else "the series"
+    caption = "; ".join([f"Bands of {subject}", *map(report.method, results[:1])])
+    lines = [
+        r"\begin{table}",
+        rf"\caption{{{escape(caption)}.}}",
+        rf"\begin{{tabular}}{{{'l' * (len(head) - 4)}rrrr}}",
+        r"\hline",
+        " & ".join(map(escape, head)) + r" \\",
+        r"\hline",
+        *(" & ".join(row) + r" \\" for row in rows),
+        r"\hline",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _cell(value: float, error: float) -> str:
+    text, spread = rounded(value, error)
+    spread = r"\infty" if spread == "inf" else spread
+    return rf"${text} \pm {spread}$" if spread else f"${text}$" if text else "--"

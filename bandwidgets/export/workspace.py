@@ -1,0 +1,59 @@
+"""All that a page shows of one spectrum, as one value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from bandwidgets.fitting import Result
+from bandwidgets.fitting.fit import run
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.model import Model
+from bandwidgets.spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class Workspace:
+    spectrum: Spectrum
+    model: Model
+    selection: Selection = field(default_factory=Selection)
+    misfit: float = 0.0
+    recipe: str = "3um"
+    own_window: bool = False  # the user chose the window, so a recipe keeps it
+    result: Result | None = None
+
+    @classmethod
+    def of(cls, what: Result | Spectrum) -> Workspace:
+        spectrum = what.spectrum if isinstance(what, Result) else what
+        x = spectrum.wavelength
+        bare = cls(spectrum, Model([], "line").placed(x, spectrum.value, spectrum.quantity == "absorbance"))
+        if not isinstance(what, Result):
+            return replace(bare, recipe=_likely_recipe(x[0], x[-1]))
+        work = bare.fitted(what)
+        return replace(work, recipe=_likely_recipe(*(what.window or (x[0], x[-1]))))
+
+    @property
+    def window(self) -> Range | None:
+        return self.selection.window
+
+    @property
+    def mask(self) -> tuple[Range, ...]:
+        return self.selection.mask
+
+    @property
+    def stale(self) -> bool:
+        """Whether the model or its points have changed since the fit."""
+        fit = self.result
+        return fit is not None and (fit.model, fit.selection, fit.misfit) != (self.model, self.selection, self.misfit)
+
+    def fitted(self, result: Result) -> Workspace:
+        return replace(self, model=result.model, selection=result.selection, misfit=result.misfit, result=result)
+
+    def apply(self, spectrum: Spectrum) -> Result:
+        """Fit this model, with its window and masks, to another spectrum."""
+        return run(spectrum, self.model, self.selection, misfit=self.misfit)
+
+
+def _likely_recipe(low: float, high: float) -> str:
+    if high > 3000 or low > 2000:
+        return "3um"
+    return "pyroxene" if high > 2000 else "band1"

@@ -1,0 +1,142 @@
+"""The workspace file: versioned JSON that holds numbers and text alone. docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError, require_choice
+from bandwidgets.export.workspace import Workspace
+from bandwidgets.fitting import Result
+from bandwidgets.fitting.montecarlo import CONVENTIONS, Refits
+from bandwidgets.fitting.problem import points, require_enough
+from bandwidgets.fitting.recipes import RECIPES
+from bandwidgets.fitting.result import COLUMNS
+from bandwidgets.fitting.selection import Selection
+from bandwidgets.model import CONTINUA, PROFILES, Model, Param
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.version import __version__
+
+FORMAT = "bandwidgets workspace"
+VERSION = 1
+_SPECTRUM = ("name", "quantity", "unit", "provenance", "notes", "cautions", "wavelength", "value", "error")
+
+
+def dumps(work: Workspace) -> str:
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "bandwidgets": __version__,
+        "model": work.model,
+        **vars(work.selection),
+        "own_window": work.own_window,
+        "misfit": work.misfit,
+        "recipe": work.recipe,
+        "result": work.result and _result_entry(work.result),
+        "spectrum": {name: getattr(work.spectrum, name) for name in _SPECTRUM},
+    }
+    lines = [f"{json.dumps(key)}: {json.dumps(plain(value), allow_nan=False)}" for key, value in content.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _result_entry(result: Result) -> dict[str, Any]:
+    return {
+        "start": result.start,
+        "model": result.model,
+        **vars(result.selection),
+        "misfit": result.misfit,
+        "remarks": result.remarks,
+        "pooled": result.pooled,
+        "refits": result.refits and vars(result.refits),
+        # For other programs. bandwidgets itself measures the stored model again.
+        "bands": [dict(zip(COLUMNS, row)) for row in result._table],
+        "rms": result.rms,
+        "warnings": result.warnings,
+    }
+
+
+def plain(value: Any) -> Any:
+    """JSON's own types. A number that is not finite, such as an absent bound, becomes null."""
+    if isinstance(value, Model):
+        parts = [{"kind": type(part).__name__} | _entries(part) for part in (*value.bands, value.continuum)]
+        return {"bands": parts[:-1], "continuum": parts[-1], "peaks": value.peaks}
+    if isinstance(value, Param):
+        return _entries(value)
+    if isinstance(value, np.ndarray):
+        return value.tolist() if np.isfinite(value).all() else plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _entries(value: Any) -> dict[str, Any]:
+    return {f.name: plain(getattr(value, f.name)) for f in fields(value)}
+
+
+def loads(data: bytes) -> Workspace:
+    """Whatever else is wrong with a file surfaces here too, so that a page never takes half of one."""
+    content = json.loads(data)
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError("this is not a bandwidgets workspace; open a file that Save wrote as one.")
+    version = content["version"]
+    if type(version) is not int or version < 1:
+        raise ValueError("its version is not a whole number")
+    if version > VERSION:
+        raise InputError(
+            f"it was saved by a newer bandwidgets ({str(content.get('bandwidgets'))[:20]}, workspace version {version}), "
+            f"and this one reads up to version {VERSION}; upgrade bandwidgets."
+        )
+    entry = {name: content["spectrum"][name] for name in _SPECTRUM}
+    spectrum = Spectrum(**entry | {"notes": _texts(entry["notes"]), "cautions": _texts(entry["cautions"])})
+    require_choice("The recipe", content["recipe"], RECIPES)
+    model, selection, misfit = _setting(content, spectrum)
+    result = None if content["result"] is None else _result(content["result"], spectrum)
+    return Workspace(spectrum, model, selection, misfit, content["recipe"], bool(content["own_window"]), result)
+
+
+def _setting(entry: dict[str, Any], spectrum: Spectrum) -> tuple[Model, Selection, float]:
+    model, selection = _model(entry["model"]), Selection(entry["window"], entry["mask"])
+    if not np.isfinite(model(points(spectrum, model.space, selection, entry["misfit"]).x)).all():
+        raise ValueError("its model has no finite curve")
+    return model, selection, float(entry["misfit"])
+
+
+def _result(entry: dict[str, Any], spectrum: Spectrum) -> Result:
+    model, selection, misfit = _setting(entry, spectrum)
+    layout, refits, pooled = model.layout, entry["refits"], entry["pooled"]
+    if refits is not None:
+        require_choice("The convention", refits["convention"], CONVENTIONS)
+        rows = len(refits["params"])
+        shapes = {"params": (len(layout.names),), "bands": (layout.count, 4), "whole": (1, 4)}
+        arrays = [np.array(refits[name], dtype=float).reshape(rows, *shape) for name, shape in shapes.items()]
+        counts = int(refits["count"]), int(refits["seed"])
+        refits = Refits(*counts, refits["convention"], bool(refits["correlated"]), int(refits["swapped"]), *arrays)
+    if pooled is not None:
+        pooled = np.array(pooled, dtype=float).reshape(len(layout.free), len(layout.free))
+    result = Result(
+        spectrum, _model(entry["start"]), model, selection, misfit, _texts(entry["remarks"]), refits, pooled
+    )
+    require_enough(spectrum, len(result._residual), len(layout.free))
+    repr(result)  # works out every table
+    return result
+
+
+def _model(entry: dict[str, Any]) -> Model:
+    kinds = PROFILES | {kind.__name__: kind for kind in CONTINUA.values()}
+
+    def part(entry: dict[str, Any]) -> Any:
+        require_choice("The band or continuum", entry["kind"], kinds)
+        values = {key: Param(**value) if isinstance(value, dict) else value for key, value in entry.items()}
+        return kinds[values.pop("kind")](**values)
+
+    return Model([part(band) for band in entry["bands"]], part(entry["continuum"]), bool(entry["peaks"]))
+
+
+def _texts(entry: Any) -> tuple[str, ...]:
+    return tuple(map(str, entry))
