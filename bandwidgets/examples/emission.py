@@ -1,0 +1,38 @@
+"""Emission FTIR, after Yang et al. (2018), who publish no data: a simulated powder in a simulated instrument."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bandwidgets.ftir import Instrument, Interferogram, planck
+from bandwidgets.units import Array
+
+COLD, BLACKBODY = 85.0, 500.0  # K
+BURSTS = (COLD, 275.0, 300.0, 340.0, 500.0)
+# Centre, width and depth, in cm⁻¹: invented, to look like a feldspar powder with its Christiansen peak near 1270.
+_FEATURES = ((1090, 70, 0.07), (930, 55, 0.06), (820, 45, 0.09), (590, 35, 0.06), (1560, 110, 0.12))
+
+
+def powder_emissivity(wavenumber: Array) -> Array:
+    return 1 - sum(
+        (d * np.exp(-0.5 * ((wavenumber - at) / w) ** 2) for at, w, d in _FEATURES), np.zeros_like(wavenumber)
+    )
+
+
+def emission_views(
+    sample_temperature: float = 298.0, instrument: Instrument | None = None
+) -> tuple[Interferogram, Interferogram, Interferogram]:
+    """Simulated scans of the powder, the cold well (85 K) and a blackbody (500 K)."""
+    instrument = instrument or Instrument()
+    return (
+        instrument.view(sample_temperature, powder_emissivity, seed=1, name="Powder"),
+        instrument.view(COLD, seed=2, name="Cold well"),
+        instrument.view(BLACKBODY, seed=3, name="Blackbody"),
+    )
+
+
+def temperature_for(difference: float, instrument: Instrument) -> float:
+    """The powder's temperature at which the spectra route is at worst this share too high, with equal phases."""
+    nu, temperature = np.arange(400, 1650.0), np.arange(200, 400, 0.05)
+    ratio = planck(nu, instrument.temperature) / (powder_emissivity(nu) * planck(nu, temperature[:, None]))
+    return float(temperature[np.argmin(np.abs(2 * (ratio.max(axis=1) - 1) - difference))])

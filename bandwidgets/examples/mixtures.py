@@ -1,0 +1,104 @@
+"""Pyroxene mixtures and olivine, after Sunshine et al. (1990).
+
+The paper prints no parameters. These simulations take theirs from our own fits of its samples, which RELAB (Brown
+University) measured and Korda et al. (2023) resampled; `python -m tests.validation` writes that table.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.examples.papers import made_from, table
+from bandwidgets.fitting import Result, fit
+from bandwidgets.model import MGM, Band, Energy, Model, Param
+from bandwidgets.spectrum import Spectrum
+
+FRACTIONS = (15, 25, 40, 50, 60, 75, 85)  # percent clinopyroxene in the paper's mixtures
+POWERS = tuple(np.round(np.arange(-3, 2.01, 0.2), 1) + 0.0)
+_X = np.arange(450, 2451, 5.0)
+_VALUES = ["s", "mu_nm", "fwhm_nm", "n", "from_nm", "to_nm", "left", "right"]
+
+
+def _model(names: Sequence[str], values: np.ndarray) -> Model:
+    bands = [MGM(*row[:4], name=name) for name, row in zip(names, values)]
+    return Model(bands, Energy(tuple(values[0, 4:6]), *values[0, 6:]))
+
+
+def mineral_model(sample: str) -> Model:
+    rows = table("relab_fits")
+    rows = rows[rows["sample"] == sample]
+    return _model(rows.band, rows[_VALUES].to_numpy())
+
+
+def mixture_model(percent: float) -> Model:
+    """Between the measured mixtures, interpolated. Beyond them, the minor pyroxene fades as the major one grows."""
+    if not 0 <= percent <= 100:
+        raise InputError(f"The clinopyroxene fraction is {percent:g}, but must be a percentage from 0 to 100.")
+    rows = table("relab_fits").dropna(subset="cpx_percent")
+    names = list(dict.fromkeys(rows.band))
+    fits = rows[_VALUES].to_numpy().reshape(len(FRACTIONS), len(names), -1)
+    ends = fits[[0, -1]].copy()
+    for end, major, minor in zip(ends, ("ortho", "clino"), ("clino", "ortho")):
+        end[:, 0] *= [1 / 0.85 if name.startswith(major) else 0 if name.startswith(minor) else 1 for name in names]
+    known = np.concatenate([ends[:1], fits, ends[1:]])
+    return _model(names, np.apply_along_axis(lambda column: np.interp(percent, (0, *FRACTIONS, 100), column), 0, known))
+
+
+def pyroxene_mixture(percent: float = 50, noise: float = 0.0025, seed: int = 0) -> Spectrum:
+    """A simulated mixture with this percentage of clinopyroxene. The noise is in ln R."""
+    return made_from(
+        mixture_model(percent), _X, noise, seed + round(percent), f"{percent:g}% clinopyroxene", "simulation"
+    )
+
+
+def orthopyroxene(noise: float = 0.0025, seed: int = 0) -> Spectrum:
+    return made_from(mineral_model("orthopyroxene"), _X, noise, seed, "Orthopyroxene", "simulation")
+
+
+def band_one(noise: float = 0.0025, seed: int = 0) -> Spectrum:
+    """The orthopyroxene's band I alone, as one band with the n that fits the measured spectrum best."""
+    model = mineral_model("band I")
+    low, high = model.continuum.anchors  # type: ignore[attr-defined]
+    return made_from(model, _X[(_X >= low) & (_X <= high)], noise, seed, "Orthopyroxene band I", "simulation")
+
+
+def olivine(noise: float = 0.0025, seed: int = 0) -> Spectrum:
+    """A simulated olivine. The noise is in ln R."""
+    return made_from(mineral_model("olivine"), _X, noise, seed, "Olivine", "simulation")
+
+
+def band_one_by_power(spectrum: Spectrum, powers: Sequence[float] = POWERS) -> dict[float, Result]:
+    """One band on the 0.9 µm feature, between its shoulders, for each n."""
+    found = fit(spectrum, "band1")
+    s, mu = found.model.bands[0].values[:2]
+    start = MGM(s, mu, found.bands.fwhm[0], name="band I")
+    return {n: fit(spectrum, Model(start.replace(n=n), "energy"), window=found.window) for n in powers}
+
+
+def in_energy(result: Result, split: Sequence[int] = ()) -> Result:
+    """The same bands as free Gaussians in energy, those at the places in ``split`` as two each."""
+    bands: list[Band] = []
+    for i, band in enumerate(result.model.bands):
+        s, mu, fwhm = band.values[:3]
+        halves = [(0.6 * s, mu + side * fwhm / 6, 0.8 * fwhm) for side in (-1, 1)]
+        for s, mu, fwhm in halves if i in split else [(s, mu, fwhm)]:
+            centre, width = Param(mu, 0.6 * mu, 1.4 * mu), Param(fwhm, fwhm / 4, 2 * fwhm)
+            bands.append(MGM(Param(min(s, 3), 0, 3), centre, width, n=1, name=band.name))
+    return fit(result.spectrum, Model(bands, result.model.continuum), window=result.window)
+
+
+def energy_against_mgm(spectrum: Spectrum) -> dict[str, Result]:
+    """An orthopyroxene: one band for each feature, with no priors, and then two Gaussians in energy for each."""
+    found = fit(spectrum, "pyroxene")
+    kept = [MGM(*band.values[:3], name=band.name) for band in found.model.bands if not band.name.startswith("clino")]
+    kept[0] = kept[0].replace(mu=Param(kept[0].values[1], vary=False))  # the ultraviolet band lies outside the data
+    mgm = fit(spectrum, Model(kept, found.model.continuum), window=found.window)
+    main = [i for i, band in enumerate(kept) if band.name.startswith("ortho")]
+    return {
+        "MGM": mgm,
+        "Gaussians in energy, one a feature": in_energy(mgm),
+        "Gaussians in energy, two a feature": in_energy(mgm, main),
+    }

@@ -1,0 +1,51 @@
+"""The four papers and their printed tables."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bandwidgets.errors import InputError, require_choice
+from bandwidgets.model import Model
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
+
+
+class Paper(NamedTuple):
+    citation: str
+    doi: str | None
+
+
+POTIN = Paper("Potin, Manigand, Beck, Wolters & Schmitt (2020), Icarus 343, 113686", "10.1016/j.icarus.2020.113686")
+POMPILIO = Paper("Pompilio et al. (2009), Icarus 201, 781–794", "10.1016/j.icarus.2009.01.022")
+SUNSHINE = Paper("Sunshine, Pieters & Pratt (1990), J. Geophys. Res. 95, 6955–6966", "10.1029/JB095iB05p06955")
+YANG = Paper("Yang, Milliken, Patterson, Bramble, Donaldson Hanna & Zhang (2018), 49th LPSC", None)
+
+TABLES = ("potin2020_emg", "potin2020_band_parameters", "pompilio2009_ego", "relab_fits")
+
+
+def table(name: str) -> pd.DataFrame:
+    """Figures printed by Potin et al. (2020) or Pompilio et al. (2009), or our own MGM fits of RELAB spectra."""
+    require_choice("The table", name, TABLES)
+    return _table(name).copy()
+
+
+@cache
+def _table(name: str) -> pd.DataFrame:
+    with (files(__package__) / "tables" / f"{name}.csv").open(encoding="utf-8") as stream:
+        return pd.read_csv(stream)
+
+
+def made_from(
+    model: Model, x: Array, noise: float, seed: int, name: str, provenance: str, quantity: str = "reflectance"
+) -> Spectrum:
+    """The model's curve with white noise added in the space where it is fitted."""
+    if not noise >= 0:
+        raise InputError(f"noise is {noise:g}, but must be zero or more.")
+    value = model.space.leave(model.space.enter(model(x)) + np.random.default_rng(seed).normal(0, noise, len(x)))
+    error = noise * (value if any(band.logarithmic for band in model.bands) else np.ones(len(x))) if noise else None
+    return Spectrum(x, value, error, name, quantity, provenance=provenance)
