@@ -100,7 +100,7 @@ def _numbers(values: Any) -> Array:
     if np.iscomplexobj(values):
         raise TypeError("they are complex")
     if np.ma.isMaskedArray(values):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     return np.array(values, dtype=float)
 
 

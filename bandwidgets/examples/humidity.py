@@ -19,16 +19,16 @@ HUMIDITIES = (10, 20, 30, 40, 50, 60, 70, 80, 90)
 # name, σ, τ; then position and depth at 70 % humidity, each with its change from dry to wet
 _BANDS = {
     "Na": (
-        ("hidden H₂O", 8, 8, 2746.0, 0, 0.032, 0.01),
         ("OH", 24, 34, 2770.0, 0, 0.40, 0.0),
         ("adsorbed H₂O", 56, 56, 2943.5, 24, 0.34, 0.36),
         ("structural H₂O", 42, 105, 3105.1, 18, 0.21, 0.22),
+        ("hidden H₂O", 8, 8, 2746.0, 0, 0.032, 0.01),
     ),
     "Ca": (
-        ("hidden H₂O", 8, 8, 2750.0, 0, 0.032, 0.01),
         ("OH", 24, 34, 2772.0, 0, 0.38, 0.0),
         ("adsorbed H₂O", 57, 58, 2948.0, 14, 0.44, 0.26),
         ("structural H₂O", 43, 110, 3108.0, 12, 0.27, 0.14),
+        ("hidden H₂O", 8, 8, 2750.0, 0, 0.032, 0.01),
     ),
 }
 
@@ -53,11 +53,11 @@ def montmorillonite(cation: str = "Na", humidity: float = 70, noise: float = 0.0
 
 
 def three_and_four(spectrum: Spectrum, truth: Model | None = None) -> tuple[Result, Result]:
-    """Three EMG, then four. A simulation starts from the model that made it; the recipe's best three may still beat that."""
+    """Three EMG, then four. A simulation starts from the model that made it, unless the recipe does better."""
     searched = fit(spectrum, "3um", bands=3)
     if truth is None:
         return searched, fit(spectrum, "3um", bands=4)
-    three = min(fit(spectrum, truth.selected([1, 2, 3])), searched, key=lambda result: result.rms)
+    three = min(fit(spectrum, truth.selected([0, 1, 2])), searched, key=lambda result: result.rms)
     return three, fit(spectrum, truth)
 
 

@@ -1,4 +1,4 @@
-"""Tagish Lake, Pallas and Hermione (Potin et al. 2020): reconstructions, and the paper's experiments on any spectrum."""
+"""Tagish Lake, Pallas and Hermione (Potin et al. 2020): reconstructions, and the paper's experiments."""
 
 from __future__ import annotations
 

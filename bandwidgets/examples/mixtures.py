@@ -62,7 +62,7 @@ def band_one(noise: float = 0.0025, seed: int = 0) -> Spectrum:
     """The orthopyroxene's band I alone, as one band with the n that fits the measured spectrum best."""
     model = mineral_model("band I")
     low, high = model.continuum.anchors  # type: ignore[attr-defined]
-    return made_from(model, _X[(_X >= low) & (_X <= high)], noise, seed, "Orthopyroxene band I", "simulation")
+    return made_from(model, _X[(low <= _X) & (high >= _X)], noise, seed, "Orthopyroxene band I", "simulation")
 
 
 def olivine(noise: float = 0.0025, seed: int = 0) -> Spectrum:
@@ -78,27 +78,28 @@ def band_one_by_power(spectrum: Spectrum, powers: Sequence[float] = POWERS) -> d
     return {n: fit(spectrum, Model(start.replace(n=n), "energy"), window=found.window) for n in powers}
 
 
-def in_energy(result: Result, split: Sequence[int] = ()) -> Result:
-    """The same bands as free Gaussians in energy, those at the places in ``split`` as two each."""
+def in_energy(result: Result, split: Sequence[int] = (), held: Sequence[int] = ()) -> Result:
+    """The same bands as Gaussians in energy: two for each in ``split``, and only the strength free in ``held``."""
     bands: list[Band] = []
     for i, band in enumerate(result.model.bands):
         s, mu, fwhm = band.values[:3]
         halves = [(0.6 * s, mu + side * fwhm / 6, 0.8 * fwhm) for side in (-1, 1)]
-        for s, mu, fwhm in halves if i in split else [(s, mu, fwhm)]:
-            centre, width = Param(mu, 0.6 * mu, 1.4 * mu), Param(fwhm, fwhm / 4, 2 * fwhm)
-            bands.append(MGM(Param(min(s, 3), 0, 3), centre, width, n=1, name=band.name))
+        for strength, centre, width in halves if i in split else [(s, mu, fwhm)]:
+            place = (
+                Param(centre, 0.6 * centre, 1.4 * centre, i not in held),
+                Param(width, width / 4, 2 * width, i not in held),
+            )
+            bands.append(MGM(Param(min(strength, 3), 0, 3), *place, n=1, name=band.name))
     return fit(result.spectrum, Model(bands, result.model.continuum), window=result.window)
 
 
 def energy_against_mgm(spectrum: Spectrum) -> dict[str, Result]:
-    """An orthopyroxene: one band for each feature, with no priors, and then two Gaussians in energy for each."""
-    found = fit(spectrum, "pyroxene")
-    kept = [MGM(*band.values[:3], name=band.name) for band in found.model.bands if not band.name.startswith("clino")]
-    kept[0] = kept[0].replace(mu=Param(kept[0].values[1], vary=False))  # the ultraviolet band lies outside the data
-    mgm = fit(spectrum, Model(kept, found.model.continuum), window=found.window)
-    main = [i for i, band in enumerate(kept) if band.name.startswith("ortho")]
+    """An orthopyroxene's two features. Its minor bands keep their places, or they would stand in for second halves."""
+    mgm = fit(spectrum, "pyroxene")
+    main = [i for i, band in enumerate(mgm.model.bands) if band.name.startswith("ortho")]
+    minor = [i for i in range(len(mgm.model.bands)) if i not in main]
     return {
         "MGM": mgm,
-        "Gaussians in energy, one a feature": in_energy(mgm),
-        "Gaussians in energy, two a feature": in_energy(mgm, main),
+        "Gaussians in energy, one a feature": in_energy(mgm, held=minor),
+        "Gaussians in energy, two a feature": in_energy(mgm, main, minor),
     }

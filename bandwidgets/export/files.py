@@ -10,7 +10,7 @@ from bandwidgets.errors import InputError, require_choice
 from bandwidgets.export import figure, script, tables, workspace_file
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting import Result, Series
-from bandwidgets.io.read import blamed_on
+from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.spectrum import Spectrum
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from bandwidgets.fitting import Result
-from bandwidgets.fitting.fit import run
 from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.single import run
 from bandwidgets.model import Model
 from bandwidgets.spectrum import Spectrum
 

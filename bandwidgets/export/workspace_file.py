@@ -89,11 +89,13 @@ def loads(data: bytes) -> Workspace:
         raise ValueError("its version is not a whole number")
     if version > VERSION:
         raise InputError(
-            f"it was saved by a newer bandwidgets ({str(content.get('bandwidgets'))[:20]}, workspace version {version}), "
+            f"it was saved by a newer bandwidgets ({str(content.get('bandwidgets'))[:20]}, workspace "
+            f"version {version}), "
             f"and this one reads up to version {VERSION}; upgrade bandwidgets."
         )
     entry = {name: content["spectrum"][name] for name in _SPECTRUM}
-    spectrum = Spectrum(**entry | {"notes": _texts(entry["notes"]), "cautions": _texts(entry["cautions"])})
+    entry.update(notes=_texts(entry["notes"]), cautions=_texts(entry["cautions"]))
+    spectrum = Spectrum(**entry)
     require_choice("The recipe", content["recipe"], RECIPES)
     model, selection, misfit = _setting(content, spectrum)
     result = None if content["result"] is None else _result(content["result"], spectrum)
@@ -132,7 +134,9 @@ def _model(entry: dict[str, Any]) -> Model:
 
     def part(entry: dict[str, Any]) -> Any:
         require_choice("The band or continuum", entry["kind"], kinds)
-        values = {key: Param(**value) if isinstance(value, dict) else value for key, value in entry.items()}
+        values: dict[str, Any] = {
+            key: Param(**value) if isinstance(value, dict) else value for key, value in entry.items()
+        }
         return kinds[values.pop("kind")](**values)
 
     return Model([part(band) for band in entry["bands"]], part(entry["continuum"]), bool(entry["peaks"]))

@@ -53,7 +53,8 @@ def band_minimum(
         )
     x, depth = x[bottom], depth[bottom]
     curve = Polynomial.fit(x, depth, degree)
-    turns = [root.real for root in curve.deriv().roots() if abs(root.imag) < 1e-9 and x[0] < root.real < x[-1]]
+    roots = curve.deriv().roots().astype(complex)
+    turns = [root.real for root in roots if abs(root.imag) < 1e-9 and x[0] < root.real < x[-1]]
     position = max([*turns, x[0], x[-1]], key=curve)
     if position not in turns:
         raise InputError(f"{spectrum.label}: the data have no minimum inside the window; move or widen it.")

@@ -151,8 +151,8 @@ class Search:
 
     def emg(self, h: float, mu: float, sigma: float, tau: float) -> Band:
         """Bounded to the 3 µm region, and to widths at which a band cannot trade against the continuum."""
-        ranges = {"mu": (mu, 2600, 3350), "sigma": (sigma, min(round(self.narrowest), 100), 220), "tau": (tau, 1, 500)}
-        return EMG(h, **{name: Param(np.clip(v, low, high), low, high) for name, (v, low, high) in ranges.items()})
+        ranges = (mu, 2600, 3350), (sigma, min(round(self.narrowest), 100), 220), (tau, 1, 500)
+        return EMG(h, *(Param(np.clip(value, low, high), low, high) for value, low, high in ranges))
 
     def gaussian(self, position: float, fwhm: float, give: float) -> Band:
         centre = Param(position, position - give, position + give)

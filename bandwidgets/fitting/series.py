@@ -13,13 +13,13 @@ import numpy as np
 
 from bandwidgets.errors import Cancelled, InputError
 from bandwidgets.fitting import shared as sharing
-from bandwidgets.fitting.fit import check_request, run
 from bandwidgets.fitting.names import numbers_in
 from bandwidgets.fitting.progress import Progress, tracked
 from bandwidgets.fitting.recipes import RECIPES
 from bandwidgets.fitting.result import COLUMNS, Result
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.io.read import Unread
+from bandwidgets.fitting.single import check_request, run
+from bandwidgets.io.opening import Unread
 from bandwidgets.model import Model
 from bandwidgets.spectrum import Spectrum
 
@@ -93,7 +93,7 @@ def fit_series(
     if not isinstance(spectra, Iterable) or isinstance(spectra, str) or not (spectra := list(spectra)):
         raise InputError("A series needs a list of one or more spectra; bw.read_all makes one.")
     names = [
-        getattr(s, "name", "") and getattr(s, "label", s.name) or f"spectrum {i + 1}" for i, s in enumerate(spectra)
+        (getattr(s, "name", "") and getattr(s, "label", s.name)) or f"spectrum {i + 1}" for i, s in enumerate(spectra)
     ]
     if values is None:
         read = iter(numbers_in([name for name, s in zip(names, spectra) if isinstance(s, Spectrum)]) or ())
@@ -112,7 +112,7 @@ def fit_series(
         joint = iter(sharing.fit_together(fitted, sharing.resolve(fitted[0].model, shared), each, cancel))
         results = [result and next(joint) for result in results]
     reasons = [outcome if isinstance(outcome, str) else "" for outcome in outcomes]
-    request = {"model": model, "bands": bands, "window": selection.window, "mask": list(selection.mask)}
+    request: dict[str, Any] = {"model": model, "bands": bands, "window": selection.window, "mask": list(selection.mask)}
     request |= {
         "misfit": misfit,
         "shared": shared if isinstance(shared, str) else list(shared),

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.fit import UNCONVERGED
 from bandwidgets.fitting.problem import Problem, optimum
 from bandwidgets.fitting.result import Result
+from bandwidgets.fitting.single import UNCONVERGED
 from bandwidgets.fitting.solver import Bounds, solve
 from bandwidgets.model import Model, Param
 from bandwidgets.units import Array
@@ -45,7 +45,7 @@ def fit_together(results: list[Result], names: list[str], each: Mapper, cancel: 
     bounds = Bounds(*(side[places] for side in first.bounds))
     mean, weight = first.prior_mean[places], first.prior_weight[places]
 
-    def equations(values: Array, _: Array) -> tuple[Array, Array, Array]:
+    def equations(values: Array, _rows: Array) -> tuple[Array, Array, Array]:
         _, *parts = zip(*each(_held_at, [(result, names, values[0]) for result in results]))
         pull = (values[0] - mean) * weight  # the prior counts once, not once for every spectrum
         totals = (pull @ pull, pull * weight, np.diag(weight**2))
@@ -91,9 +91,9 @@ def _precision(result: Result, curvature: Array) -> Array:
     return curvature / max(noise.scale**2 * noise.run, 1e-100)
 
 
-def _places(problem: Problem, names: list[str]) -> list[int]:
+def _places(problem: Problem, names: list[str]) -> Array:
     free = [problem.layout.names[i] for i in problem.layout.free]
-    return [free.index(name) for name in names]
+    return np.array([free.index(name) for name in names])
 
 
 def _embedded(block: Array, problem: Problem, names: list[str]) -> Array:

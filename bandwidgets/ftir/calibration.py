@@ -51,7 +51,7 @@ class Reduction:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Emissivity(Spectrum):
-    """A spectrum of the trusted points alone. ``reduction`` has the rest, the response and the brightness temperature."""
+    """A spectrum of the trusted points alone. ``reduction`` has the rest, and every step on the way."""
 
     reduction: Reduction = field(kw_only=True)
 

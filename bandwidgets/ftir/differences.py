@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -48,22 +49,20 @@ def subtract(views: Sequence[Interferogram], settings: Settings, align: bool) ->
         ]
         return np.mean(rows, axis=0).squeeze()
 
-    means = {name: mean(name) for name in ("sample", "blackbody", "magnitudes", "imaginary")}
+    means: dict[str, Any] = {name: mean(name) for name in ("sample", "blackbody", "magnitudes", "imaginary")}
     shifts = np.concatenate([one.shifts for one in found])
     moved = "; ".join(
         f"{view} {', '.join(f'{s:+.2f}' for s in shifts[:, i].round(2) + 0.0)}"
         for i, view in enumerate(VIEWS)
         if i != 1
     )
-    return Differences(
-        **vars(first)
-        | means
-        | {
-            "shifts": shifts,
-            "ratio_error": mean("ratio_error") / np.sqrt(len(found)),
-            "notes": (f"Shifts from the cold view, in samples: {moved}.",) if align else (),
-            "warnings": tuple(dict.fromkeys(text for one in found for text in one.warnings)),
-        }
+    return replace(
+        first,
+        **means,
+        shifts=shifts,
+        ratio_error=mean("ratio_error") / np.sqrt(len(found)),
+        notes=(f"Shifts from the cold view, in samples: {moved}.",) if align else (),
+        warnings=tuple(dict.fromkeys(text for one in found for text in one.warnings)),
     )
 
 

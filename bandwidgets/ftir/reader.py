@@ -10,7 +10,7 @@ import numpy as np
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.ftir.interferogram import Interferogram, Settings
 from bandwidgets.io import cells, opus, text
-from bandwidgets.io.read import blamed_on
+from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.io.table import COMMENT, check_rows
 from bandwidgets.units import Array

@@ -77,7 +77,7 @@ def off_line(sample: Array, cold: Array, blackbody: Array) -> Array:
 
 
 def noise_in(values: Array, frame: Frame) -> float:
-    """Zero filling and apodisation tie neighbouring points together, so the scatter is taken between those further apart."""
+    """Zero filling and apodisation tie neighbours together, so the scatter is taken between points further apart."""
     stride = max(frame.size // frame.short, 1)
     return float(np.mean([outline.scatter(values[start::stride]) for start in range(stride)]))
 

@@ -34,7 +34,7 @@ def read(source: Source, options: Options) -> list[Raw]:
     if not tables:
         raise table.NoTable
     if len(tables) == 1:
-        return columns.spectra(*tables.values(), options)
+        return columns.spectra(tables.popitem()[1], options)
     raws = [
         replace(raw, name=f"{title}: {raw.name}" if raw.name else title)
         for title, found in tables.items()

@@ -49,7 +49,7 @@ def is_data(parsed: Sequence[float | None]) -> bool:
 
 
 def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Table:
-    """``lines`` numbers the rows for messages. Without ``ragged``, cells have no fixed places and none may be absent."""
+    """``lines`` numbers the rows for messages. Without ``ragged``, cells have no fixed places, so none may lack."""
     decimal = cells.decimal_mark(cell for row in sample(rows) for cell in row[:20])
     parsed = [cells.numbers(row, decimal) for row in rows]
     typical = [row for row in sample(parsed) if is_data(row)]

@@ -83,9 +83,11 @@ def _score(lines: list[str], delimiter: str | None) -> float:
 def _refuse_split_decimals(rows: list[list[str]]) -> None:
     """``400,5,0,31`` may be four numbers or two; only its author knows."""
     numeric = [row for row in table.sample(rows) if len(row) > 2 and cells.number(row[0]) is not None]
-    if numeric and all(re.fullmatch(r"[+-]?\d+", cell.strip()) for row in numeric for cell in row):
-        if any(re.fullmatch(r"0\d+", cell) for row in numeric for cell in row) or all(int(r[-2]) < 2 for r in numeric):
-            raise InputError(
-                f"commas seem to mark both decimals and columns, as in {','.join(numeric[0])[:40]!r}; "
-                "save it with semicolons or tabs between the columns."
-            )
+    whole = [cell.strip() for row in numeric for cell in row]
+    if not whole or not all(re.fullmatch(r"[+-]?\d{1,18}", cell) for cell in whole):
+        return
+    if any(re.fullmatch(r"0\d+", cell) for cell in whole) or all(int(row[-2]) < 2 for row in numeric):
+        raise InputError(
+            f"commas seem to mark both decimals and columns, as in {','.join(numeric[0])[:40]!r}; "
+            "save it with semicolons or tabs between the columns."
+        )

@@ -41,8 +41,8 @@ class MGM(Band):
         Spec("s", "s", "", "Strength: the depth in ln R", "strength", 0.5, low=0),
         Spec("mu", "μ", "nm", "Centre", "centre", 1000.0, low=1),
         Spec("fwhm", "FWHM", "nm", "Full width at half maximum", "width", 200.0, low=NARROWEST),
-        Spec("n", "n", "", "Power of energy: −1 is the MGM, 1 a Gaussian in energy", "shape", -1.0, -8, 8, (-3, 3), "always"),
-    )  # fmt: skip
+        Spec("n", "n", "", "Power of energy; the MGM has −1", "shape", -1.0, -8, 8, (-3, 3), "always"),
+    )
 
     @staticmethod
     def terms(x: Array, s: Any, mu: Any, fwhm: Any, n: Any) -> Iterator[Array]:

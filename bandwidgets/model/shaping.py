@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def shape_of(band: Band) -> Shape:
 
 
 @lru_cache(maxsize=256)
-def _shape(profile: type[Band], values: tuple[float, ...]) -> Shape:
+def _shape(profile: Any, values: tuple[float, ...]) -> Shape:
     layout = Model(_built(profile, values)).layout
     found = Measurement(layout, layout.values[None])
     return Shape(float(found.position[0, 0]), float(found.height[0, 0]), *found.edges[0, 0].tolist())

@@ -1,0 +1,176 @@
+"""The state that every view observes: one workspace, its history, and the ways to change it."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+import numpy as np
+from traitlets import Any as AnyTrait
+
+from bandwidgets.errors import InputError
+from bandwidgets.export.workspace import Workspace
+from bandwidgets.fitting import Result
+from bandwidgets.fitting.problem import place, points
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.single import check_request, run
+from bandwidgets.model import PROFILES, Continuum, Model, outline
+from bandwidgets.model.shaping import largest_dip, new_band
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.worker import Worker
+
+_PAUSE = 0.8  # seconds: changes to one control that follow closer than this are one step of undo
+
+
+class State(Worker):
+    """What a Fitter shows. Views observe ``work``, and never change anything but through these methods.
+
+    A change that is refused sets ``message`` and leaves ``work`` as it was.
+    """
+
+    work = AnyTrait(help="The Workspace on screen")
+
+    def __init__(self, subject: Spectrum | Result | Workspace, model: Model | str | None = None) -> None:
+        super().__init__()
+        if not isinstance(subject, Spectrum | Result | Workspace):
+            raise InputError(
+                f"Give a spectrum, a result or a workspace, not a {type(subject).__name__}; bw.read makes one."
+            )
+        work = subject if isinstance(subject, Workspace) else Workspace.of(subject)
+        if model is not None:
+            check_request(model, None)
+        if isinstance(model, str):
+            work = replace(work, recipe=model).fitted(run(work.spectrum, model, Selection()))
+        elif model is not None:
+            work = _settled(replace(work, model=model))
+        self.work = work
+        self.fits: deque[Result] = deque([work.result] if work.result else [], maxlen=8)  # of this spectrum, to compare
+        self.past: deque[Workspace] = deque(maxlen=200)
+        self.future: list[Workspace] = []
+        self._gesture: tuple[Hashable, float] = (None, 0.0)
+
+    def change(self, edit: Callable[[Workspace], Workspace], gesture: Hashable = None, lasting: bool = False) -> None:
+        """The one way that ``work`` changes.
+
+        Successive changes with the same ``gesture`` undo together: up to a pause or, if it is ``lasting``, all of them.
+        """
+        with self.attempt():
+            work = edit(self.work)
+            if _footing(work) != _footing(self.work):
+                work = _settled(work)
+            if work == self.work:
+                return
+            last, when = self._gesture
+            if gesture is None or gesture != last or (time.monotonic() - when > _PAUSE and not lasting):
+                self.past.append(self.work)
+            self._gesture = (gesture, time.monotonic())
+            self.future.clear()
+            self._show(work)
+
+    def _show(self, work: Workspace) -> None:
+        if work.spectrum is not self.work.spectrum:
+            self.cancel()
+            self.fits.clear()
+        if work.result and work.result not in self.fits:
+            self.fits.append(work.result)
+        self.work = work
+
+    def edit_model(self, edit: Callable[[Model], Model], gesture: Hashable = None, lasting: bool = False) -> None:
+        self.change(lambda work: replace(work, model=edit(work.model)), gesture, lasting)
+
+    def undo(self) -> None:
+        self._step(self.past, self.future)
+
+    def redo(self) -> None:
+        self._step(self.future, self.past)
+
+    def _step(self, source: Any, other: Any) -> None:
+        with self.attempt():
+            if source:
+                self.cancel()
+                other.append(self.work)
+                self._gesture = (None, 0.0)
+                self._show(source.pop())
+
+    def open(self, subject: Spectrum | Result | Workspace) -> None:
+        self.change(lambda _: subject if isinstance(subject, Workspace) else Workspace.of(subject))
+
+    def borrow(self, other: Workspace) -> None:
+        """Put another workspace's model, window and masks on this spectrum."""
+        self.change(lambda work: replace(other, spectrum=work.spectrum, result=None))
+
+    def set_window(self, window: Range | None) -> None:
+        self.change(lambda work: replace(work, selection=Selection(window, work.mask), own_window=window is not None))
+
+    def set_mask(self, mask: tuple[Range, ...]) -> None:
+        self.change(lambda work: replace(work, selection=Selection(work.window, mask)))
+
+    def set_continuum(self, continuum: str | Continuum) -> None:
+        self.edit_model(lambda model: model.with_continuum(continuum))
+
+    def add_band(self, profile: str) -> None:
+        """A new band, where the model misses the data most."""
+
+        def added(model: Model) -> Model:
+            index, work = len(model.bands), self.work
+            faint = model.with_band(index, new_band(PROFILES[profile], 1000, 0, 100))
+            faint = place(work.spectrum, faint, work.selection)
+            x, y, _ = points(work.spectrum, faint.space, work.selection)
+            missing = faint.space.absorption(y, faint.space.enter(faint.continuum_at(x))) - sum(
+                b(x) for b in faint.bands
+            )
+            position, height, fwhm = largest_dip(*outline.smoothed(x, np.nan_to_num(missing)))
+            return faint.with_band(index, new_band(PROFILES[profile], position, max(height, 0.02), fwhm))
+
+        self.edit_model(added)
+
+    def remove_band(self, index: int) -> None:
+        self.edit_model(lambda model: model.selected([i for i in range(len(model.bands)) if i != index]))
+
+    def fit(self) -> None:
+        """Fit from the model on screen. Like ``auto_fit`` and ``monte_carlo`` it returns at once; ``wait`` blocks."""
+        work = self.work
+        self._fit(
+            "Fitting", lambda cancel, _: run(work.spectrum, work.model, work.selection, None, work.misfit, None, cancel)
+        )
+
+    def auto_fit(self, bands: int | None = None) -> None:
+        work = self.work
+        selection = Selection(work.window if work.own_window else None, work.mask)
+        self._fit(
+            "Finding the bands", lambda cancel, _: run(work.spectrum, work.recipe, selection, bands, cancel=cancel)
+        )
+
+    def monte_carlo(self, count: int = 1000, **options: Any) -> None:
+        work = self.work
+        if work.result is None or work.stale:
+            self.message = "The refits start from a fit of the model on screen; press Fit first."
+            return
+        self._fit(
+            "Refitting",
+            lambda cancel, progress: work.result.monte_carlo(count, progress=progress, cancel=cancel, **options),
+        )
+
+    def _fit(self, title: str, task: Callable[[Event, Any], Result]) -> None:
+        def worked_out(cancel: Event, progress: Any) -> Result:
+            result = task(cancel, progress)
+            repr(result)  # the tables too, while still off the page's thread
+            return result
+
+        self.start(title, worked_out, lambda result: self.change(lambda work: work.fitted(result)))
+
+
+def _footing(work: Workspace) -> tuple[Any, ...]:
+    """All that the continuum's place on the data depends on."""
+    return work.spectrum, work.selection, work.model.continuum, work.model.space
+
+
+def _settled(work: Workspace) -> Workspace:
+    """With its continuum set on the data, as a fit would set it."""
+    if work.result is not None and not work.stale:
+        return work
+    return replace(work, model=place(work.spectrum, work.model, work.selection))

@@ -1,0 +1,120 @@
+"""Plots that are described by plain values, for the pages that compute a picture and show it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import bqplot as bq
+import ipywidgets as w
+import numpy as np
+
+from bandwidgets.palette import GREY
+from bandwidgets.widgets import canvas as c
+from bandwidgets.widgets.parts import bring_forward, html, set_class
+
+
+@dataclass(frozen=True)
+class Trace:
+    x: Any
+    y: Any
+    label: str = ""
+    colour: str = c.INK
+    style: str = "line"  # or thin, dashed, points, markers, fill
+    error: Any = None
+
+
+@dataclass(frozen=True)
+class Graph:
+    traces: Sequence[Trace]
+    x_label: str
+    y_label: str
+    title: str = ""
+    provenance: str = ""
+    shaded: Sequence[tuple[float, float]] = ()
+    y_range: tuple[float, float] | None = None
+    reverse: bool = False
+    height: float = 1.0  # of its row, against the other rows
+
+
+class Chart(w.VBox):
+    """One graph. Its marks are kept from one graph to the next, so a slider only sends new numbers."""
+
+    def __init__(self, y_ticks: int = 6) -> None:
+        self.canvas, self._legend = c.Canvas(y_ticks=y_ticks), html()
+        self._pool: list[bq.Lines] = []
+        self._extras: list[bq.Mark] = []
+        super().__init__([self._legend, self.canvas.figure], _dom_classes=["bw-chart"])
+
+    def show(self, graph: Graph, x_ticks: int = 9) -> None:
+        traces = graph.traces
+        margin = 0.04 if any(trace.style == "markers" for trace in traces) else 0.0
+        self.canvas.span_x(*c.extent([t.x for t in traces], margin), graph.x_label, graph.reverse, x_ticks)
+        ends = [np.add(t.y, side * _bars(t)) for t in traces for side in (-1, 1) if t.style == "markers"]
+        y_range = graph.y_range or c.extent([*(t.y for t in traces), *ends], 0.07)
+        self.canvas.span_y(*y_range, graph.y_label)
+        paths = [("shade", GREY, *c.boxes(graph.shaded, *y_range))]
+        for trace in traces:
+            x, y, style = np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float), trace.style
+            if style == "points" and len(x) > c.MOST_DOTS:
+                style = "thin"
+            if style == "markers":
+                paths += [
+                    ("thin", trace.colour, x, y),
+                    ("thin", trace.colour, *c.strokes(x, y - _bars(trace), y + _bars(trace))),
+                ]
+            drawn = c.thinned(y)
+            paths.append(
+                (style, trace.colour, *(c.strokes(x, y, y) if style in ("points", "markers") else (x[drawn], y[drawn])))
+            )
+        self._pool += [self.canvas.lines("line", GREY) for _ in range(len(paths) - len(self._pool))]
+        for mark, (style, colour, x, y) in zip(self._pool, paths):
+            with mark.hold_sync():
+                for name, value in c.appearance(style, colour).items():
+                    setattr(mark, name, value)
+                c.draw(mark, x, y)
+        self.canvas.figure.marks = [*self._pool[: len(paths)], *self._extras]
+        self._legend.value = c.legend(
+            [(t.label, t.style, t.colour) for t in traces if t.label], graph.provenance, graph.title
+        )
+
+    def clickable(self, action: Callable[[int], object]) -> bq.Scatter:
+        """Unseen targets over the markers; the caller sets their ``x`` and ``y``."""
+        targets = bq.Scatter(x=[], y=[], scales=self.canvas.scales, default_size=300, opacities=[0.01], colors=[GREY])
+        targets.on_element_click(lambda _, event: action(event["data"]["index"]))
+        self._extras.append(targets)
+        return targets
+
+
+def _bars(trace: Trace) -> Any:
+    """Error bars, cut short where they would squash the rest of the plot."""
+    if trace.error is None:
+        return 0.0
+    return np.fmin(
+        np.nan_to_num(np.asarray(trace.error, dtype=float)),
+        np.diff(c.extent([trace.y]))[0] + 3 * np.nanmin([*trace.error, np.inf]),
+    )
+
+
+class Charts(w.Box):
+    """Rows of graphs."""
+
+    def __init__(self, classes: str = "") -> None:
+        super().__init__(_dom_classes=["bw-charts", *classes.split()])
+        self._charts: dict[tuple[int, bool], Chart] = {}
+
+    def show(self, rows: Sequence[Sequence[Graph]]) -> None:
+        set_class(self, "bw-parked", not rows)
+        self.layout.grid_template_columns = "repeat(12, minmax(0, 1fr))"
+        self.layout.grid_template_rows = " ".join(f"minmax(0, {row[0].height}fr)" for row in rows) or None
+        shown: list[Chart] = []
+        for row in rows:
+            for graph in row:
+                key = (len(shown), bool(graph.y_label))
+                if key not in self._charts:
+                    self._charts[key] = Chart((5 if graph.height >= 1 else 3) * key[1])
+                shown.append(self._charts[key])
+                shown[-1].layout.grid_area = f"auto / span {12 // len(row)}"
+                shown[-1].show(graph, (8, 6, 4, 3)[len(row) - 1])
+        bring_forward(self, shown)

@@ -1,0 +1,152 @@
+"""The Fitter's top bar: open a file or an example, see and change how it was read, and save."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from html import escape
+
+import ipywidgets as w
+
+from bandwidgets import examples
+from bandwidgets.errors import InputError
+from bandwidgets.export import load
+from bandwidgets.export.workspace import Workspace
+from bandwidgets.io.interpret import Options
+from bandwidgets.io.source import Source
+from bandwidgets.rounding import counted
+from bandwidgets.spectrum import QUANTITIES, Spectrum
+from bandwidgets.state import State
+from bandwidgets.units import SYMBOLS
+from bandwidgets.widgets.menu import Menu, SaveMenu
+from bandwidgets.widgets.parts import Message, View, button, column, html, on_value, row, show, toggle
+from bandwidgets.widgets.upload import SpectrumOpener, Upload
+
+EXAMPLES: Mapping[str, tuple[Callable[[], Spectrum], str]] = {
+    "Tagish Lake (reconstruction)": (examples.tagish_lake, "3um"),
+    "Pallas (reconstruction)": (examples.pallas, "3um"),
+    "Hermione (reconstruction)": (examples.hermione, "3um"),
+    "Montmorillonite (simulation)": (examples.montmorillonite, "3um"),
+    "Coarse enstatite (reconstruction)": (lambda: examples.sieved()[3], "band1"),
+    "Pyroxene mixture (simulation)": (examples.pyroxene_mixture, "pyroxene"),
+    "Olivine (simulation)": (examples.olivine, "olivine"),
+}
+_AS_READ = "as read"
+
+
+class FileBar(View):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._spectra: list[Spectrum] = []  # of the files last opened
+        self._previous: Workspace = state.work  # the last one with bands, before another spectrum was opened
+        self._shown: Workspace = state.work
+        self._opener = SpectrumOpener(state, self._opened)
+        self.upload = Upload("Open file…", state, self.open_files)
+        self._summary, self._notes = html(classes="bw-line"), html(classes="bw-soft")
+        self._picker = on_value(
+            w.Dropdown(tooltip="The spectra in these files", layout={"max_width": "280px"}), self._pick
+        )
+        self._change = button(
+            "change",
+            lambda: toggle(self._reading),
+            "See what was assumed, and change it",
+            "bw-small",
+        )
+        self._reuse = button(
+            "Use previous model",
+            lambda: state.borrow(self._previous),
+            "Put the last spectrum's model, window and masks on this one",
+        )
+        self.unit = w.ToggleButtons(
+            options=[(_AS_READ, None), *((symbol, unit) for unit, symbol in SYMBOLS.items())], description="Axis"
+        )
+        self.quantity = w.Dropdown(options=[(_AS_READ, ""), *zip(QUANTITIES, QUANTITIES)], description="Quantity")
+        self.scale = w.Dropdown(options=[_AS_READ, "fraction", "percent"], description="Values")
+        for choice in (self.unit, self.quantity, self.scale):
+            on_value(choice, self._reread)
+        self._options = Options()
+        self._choices = row([self.unit, self.quantity, self.scale], "bw-wrap")
+        self._reading = column([self._choices, self._notes], "bw-hidden")
+        menu = Menu("Example", {title: partial(self._example, title) for title in EXAMPLES})
+        self.save = SaveMenu(state, lambda: state.work)
+        bar = [
+            self.upload,
+            menu,
+            self._picker,
+            self._summary,
+            self._change,
+            html(classes="bw-grow"),
+            self._reuse,
+            self.save,
+        ]
+        self.children = [row(bar, "bw-bar"), self._reading, Message(state), self._opener.question]
+        self.watch(state, "work", self._redraw)
+
+    def open_files(self, sources: list[Source]) -> None:
+        with self._state.attempt():
+            if any(source.suffix == ".json" for source in sources):
+                if len(sources) > 1:
+                    raise InputError("Open a workspace by itself, not with other files.")
+                self._state.open(load(sources[0]))
+                return
+            self._options = Options()
+            self._opener.open(sources)
+            self._show_options()
+
+    def _example(self, title: str) -> None:
+        make, recipe = EXAMPLES[title]
+        self._state.open(replace(Workspace.of(make()), recipe=recipe))
+
+    def _opened(self, spectra: list[Spectrum]) -> None:
+        index = (self._picker.index or 0) if self._options != Options() and len(spectra) == len(self._spectra) else 0
+        self._spectra = spectra
+        self._picker.options = [(f"{i + 1}. {spectrum.label}", i) for i, spectrum in enumerate(spectra)]
+        self._picker.value = index
+        self._pick(index)
+
+    def _pick(self, index: int | None) -> None:
+        if index is not None and self._spectra[index] is not self._state.work.spectrum:
+            self._state.open(self._spectra[index])
+
+    def _chosen(self) -> Options:
+        percent = None if self.scale.value == _AS_READ else self.scale.value == "percent"
+        return Options(self.unit.value, None, self.quantity.value or None, percent)
+
+    def _show_options(self) -> None:
+        sources, self._opener.sources = self._opener.sources, []  # so that resetting the choices reads nothing
+        self.unit.value, self.quantity.value, self.scale.value = None, "", _AS_READ
+        self._opener.sources = sources
+
+    def _reread(self, _: object) -> None:
+        if self._opener.sources:
+            self._options = self._chosen()
+            self._opener.open(self._opener.sources, self._options, self._opener.answer)
+
+    def _redraw(self) -> None:
+        work, before = self._state.work, self._shown
+        self._shown = work
+        spectrum = work.spectrum
+        if spectrum is not before.spectrum and before.model.bands:
+            self._previous = before
+        show(
+            self._reuse,
+            bool(self._previous.model.bands) and self._previous.spectrum is not spectrum and not work.model.bands,
+        )
+        if spectrum is before.spectrum and self._summary.value:
+            return
+        from_files = spectrum in self._spectra
+        if from_files:
+            self._picker.value = self._spectra.index(spectrum)
+        show(self._picker, from_files and len(self._spectra) > 1)
+        show(self._choices, from_files)
+        show(self._change, bool(spectrum.notes or spectrum.cautions))
+        self._change.description = "change" if from_files else "notes"
+        percent = any("as percent" in note for note in spectrum.notes)
+        facts = [counted(len(spectrum), "point"), spectrum.quantity + " in percent" * percent]
+        facts += [f"read as {SYMBOLS[spectrum.unit]}"] * bool(spectrum.notes)
+        self._summary.value = (
+            f'&nbsp;<b>{escape(spectrum.label[:70])}</b> <span class="bw-soft">· {" · ".join(facts)}</span>'
+        )
+        self._notes.value = escape(" ".join(spectrum.notes + spectrum.cautions))

@@ -1,0 +1,62 @@
+"""The Fitter: every view of one state, laid out together."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import ipywidgets as w
+from traitlets import Any as AnyTrait
+
+from bandwidgets import examples
+from bandwidgets.errors import InputError
+from bandwidgets.export.workspace import Workspace
+from bandwidgets.fitting import Result
+from bandwidgets.model import Model
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.state import State
+from bandwidgets.widgets.controls import Controls
+from bandwidgets.widgets.filebar import FileBar
+from bandwidgets.widgets.parts import Tabs, View
+from bandwidgets.widgets.plot import Plot
+from bandwidgets.widgets.reports import ComparePane, MonteCarloPane, StatisticsPane
+from bandwidgets.widgets.table import Table
+
+_PANES = {"Bands": Table, "Statistics": StatisticsPane, "Monte Carlo": MonteCarloPane, "Compare fits": ComparePane}
+
+
+class Fitter(View):
+    """Shape bands by hand and fit them. Give a spectrum, with a model or a recipe's name; or a result or workspace.
+
+    ``model`` and ``result`` are observable, and ``model`` can be set. ``state`` has the actions of the buttons.
+    """
+
+    model = AnyTrait(help="The model on screen")
+    result = AnyTrait(read_only=True, help="The latest fit, or None; `state.work.stale` says if the model has moved on")
+
+    def __init__(self, spectrum: Spectrum | Result | Workspace | None = None, model: Model | str | None = None) -> None:
+        self.state = state = State(examples.tagish_lake() if spectrum is None else spectrum, model)
+        super().__init__("bw-fitter bw-drop-zone")
+        self._plot, self._files, self._controls = Plot(state), FileBar(state), Controls(state)
+        self._panes = Tabs({title: partial(pane, state) for title, pane in _PANES.items()}, "bw-foot")
+        self.children = [self._files, w.HBox([self._plot, self._controls], _dom_classes=["bw-body"]), self._panes]
+        self.watch(state, "work", self._mirror)
+        self.observe(self._assigned, "model")
+
+    @property
+    def spectrum(self) -> Spectrum:
+        return self.state.work.spectrum
+
+    def _mirror(self) -> None:
+        work = self.state.work
+        self.model = work.model
+        self.set_trait("result", work.result)
+
+    def _assigned(self, change: Any) -> None:
+        if change.new != self.state.work.model:
+            if isinstance(change.new, Model):
+                self.state.edit_model(lambda _: change.new)
+            refusal = self.state.message if isinstance(change.new, Model) else "Fitter.model must be a bw.Model."
+            self._mirror()
+            if refusal:
+                raise InputError(refusal)

@@ -1,0 +1,77 @@
+"""A menu of actions, and the one that saves files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import anywidget
+from traitlets import List, Unicode
+
+from bandwidgets.errors import InputError
+from bandwidgets.export.files import Savable, render
+from bandwidgets.export.workspace import Workspace
+from bandwidgets.fitting import Result, Series
+from bandwidgets.widgets.parts import static
+from bandwidgets.worker import Worker
+
+# What each entry saves: the file's extension, and the part.
+SERIES_FILES = {
+    "Band table, CSV": ("csv", "bands"),
+    "Band table, Excel": ("xlsx", "bands"),
+    "Band table, LaTeX": ("tex", "bands"),
+    "Python script": ("py", "bands"),
+}
+FIT_FILES = {
+    "Workspace, to open again": ("json", "bands"),
+    "Band table, CSV": ("csv", "bands"),
+    "Curves, CSV": ("csv", "curves"),
+    "Table and curves, Excel": ("xlsx", "bands"),
+    "Band table, LaTeX": ("tex", "bands"),
+    "Figure, SVG": ("svg", "bands"),
+    "Figure, PDF": ("pdf", "bands"),
+    "Figure, PNG": ("png", "bands"),
+    "Monte Carlo histograms, PDF": ("pdf", "histograms"),
+    "Python script": ("py", "bands"),
+}
+SPECTRUM_FILES = {"Spectrum, CSV": ("csv", "curves"), "Spectrum, Excel": ("xlsx", "curves")}
+
+
+class Menu(anywidget.AnyWidget):
+    _esm = static("menu.js")
+    label = Unicode().tag(sync=True)
+    items = List(Unicode()).tag(sync=True)
+
+    def __init__(self, label: str, actions: Mapping[str, Callable[[], object]]) -> None:
+        super().__init__(label=label, items=list(actions))
+        self._actions = actions
+        self.on_msg(lambda _, content, __: self.choose(content.get("item")))
+
+    def choose(self, item: Any) -> None:
+        if item in self.items:
+            self._actions[item]()
+
+
+class SaveMenu(Menu):
+    """Hands files to the browser. Nothing is written on the server."""
+
+    def __init__(
+        self, worker: Worker, subject: Callable[[], Savable | None], files: Mapping[str, tuple[str, str]] = FIT_FILES
+    ) -> None:
+        super().__init__("Save", {title: partial(self._save, *file) for title, file in files.items()})
+        self._worker, self._subject = worker, subject
+
+    def _save(self, kind: str, part: str) -> None:
+        with self._worker.attempt():
+            what = self._subject()
+            if isinstance(what, Workspace) and kind != "json":
+                what = None if what.stale else what.result
+            if what is None:
+                raise InputError("There is no fit of what is on screen to save; fit it first.")
+            spectrum = what.spectrum if isinstance(what, Result | Workspace) else what
+            name = "series" if isinstance(spectrum, Series) else spectrum.label
+            stem = re.sub(r"[^\w.-]+", "_", name).strip("_.-")[:80] or "spectrum"
+            ending = {"json": "workspace", "py": "fit"}.get(kind, part)
+            self.send({"name": f"{stem}_{ending}.{kind}"}, [render(what, kind, part)])

@@ -1,0 +1,160 @@
+"""Small pieces that every view is built from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from html import escape
+from importlib.resources import files
+from typing import Any, TypeVar
+
+import ipywidgets as w
+
+from bandwidgets.palette import COLOURS
+from bandwidgets.worker import Worker
+
+W = TypeVar("W", bound=w.Widget)
+
+
+@cache
+def static(name: str) -> str:
+    return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+
+
+def stylesheet() -> w.HTML:
+    bands = "".join(f".bw-band-{i}{{--bw-band:{colour}}}" for i, colour in enumerate(COLOURS))
+    return html(f"<style>{static('style.css')}{bands}</style>", "bw-style")
+
+
+def html(markup: str = "", classes: str = "") -> w.HTML:
+    """``markup`` is trusted: whatever came from a user must have been escaped."""
+    return w.HTML(markup, _dom_classes=classes.split())
+
+
+def row(children: Iterable[w.Widget], classes: str = "") -> w.HBox:
+    return w.HBox(list(children), _dom_classes=["bw-row", *classes.split()])
+
+
+def column(children: Iterable[w.Widget] = (), classes: str = "") -> w.VBox:
+    return w.VBox(list(children), _dom_classes=classes.split())
+
+
+def button(text: str, action: Callable[[], object], tooltip: str = "", classes: str = "", **traits: Any) -> w.Button:
+    made = w.Button(description=text, tooltip=tooltip or text, _dom_classes=classes.split(), **traits)
+    made.on_click(lambda _: action())
+    return made
+
+
+def on_value(widget: W, action: Callable[[Any], object]) -> W:
+    widget.observe(lambda change: action(change.new), "value")
+    return widget
+
+
+def on_edit(widget: w.Widget, shown: Callable[[], Any], action: Callable[[Any], object]) -> None:
+    """Acts only on a value that differs from the state's, so that showing the state never edits it."""
+    on_value(widget, lambda value: None if value == shown() else action(value))
+
+
+def set_class(widget: w.DOMWidget, name: str, on: bool) -> None:
+    if on != (name in widget._dom_classes):
+        (widget.add_class if on else widget.remove_class)(name)
+
+
+def show(widget: w.DOMWidget, visible: bool) -> None:
+    set_class(widget, "bw-hidden", not visible)
+
+
+def toggle(widget: w.DOMWidget) -> None:
+    show(widget, "bw-hidden" in widget._dom_classes)
+
+
+def bring_forward(box: w.Box, shown: Sequence[w.Widget], fixed: int = 0) -> None:
+    """Show these among the box's children, after the first ``fixed``, and park the rest out of sight.
+
+    A bqplot figure that is hidden or removed measures itself as nothing, and logs errors about negative sizes.
+    """
+    box.children = [*box.children, *(widget for widget in shown if widget not in box.children)]
+    for widget in box.children[fixed:]:
+        set_class(widget, "bw-parked", widget not in shown)
+
+
+def dispose(widget: w.Widget) -> None:
+    """Close a widget with all that it owns. ``close`` alone leaves its children, layout and style alive."""
+    for owned in (*getattr(widget, "children", ()), getattr(widget, "layout", None), getattr(widget, "style", None)):
+        if isinstance(owned, w.Widget):
+            dispose(owned)
+    widget.close()
+
+
+class View(w.VBox):
+    """A box that stops observing when it is closed."""
+
+    _watches: list[tuple[Any, Callable[[Any], None], str | list[str]]] = []  # noqa: RUF012 (each view makes its own)
+
+    def __init__(self, classes: str = "") -> None:
+        self._watches = []
+        super().__init__(_dom_classes=["bw", *classes.split()])
+
+    def watch(self, source: Any, names: str | list[str], redraw: Callable[[], object]) -> None:
+        """Redraw now, and whenever these traits of ``source`` change."""
+
+        def handler(_: Any) -> None:
+            redraw()
+
+        source.observe(handler, names)
+        self._watches.append((source, handler, names))
+        redraw()
+
+    def close(self) -> None:
+        while self._watches:
+            source, handler, names = self._watches.pop()
+            source.unobserve(handler, names)
+        super().close()
+
+
+class Message(View):
+    """Why the last action was refused."""
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__()
+        self.children = [text := html()]
+
+        def redraw() -> None:
+            text.value = f'<div class="bw-message" role="alert">{escape(worker.message)}</div>'
+            show(self, bool(worker.message))
+
+        self.watch(worker, "message", redraw)
+
+
+class Activity(View):
+    """What is running, how far it has come, and the button that stops it."""
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__()
+        bar = w.FloatProgress(max=1, _dom_classes=["bw-grow"])
+        self.children = [row([bar, button("Cancel", worker.cancel)])]
+
+        def redraw() -> None:
+            bar.description, bar.value = f"{worker.busy}…", worker.progress
+            show(self, bool(worker.busy))
+
+        self.watch(worker, ["busy", "progress"], redraw)
+
+
+class Tabs(View):
+    """Each pane is built when it is first shown."""
+
+    def __init__(self, panes: Mapping[str, Callable[[], w.Widget]], classes: str = "") -> None:
+        super().__init__(classes)
+        self._builders, self.built = panes, {}  # type: ignore[var-annotated]
+        self.selector = w.ToggleButtons(options=list(panes), _dom_classes=["bw-tabs"])
+        self.watch(self.selector, "value", self._switch)
+
+    @property
+    def current(self) -> Any:
+        return self.built[self.selector.value]
+
+    def _switch(self) -> None:
+        if (title := self.selector.value) not in self.built:
+            self.built[title] = self._builders[title]()
+        bring_forward(self, [self.selector, self.current])

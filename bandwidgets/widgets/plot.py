@@ -1,0 +1,206 @@
+"""The Fitter's plot: data, model, continuum, bands and residual, with the tools that act on it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bqplot as bq
+import ipywidgets as w
+import numpy as np
+from bqplot.interacts import BrushIntervalSelector
+
+from bandwidgets import units
+from bandwidgets.fitting.selection import Range
+from bandwidgets.model.space import Space
+from bandwidgets.palette import GREY, colour
+from bandwidgets.state import State
+from bandwidgets.units import Array
+from bandwidgets.widgets import canvas as c
+from bandwidgets.widgets.handles import Handles
+from bandwidgets.widgets.parts import View, button, dispose, html, on_value, row, stylesheet
+from bandwidgets.widgets.projection import Projection
+
+_TOOLS = {
+    "Shape": "Drag a dot to move a band, and a diamond to widen it",
+    "Zoom": "Drag across the plot to zoom in",
+    "Window": "Drag across the range to be fitted",
+    "Mask": "Drag across a range to leave it out",
+}
+_CURVE_POINTS = 500
+
+
+class Plot(View):
+    """The plot of a ``bw.State``."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__("bw-plot")
+        self._state, self._shown = state, state.work
+        self._range: Range = (0, 1)
+        self._top = c.Canvas(x_axis=False, y_ticks=6)
+        self._bottom = c.Canvas("bw-residual", self._top.x, y_ticks=3)
+        top, bottom = self._top, self._bottom
+        self._masks, self._bars, self._data = (
+            top.lines("shade", GREY),
+            top.lines("thin", GREY),
+            top.lines("points", GREY),
+        )
+        self._continuum, self._model = top.lines("dashed", c.INK), top.lines("line", c.INK)
+        self._zero, self._residual = bottom.lines("dashed", c.INK), bottom.lines("points", GREY)
+        self._bars.opacities = [0.4]
+        self._bands: list[bq.Lines] = []
+        self._handles = Handles(state, top, self._projection)
+        self._brush = BrushIntervalSelector(scale=top.x, color=colour(0))
+        self._brush.observe(self._brushed, ["brushing", "selected"])
+        bottom.figure.marks = [self._zero, self._residual]
+
+        self.tool = on_value(w.ToggleButtons(options=list(_TOOLS), tooltips=list(_TOOLS.values())), self._pick_tool)
+        axes = [(units.SYMBOLS[unit], unit) for unit in ("nm", "um", "cm-1")]
+        self.unit = on_value(w.Dropdown(options=axes, description="Axis"), lambda _: self._redraw_all())
+        self.removed = on_value(
+            w.Checkbox(description="Divide out continuum", indent=False), lambda _: self._redraw_all()
+        )
+        self._legend = html()
+        tools = [self.tool, button("Reset zoom", self._unzoom, "Show the window; again for all the data")]
+        tools += [html(classes="bw-grow"), self.removed, self.unit]
+        self.children = [stylesheet(), row(tools, "bw-wrap"), self._legend, top.figure, bottom.figure]
+        self.watch(state, "work", self._redraw)
+
+    def zoom(self, low: float, high: float) -> None:
+        """Show this range, in nm."""
+        self._range = (low, high)
+        self._redraw_all()
+
+    def _projection(self) -> Projection:
+        return Projection(self._state.work.model, self.unit.value, self.removed.value)
+
+    def _all(self) -> Range:
+        x = self._state.work.spectrum.wavelength
+        return float(x[0]) * 0.998, float(x[-1]) * 1.002
+
+    def _around_window(self) -> Range:
+        low, high = c.extent([self._state.work.window or self._all()], 0.05)
+        return max(low, self._all()[0]), min(high, self._all()[1])
+
+    def _unzoom(self) -> None:
+        self.zoom(*(self._all() if self._range == self._around_window() else self._around_window()))
+
+    def _pick_tool(self, tool: str) -> None:
+        self._top.figure.interaction = None if tool == "Shape" else self._brush
+
+    def _brushed(self, _: Any) -> None:
+        selected, tool = self._brush.selected, self.tool.value
+        if self._brush.brushing or selected is None or len(selected) < 2 or tool == "Shape":
+            return
+        low, high = sorted(round(self._projection().wavelength(x), 1) for x in selected)
+        self.tool.value = "Shape"
+        self._brush.selected = None
+        if tool == "Zoom" and low < high:
+            self.zoom(low, high)
+        elif tool == "Window":
+            self._state.set_window((low, high))
+        elif tool == "Mask":
+            self._state.set_mask((*self._state.work.mask, (low, high)))
+
+    def _redraw(self) -> None:
+        work, before = self._state.work, self._shown
+        self._shown = work
+        if (
+            work.spectrum is not before.spectrum
+            or self._range == (0, 1)
+            or (work.window != before.window and not work.own_window)
+        ):
+            self.zoom(*self._around_window())
+        elif (
+            work.result is not before.result
+            or work.selection != before.selection
+            or work.model.space != before.model.space
+        ):
+            self._redraw_all()
+        else:
+            if self.removed.value and work.model.continuum != before.model.continuum:
+                self._draw_data()
+            self._draw_model()
+
+    def _redraw_all(self) -> None:
+        """Also sets the axes, which stay still while a slider moves."""
+        work, view = self._state.work, self._projection()
+        x, (low, high) = work.spectrum.wavelength, self._range
+        inside = np.flatnonzero((x >= low) & (x <= high))
+        self._drawn = inside[c.thinned(work.spectrum.value[inside])]
+        self._fitted = self._drawn[work.selection.covers(x[self._drawn])]
+        self._dots = len(self._drawn) <= c.MOST_DOTS
+        first, last = np.clip(work.window or (x[0], x[-1]), low, high)
+        self._grid = np.geomspace(first, last, _CURVE_POINTS)
+        for mark in (self._data, self._residual):
+            mark.stroke_width = c.appearance("points" if self._dots else "thin", GREY)["stroke_width"]
+        start, end = sorted(view.x(self._range))
+        for canvas, label in ((self._top, ""), (self._bottom, units.axis_label(view.unit))):
+            canvas.span_x(start, end, label, reverse=view.unit == "cm-1")
+        curves = [view.y(self._grid, curve(self._grid)) for curve in (work.model, work.model.continuum_at)]
+        quantity = (
+            work.spectrum.quantity.capitalize()
+            + (" − continuum" if work.model.peaks else " / continuum") * view.removed
+        )
+        bottom, top = c.extent([self._draw_data(), *curves])
+        self._top.span_y(bottom, top, quantity)
+        left_out = [(low, first), *work.mask, (last, high)] if work.window else work.mask
+        c.draw(self._masks, *c.boxes([view.x(np.clip(ends, low, high)) for ends in left_out], bottom, top))
+        c.draw(self._zero, view.x(self._range), [0, 0])
+        self._draw_model(rescale=True)
+
+    def _draw_data(self) -> Array:
+        spectrum, view = self._state.work.spectrum, self._projection()
+        x, value = spectrum.wavelength[self._drawn], spectrum.value[self._drawn]
+        y = view.y(x, value)
+        c.draw(self._data, *self._as_points(view.x(x), y))
+        if spectrum.error is not None and self._dots:
+            c.draw(
+                self._bars,
+                *c.strokes(view.x(x), *(view.y(x, value + s * spectrum.error[self._drawn]) for s in (-1, 1))),
+            )
+        else:
+            c.draw(self._bars, [], [])
+        return y
+
+    def _as_points(self, x: Array, y: Array) -> tuple[Array, Array]:
+        return c.strokes(x, y, y) if self._dots else (x, y)
+
+    def _draw_model(self, rescale: bool = False) -> None:
+        work, view, grid = self._state.work, self._projection(), self._grid
+        model, x = work.model, view.x(grid)
+        heights = [band(grid) for band in model.bands]
+        c.draw(self._model, x, view.y_of_height(grid, sum(heights)))
+        base = view.y_of_height(grid, 0.0)
+        c.draw(self._continuum, x, base)
+        self._match_bands(len(heights))
+        for mark, height in zip(self._bands, heights):
+            # The outline comes back along the continuum, on a few of its points.
+            back = np.linspace(len(grid) - 1, 0, 60).astype(int)
+            c.draw(mark, np.append(x, x[back]), np.append(view.y_of_height(grid, height), base[back]))
+        self._draw_residual(rescale)
+        self._handles.redraw()
+        keys = [c.DATA_KEY, ("model", "line", c.INK), ("continuum", "dashed", c.INK)]
+        keys += [(model.band_label(i), "line", colour(i)) for i in range(len(heights))]
+        self._legend.value = c.legend(keys, work.spectrum.provenance)
+
+    def _draw_residual(self, rescale: bool) -> None:
+        work = self._state.work
+        x, value, space = work.spectrum.wavelength[self._fitted], work.spectrum.value[self._fitted], work.model.space
+        residual = np.where(
+            (value > 0) | (space is not Space.LOG), space.enter(value) - space.enter(work.model(x)), np.nan
+        )
+        c.draw(self._residual, *self._as_points(self._projection().x(x), residual))
+        reach = max(float(np.nanmax(np.abs(residual), initial=0)), 1e-5)
+        if rescale or not self._bottom.y.max / 20 < reach < self._bottom.y.max:
+            reach = min(reach * (1.15 if rescale else 3), 1e30)  # room to spare, so that a drag seldom moves the axis
+            self._bottom.span_y(-reach, reach, "Residual, ln" if space is Space.LOG else "Residual")
+
+    def _match_bands(self, count: int) -> None:
+        if count == len(self._bands) and self._top.figure.marks:
+            return
+        spare, self._bands = self._bands[count:], self._bands[:count]
+        self._bands += [self._top.lines("fill", colour(i)) for i in range(len(self._bands), count)]
+        curves = [self._bars, self._data, self._continuum, self._model]
+        self._top.figure.marks = [self._masks, *self._bands, *curves, *self._handles.marks]
+        for mark in spare:
+            dispose(mark)

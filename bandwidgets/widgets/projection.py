@@ -1,0 +1,43 @@
+"""From wavelengths and values to the plot's own axes, and back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bandwidgets import units
+from bandwidgets.model import Model
+from bandwidgets.units import Array
+
+
+@dataclass(frozen=True)
+class Projection:
+    model: Model
+    unit: str = "nm"
+    removed: bool = False  # the continuum is divided out
+
+    def x(self, wavelength: Any) -> Array:
+        return units.from_nm(wavelength, self.unit)
+
+    def y(self, wavelength: Any, value: Any) -> Array:
+        return (
+            self.model.space.removed(value, self.model.continuum_at(wavelength)) if self.removed else np.asarray(value)
+        )
+
+    def y_of_height(self, wavelength: Any, height: Any) -> Array:
+        """Where the curve of a band of this height lies."""
+        return self.y(wavelength, self.model.under_continuum(wavelength, height))
+
+    def wavelength(self, x: float) -> float:
+        return float(units.to_nm(max(x, 1e-3), self.unit))
+
+    def height(self, wavelength: float, y: float) -> float:
+        space, continuum = self.model.space, self.model.continuum_at(wavelength)
+        value = space.restored(y, continuum) if self.removed else y
+        return float(
+            space.absorption(
+                space.enter(max(value, 1e-4 * float(continuum)) if space.sign < 0 else value), space.enter(continuum)
+            )
+        )

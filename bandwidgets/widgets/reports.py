@@ -1,0 +1,114 @@
+"""The Fitter's other panes: statistics, Monte Carlo errors, and the comparison of fits."""
+
+from __future__ import annotations
+
+from html import escape
+
+import ipywidgets as w
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting import Result, band_minimum, compare, report
+from bandwidgets.rounding import plus_minus
+from bandwidgets.state import State
+from bandwidgets.widgets import graphs
+from bandwidgets.widgets.chart import Charts
+from bandwidgets.widgets.parts import View, button, html, on_value, row
+from bandwidgets.widgets.table import ResultView, table_html
+
+_SCALARS = {
+    "points": "points",
+    "free": "free",
+    "see": "SEE",
+    "r2": "R²",
+    "adjusted_r2": "adjusted R²",
+    "aic": "AIC",
+    "reduced_chi2": "reduced χ²",
+    "independent_points": "independent points",
+}
+
+
+class StatisticsPane(ResultView):
+    def describe(self, result: Result) -> str:
+        found = result.statistics
+        scalars = table_html(["Statistic", ""], [(label, getattr(found, name)) for name, label in _SCALARS.items()])
+        intervals = table_html(
+            ["Parameter", "Value", "95 % from", "to", "Prior's share"],
+            [
+                (r.Index, plus_minus(r.value, r.err), r.low, r.high, f"{r.prior_share:.0%}")
+                for r in found.intervals.itertuples()
+            ],
+        )
+        matrix = found.correlation
+        correlation = table_html(
+            ["Correlation", *matrix], [(name, *(f"{v:.2f}" for v in matrix[name])) for name in matrix]
+        )
+        try:
+            minimum = band_minimum(result)
+            check = f"A polynomial through the deepest band puts its minimum at {plus_minus(*minimum[:2])} nm."
+        except InputError as fault:
+            check = str(fault)
+        return f'{scalars}{intervals}<div class="bw-remarks">{escape(check)}</div>{correlation}'
+
+
+class ComparePane(ResultView):
+    def describe(self, result: Result) -> str:
+        return comparison_html(compare(self._state.fits), current=list(self._state.fits).index(result))
+
+
+def comparison_html(table: object, current: int | None = None) -> str:
+    head = ["Fit", "Free", "rms", "Adjusted R²", "ΔAIC", "Worst correlation", "Position (nm)", "Depth", "FWHM (nm)"]
+    rows = [
+        (
+            r.Index + " (on screen)" * (i == current),
+            r.free,
+            f"{r.rms:.3g}",
+            r.adjusted_r2,
+            round(r.delta_aic, 1),
+            f"{r.worst_correlation:.3f}",
+            *(plus_minus(getattr(r, name), getattr(r, f"{name}_err")) for name in ("position", "depth", "fwhm")),
+        )
+        for i, r in enumerate(table.itertuples())  # type: ignore[attr-defined]
+    ]
+    return table_html(head, rows)
+
+
+class MonteCarloPane(View):
+    def __init__(self, state: State) -> None:
+        super().__init__("bw-scroll")
+        self._state = state
+        self._shown: Result | None = None
+        count = w.Dropdown(options=[200, 1000, 5000], value=1000, description="Refits")
+        seed = w.BoundedIntText(0, min=0, max=2**31 - 1, description="Seed", layout={"width": "110px"})
+        paper = w.Checkbox(description="Quote the FWHM of the spread, as Potin et al. do", indent=False)
+        self._band = on_value(w.Dropdown(description="Histograms of"), lambda _: self._draw())
+        self._note, self._charts = html(classes="bw-soft bw-grow bw-line"), Charts("bw-histograms")
+
+        def run() -> None:
+            state.monte_carlo(count.value, seed=seed.value, convention="fwhm" if paper.value else "sd")
+
+        controls = [
+            button("Run refits", run, "Add noise, fit again, and take the errors from the spread"),
+            count,
+            seed,
+            paper,
+        ]
+        self.children = [row([*controls, self._band, self._note], "bw-wrap"), self._charts]
+        self.watch(state, "work", self._redraw)
+
+    def _redraw(self) -> None:
+        if (result := self._state.work.result) is not self._shown:
+            self._shown = result
+            count = len(result.model.bands) if result else 0
+            self._band.options = [(result.model.band_label(i), i) for i in range(count)]
+            self._band.value = 0 if count else None
+            self._draw()
+
+    def _draw(self) -> None:
+        result = self._shown
+        if result is None or result.refits is None or self._band.value is None:
+            self._note.value = ""
+            self._charts.show([])
+            return
+        refits = result.refits
+        self._note.value = f"{refits.failed} failed, {refits.swapped} swapped bands. The table has these errors now."
+        self._charts.show([graphs.histograms(result, self._band.value, report.headings(result.model.peaks))])

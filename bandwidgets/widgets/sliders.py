@@ -1,0 +1,216 @@
+"""Sliders for the parameters of one band or of the continuum, built from what its profile declares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+
+from bandwidgets.errors import InputError
+from bandwidgets.model import Model, Param
+from bandwidgets.model.layout import CONTINUUM
+from bandwidgets.model.param import Component, Spec
+from bandwidgets.palette import COLOURS
+from bandwidgets.rounding import significant
+from bandwidgets.state import State
+from bandwidgets.widgets.parts import (
+    View,
+    button,
+    column,
+    dispose,
+    html,
+    on_edit,
+    on_value,
+    row,
+    show,
+    stylesheet,
+    toggle,
+)
+
+_DETAILS = {
+    "min": "Lower bound",
+    "max": "Upper bound",
+    "tie": "Arithmetic on other parameters, such as mu1 + 120",
+    "prior": "Mean and standard deviation, such as 910 20",
+}
+
+
+class ParamRow(w.VBox):
+    """Slider, typed value and lock; bounds, tie and prior unfold."""
+
+    children: Any
+
+    def __init__(
+        self, spec: Spec, edit: Callable[[Callable[[Param], Param]], None], span: Callable[[], tuple[float, float]]
+    ) -> None:
+        self._spec, self._edit, self._span = spec, edit, span
+        self._param: Any = None
+        self._name = ""
+        # The slider counts whole steps. One of floats rounds what it is given and sends that back, as if it were moved.
+        self.step = 1.0
+        self.slider = w.IntSlider(description=spec.symbol, tooltip=spec.help, readout=False, _dom_classes=["bw-grow"])
+        self.typed = w.FloatText(tooltip=f"{spec.symbol}: {spec.help}", _dom_classes=["bw-value"])
+        self.lock = w.ToggleButton(
+            description="lock", tooltip=f"Keep {spec.symbol} fixed in a fit", _dom_classes=["bw-small"]
+        )
+        self.details: dict[str, w.Text] = {}
+        more = button("⋯", self.unfold, f"Bounds, tie and prior of {spec.symbol}", "bw-small bw-plain")
+        super().__init__(
+            [row([self.slider, self.typed, html(spec.unit, "bw-unit bw-soft"), self.lock, more], "bw-param")]
+        )
+        on_edit(self.slider, self._notch, self._slid)
+        on_edit(self.typed, lambda: significant(self._param.value, 5), self._typed)
+        on_edit(self.lock, lambda: not self._param.vary, lambda locked: edit(lambda p: replace(p, vary=not locked)))
+
+    def show(self, param: Param, name: str, force: bool = False) -> None:
+        if (param, name) == (self._param, self._name) and not force:
+            return
+        before, self._param, self._name = self._param, param, name
+        slider = self.slider
+        with slider.hold_trait_notifications():
+            if before is None or (before.min, before.max) != (param.min, param.max) or not self._reaches(param.value):
+                low, high, self.step = self._range(param)
+                slider.min, slider.max = math.floor(low / self.step), math.ceil(high / self.step)
+            slider.value = self._notch()
+        self.typed.value = significant(param.value, 5)
+        self.lock.value = not param.vary
+        slider.disabled = self.typed.disabled = self.lock.disabled = bool(param.expr)
+        for field, text in zip(self.details.values(), _detail_texts(param)):
+            field.value = text
+        if self.details:
+            self._note.value = f"In ties this is <b>{name}</b>. {escape(self._spec.help)}."
+
+    def unfold(self) -> None:
+        if self.details:
+            toggle(self.children[1])
+            return
+        self._note = html(classes="bw-soft")
+        fields = {
+            key: w.Text(description=key, tooltip=tip, placeholder="none", continuous_update=False)
+            for key, tip in _DETAILS.items()
+        }
+        for field, text in zip(fields.values(), _detail_texts(self._param)):
+            field.value = text
+            on_value(field, self._detailed)
+        self.details = fields
+        self.children = [*self.children, column([w.Box(list(fields.values()), _dom_classes=["bw-pairs"]), self._note])]
+        self.show(self._param, self._name, force=True)
+
+    def _range(self, param: Param) -> tuple[float, float, float]:
+        spec, value = self._spec, param.value
+        first, last = self._span()
+        low, high = spec.slider or {
+            "centre": (first, last),
+            "width": (min(1, value), max(3 * value, (last - first) / 10)),
+            "strength": (0, 2.5 * value or spec.typical),
+            "level": (value - 0.5 * (abs(value) or 1), value + 0.5 * (abs(value) or 1)),
+        }.get(spec.role, (value - 1, value + 1))
+        low, high = min(max(low, param.min, spec.low), value), max(min(high, param.max, spec.high), value)
+        if high - low < 1e-9 * max(abs(value), 1e-9):
+            low, high = value - 1, value + 1
+        return low, high, 10.0 ** math.floor(math.log10((high - low) / 300))
+
+    def _notch(self) -> int:
+        return round(self._param.value / self.step)
+
+    def _reaches(self, value: float) -> bool:
+        """Whether the slider's range can stay: it was dragged there, or the value lies well inside."""
+        low, high = self.slider.min, self.slider.max
+        return abs(self.slider.value - value / self.step) < 1 or abs(2 * value / self.step - low - high) < 0.94 * (
+            high - low
+        )
+
+    def _slid(self, notch: int) -> None:
+        value = min(max(significant(notch * self.step, 9), self._spec.low), self._spec.high)
+        self._edit(lambda param: param.moved(value))
+
+    def _typed(self, value: float) -> None:
+        self._edit(lambda param: replace(param, value=value))
+        self.show(self._param, self._name, force=True)  # puts back a value that was refused
+
+    def _detailed(self, _: str) -> None:
+        texts = [field.value.strip() for field in self.details.values()]
+        if texts != _detail_texts(self._param):
+            self._edit(lambda param: _with_details(param, texts))
+
+
+def _detail_texts(param: Param) -> list[str]:
+    bounds = [f"{bound:.9g}" if math.isfinite(bound) else "" for bound in (param.min, param.max)]
+    return [*bounds, param.expr or "", " ".join(f"{number:.9g}" for number in param.prior or ())]
+
+
+def _with_details(param: Param, texts: list[str]) -> Param:
+    low, high, tie, prior = texts
+    try:
+        bounds = float(low or "-inf"), float(high or "inf")
+        pair: Any = [float(number) for number in prior.replace("±", " ").replace(",", " ").split()]
+    except ValueError:
+        raise InputError("A bound is one number, and a prior is two: its mean and its standard deviation.") from None
+    return Param(param.value, *bounds, param.vary, tie or None, pair or None)
+
+
+class BandSliders(View):
+    """The sliders of band ``index`` of a ``bw.State``, counted from 0; or, with -1, of its continuum."""
+
+    def __init__(self, state: State, index: int = 0, folded: bool = False, styled: bool = True) -> None:
+        super().__init__()
+        self._state, self._index = state, index
+        self._kind: type | None = None
+        self.rows: dict[str, ParamRow] = {}
+        self.folded = folded
+        self._title = button("", self._fold, "Show or hide the sliders", "bw-title bw-plain")
+        self._body = column()
+        head = [self._title]
+        if index != CONTINUUM:
+            head.append(button("✕", lambda: state.remove_band(index), "Remove this band", "bw-small bw-plain"))
+        tint = "" if index == CONTINUUM else f"bw-band-{index % len(COLOURS)}"
+        self.children = [stylesheet()] if styled else []
+        self.children = [*self.children, column([row(head), self._body], f"bw-card {tint}")]
+        self.watch(state, "work", self._redraw)
+
+    def _fold(self) -> None:
+        self.folded = not self.folded
+        self._redraw()
+
+    def _redraw(self) -> None:
+        model: Model = self._state.work.model
+        show(self, self._index < len(model.bands))
+        if self._index >= len(model.bands):
+            return
+        part: Component = (*model.bands, model.continuum)[self._index]
+        name = "Continuum" if self._index == CONTINUUM else f"{self._index + 1}  {getattr(part, 'name', '') or 'band'}"
+        self._title.description = f"{'▸' if self.folded else '▾'} {name} · {type(part).__name__}"
+        show(self._body, not self.folded)
+        if self.folded:
+            return
+        if type(part) is not self._kind:
+            self._build(part)
+        for key, param in part.params.items():
+            self.rows[key].show(param, self._full_name(key))
+
+    def _full_name(self, key: str) -> str:
+        return key if self._index == CONTINUUM else f"{key}{self._index + 1}"
+
+    def _build(self, part: Component) -> None:
+        old, self._kind = self._body.children, type(part)
+        self.rows = {
+            spec.name: ParamRow(spec, self._editor(self._full_name(spec.name)), self._span) for spec in part.specs
+        }
+        self._body.children = list(self.rows.values()) or [html(f"{getattr(part, 'help', '')}.", "bw-soft bw-param")]
+        for widget in old:
+            dispose(widget)
+
+    def _editor(self, name: str) -> Callable[[Callable[[Param], Param]], None]:
+        def edit(change: Callable[[Param], Param]) -> None:
+            self._state.edit_model(lambda model: model.with_params(**{name: change(model.params[name])}), gesture=name)
+
+        return edit
+
+    def _span(self) -> tuple[float, float]:
+        work = self._state.work
+        x = work.spectrum.wavelength
+        return work.window or (x[0], x[-1] + 1)

@@ -1,0 +1,65 @@
+// Files from a dialog or a drop. They go in pieces, because Jupyter silently drops a message of over 10 MB.
+const PIECE = 4_000_000;
+
+function render({ model, el }) {
+  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, hidden: true });
+  const button = Object.assign(document.createElement("button"), { className: "bw-button", textContent: model.get("label") });
+  let answer = () => {};
+  let queue = Promise.resolve();
+
+  const ask = (message, buffers = []) =>
+    new Promise((resolve) => {
+      answer = resolve;
+      model.send(message, undefined, buffers);
+    });
+
+  async function send(files) {
+    try {
+      // The kernel sees the sizes first, and refuses what is too large before any of it is sent.
+      if (!files.length || !(await ask({ files: files.map(({ name, size }) => [name, size]) })).go) return;
+      for (const [index, file] of files.entries()) {
+        for (let at = 0; at < file.size; at += PIECE) {
+          button.textContent = `Sending… ${Math.round((100 * at) / file.size)} %`;
+          await ask({ index }, [await file.slice(at, at + PIECE).arrayBuffer()]);
+        }
+      }
+      button.textContent = "Reading…";
+      await ask({ done: true });
+    } catch {
+      model.send({ unreadable: true });
+    } finally {
+      button.textContent = model.get("label");
+    }
+  }
+
+  function take(list) {
+    const files = [...list];
+    queue = queue.then(() => send(files));
+  }
+
+  model.on("msg:custom", (reply) => answer(reply));
+  button.title = "Choose files, or drop them anywhere here";
+  button.onclick = () => input.click();
+  input.onchange = () => {
+    take(input.files);
+    input.value = "";
+  };
+  el.append(button, input);
+
+  // The drop zone is the nearest one around this button, as long as the button is in view.
+  const listening = new AbortController();
+  for (const kind of ["dragover", "dragleave", "drop"]) {
+    const handle = (event) => {
+      const zone = el.closest(".bw-drop-zone");
+      if (!zone?.contains(event.target) || getComputedStyle(button).visibility === "hidden" || !event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      event.stopPropagation();
+      zone.classList.toggle("bw-dropping", kind === "dragover");
+      if (kind === "drop") take(event.dataTransfer.files);
+    };
+    document.addEventListener(kind, handle, { capture: true, signal: listening.signal });
+  }
+  return () => listening.abort();
+}
+
+export default { render };

@@ -1,0 +1,71 @@
+"""The band table, and other tables as HTML."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from bandwidgets.fitting import Result, report
+from bandwidgets.palette import colour
+from bandwidgets.state import State
+from bandwidgets.widgets.parts import View, html, set_class, stylesheet
+
+
+class Markup(str):
+    """A cell that is HTML already. Every other cell is escaped."""
+
+
+def swatch(index: int, name: str) -> Markup:
+    return Markup(f'<span style="color:{colour(index)}">■</span> {escape(name)}')
+
+
+def table_html(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    def text(cell: Any) -> str:
+        if isinstance(cell, float):
+            return "–" if math.isnan(cell) else f"{cell:.5g}"
+        return cell if isinstance(cell, Markup) else escape(str(cell))
+
+    def data(cell: Any) -> str:
+        wraps = type(cell) is str and len(cell) > 45
+        return f'<td class="bw-text">{text(cell)}</td>' if wraps else f"<td>{text(cell)}</td>"
+
+    body = "".join(f"<tr><th>{text(first)}</th>{''.join(map(data, rest))}</tr>" for first, *rest in rows)
+    labels = "".join(f"<th>{text(label)}</th>" for label in head)
+    return f'<table class="bw-table"><thead><tr>{labels}</tr></thead><tbody>{body}</tbody></table>'
+
+
+class ResultView(View):
+    """Something about the latest fit, which looks stale once the model has moved on."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__("bw-scroll")
+        self._state, self._text = state, html()
+        self._shown: Any = self
+        self.children = [stylesheet(), self._text]
+        self.watch(state, "work", self._redraw)
+
+    def describe(self, result: Result) -> str:
+        raise NotImplementedError
+
+    def _redraw(self) -> None:
+        work = self._state.work
+        set_class(self._text, "bw-stale", work.stale)
+        if work.result is self._shown:
+            return
+        self._shown = work.result
+        if work.result is None:
+            self._text.value = (
+                '<p class="bw-soft">No fit yet. Press <b>Auto fit</b>, or add bands by hand and press <b>Fit</b>.</p>'
+            )
+        else:
+            note = '<p class="bw-stale-note">Out of date: the model or its points have changed. Press Fit.</p>'
+            self._text.value = f'{note}<div class="bw-results">{self.describe(work.result)}</div>'
+
+
+class Table(ResultView):
+    """The bands of a ``bw.State``'s latest fit, with its warnings."""
+
+    def describe(self, result: Result) -> str:
+        return report.table_html(result) + report.remarks_html(result)

@@ -1,0 +1,104 @@
+"""The button and drop zone for files, and the question that an unclear axis raises."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import anywidget
+from traitlets import Unicode
+
+from bandwidgets.errors import InputError, UnitUnclear
+from bandwidgets.io import usgs
+from bandwidgets.io.interpret import Options
+from bandwidgets.io.opening import Unread, blamed_on, scan
+from bandwidgets.io.source import MAX_MEMBERS, MAX_UNPACKED, Source, check_size, from_uploads
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import SYMBOLS
+from bandwidgets.widgets.parts import button, dispose, html, row, static
+from bandwidgets.worker import Worker
+
+
+class Upload(anywidget.AnyWidget):
+    _esm = static("upload.js")
+    label = Unicode().tag(sync=True)
+
+    def __init__(self, label: str, worker: Worker, receive: Callable[[list[Source]], object]) -> None:
+        super().__init__(label=label)
+        self._worker, self._receive = worker, receive
+        self._pending: list[tuple[str, int, bytearray]] = []
+        self._kept: dict[str, bytes] = {}  # USGS wavelength files, which later spectra will need too
+        self.on_msg(self._answer)
+
+    def _answer(self, _: Any, content: dict[str, Any], buffers: list[memoryview]) -> None:
+        with self._worker.attempt():
+            if "files" in content:
+                self._pending = []
+                self._pending = _checked(content["files"])
+            elif "index" in content:
+                _, size, data = self._pending[content["index"]]
+                data += buffers[0][: size - len(data)]
+            elif "done" in content:
+                pending, self._pending = self._pending, []
+                self.take({name: bytes(data) for name, _, data in pending})
+            else:
+                raise InputError("The browser could not read that; for a folder, select its files or zip it.")
+        self.send({"go": bool(self._pending)})
+
+    def take(self, files: dict[str, bytes]) -> None:
+        sources = from_uploads(files | {name: data for name, data in self._kept.items() if name not in files})
+        self._kept |= {source.name: source.load() for source in sources if usgs.is_companion(source)}
+        self._receive(sources[: len(files)])
+
+
+def _checked(files: list[tuple[str, int]]) -> list[tuple[str, int, bytearray]]:
+    for name, size in files:
+        with blamed_on(name):
+            check_size(size)
+    if len(files) > MAX_MEMBERS or sum(size for _, size in files) > MAX_UNPACKED:
+        raise InputError(
+            f"These files are over the limit of {MAX_UNPACKED / 1e6:.0f} MB together; open fewer at a time."
+        )
+    return [(str(name), size, bytearray()) for name, size in files]
+
+
+class SpectrumOpener:
+    """Reads files for a page: ``question`` asks for the unit when a file leaves it open."""
+
+    def __init__(self, worker: Worker, deliver: Callable[[list[Spectrum]], object]) -> None:
+        self._worker, self._deliver = worker, deliver
+        self.sources: list[Source] = []
+        self.answer: str | None = None
+        self.question = row([])
+
+    def open(self, sources: list[Source], options: Options | None = None, unclear_unit: str | None = None) -> None:
+        """``unclear_unit`` answers the question, for those files alone that raised it."""
+        with self._worker.attempt():
+            self._ask([], ())
+            found = list(scan(sources, options or Options()))
+            if unclear_unit:
+                answered = scan(sources, replace(options or Options(), unit=unclear_unit))
+                found = [new if _unclear(old) else old for old, new in zip(found, answered)]
+            faults = [item.fault for item in found if isinstance(item, Unread)]
+            if spectra := [item for item in found if isinstance(item, Spectrum)]:
+                self.sources, self.answer = sources, unclear_unit
+                self._deliver(spectra)
+            if unclear := next((fault for fault in faults if isinstance(fault, UnitUnclear)), None):
+                self._ask(sources, unclear.choices)
+                raise InputError(str(unclear).split("; say which")[0] + ".")
+            if faults:
+                more = f" {len(faults) - 1} more could not be read." if len(faults) > 1 else ""
+                raise InputError(f"{faults[0]}{more}")
+
+    def _ask(self, sources: list[Source], units: tuple[str, ...]) -> None:
+        old = self.question.children
+        answers = [button(SYMBOLS[unit], partial(self.open, sources, None, unit)) for unit in units]
+        self.question.children = [html("<b>Which unit is it in?</b>"), *answers] if answers else []
+        for widget in old:
+            dispose(widget)
+
+
+def _unclear(item: Spectrum | Unread) -> bool:
+    return isinstance(item, Unread) and isinstance(item.fault, UnitUnclear)
