@@ -1,0 +1,5 @@
+import sys
+
+from bandwidgets.cli import main
+
+sys.exit(main())

@@ -1,0 +1,192 @@
+"""The command line: ``bandwidgets`` serves the dashboards, and ``bandwidgets fit`` fits files."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from bandwidgets.errors import InputError
+from bandwidgets.version import __version__
+
+if TYPE_CHECKING:
+    from bandwidgets.fitting import Result, Series
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exits with 0, with 2 for bad input, or with 1 when only some of the spectra could be fitted."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an old console has no ₂
+    try:
+        if arguments[:1] == ["fit"]:
+            return _fit(_fit_parser().parse_intermixed_args(arguments[1:]))
+        return _serve(_serve_parser().parse_intermixed_args(arguments))
+    except InputError as fault:
+        print(f"bandwidgets: {fault}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _serve_parser() -> Parser:
+    parser = Parser(
+        prog="bandwidgets", description="Open the dashboards.", epilog="To fit without them: bandwidgets fit --help"
+    )
+    parser.add_argument("files", nargs="*", metavar="FILE", help="spectra or a workspace to open")
+    parser.add_argument("--port", type=int, help="the default is 8866, or the next one free")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="the address to listen on; the default serves this machine only"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument("--version", action="version", version=__version__)
+    return parser
+
+
+def _serve(options: argparse.Namespace) -> int:
+    for file in options.files:
+        if not os.path.exists(os.path.expanduser(file)):
+            raise InputError(f"{file}: there is no such file; check the path.")
+    if options.port is not None and not 0 < options.port < 65536:
+        raise InputError(f"The port is {options.port}, but must be from 1 to 65535.")
+    from bandwidgets.server import serve
+
+    serve(options.files, options.host, options.port, not options.no_browser)
+    return 0
+
+
+def _fit_parser() -> Parser:
+    parser = Parser(
+        prog="bandwidgets fit", description="Fit every spectrum in these files, folders or zips. Wavelengths are in nm."
+    )
+    add, span = parser.add_argument, {"nargs": 2, "type": float, "metavar": ("LO", "HI")}
+    add("files", nargs="+", metavar="FILE")
+    model = parser.add_mutually_exclusive_group()
+    model.add_argument("--recipe", default="3um", help="3um (the default), band1, pyroxene or olivine")
+    model.add_argument(
+        "--model", metavar="WORKSPACE", help="fit the model of a saved workspace, with its window and masks"
+    )
+    add("--bands", type=int, help="the number of EMG for 3um; otherwise it is found")
+    add("--window", help="the range to fit", **span)  # type: ignore[arg-type]
+    add("--mask", action="append", default=[], help="a range to leave out; may be repeated", **span)  # type: ignore[arg-type]
+    add("--unit", help="nm, um, cm-1 or angstrom, in place of what is detected")
+    add("--column", help="the name or number of the one column to fit")
+    add("--quantity", help="reflectance, transmission, absorbance or emissivity")
+    add("--percent", action=argparse.BooleanOptionalAction, help="whether the values are percentages")
+    add("--series", action="store_true", help="keep the same bands in every spectrum")
+    add(
+        "--share",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a parameter that the series has in common, such as mu1",
+    )
+    add("--monte-carlo", type=int, metavar="N", help="take the errors from N refits")
+    add("--seed", type=int, default=0, help="of the refits")
+    add("--convention", default="sd", help="quote the refits' sd (the default), or their fwhm as Potin et al. do")
+    add("--statistics", action="store_true", help="add the statistics, intervals and polynomial minimum")
+    add("--json", action="store_true", help="print a list with an object for each spectrum")
+    add("--out", metavar="FILE", help="write .csv, .xlsx or .tex; for one spectrum also .svg, .pdf, .png, .py or .json")
+    return parser
+
+
+def _fit(options: argparse.Namespace) -> int:
+    from bandwidgets.export import save
+    from bandwidgets.export.files import FIGURES, TABLES
+
+    out = Path(options.out).expanduser() if options.out else None
+    if out and (out.suffix.lower()[1:] not in (*TABLES, *FIGURES, "py", "json") or not out.parent.is_dir()):
+        raise InputError(
+            f"{out}: give a name in an existing folder that ends in .csv, .xlsx, .tex, .svg, .pdf, .png, .py or .json."
+        )
+    series = _fit_all(options, out)
+    results = [result for result in series.results if result]
+    reasons = [reason for reason in series.reasons if reason]
+    if not results:
+        raise InputError(reasons[0] + f" {len(reasons) - 1} more failed too." * (len(reasons) > 1))
+    if out:
+        save(results[0] if len(series.results) == 1 else series, out)
+    if options.json:
+        print(
+            json.dumps(
+                [_entry(*row, options.statistics) for row in zip(series.names, series.results, series.reasons)],
+                indent=1,
+            )
+        )
+    elif not out:
+        print("\n\n".join(_text(result, options.statistics) for result in results))
+    for reason in reasons:
+        print(f"bandwidgets: {reason}", file=sys.stderr)
+    return 1 if reasons else 0
+
+
+def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
+    from bandwidgets.export import load
+    from bandwidgets.fitting.series import fit_series
+    from bandwidgets.io.interpret import Options
+    from bandwidgets.io.opening import scan
+
+    request = {"model": options.recipe, "bands": options.bands, "window": options.window, "mask": options.mask}
+    if options.model:
+        saved = load(options.model)
+        request |= {"model": saved.model, "window": options.window or saved.window, "misfit": saved.misfit}
+        request["mask"] = [*saved.mask, *options.mask]
+    found = list(scan(options.files, Options(options.unit, options.column, options.quantity, options.percent)))
+    if out and any(getattr(item, "source", None) and item.source["path"] == str(out.resolve()) for item in found):  # type: ignore[union-attr, index]
+        raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
+    series = fit_series(found, **request, shared=options.share, same_bands=options.series or bool(options.share))
+    if options.monte_carlo is None:
+        return series
+    refit = {"seed": options.seed, "convention": options.convention}
+    return replace(
+        series,
+        results=[r.monte_carlo(options.monte_carlo, **refit) if r and r.model.bands else r for r in series.results],
+    )
+
+
+def _text(result: Result, statistics: bool) -> str:
+    from bandwidgets.rounding import plus_minus
+
+    lines = [repr(result), *(f"- {note}" for note in result.spectrum.notes)]
+    if statistics:
+        lines += [repr(result.statistics), result.statistics.correlation.round(2).to_string()]
+        if minimum := _minimum(result):
+            lines.append(f"polynomial minimum: {plus_minus(minimum['position'], minimum['position_err'])} nm")
+    return "\n".join(lines)
+
+
+def _minimum(result: Result) -> dict[str, float] | None:
+    from bandwidgets.fitting import band_minimum
+
+    try:
+        return band_minimum(result)._asdict()
+    except InputError:
+        return None
+
+
+def _entry(name: str, result: Result | None, reason: str, statistics: bool) -> dict[str, Any]:
+    from bandwidgets.export.workspace_file import plain
+
+    if result is None:
+        return {"name": name, "rms": None, "warnings": [reason], "bands": [], "error": reason}
+    entry = {"name": name, "rms": result.rms, "warnings": result.warnings, "bands": result.bands.to_dict("records")}
+    entry["notes"] = list(result.spectrum.notes)
+    if len(result.saturation):
+        entry["saturation"] = result.saturation.to_dict("records")
+    if statistics:
+        found = result.statistics
+        tables = {"intervals": found.intervals.to_dict("index"), "correlation": found.correlation.to_dict("index")}
+        entry["statistics"] = found.scalars() | tables | {"polynomial_minimum": _minimum(result)}
+    return plain(entry)

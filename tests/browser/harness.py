@@ -1,0 +1,115 @@
+"""Real servers and a real browser, for the browser tests and the benchmarks."""
+
+import contextlib
+import re
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+
+CURVE = ".bqplot path.line[d*='L']"
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-gpu", "--disable-quic"])
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def serving(command, **options):
+    """Runs a command that takes --port, and gives its address once it listens."""
+    port = free_port()
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen([*map(str, command), f"--port={port}"], stdout=log, stderr=log, **options)
+        try:
+            for _ in range(900):
+                with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
+                    break
+                if process.poll() is not None:
+                    log.seek(0)
+                    raise RuntimeError(f"The server stopped:\n{log.read()}")
+                time.sleep(0.1)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.terminate()
+            try:
+                process.wait(30)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+class Visitor:
+    """One browser window. It records console errors, and stops and records any request that would leave the machine."""
+
+    def __init__(self, browser, address, width=1366, height=768):
+        self.address, self.errors, self.outside = address, [], []
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), self._stop)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def _stop(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def open(self, name):
+        self.page.goto(f"{self.address}/voila/render/{name}.ipynb")
+        self.page.wait_for_selector(".bw-cards svg" if name == "home" else CURVE, state="attached")
+        return self.page
+
+    def press(self, text):
+        self.page.get_by_role("button", name=text, exact=True).click()
+
+    def choose(self, menu, item):
+        self.press(f"{menu} ▾")
+        self.page.get_by_role("menuitem", name=item, exact=True).click()
+
+    def upload(self, label, *paths):
+        with self.page.expect_file_chooser() as chooser:
+            self.press(label)
+        chooser.value.set_files(list(paths))
+
+    def download(self, item, folder):
+        with self.page.expect_download() as download:
+            self.choose("Save", item)
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        return path
+
+    def curves(self):
+        return self.page.eval_on_selector_all(
+            ".bqplot path.line", "all => all.map(one => one.getAttribute('d')).join()"
+        )
+
+    def curves_change_from(self, before):
+        changed = "d => [...document.querySelectorAll('.bqplot path.line')].map(p => p.getAttribute('d')).join() !== d"
+        self.page.wait_for_function(changed, arg=before)
+
+    def settle(self):
+        """Waits until the curves have stopped moving."""
+        before = None
+        while before != (before := self.curves()):
+            self.page.wait_for_timeout(400)
+
+    def drag(self, locator, dx, dy=0):
+        box = locator.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + dx, y + dy, steps=12)
+        self.page.mouse.up()
+
+    def close(self):
+        self.page.goto("about:blank")  # leaving the page is what ends its kernel
+        self.context.close()
