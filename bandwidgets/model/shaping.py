@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from bandwidgets.model.band import Band
+from bandwidgets.model import PROFILES, Band
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.model import Model
 from bandwidgets.rounding import significant
@@ -22,12 +22,12 @@ class Shape(NamedTuple):
 
 
 def shape_of(band: Band) -> Shape:
-    return _shape(type(band), tuple(band.values))
+    return _shape(type(band).__name__, tuple(band.values))
 
 
 @lru_cache(maxsize=256)
-def _shape(profile: Any, values: tuple[float, ...]) -> Shape:
-    layout = Model(_built(profile, values)).layout
+def _shape(profile: str, values: tuple[float, ...]) -> Shape:
+    layout = Model(_built(PROFILES[profile], values)).layout
     found = Measurement(layout, layout.values[None])
     return Shape(float(found.position[0, 0]), float(found.height[0, 0]), *found.edges[0, 0].tolist())
 
@@ -46,7 +46,7 @@ def reshaped(band: Band, position: float | None = None, height: float | None = N
 
     widths = [spec for spec in band.specs if spec.role == "width"]
     band = changed(band, **{spec.name: max(band.params[spec.name].value * widen, spec.low) for spec in widths})
-    unit = _shape(type(band), (1.0, *band.values[1:]))
+    unit = _shape(type(band).__name__, (1.0, *band.values[1:]))
     shift = (before.position if position is None else position) - unit.position
     return changed(
         band,
