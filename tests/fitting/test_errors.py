@@ -1,0 +1,99 @@
+from threading import Event
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import bandwidgets as bw
+from tests import references
+from tests.references import PALLAS, X, one_emg, pallas_like
+
+TRUTH = dict(zip(("position", "depth"), references.on_a_grid(lambda x: references.emg(x, *PALLAS), 2500, 3600)))
+
+
+def coverage(spectra):
+    """How often one standard deviation holds the truth: position and depth, by covariance and then by refits."""
+    hits = []
+    for seed, spectrum in enumerate(spectra):
+        result = bw.fit(spectrum, one_emg("line"))
+        rows = [r.bands.iloc[0] for r in (result, result.monte_carlo(100, seed))]
+        hits.append([abs(row[name] - TRUTH[name]) < row[f"{name}_err"] for row in rows for name in TRUTH])
+    return np.mean(hits, axis=0)
+
+
+@pytest.mark.parametrize("error", [0.005, None])
+def test_one_sigma_holds_the_truth_two_times_in_three(error):
+    shares = coverage(pallas_like(seed, error=error) for seed in range(200))
+    assert np.all((shares >= 0.60) & (shares <= 0.76))
+
+
+def correlated(seed):
+    noise = lfilter([0.6], [1, -0.8], np.random.default_rng(seed).normal(0, 0.005, 2 * len(X)))[len(X) :]
+    return bw.Spectrum(X, 1 - references.emg(X, *PALLAS) + noise)
+
+
+def test_errors_allow_for_correlated_noise_and_say_so():
+    assert np.all(coverage(map(correlated, range(200))) >= 0.55)
+    assert any("correlated" in text and "allow for it" in text for text in bw.fit(correlated(0), one_emg()).warnings)
+
+
+def test_a_sound_fit_has_no_warnings():
+    assert bw.fit(pallas_like(error=0.005), one_emg()).warnings == []
+
+
+def test_errors_that_are_too_small_are_widened():
+    honest, boastful = (bw.fit(pallas_like(error=error), one_emg()) for error in (None, 0.001))
+    assert boastful.bands.depth_err[0] == pytest.approx(honest.bands.depth_err[0], rel=1e-3)
+    assert any("times as far" in text for text in boastful.warnings)
+
+
+def test_refits_are_seeded_and_the_papers_convention_is_their_fwhm():
+    result = bw.fit(pallas_like(), one_emg())
+    first, again, other = (result.monte_carlo(50, seed).bands for seed in (1, 1, 2))
+    assert first.equals(again)
+    assert not first.equals(other)
+    assert result.monte_carlo(50, 1, convention="fwhm").bands.depth_err[0] == pytest.approx(2.3548 * first.depth_err[0], rel=1e-4)
+
+
+def test_refits_agree_with_a_loop_of_single_fits():
+    spectrum = pallas_like(error=0.01)
+    noise = np.random.default_rng(5).normal(0, 0.01, (400, len(X)))
+    looped = np.std([bw.fit(bw.Spectrum(X, spectrum.value + one), one_emg()).bands.fwhm[0] for one in noise])
+    assert bw.fit(spectrum, one_emg()).monte_carlo(2000).bands.fwhm_err[0] == pytest.approx(looped, rel=0.12)
+
+
+def test_refits_report_progress_and_stop_when_cancelled():
+    cancel, seen = Event(), []
+    with pytest.raises(bw.Cancelled):
+        bw.fit(pallas_like(), one_emg()).monte_carlo(1000, progress=lambda *step: (seen.append(step), cancel.set()), cancel=cancel)
+    assert len(seen) == 1
+    assert 0 < seen[0][0] < seen[0][1] == 1000
+
+
+def twins():
+    model = bw.Model([bw.Gaussian(20, 2990, 80), bw.Gaussian(20, 3010, 80)])
+    return bw.fit(bw.Spectrum(X, model(X) + np.random.default_rng(0).normal(0, 0.003, len(X))), model)
+
+
+def test_bands_that_the_data_cannot_tell_apart_are_named_and_their_swaps_counted():
+    assert any("cannot tell band 1 from band 2" in text for text in twins().warnings)
+    refitted = twins().monte_carlo(200)
+    assert refitted.refits.swapped > 0
+    assert any(f"swapped places in {refitted.refits.swapped} of 200" in text for text in refitted.warnings)
+
+
+def test_a_band_that_is_not_there_is_no_deeper_than_its_error():
+    extra = bw.Gaussian(1, bw.Param(3400, vary=False), bw.Param(40, vary=False))
+    result = bw.fit(pallas_like(1), one_emg().with_band(1, extra))
+    assert any("Band 2 is no deeper than" in text for text in result.warnings)
+
+
+def test_a_band_outside_the_window_is_not_constrained():
+    assert any("not constrained" in text for text in bw.fit(pallas_like(), one_emg(), window=(2850, 3600)).warnings)
+
+
+def test_a_position_keeps_a_finite_error_where_mu_and_tau_trade_exactly():
+    value = 1 - 0.2 * np.exp(-0.5 * ((X - 3000) / 90) ** 2) + np.random.default_rng(3).normal(0, 0.003, len(X))
+    result = bw.fit(bw.Spectrum(X, value), one_emg(mu=2990, tau=bw.Param(0.1, 0.01, 0.2)))
+    assert result.params.err[1] > 100
+    assert 0.3 < result.bands.position_err[0] < 3

@@ -1,0 +1,75 @@
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from scipy.optimize import least_squares
+
+import bandwidgets as bw
+from bandwidgets.fitting.names import numbers_in
+from tests import references
+from tests.references import PALLAS, X, one_emg, pallas_like
+
+
+def clays():
+    return [bw.examples.montmorillonite("Na", humidity) for humidity in (10, 40, 70, 90)]
+
+
+@pytest.mark.parametrize("shared", [(), ["mu2"]])
+def test_one_process_a_pool_and_a_dask_cluster_give_the_same_table(shared):
+    def table(executor):
+        return bw.fit_series(clays(), "3um", bands=4, shared=shared, executor=executor).bands
+
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        pd.testing.assert_frame_equal(table(pool), table(None))
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+        pd.testing.assert_frame_equal(table(client.get_executor()), table(None))
+
+
+def test_bands_keep_their_identity_along_a_series():
+    table = bw.fit_series(clays(), "3um", bands=4).bands
+    assert table.groupby("band")["name"].nunique().tolist() == [1] * 4
+    positions = table.pivot(index="value", columns="band", values="position")
+    assert positions.index.tolist() == [10, 40, 70, 90]
+    assert np.abs(positions - [2746, 2770, 2940, 3102]).to_numpy().max() < 15
+
+
+def test_shared_parameters_match_one_joint_fit_in_value_and_error():
+    random = np.random.default_rng(0)
+    values = [1 - references.emg(X, h, *PALLAS[1:]) + random.normal(0, 0.005, len(X)) for h in (0.2, 0.5, 0.8)]
+
+    def residual(p):
+        return np.concatenate([1 - references.emg(X, p[2 + i], *p[:2], p[5 + i]) - y for i, y in enumerate(values)]) / 0.005
+
+    joint = least_squares(residual, [2690, 36, 0.2, 0.5, 0.8, 130, 130, 130], x_scale="jac", ftol=1e-12)
+    errors = np.sqrt(np.diag(np.linalg.inv(joint.jac.T @ joint.jac)))
+    series = bw.fit_series([bw.Spectrum(X, y, 0.005) for y in values], one_emg(), shared=["mu", "sigma1"])
+    for i, result in enumerate(series.results):
+        places = [2 + i, 0, 1, 5 + i]
+        assert result.params.value[:4].to_numpy() == pytest.approx(joint.x[places], rel=1e-4)
+        assert result.params.err[:4].to_numpy() == pytest.approx(errors[places], rel=0.01)
+
+
+@pytest.mark.parametrize("shared", [(), ["mu1"]])
+def test_a_bad_spectrum_gets_a_row_with_its_reason_and_the_rest_go_on(shared):
+    visible = bw.Spectrum(np.arange(400, 800), np.ones(400), name="visible")
+    table = bw.fit_series([visible, pallas_like(0), pallas_like(1)], "3um", shared=shared).bands
+    assert "no points between" in table.reason[0]
+    assert table.position[1:].tolist() == pytest.approx([2739.5] * 2, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("names", "numbers"),
+    [
+        (["C1XP25 15% cpx", "C1XP23 25% cpx"], [15, 25]),
+        (["splib07a_PYX02.g_7um_BECKc", "splib07a_PYX02.h_gt250um_BECKc"], [7, 250]),
+        (["PYX023 45-90 µm", "PYX023 90-250 µm"], [67.5, 170]),
+        (["run_-20C", "run_5.5C"], [-20, 5.5]),
+        (["scan-1", "scan-2"], [1, 2]),
+        (["dry", "wet"], None),
+    ],
+)
+def test_the_varying_quantity_is_taken_from_the_names(names, numbers):
+    assert numbers_in(names) == numbers

@@ -1,0 +1,49 @@
+import lmfit
+import numpy as np
+import pytest
+from scipy import stats
+
+import bandwidgets as bw
+from tests import references
+from tests.references import PALLAS, X, one_emg, pallas_like
+
+
+def test_statistics_agree_with_lmfits():
+    spectrum = pallas_like()
+    peer = lmfit.Model(lambda x, h, mu, sigma, tau: 1 - references.emg(x, h, mu, sigma, tau))
+    theirs = peer.fit(spectrum.value, x=X, **dict(zip(peer.param_names, PALLAS)))
+    ours = bw.fit(spectrum, one_emg()).statistics
+    assert (ours.ss, ours.see**2, ours.r2) == pytest.approx((theirs.chisqr, theirs.redchi, theirs.rsquared))
+    assert ours.aic == pytest.approx(theirs.aic + 2)  # the paper counts the variance as a parameter
+    assert ours.adjusted_r2 == pytest.approx(1 - theirs.redchi / np.var(spectrum.value, ddof=1))
+    assert ours.correlation.loc["h1", "tau1"] == pytest.approx(theirs.params["h"].correl["tau"], abs=1e-3)
+    tau = theirs.params["tau"]
+    interval = stats.t.interval(0.95, theirs.nfree, tau.value, tau.stderr)
+    assert ours.intervals.loc["tau1", ["low", "high"]].tolist() == pytest.approx(interval, rel=1e-4)
+
+
+@pytest.mark.parametrize(("t", "verdict"), [(0.2, "not saturated"), (1.5, "undecided"), (4, "saturated")])
+def test_saturation_is_judged_by_the_interval_of_t(t, verdict):
+    x = np.arange(700, 1200, 2.0)
+    value = np.exp(-references.ego(x, 0.8, 920, 70, t) + np.random.default_rng(0).normal(0, 0.005, len(x)))
+    assert bw.fit(bw.Spectrum(x, value), bw.Model(bw.EGO(0.5, 900, 60, 1))).saturation.verdict[0] == verdict
+
+
+def test_the_polynomial_finds_the_minimum_without_a_profile():
+    minimum = bw.band_minimum(pallas_like(noise=0.001))
+    assert minimum.position == pytest.approx(2739.5, abs=2)
+    assert minimum.depth == pytest.approx(0.296, abs=0.005)
+
+
+def test_a_comparison_prefers_the_model_that_made_the_data():
+    spectrum = pallas_like()
+    table = bw.compare([bw.fit(spectrum, bw.Model(bw.Gaussian(60, 2750, 80))), bw.fit(spectrum, one_emg())])
+    assert table.delta_aic.idxmin() == "1 EMG on flat"
+    assert table.free.tolist() == [3, 4]
+
+
+def test_fits_of_other_points_get_no_aic_difference_and_other_spectra_are_refused():
+    whole = bw.fit(pallas_like(), one_emg())
+    assert bw.compare([whole, bw.fit(pallas_like(), one_emg(), window=(2600, 3200))]).delta_aic.isna().all()
+    with pytest.raises(bw.InputError, match="one spectrum"):
+        bw.compare([whole, bw.fit(pallas_like(1), one_emg())])

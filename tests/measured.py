@@ -1,0 +1,30 @@
+"""Other people's measurements, read in place from beside the checkout."""
+
+import re
+from pathlib import Path
+
+import bandwidgets as bw
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def akari(name):
+    return bw.read(next(DATA.glob(f"akari/*_{name}.txt")))
+
+
+def usgs(pattern):
+    return bw.read(next(DATA.glob(f"usgs/*/*{pattern}*")))
+
+
+def hypersthenes():
+    """By grain size in µm, finest first."""
+    spectra = [bw.read(path) for path in DATA.glob("usgs/*/*PYX02*")]
+    return dict(sorted((int(re.search(r"(\d+)um", spectrum.name)[1]), spectrum) for spectrum in spectra))
+
+
+def mixtures():
+    return bw.read_all(DATA / "relab" / "pyroxene_mixtures_45-75um.csv")
+
+
+def end_member(name):
+    return bw.read(DATA / "relab" / "end_members.csv", column=name)

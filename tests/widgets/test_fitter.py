@@ -1,0 +1,181 @@
+import gc
+
+import numpy as np
+import pytest
+from ipywidgets.widgets.widget import _instances
+
+import bandwidgets as bw
+from bandwidgets.widgets.canvas import MOST_DRAWN
+from tests import references
+from tests.references import NAMES, X, one_emg, pallas_like
+
+
+@pytest.fixture
+def fitter():
+    return bw.Fitter(pallas_like(), one_emg())
+
+
+def row(fitter, name, band=0):
+    return fitter._controls.bands[band].rows[name]
+
+
+def fitted(fitter):
+    fitter.state.fit()
+    fitter.state.wait()
+    return fitter.result
+
+
+def text_file(spectrum):
+    return "".join(f"{x} {y}\n" for x, y in zip(spectrum.wavelength, spectrum.value)).encode()
+
+
+def test_a_slider_changes_the_model_and_its_curve(fitter):
+    seen = []
+    fitter.observe(lambda change: seen.append(change.new), "model")
+    row(fitter, "mu").slider.value = round(2800 / row(fitter, "mu").step)
+    assert seen == [one_emg(mu=2800)]
+    line = fitter._plot._model
+    assert line.y == pytest.approx(1 - references.emg(line.x, 0.6, 2800, 40, 120), abs=1e-5)
+
+
+def test_a_fit_moves_the_sliders_and_goes_stale_when_they_move_on(fitter):
+    result = fitted(fitter)
+    assert row(fitter, "tau").typed.value == pytest.approx(result.params.value[3], rel=1e-4)
+    assert not fitter.state.work.stale
+    row(fitter, "tau").typed.value = 200
+    assert "bw-stale" in fitter._panes.current._text._dom_classes
+    fitter.state.undo()
+    assert (fitter.model, fitter.state.work.stale) == (result.model, False)
+    fitter.state.redo()
+    assert fitter.model.params["tau1"].value == 200
+
+
+def test_one_drag_is_one_step_of_undo(fitter):
+    for _ in range(20):
+        row(fitter, "h").slider.value += 1
+    fitter.state.undo()
+    assert fitter.model == one_emg()
+
+
+def test_a_lock_and_bounds_hold_in_the_fit(fitter):
+    row(fitter, "sigma").lock.value = True
+    row(fitter, "tau").unfold()
+    row(fitter, "tau").details["max"].value = "121"
+    assert fitted(fitter).model.bands[0].values[2:] == [40, 121]
+
+
+def upload(name, content):
+    return lambda fitter: fitter._files.upload.take({name: content})
+
+
+def detail(field, text):
+    def act(fitter):
+        row(fitter, "mu").unfold()
+        row(fitter, "mu").details[field].value = text
+
+    return act
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (upload("a.txt", b""), "a.txt: the file is empty"),
+        (upload("a.pdf", b"%PDF-1.7"), "a.pdf: this is a PDF"),
+        (upload("a.json", b'{"format": "bandwidgets workspace", "version": 7}'), "a.json: it was saved by a newer"),
+        (upload("a.json", b'{"format": "bandw'), "a.json: it is damaged"),
+        (lambda fitter: fitter.state.set_window((5000, 6000)), "no points between 5000 and 6000"),
+        (lambda fitter: (fitter.state.set_window((2700, 2720)), fitted(fitter)), "cannot determine 4 free"),
+        (detail("max", "2600"), "outside its bounds"),
+        (detail("tie", "__import__('os')"), "not arithmetic"),
+        (lambda fitter: fitter.state.add_band("MGM"), "cannot hold both"),
+        (lambda fitter: fitter._files.save.choose("Band table, CSV"), "fit it first"),
+    ],
+)
+def test_bad_input_gets_one_sentence_and_the_model_stays(fitter, act, message):
+    act(fitter)
+    assert message in fitter.state.message
+    assert fitter.model == one_emg()
+
+
+def test_an_unclear_axis_is_asked_about_and_one_click_changes_the_answer(fitter):
+    axis = np.arange(400, 4001, 4.0)
+    fitter._files.upload.take({"a.txt": text_file(bw.Spectrum(axis, np.full(len(axis), 0.5)))})
+    _, _, wavenumbers = fitter._files._opener.question.children
+    wavenumbers.click()
+    assert fitter.spectrum.coverage == "2500-25000 nm"
+    fitter._files.unit.value = "nm"
+    assert fitter.spectrum.coverage == "400-4000 nm"
+
+
+def test_the_previous_model_can_be_put_on_a_new_file(fitter):
+    fitter._files.upload.take({"b.txt": text_file(pallas_like(1))})
+    assert not fitter.model.bands
+    fitter._files._reuse.click()
+    assert (fitter.spectrum.name, fitter.model) == ("b", one_emg())
+
+
+def test_a_cancelled_run_leaves_the_result_as_it_was(fitter):
+    result = fitted(fitter)
+    fitter.state.monte_carlo(100_000)
+    fitter.state.cancel()
+    fitter.state.wait()
+    assert (fitter.result, fitter.state.busy, fitter.state.message) == (result, "", "")
+
+
+@pytest.mark.parametrize("profile", ["EMG", "Gaussian", "EGO", "MGM"])
+def test_a_new_band_starts_on_the_dip_with_a_slider_for_each_parameter(profile):
+    fitter = bw.Fitter(pallas_like())
+    fitter.state.add_band(profile)
+    assert X[np.argmin(fitter.model(X))] == pytest.approx(2740, abs=20)
+    assert list(fitter._controls.bands[0].rows) == list(fitter.model.bands[0].params)
+
+
+def test_the_axis_changes_unit_and_the_continuum_divides_out():
+    fitter = bw.Fitter(bw.Spectrum(X, 0.4 * pallas_like().value), "3um")
+    plot = fitter._plot
+    plot.unit.value, plot.removed.value = "cm-1", True
+    assert plot._model.x[plot._model.y.argmin()] == pytest.approx(1e7 / 2739.5, abs=6)
+    assert plot._model.y.min() == pytest.approx(1 - 0.296, abs=0.01)
+
+
+def test_the_parts_work_alone_and_stay_in_step():
+    state = bw.State(pallas_like(), "3um")
+    sliders, plot, table = bw.widgets.BandSliders(state, 0), bw.widgets.Plot(state), bw.widgets.Table(state)
+    sliders.rows["mu"].typed.value = 3000
+    assert plot._model.x[plot._model.y.argmin()] == pytest.approx(3048, abs=5)
+    assert "bw-stale" in table._text._dom_classes
+
+
+def test_a_long_spectrum_is_thinned_for_drawing_but_not_for_the_fit():
+    x = np.linspace(2500, 3600, 200_000)
+    value = 1 - references.emg(x, *references.PALLAS) + np.random.default_rng(0).normal(0, 0.005, len(x))
+    value[123_456] = 1.5
+    fitter = bw.Fitter(bw.Spectrum(x, value), one_emg())
+    assert len(fitter._plot._data.x) <= MOST_DRAWN
+    assert fitter._plot._data.y.max() == 1.5
+    assert fitted(fitter).statistics.points == 200_000
+
+
+def test_moves_and_removed_bands_leave_no_widgets_or_observers_behind(fitter):
+    def census():
+        gc.collect()
+        return len(_instances), len(fitter.state._trait_notifiers["work"]["change"])
+
+    before = census()
+    for step in range(1000):
+        row(fitter, "mu").slider.value = 2600 + step % 500
+    for _ in range(100):
+        fitter.state.add_band("EMG")
+        row(fitter, "h", 1).unfold()
+        fitter.state.remove_band(1)
+    assert census() == before
+
+
+def test_a_name_stays_text_in_every_pane():
+    known = set(_instances)
+    fitter = bw.Fitter(bw.fit(pallas_like(name=NAMES[0]), one_emg(name=NAMES[0])))
+    for title in fitter._panes.selector.options:
+        fitter._panes.selector.value = title
+    shown = [w.value for key, w in _instances.items() if key not in known and type(w).__name__ == "HTML"]
+    assert any("&lt;img" in text for text in shown)
+    assert not any("<img" in text for text in shown)
