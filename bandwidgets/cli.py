@@ -95,7 +95,12 @@ def _fit_parser() -> Parser:
     )
     add("--monte-carlo", type=int, metavar="N", help="take the errors from N refits")
     add("--seed", type=int, default=0, help="of the refits")
-    add("--convention", default="sd", help="quote the refits' sd (the default), or their fwhm as Potin et al. do")
+    add(
+        "--convention",
+        default="sd",
+        choices=["sd", "fwhm"],
+        help="quote the refits' sd (the default), or their fwhm as Potin et al. do",
+    )
     add("--statistics", action="store_true", help="add the statistics, intervals and polynomial minimum")
     add("--json", action="store_true", help="print a list with an object for each spectrum")
     add("--out", metavar="FILE", help="write .csv, .xlsx or .tex; for one spectrum also .svg, .pdf, .png, .py or .json")
@@ -137,6 +142,7 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
     from bandwidgets.fitting.series import fit_series
     from bandwidgets.io.interpret import Options
     from bandwidgets.io.opening import scan
+    from bandwidgets.spectrum import Spectrum
 
     request = {"model": options.recipe, "bands": options.bands, "window": options.window, "mask": options.mask}
     if options.model:
@@ -144,8 +150,10 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
         request |= {"model": saved.model, "window": options.window or saved.window, "misfit": saved.misfit}
         request["mask"] = [*saved.mask, *options.mask]
     found = list(scan(options.files, Options(options.unit, options.column, options.quantity, options.percent)))
-    if out and any(getattr(item, "source", None) and item.source["path"] == str(out.resolve()) for item in found):  # type: ignore[union-attr, index]
-        raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
+    if out:
+        if any(isinstance(item, Spectrum) and (item.source or {}).get("path") == str(out.resolve()) for item in found):
+            raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
+        found = [item for item in found if item.name != out.name] or found  # the table of an earlier run
     series = fit_series(found, **request, shared=options.share, same_bands=options.series or bool(options.share))
     if options.monte_carlo is None:
         return series

@@ -21,7 +21,7 @@ class Spectrum:
     """Values against wavelength in nm, ascending. ``error`` is one standard deviation, or None.
 
     Arrays with astropy units are converted. Points that are not finite are left out, repeated wavelengths
-    are averaged, and ``cautions`` says so. ``notes`` lists what a reader assumed, ``unit`` is the unit that
+    are averaged, and ``cautions`` says so. ``notes`` lists what a reader assumed, ``read_as`` is the unit that
     the file used, and ``provenance`` marks a curve that was not measured.
     """
 
@@ -31,7 +31,7 @@ class Spectrum:
     name: str = ""
     quantity: str = "reflectance"
     _: KW_ONLY
-    unit: str = "nm"
+    read_as: str = "nm"
     provenance: str = ""
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
@@ -41,7 +41,7 @@ class Spectrum:
         quantity = "transmission" if self.quantity == "transmittance" else self.quantity
         require_choice("The quantity", quantity, QUANTITIES)
         require_choice("The provenance", self.provenance, PROVENANCES)
-        require_choice("The unit", self.unit, SYMBOLS)
+        require_choice("The unit", self.read_as, SYMBOLS)
         cautions = list(self.cautions)
         try:
             x, y, error = _cleaned(*_arrays(self.wavelength, self.value, self.error), cautions)
@@ -78,8 +78,8 @@ def _arrays(wavelength: Any, value: Any, error: Any) -> tuple[Array, Array, Arra
             from astropy.units import spectral
 
             wavelength = wavelength.to_value("nm", equivalencies=spectral())
-        if hasattr(error, "to_value") and hasattr(value, "to_value"):
-            error = error.to(value.unit)
+        if error is not None and hasattr(value, "to_value"):
+            error = error << value.unit  # converts a quantity, and gives plain numbers the values' unit
         x, y = _numbers(wavelength), _numbers(value)
         spread = None if error is None else _numbers(error)
     except (TypeError, ValueError) as fault:

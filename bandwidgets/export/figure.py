@@ -64,7 +64,7 @@ def _histograms(result: Result) -> Figure:
     from matplotlib.figure import Figure
 
     if result.refits is None:
-        raise InputError("This result has no refits to draw; save the one that monte_carlo returns.")
+        raise InputError("This result has no refits to draw; run the Monte Carlo first, and save its result.")
     model = result.model
     figure = Figure(figsize=(7.1, 0.6 + 1.3 * len(model.bands)), layout="constrained")
     figure.suptitle(f"{result.spectrum.label}: {result.refits.count} refits")

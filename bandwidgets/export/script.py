@@ -10,7 +10,7 @@ import numpy as np
 from bandwidgets.errors import InputError
 from bandwidgets.fitting import Result, Series
 from bandwidgets.io import read
-from bandwidgets.model import Hull, Model, Param
+from bandwidgets.model import Hull, Model
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.version import __version__
 
@@ -18,9 +18,12 @@ from bandwidgets.version import __version__
 def render(what: Result | Series) -> str:
     if isinstance(what, Series):
         model, body = what.request["model"], _series(what)
+    elif what.pooled is None:
+        model, body = what.start, _single(what)
     else:
-        model = what.start if what.pooled is None else _with_shared_locked(what)
-        body = _single(what, model)
+        raise InputError(
+            "This fit shares parameters with a series and cannot be repeated alone; save the series' script."
+        )
     lines = [
         f'"""Repeats a fit made with bandwidgets {__version__}. Wavelengths are in nm."""',
         "",
@@ -32,11 +35,9 @@ def render(what: Result | Series) -> str:
     return "\n".join([*lines, "", *body]) + "\n"
 
 
-def _single(result: Result, model: Model) -> list[str]:
+def _single(result: Result) -> list[str]:
     options = _arguments(window=result.window, mask=list(result.mask), misfit=result.misfit)
-    lines = [f"spectrum = {_spectrum(result.spectrum, '')}", "", *_model(model)]
-    if result.pooled is not None:
-        lines.append("# Parameters shared with a series are locked here, so these errors leave theirs out.")
+    lines = [f"spectrum = {_spectrum(result.spectrum, '')}", "", *_model(result.start)]
     lines.append(f"result = bw.fit(spectrum, model{options})")
     if refits := result.refits:
         lines.append(
@@ -108,8 +109,3 @@ def _call(part: Any, indent: str) -> list[str]:
 
 def _arguments(**options: Any) -> str:
     return "".join(f", {key}={value!r}" for key, value in options.items() if value)
-
-
-def _with_shared_locked(result: Result) -> Model:
-    layout, lent = result.model.layout, np.diag(np.asarray(result.pooled)) != 0
-    return result.model.with_params(**{layout.names[i]: Param(layout.values[i], vary=False) for i in layout.free[lent]})

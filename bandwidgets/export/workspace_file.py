@@ -23,7 +23,7 @@ from bandwidgets.version import __version__
 
 FORMAT = "bandwidgets workspace"
 VERSION = 1
-_SPECTRUM = ("name", "quantity", "unit", "provenance", "notes", "cautions", "wavelength", "value", "error")
+_SPECTRUM = ("name", "quantity", "read_as", "provenance", "notes", "cautions", "wavelength", "value", "error")
 
 
 def dumps(work: Workspace) -> str:
@@ -81,7 +81,7 @@ def _entries(value: Any) -> dict[str, Any]:
 
 def loads(data: bytes) -> Workspace:
     """Whatever else is wrong with a file surfaces here too, so that a page never takes half of one."""
-    content = json.loads(data)
+    content = json.loads(data) if b"{" in data[:20] else None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError("this is not a bandwidgets workspace; open a file that Save wrote as one.")
     version = content["version"]

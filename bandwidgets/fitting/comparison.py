@@ -10,6 +10,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.result import Result
+from bandwidgets.model.space import Space
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +20,8 @@ def describe(result: Result) -> str:
     """Such as ``3 EMG + 2 Gaussian on line``."""
     counts = Counter(type(band).__name__ for band in result.model.bands)
     bands = " + ".join(f"{count} {name}" for name, count in counts.items()) or "no band"
-    return f"{bands} on {type(result.model.continuum).__name__.lower()}"
+    joint = "from" if result.model.space is Space.SUBTRACTED else "on"
+    return f"{bands} {joint} {type(result.model.continuum).__name__.lower()}"
 
 
 def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:

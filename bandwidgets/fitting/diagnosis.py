@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bandwidgets.fitting.covariance import correlation
+from bandwidgets.model import Hull, outline
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import counted
 
@@ -17,9 +18,9 @@ if TYPE_CHECKING:
 
 
 def warnings(result: Result) -> list[str]:
-    checks = [_points, _bounds, _priors, _residual, _refits]
+    checks = [_points, _spikes, _bounds, _priors, _residual, _refits]
     if result.model.bands:
-        checks[1:1] = [_unseen, _faint, _twins, _ghosts]
+        checks[2:2] = [_unseen, _faint, _twins, _ghosts, _resting]
     return [*result.remarks, *result.spectrum.cautions, *(text for check in checks for text in check(result))]
 
 
@@ -40,11 +41,41 @@ def _points(result: Result) -> Iterator[str]:
     top = data.y.max()
     if result.model.peaks and 3 <= (clipped := int((data.y == top).sum())) < len(data.y):
         yield f"{clipped} points read exactly {top:g}, as if the instrument clipped them; mask them."
+    x = result.spectrum.wavelength
+    for low, high in result.mask:
+        if high < x[0] or low > x[-1]:
+            yield f"The mask from {low:g} to {high:g} nm lies outside the data, which cover {result.spectrum.coverage}."
     weight = (result._problem.weight / result._problem.weight.max()) ** 2
-    if len(weight) > 20 and weight.sum() < 2:
+    if weight.sum() ** 2 < np.sum(weight**2) * len(weight) / 15:
         yield (
-            f"The point at {data.x[weight.argmax()]:.0f} nm has so small an error that it outweighs all the others; "
-            "check it or mask it."
+            f"A few points, most of all that at {data.x[weight.argmax()]:.0f} nm, have errors so small that they "
+            "outweigh the rest; mask them, or give misfit= as a floor."
+        )
+
+
+def _spikes(result: Result) -> Iterator[str]:
+    """A point that stands apart from both its neighbours, by far more than points usually do."""
+    x, y, _ = result._problem.data
+    if len(x) < 20:
+        return
+    jumps = np.diff(y) - np.diff(y - result._residual)
+    height = (
+        np.minimum(np.abs(jumps[1:]), np.abs(jumps[:-1])) * (jumps[1:] * jumps[:-1] < 0) * result._problem.weight[1:-1]
+    )
+    usual = np.percentile(np.abs(jumps) * result._problem.weight[1:], 90)
+    spikes = x[1:-1][height > 8 * usual]
+    if len(spikes) and not result._covariance.exact:
+        places = ", ".join(f"{at:.0f}" for at in spikes[:5]) + ", …" * (len(spikes) > 5)
+        yield f"A spike stands out from its neighbours at {places} nm, and pulls the fit; mask it if it is not real."
+
+
+def _resting(result: Result) -> Iterator[str]:
+    continuum, y = result.model.continuum, result._problem.data.y
+    if isinstance(continuum, Hull) and outline.scatter(y) > 0.005 * np.ptp(y):
+        yield (
+            f"The {type(continuum).__name__.lower()} rests on the tops of the noise, so the bands come "
+            "out a little too "
+            "large, and their errors leave out its own. A fitted line has neither fault."
         )
 
 
@@ -98,14 +129,15 @@ def _ghosts(result: Result) -> Iterator[str]:
 
 def _bounds(result: Result) -> Iterator[str]:
     layout = result.model.layout
-    for i in layout.free:
+    for i in [*layout.free, *layout.ties]:
         value, spec, owner = layout.values[i], layout.specs[i], layout.owner[i]
         for side, bound in (("lower", layout.lower[i]), ("upper", layout.upper[i])):
-            if np.isfinite(bound) and abs(value - bound) <= 1e-7 * max(abs(bound), 1e-2):
+            if np.isfinite(bound) and abs(value - bound) <= (1e-7 * abs(bound) or 1e-9):
                 what = (
                     f"{spec.symbol} of {_band(result, owner)}" if owner >= 0 else f"The continuum's {spec.name} level"
                 )
-                yield f"{what} is on its {side} bound, {bound:g}, so the bound and not the data set it."
+                instead = "its tie" if i in layout.ties else "the data"
+                yield f"{what} is on its {side} bound, {bound:g}, so the bound and not {instead} set it."
 
 
 def _priors(result: Result) -> Iterator[str]:

@@ -16,6 +16,7 @@ from bandwidgets.fitting.selection import Selection
 from bandwidgets.fitting.shoulders import frame
 from bandwidgets.model import Model, Param, outline
 from bandwidgets.model.shaping import largest_dip, new_band
+from bandwidgets.model.space import Space
 from bandwidgets.rounding import significant
 from bandwidgets.spectrum import Spectrum
 
@@ -36,13 +37,12 @@ def start(
     cancel: Event | None = None,
 ) -> Start:
     """``like`` is the fit of a similar spectrum, whose bands this one is to keep."""
-
     selection, continuum, remarks = frame(spectrum, recipe, selection)
     recipe = replace(recipe, continuum=continuum)
     remarks += _unseen_sites(spectrum, recipe, selection)
-    misfit = 0.0
+    misfit = _floor(spectrum, selection, recipe.profile.logarithmic and spectrum.quantity != "absorbance")
     if recipe.method == "search":
-        model, found = search.bands(spectrum, recipe, selection, bands, like, cancel)
+        model, found = search.bands(spectrum, recipe, selection, misfit, bands, like, cancel)
         remarks += found
     elif recipe.method == "deepest":
         model = _deepest(spectrum, recipe, selection)
@@ -53,6 +53,14 @@ def start(
         misfit = significant(recipe.misfit * np.sqrt(5 * (len(x) - 1) / (x[-1] - x[0])), 3)
     # Six digits are enough to start from, and keep the saved script readable.
     return Start(model.at(np.array([significant(value) for value in model.layout.values])), selection, misfit, remarks)
+
+
+def _floor(spectrum: Spectrum, selection: Selection, logarithmic: bool) -> float:
+    """Errors taken from a few repeats are sometimes near zero by chance, and those points would then decide the fit."""
+    sigma = points(spectrum, Space.LOG if logarithmic else Space.RATIO, selection).sigma
+    if sigma is None or sigma.min() > np.median(sigma) / 8:
+        return 0.0
+    return significant(2 * np.median(sigma), 2)
 
 
 def check_count(recipe: Recipe, bands: int | None) -> None:

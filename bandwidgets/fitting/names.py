@@ -1,7 +1,8 @@
-"""The quantity that varies along a series, taken from the spectra's names."""
+"""What the names of a series' spectra say: the quantity that varies, and what tells them apart."""
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 
@@ -19,3 +20,13 @@ def numbers_in(names: Sequence[str]) -> list[float] | None:
         if len(values) == len(names) and len(set(values)) > 1:
             return values
     return None
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Long names less the words that they all open and close with. Names that are still alike are numbered."""
+    short = list(names)
+    if len(set(names)) > 1 and max(map(len, names)) > 24:
+        words = [re.findall(r"[^_\s]*[_\s]?", name)[:-1] for name in names]
+        start, end = len(os.path.commonprefix(words)), len(os.path.commonprefix([one[::-1] for one in words]))
+        short = ["".join(one[start : len(one) - end]).strip("_ ") or name for one, name in zip(words, names)]
+    return short if len(set(short)) == len(short) else [f"{i}. {name}" for i, name in enumerate(short, 1)]

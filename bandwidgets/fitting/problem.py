@@ -47,7 +47,7 @@ def require_enough(spectrum: Spectrum, count: int, free: int) -> None:
     if count <= free:
         raise InputError(
             f"{spectrum.label}: {counted(count, 'point')} cannot determine {counted(free, 'free parameter')}; "
-            "widen the window, lock some parameters or use fewer bands."
+            f"widen the window (the data cover {spectrum.coverage}), lock some parameters or use fewer bands."
         )
 
 

@@ -34,13 +34,14 @@ def bands(
     spectrum: Spectrum,
     recipe: Recipe,
     selection: Selection,
+    misfit: float,
     count: int | None,
     like: Model | None,
     cancel: Event | None,
 ) -> tuple[Model, tuple[str, ...]]:
     """The best model with ``count`` EMG, or with as many as the data show, and any remarks on it."""
     bare = place(spectrum, Model([], recipe.continuum), selection)
-    data = points(spectrum, bare.space, selection)
+    data = points(spectrum, bare.space, selection, misfit)
     require_enough(spectrum, len(data.x), len(like.layout.free) if like else 4 * (count or 1) + 2)
     search = Search(bare, data, recipe, cancel)
     if like is not None:
@@ -194,14 +195,12 @@ def _measures(model: Model) -> Array:
 
 def _named(model: Model, recipe: Recipe) -> Model:
     """The bands in order of wavelength, each named for the nearest site."""
-    position, depth = _measures(model).T[:2]
-    extra = [not isinstance(band, EMG) for band in model.bands]
-    names = []
-    for is_extra, at in zip(extra, position):
+    position = _measures(model)[:, 0]
+    extra = np.array([not isinstance(band, EMG) for band in model.bands])
+    order, names = np.lexsort((position, extra)), []
+    for is_extra, at in zip(extra[order], position[order]):
         site = min(recipe.extras if is_extra else recipe.sites, key=lambda site: abs(site.position - at))
         names.append(site.carrier if abs(site.position - at) <= 1.25 * site.give else "unassigned")
-    bands = []
-    for i in np.lexsort((position, extra)):
-        rank = sum(name == names[i] and d > depth[i] for name, d in zip(names, depth))
-        bands.append(model.bands[i].replace(name=names[i] + (f" {rank + 1}" if rank else "")))
-    return Model(bands, model.continuum, model.peaks)
+    # Bands of one carrier are lettered.
+    names = [name + f" {'abcdefgh'[names[:i].count(name)]}" * (names.count(name) > 1) for i, name in enumerate(names)]
+    return Model([model.bands[i].replace(name=name) for i, name in zip(order, names)], model.continuum, model.peaks)

@@ -50,6 +50,11 @@ class Selection:
                 )
             raise InputError(f"{spectrum.label}: the masks leave no points to fit; remove one or widen the window.")
         if spectrum.quantity != "absorbance":
+            if np.median(y[keep]) <= 0:
+                raise InputError(
+                    f"{spectrum.label}: most values are zero or negative, which no {spectrum.quantity} is; "
+                    'check the column, or read it with quantity="absorbance".'
+                )
             keep &= y > 0 if logarithmic else y != 0
         if keep.sum() < 2:
             raise InputError(f"{spectrum.label}: fewer than two points to fit have a usable value; widen the window.")

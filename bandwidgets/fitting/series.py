@@ -115,7 +115,7 @@ def fit_series(
     request: dict[str, Any] = {"model": model, "bands": bands, "window": selection.window, "mask": list(selection.mask)}
     request |= {
         "misfit": misfit,
-        "shared": shared if isinstance(shared, str) else list(shared),
+        "shared": shared if isinstance(shared, str) else list(shared or ()),
         "same_bands": same_bands,
     }
     return Series(names, list(values), results, reasons, request)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandwidgets.errors import InputError
 from bandwidgets.fitting.recipes import Recipe
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Continuum, Line, Param, outline
@@ -41,6 +42,11 @@ class Outline:
 
 def frame(spectrum: Spectrum, recipe: Recipe, selection: Selection) -> Frame:
     """A window that the caller chose is kept."""
+    if selection.window is None and Selection(recipe.window).covers(spectrum.wavelength).sum() < 2:
+        raise InputError(
+            f"{spectrum.label}: no points between {recipe.window[0]:g} and {recipe.window[1]:g} nm, where this recipe "
+            f"looks; the data cover {spectrum.coverage}. Check the unit, choose another recipe, or add bands by hand."
+        )
     used = Selection(selection.window or recipe.window, selection.mask).used(spectrum)
     x, y = spectrum.wavelength[used], spectrum.value[used]
     near, smooth = outline.smoothed(x, -y if spectrum.quantity == "absorbance" else y)

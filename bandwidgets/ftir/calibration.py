@@ -124,7 +124,7 @@ def calibrate(
         np.maximum(steps.error[keep], 1e-9),
         scans[0].name or "emissivity",
         "emissivity",
-        unit="cm-1",
+        read_as="cm-1",
         provenance=scans[0].provenance,
         notes=steps.notes,
         cautions=(*dict.fromkeys(note for scan in scans for note in scan.notes), *steps.warnings),
@@ -181,6 +181,10 @@ def _reduce(
         notes.append(f"Estimated the sample's temperature as {sample:.1f} K, taking its peak emissivity as {peak:g}.")
     elif sample + 273.15 < estimate * 1.35 and estimate > 1.5 * sample:
         raise _celsius("sample", sample)
+    if blackbody < 260:
+        problems.append(
+            f"A blackbody at {blackbody:g} K is below freezing; if that is Celsius, give {blackbody + 273.15:g} K."
+        )
     body = planck(nu, sample)
     trusted = _in_runs(strong & (noise < _NOISIEST * body))
     if not trusted.any():
@@ -243,6 +247,6 @@ def _doubts(nu: Array, emissivities: dict[str, Array], imaginary: Array, error: 
         )
     if np.median(emissivities[route]) > 1.05:
         doubts.append("The emissivity is above 1, so the sample is warmer, or the blackbody cooler, than stated.")
-    if np.median(emissivities[route]) < 0:
-        doubts.append("The emissivity is negative; check that the cold view and the blackbody are not swapped.")
+    if np.median(emissivities[route]) < 0.1:
+        doubts.append("The emissivity is below 0.1; check the temperatures, and that no two views are swapped.")
     return doubts

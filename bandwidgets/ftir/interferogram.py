@@ -71,7 +71,11 @@ class Interferogram:
                 f"{self.label}: sample {np.argmin(np.isfinite(signal))} is not finite; mend or drop the scan."
             )
         signal.flags.writeable = False
-        vars(self).update(signal=signal, step_cm=step)
+        vars(self).update(signal=signal, step_cm=step, directions=int(self.directions))
+        if self.directions == 1 and _has_two_bursts(self.scans[0]):
+            raise InputError(
+                f"{self.label}: it has two centre bursts; for a forward and a backward scan, give directions=2."
+            )
 
     @property
     def label(self) -> str:
@@ -79,10 +83,11 @@ class Interferogram:
 
     @property
     def scans(self) -> Array:
-        """(direction, sample) in the order of path difference, less the detector's steady level."""
+        """(direction, sample) in the order of path difference, less the detector's level and its steady drift."""
         scans = self.signal.reshape(self.directions, -1).copy()
         scans[1:] = scans[1:, ::-1]
-        return scans - scans.mean(axis=1, keepdims=True)
+        ramp = np.linspace(-1, 1, scans.shape[1])
+        return scans - scans.mean(axis=1, keepdims=True) - np.outer(scans @ ramp / (ramp @ ramp), ramp)
 
     @property
     def centre(self) -> int:
@@ -97,6 +102,15 @@ class Interferogram:
 def centre_burst(scan: Array) -> int:
     """The sample furthest from the steady level, up or down."""
     return int(np.argmax(np.abs(scan)))
+
+
+def _has_two_bursts(scan: Array) -> bool:
+    """One in each half, at about mirrored places, with quiet between them."""
+    size = np.abs(scan)
+    first, second = int(size[: len(size) // 2].argmax()), int(size[::-1][: len(size) // 2].argmax())
+    middle = size[len(size) * 15 // 32 : len(size) * 17 // 32]
+    weaker = min(size[first], size[::-1][second])
+    return bool(abs(first - second) < len(size) / 20 and weaker > max(0.5 * size.max(), 5 * middle.max()))
 
 
 def require_alike(named: Sequence[tuple[str, Any]]) -> None:

@@ -47,7 +47,8 @@ def read(
         signal = _from_text(text.decode(source.data))
         if step_cm is None:
             raise InputError(
-                "text does not say how its interferogram was sampled; give step_cm, which is 6.329e-5 for one sample "
+                "text does not say how its interferogram was sampled; give the step (step_cm), which is "
+                "6.329e-5 for one sample "
                 "to each fringe of a helium-neon laser."
             )
         return Interferogram(signal, step_cm, directions=directions, name=source.name)
@@ -101,6 +102,8 @@ def _from_text(content: str) -> Array:
     table = text.parse(content).values
     table = table[:, np.isfinite(table).any(axis=0)]
     steps = np.diff(table[:, 0])
-    if table.shape[1] != 2 or np.abs(steps - np.median(steps)).max() > 0.5 * abs(np.median(steps)):
-        raise InputError("it holds no interferogram: that is one column of signal, or an even axis and the signal.")
+    uneven = np.abs(steps - np.median(steps)).max() > 0.5 * abs(np.median(steps))
+    wavenumbers = table[:, 0].min() > 30 and np.median(steps) != 1  # an exported spectrum has an even axis too
+    if table.shape[1] != 2 or uneven or wavenumbers:
+        raise InputError("it holds no interferogram: that is one column of signal, or sample numbers and the signal.")
     return table[:, 1]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -102,6 +102,19 @@ def align(scans: Array, anchor: int, frame: Frame) -> Alignment:
     return Alignment(np.zeros(3), failures)
 
 
+def _valleys(residual: Callable[[Array], Array], starts: Array, fringe: float) -> Array:
+    """The few deepest places that Gauss-Newton steps lead to from ``starts`` (shift, start)."""
+    axes, tiny = np.eye(len(starts)), 1e-5 * fringe
+    for _ in range(12):
+        here = residual(starts)
+        slopes = np.stack([(residual(starts + tiny * axis[:, None]) - here) / tiny for axis in axes], axis=1)
+        curvature = slopes @ slopes.transpose(0, 2, 1) * (1 + 1e-6 * axes) + 1e-30 * axes
+        step = -np.linalg.solve(curvature, slopes @ here[..., None])[..., 0].T
+        starts = starts + step / np.maximum(8 * np.abs(step).max(axis=0) / fringe, 1)
+    ends = starts.T[np.argsort(np.sum(residual(starts) ** 2, axis=-1))]
+    return ends[np.sort(np.unique(np.round(8 * ends / fringe), axis=0, return_index=True)[1])[:5]]
+
+
 def _search(scans: Array, rough: Array, moving: list[int], frame: Frame) -> tuple[Array, dict[int, str]]:
     from scipy.optimize import least_squares
 
@@ -119,12 +132,19 @@ def _search(scans: Array, rough: Array, moving: list[int], frame: Frame) -> tupl
             moved[i] = moved[i] * np.exp(1j * np.multiply.outer(nudge, omega))
         return off_line(*moved)
 
-    # The cost has a valley at every fringe, so try a grid of starts over two fringes either way.
+    # The cost has a valley at every fringe, and a weak scan hardly shapes it, so no single start will do. Descend
+    # from a grid of them, about the rough lags, on a coarse copy of the spectra.
     fringe = 2 * np.pi / np.average(omega, weights=strength[band] ** 2)
-    grid = np.array(np.meshgrid(*[np.linspace(-2, 2, 65) * fringe] * len(moving))).reshape(len(moving), -1)
-    few_omega, *few = outline.binned(60, omega, *spectra[:, band])
-    cost = np.sum(residual(grid, np.array(few), few_omega) ** 2, axis=-1)
-    starts = [-rough[moving], *grid.T[np.argsort(cost)[:8]]]
+    grid = np.array(np.meshgrid(*[np.linspace(-2, 2, 17) * fringe] * len(moving))).reshape(len(moving), -1)
+    few_omega, *few = outline.binned(50, omega, *spectra[:, band])
+
+    def coarse(nudges: Array) -> Array:
+        return residual(nudges, np.array(few), few_omega)
+
+    best = _valleys(coarse, grid, fringe)[0]
+    # A scan that nearly cancels has no sharp burst, and its rough lag may be many fringes out: look further along each.
+    lines = [best[:, None] + np.outer(axis, np.linspace(-8, 8, 65) * fringe) for axis in np.eye(len(moving))]
+    starts = [-rough[moving], *_valleys(coarse, np.hstack(lines), fringe)]
     fits = [least_squares(residual, start, args=(spectra[:, band], omega), max_nfev=60) for start in starts]
     least = min(fit.cost for fit in fits)
     # Of solutions that the data cannot tell apart, the smallest drift is the likeliest.

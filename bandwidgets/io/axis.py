@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bandwidgets.errors import UnitUnclear
+from bandwidgets.errors import InputError, UnitUnclear
 from bandwidgets.units import SYMBOLS, Array
 
 _LASER = 15798.0  # cm⁻¹: the helium-neon line that clocks an FTIR, whose steps are this over a power of two
@@ -20,7 +20,7 @@ def infer_unit(axis: Array) -> tuple[str, str]:
     step = (high - low) / max(len(points) - 1, 1)
     halvings = np.log2(_LASER / step) if step else 0.5
     if high < 0.05:
-        raise _unclear(low, high, ("um", "nm"))
+        raise InputError(f"the axis runs from {low:g} to {high:g}, as if in metres; convert it to nm, µm, Å or cm⁻¹.")
     if even and 10 <= round(halvings) <= 18 and abs(halvings - round(halvings)) < 7e-4 and high > 100:
         return "cm-1", "its step is that of an FTIR spectrometer"
     if low < 30 and high <= 350:
@@ -38,10 +38,10 @@ def infer_unit(axis: Array) -> tuple[str, str]:
     if is_wavelength:
         return "nm", "of its range and spacing"
     mid_infrared = low < 170 or (low <= 1000 and high >= 3400)  # what an FTIR covers, and no grating does
-    if falling and (mid_infrared or (high > 2700 and low < 2000)):
+    if falling and (low < 170 or (370 <= low < 2000 and high > 2700)):
         return "cm-1", "it falls, over the range of an FTIR spectrometer"
-    if not falling and not mid_infrared:
-        return "nm", "it rises, over a range of the visible or near infrared"
+    if not falling and not mid_infrared and high <= 5500:
+        return "nm", "it rises, over a range that is usual in that unit"
     if falling and low < 395 and 2400 <= high <= 2700:
         return "nm", "it has the range of a field spectrometer"
     raise _unclear(low, high, ("nm", "cm-1"))

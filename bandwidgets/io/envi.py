@@ -9,6 +9,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io import labels
+from bandwidgets.io.fills import FILL
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, pick
 from bandwidgets.io.source import Source
@@ -43,7 +44,7 @@ def read(source: Source, options: Options) -> list[Raw]:
     missing = library.spectra == np.array(about.get("data ignore value", "nan"), dtype=float)
     missing |= np.array(about.get("bbl", 1), dtype=float) == 0
     scale = float(about.get("reflectance scale factor", 1))
-    values = np.where(missing, -1e34, library.spectra / scale)
+    values = np.where(missing, FILL, library.spectra / scale)
     axis, unit = np.array(library.bands.centers), labels.unit_in(about.get("wavelength units", ""))
     quantity = labels.quantity_in(" ".join(about.get("z plot titles", [])))
     percent = False if scale != 1 else None

@@ -10,13 +10,11 @@ import numpy as np
 from bandwidgets import units
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.io.axis import infer_unit
+from bandwidgets.io.fills import is_fill, strays
 from bandwidgets.io.raw import Column, Raw
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import MAX_POINTS, QUANTITIES, Spectrum
 from bandwidgets.units import Array
-
-_FILLS = [-1, -9, -9.9, -9.99, -9.999, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -32768, -32767]
-_FILLS += [999, 999.9, 999.99, 9999, 99999, 32767, 65535]
 
 
 @dataclass(frozen=True)
@@ -35,10 +33,6 @@ class Options:
             require_choice("The quantity", self.quantity, (*QUANTITIES, "transmittance"))
 
 
-def is_fill(values: Array) -> Array:
-    return ~np.isfinite(values) | (np.abs(values) > 1e30) | np.isin(values, _FILLS)
-
-
 def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | None = None) -> Spectrum:
     """``source`` holds the path of a file that can be read again."""
     if len(raw.axis) > MAX_POINTS:
@@ -47,7 +41,17 @@ def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | No
     good = placed & ~is_fill(raw.value)
     if good.sum() < 2:
         raise InputError("fewer than two rows hold a positive wavelength and a value; check the columns.")
-    notes = list(raw.notes)
+    notes, cautions = list(raw.notes), list(raw.cautions)
+    rows = np.flatnonzero(good)
+    if not good.all():
+        left_out = f"Left out {counted(len(good) - len(rows), 'point')} with a missing or fill value."
+        # Blank cells beyond the last point only pad a short column, and an archive's fill values are routine.
+        unexpected = np.isinf(raw.value).any() or np.isnan(raw.value[rows[0] : rows[-1]]).any()
+        (cautions if unexpected else notes).append(left_out)
+    for row in rows[strays(raw.axis[good], raw.value[good])]:
+        good[row] = placed[row] = False
+        cautions.append(f"Left out the row {raw.axis[row]:g}, {raw.value[row]:g}, which lies far from all the others.")
+    _refuse_stacked(raw.axis[good], raw.value[good])
     unit = _unit(raw, raw.axis[placed], options, notes)
     value = raw.value[good]
     error = None if raw.error is None else np.where(is_fill(raw.error), np.nan, raw.error)[good]
@@ -55,22 +59,33 @@ def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | No
     percent = _percent(raw, value, quantity, options, notes)
     if percent:
         value, error = value / 100, None if error is None else error / 100
-    cautions = list(raw.cautions)
-    if not good.all():
-        notes.append(f"Left out {counted(int((~good).sum()), 'point')} with a missing or fill value.")
-        if np.isinf(raw.value).any() or np.isnan(raw.value[_inside(good)]).any():
-            cautions.append(notes.pop())
+        if value.max() < 0.015:
+            cautions.append("As percent, every value is below 1.5 %; if they are fractions, read with percent=False.")
     if source is not None:
         source = source | {"unit": unit, "column": raw.column, "quantity": quantity, "percent": percent}
     wavelength = units.to_nm(raw.axis[good], unit)
     return Spectrum(
-        wavelength, value, error, name, quantity, unit=unit, notes=tuple(notes), cautions=tuple(cautions), source=source
+        wavelength,
+        value,
+        error,
+        name,
+        quantity,
+        read_as=unit,
+        notes=tuple(notes),
+        cautions=tuple(cautions),
+        source=source,
     )
 
 
-def _inside(good: Array) -> slice:
-    """From the first good point to the last. Blank cells beyond them only pad a short column."""
-    return slice(int(good.argmax()), len(good) - int(good[::-1].argmax()))
+def _refuse_stacked(axis: Array, value: Array) -> None:
+    """Averaging a few repeated wavelengths is harmless; averaging whole spectra that differ is not."""
+    order = np.argsort(axis, kind="stable")
+    repeated = np.diff(axis[order]) == 0
+    if repeated.mean() > 0.45 and np.mean(np.abs(np.diff(value[order])[repeated])) > 0.03 * np.ptp(value):
+        raise InputError(
+            "nearly every wavelength comes more than once with another value, as if several spectra stood one under "
+            "the other; give each its own column or file."
+        )
 
 
 def _unit(raw: Raw, axis: Array, options: Options, notes: list[str]) -> str:
@@ -110,10 +125,8 @@ def _percent(raw: Raw, value: Array, quantity: str, options: Options, notes: lis
     else:
         # Normalised asteroid spectra reach 2 or so; the darkest samples, in percent, lie just above that.
         middle, high = np.percentile(value, [50, 99])
-        percent, reason = (
-            bool(quantity != "absorbance" and middle > 2.5 and high <= 150),
-            f"their median is {middle:.3g}",
-        )
+        percent = bool(quantity != "absorbance" and middle > 2.5 and high <= 150)
+        reason = f"their median is {middle:.3g}"
     if percent:
         notes.append(f"Took the values as percent and divided them by 100, because {reason}.")
     return percent

@@ -16,18 +16,27 @@ _UNITS = {
     "nm": _words(r"nm|nanomet(?:er|re)s?"),
     "angstrom": _words(r"å|[aå]ngstr(?:o|ö|oe)ms?|(?<=[(\[])(?:aa?|ang)(?=[)\]])"),
 }
-_FOREIGN = re.compile(r"[(\[]\s*(eV|[kMGT]?Hz|mm|cm|m|s|min|ppm)\s*[)\]]")
+_FOREIGN = re.compile(r"(?<![A-Za-z])(k?eV|[kMGT]Hz)(?![A-Za-z])|[(\[]\s*(Hz|mm|cm|m|s|min|ppm)\s*[)\]]")
 _QUANTITIES = {
-    "absorbance": _words(r"absorbances?|absorbanz|extinction|^abs\.?$|^a$|log\s*\(?1/r"),
-    "transmission": _words(r"transmi\w+|%\s?t|t\s?%|^t$"),
+    "absorbance": _words(r"absorbances?|absorbanz|extinction|^abs|log\s*\(?1/r|kubelka"),
+    "transmission": _words(r"transmi\w+|%\s?t|t\s?%"),
     "emissivity": _words(r"emissivit\w+|emittance"),
-    "reflectance": _words(r"reflect\w+|refl|albedo|i/f|%\s?r|r\s?%|^r$"),
+    "reflectance": _words(r"reflect\w+|refl|albedo|i/f|%\s?r|r\s?%"),
 }
-_PERCENT = re.compile(r"(?<![\d.])(?<!\d )(?:%|per ?cent|pct)", re.IGNORECASE)
-_AXIS = _words(r"wave\w*|wellen\w+|longueur|lambda|λ|wl|wvl|wn|x[ _]?units?")
-_ERROR = _words(r"errs?|errors?|unc\w*|sd|s\.d\.|std\w*|stdev|standard[ _]dev\w*|sigma|σ|sig|fehler|\+/?-|±")
+_LETTERS = {"A": "absorbance", "T": "transmission", "R": "reflectance"}
+_PERCENT = re.compile(
+    r"[(\[]\s*%\w?\s*[)\]]|^%|(?<=[^\W\d_])[ _/,]*%$|(?<![\d.])(?<!\d )(?:per ?cent|pct)", re.IGNORECASE
+)
+_AXIS_WORD = r"wave[ _]?(?:l|len|lengths?|num|numbers?)?|wellen(?:länge|zahl)|longueur|lambda|λ|wl|wvl|wn|x[ _]?units?"
+_AXIS = _words(_AXIS_WORD)
+_ABOUT_AXIS = _words(r"accuracy|resolution|range|step|interval|laser|shift|calibration")
+_ERROR = _words(
+    r"errs?|errors?|unc|uncert\w*|sd|s\.d\.|std|stdev|stddev|stderr|standard[ _]dev\w*|sigma|σ|sig|fehler|\+/?-|±"
+)
 _FLAG = _words(r"flags?|quality|qual|mask|bad|good|valid|n?counts?|nobs")
-_EXTRA = _words(r"index|channel|band[ _]?(?:no|number)|fwhm|bandpass|bandwidth|snr")
+_EXTRA = re.compile(
+    r"(index|channel|band|fwhm|bandpass|bandwidth|snr)[ _]?(no\.?|number|#|[(\[].*|[uµn]m)?", re.IGNORECASE
+)
 
 
 def unit_in(text: str) -> str | None:
@@ -39,19 +48,29 @@ def unit_in(text: str) -> str | None:
 
 def foreign_unit_in(text: str) -> str | None:
     match = _FOREIGN.search(text)
-    return match[1] if match else None
+    return match[1] or match[2] if match else None
 
 
-def quantity_in(text: str) -> str | None:
-    return next((quantity for quantity, words in _QUANTITIES.items() if words.search(text.strip())), None)
+def quantity_in(text: str, letters: bool = False) -> str | None:
+    """``letters`` lets A, T and R stand for quantities, where they cannot be the names of samples."""
+    found = (quantity for quantity, words in _QUANTITIES.items() if words.search(text.strip()))
+    return next(found, _LETTERS.get(text.strip()) if letters else None)
 
 
 def says_percent(text: str) -> bool:
-    return bool(_PERCENT.search(text))
+    return bool(_PERCENT.search(text.strip()))
 
 
 def is_axis(text: str) -> bool:
-    return bool(_AXIS.search(text))
+    """Whether a label, or the start of a line, names the spectral axis or just its unit."""
+    text = text.strip(" #;!([])")
+    unit_alone = any(words.fullmatch(text) for words in _UNITS.values())
+    return unit_alone or bool(_AXIS.search(text) and not (_ABOUT_AXIS.search(text) or _ERROR.search(text[:12])))
+
+
+def is_relative(text: str) -> bool:
+    """Whether an error may be a share of its value."""
+    return says_percent(text) or bool(re.search(r"(?<![a-z])rel", text, re.IGNORECASE))
 
 
 def is_error(text: str) -> bool:
@@ -64,4 +83,4 @@ def is_flag(text: str) -> bool:
 
 def is_extra(text: str) -> bool:
     """A column about the instrument and not the sample."""
-    return bool(_EXTRA.search(text))
+    return bool(_EXTRA.fullmatch(text))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import columns
+from bandwidgets.io import columns, labels
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw
 from bandwidgets.io.table import Table
@@ -19,7 +19,8 @@ def read(data: Any, options: Options) -> list[Raw]:
     named = _named_columns(data)
     # Columns given one by one are wavelength, value and error, in that order.
     if isinstance(data, tuple) and len(named) == 3:
-        named[2] = ("error", named[2][1])
+        error = named.pop()[1]
+        named += [] if error is None else [("error", error * np.ones(np.shape(data[1])))]
     header, arrays = zip(*(_plain(label, column, i == 0) for i, (label, column) in enumerate(named)))
     if len(arrays) < 2 or any(array.shape != (len(arrays[0]),) for array in arrays):
         raise InputError("a spectrum needs two or more columns of one length: wavelength, value and, if known, error.")
@@ -38,7 +39,9 @@ def _named_columns(data: Any) -> list[tuple[str, Any]]:
     if hasattr(data, "reset_index"):  # pandas: an index that does not just count the rows is the axis
         frame = data.to_frame() if data.ndim == 1 else data
         counts = frame.index.name is None and frame.index.dtype.kind in "iu" and frame.shape[1] > 1
-        counts = counts and (frame.iloc[:, 0].is_monotonic_increasing or frame.index.min() <= 1)
+        first = frame.iloc[:, 0]
+        ordered = first.is_monotonic_increasing or first.is_monotonic_decreasing
+        counts = counts and (labels.is_axis(str(first.name)) or ordered or frame.index.min() <= 1)
         named = [(label if isinstance(label, str) else "", column) for label, column in frame.items()]
         return named if counts else [(str(frame.index.name or ""), frame.index), *named]
     if hasattr(data, "keys"):  # a dict, or an astropy table
@@ -46,7 +49,7 @@ def _named_columns(data: Any) -> list[tuple[str, Any]]:
     if getattr(getattr(data, "dtype", None), "names", None):
         return [(name, data[name]) for name in data.dtype.names]
     if isinstance(data, list | tuple | np.ndarray) and len(data) and np.ndim(data[0]) == 1:
-        by_rows = len(data) > len(data[0]) and not isinstance(data, tuple)
+        by_rows = not isinstance(data, tuple) and len(data) > len(data[0])
         return [("", column) for column in (np.transpose(data) if by_rows else data)]
     raise InputError(
         f"a {type(data).__name__} cannot be read; give a path, a DataFrame, or (wavelength, value) arrays."
@@ -63,6 +66,8 @@ def _plain(label: str, column: Any, first: bool) -> tuple[str, Array]:
         from astropy import units
 
         column = units.Quantity(np.ma.filled(np.ma.asarray(column.value, dtype=float), np.nan), unit)
+        if first and not unit.is_equivalent("nm", units.spectral()):
+            raise InputError(f"the axis is in {unit}, which is no wavelength, wavenumber, frequency or energy.")
         if first or unit.is_equivalent("nm"):
             return "wavelength (nm)", column.to_value("nm", equivalencies=units.spectral())
         return label, column.to_value("") if unit.is_equivalent("") else column.value

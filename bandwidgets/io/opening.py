@@ -67,9 +67,7 @@ def read_all(
 
 def scan(source: Any, options: Options) -> Iterator[Spectrum | Unread]:
     """What ``read_all`` reads, with each failure in its place."""
-    if isinstance(source, Spectrum):
-        yield source
-    elif isinstance(source, str | os.PathLike):
+    if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
         if os.path.isdir(path):
             yield from _scan_all(path.name, in_folder(path), options)

@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 
 from bandwidgets.io import columns, text
+from bandwidgets.io.fills import FILL
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw
 from bandwidgets.io.source import Source
@@ -44,6 +45,6 @@ def read(source: Source, options: Options) -> list[Raw]:
         if len(found) == len(table.header):
             for i, (_, _, missing) in enumerate(found):
                 if missing:
-                    table.values[table.values[:, i] == float(missing), i] = -1e34
+                    table.values[table.values[:, i] == float(missing), i] = FILL
             table = replace(table, header=[f"{name} ({unit})" if unit else name for name, unit, _ in found])
     return columns.spectra(table, options)

@@ -28,7 +28,10 @@ def claims(source: Source) -> bool:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
-    return columns.spectra(parse(decode(source.data)), options)
+    content = decode(source.data)
+    if re.match(r"Spectrum,(Value,)?Band,Position", content):
+        raise InputError("this is a table of fitted bands, not a spectrum; open the file that was fitted.")
+    return columns.spectra(parse(content), options)
 
 
 def decode(data: bytes) -> str:

@@ -43,7 +43,7 @@ def read(source: Source, options: Options) -> list[Raw]:
         if instrument != "ASD" or len(values) != _ASD_CHANNELS:
             raise InputError(
                 f"its wavelengths are in the library's file splib07a_Wavelengths_{instrument}…; "
-                "open the two together, or keep that file in this folder or the one above."
+                "select the two together or, on disk, keep that file beside it or a folder up."
             )
         axis, note = np.arange(350, 2501) / 1000, "Took the ASD's own wavelengths, 350 to 2500 nm."
     quantity = "transmission" if kind == "TRAN" else "reflectance"

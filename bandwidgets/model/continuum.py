@@ -47,6 +47,8 @@ class Flat(Continuum):
         yield 1 / level if space is Space.LOG else np.ones_like(level)
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
+        if space is not Space.PEAKS and self.values[0] <= 0:
+            raise InputError(f"The continuum's level is {self.values[0]:g}, but must be above zero.")
         return self.replace(level=0.0) if self.level is None and space is Space.PEAKS else self
 
 
@@ -112,7 +114,8 @@ class Line(Continuum):
         holds = self.hold if isinstance(self.hold, tuple) else (0.0, 0.0)
         for name, anchor, hold in zip(("left", "right"), anchors, holds):
             param = getattr(self, name)
-            if param is None or (hold and param.free):
+            # A shoulder that the window or a mask has left out keeps the bounds that it had.
+            if param is None or (hold and param.free and outline.reaches(x, anchor)):
                 seen = significant(outline.level_at(x, y, anchor))
                 param = param or Param(seen, vary=self.vary)
                 if hold and param.free:

@@ -54,6 +54,7 @@ class Measurement:
             self.height = self._curve(position)[..., 0]
             self.edges = self._half_points(grid, coarse)
         depth, self._depth_by_height = layout.space.depth(self.height)
+        depth, area = (np.where(size < 1e-20, 0.0, size) for size in (depth, area))
         self.values = np.stack([self.position, depth, self.edges[..., 1] - self.edges[..., 0], area], axis=-1)
 
     def _absorptions(self, x: Array, slopes: bool = False) -> tuple[Array, Array]:

@@ -83,6 +83,10 @@ class Model:
     def band_label(self, index: int) -> str:
         return self.bands[index].name or f"band {index + 1}"
 
+    def takes(self, profile: type[Band]) -> bool:
+        """Whether a band of this profile adds in the same space as those already there."""
+        return self.peaks or all(band.logarithmic == profile.logarithmic for band in self.bands)
+
     def at(self, values: Array) -> Model:
         """The same model at another parameter vector."""
         return Model(*_at(self.bands, self.continuum, values), self.peaks)

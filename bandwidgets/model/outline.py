@@ -12,6 +12,10 @@ def scatter(y: Array) -> float:
     return float(np.median(np.abs(np.diff(y, 4))) / (0.6745 * np.sqrt(70))) if len(y) > 8 else 0.0
 
 
+def is_noisy(y: Array) -> bool:
+    return bool(scatter(y) > 1e-3 * np.ptp(y))
+
+
 def binned(most: int, *arrays: Array) -> list[Array]:
     """Means over equal runs of points, so that at most ``most`` are left."""
     size = len(arrays[0])
@@ -24,13 +28,18 @@ def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
     """A curve whose highest points are the spectrum's and not its noise's. Clean data come back as they are."""
     x, y = binned(2000, x, y)
     half = len(y) // 40
-    if half < 2 or scatter(y) < 1e-3 * np.ptp(y):
+    if half < 2 or not is_noisy(y):
         return x, y
     # A local parabola (Savitzky and Golay), which does not flatten a shoulder as a mean would.
     basis = np.vander(np.arange(-half, half + 1.0), 3)
     weights = basis @ np.linalg.pinv(basis)
     middle = np.convolve(y, weights[half], mode="valid")
     return x, np.concatenate([weights[:half] @ y[: len(basis)], middle, weights[half + 1 :] @ y[-len(basis) :]])
+
+
+def reaches(x: Array, wavelength: float) -> bool:
+    """Whether there are data near a wavelength."""
+    return bool(np.abs(x - wavelength).min() <= max((x[-1] - x[0]) / 100, np.median(np.diff(x))))
 
 
 def level_at(x: Array, y: Array, wavelength: float) -> float:

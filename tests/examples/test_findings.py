@@ -6,7 +6,7 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets.examples import emission, humidity, hydration, mixtures, saturation
-from tests import measured
+from tests import measured, references
 from tests.validation.relab import relab_fits
 
 
@@ -32,7 +32,9 @@ def test_water_deepens_and_moves_with_humidity_while_oh_stays():
     ("sigma", "apart", "t"), [(50, 105, 6.85), (70, 105, 1.95), (70, 120, 3.18), (70, 150, 7.42), (80, 150, 4.43)]
 )
 def test_two_bands_pass_for_one_saturated_band(sigma, apart, t):
-    assert saturation.one_ego(bw.examples.two_bands(apart, sigma, noise=0)).saturation.t[0] == pytest.approx(t, abs=0.02)
+    assert saturation.one_ego(bw.examples.two_bands(apart, sigma, noise=0)).saturation.t[0] == pytest.approx(
+        t, abs=0.02
+    )
 
 
 @pytest.mark.parametrize("sample", saturation.SAMPLES)
@@ -41,7 +43,8 @@ def test_the_rows_of_pompilios_tables_come_back_from_their_reconstructions(sampl
     for spectrum, row in zip(make(sample, noise=0), saturation.rows(sample, number), strict=True):
         printed = [row.s, 1000 * row.mu_um, 1000 * row.sigma_um, row.t, 0]
         assert saturation.recovered(spectrum, row).model.bands[0].values == pytest.approx(printed, rel=1e-5)
-        assert np.log(spectrum.value[-1]) == pytest.approx(row.c0 + row.c1_um / 1.25, abs=0.025)
+        x = spectrum.wavelength
+        assert np.log(spectrum.value) == pytest.approx(row.c0 + 1000 * row.c1_um / x - references.ego(x, *printed))
 
 
 def test_potins_table_3_comes_back_from_its_reconstruction():

@@ -23,7 +23,10 @@ def rerun(path, what):
 
 def test_the_table_has_units_and_values_rounded_to_their_errors(tmp_path):
     result = named("Pallas")
-    for table in (pd.read_csv(bw.save(result, tmp_path / "a.csv")), pd.read_excel(bw.save(result, tmp_path / "a.xlsx"))):
+    for table in (
+        pd.read_csv(bw.save(result, tmp_path / "a.csv")),
+        pd.read_excel(bw.save(result, tmp_path / "a.xlsx")),
+    ):
         assert table["Position (nm)"][0] == round(result.bands.position[0], 1)
         assert table["Depth error (%)"][0] == round(100 * result.bands.depth_err[0], 2)
     assert re.search(r"Pallas & \$27\d\d\.\d \\pm 0\.\d\$", bw.save(result, tmp_path / "a.tex").read_text())

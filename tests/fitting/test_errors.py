@@ -52,7 +52,9 @@ def test_refits_are_seeded_and_the_papers_convention_is_their_fwhm():
     first, again, other = (result.monte_carlo(50, seed).bands for seed in (1, 1, 2))
     assert first.equals(again)
     assert not first.equals(other)
-    assert result.monte_carlo(50, 1, convention="fwhm").bands.depth_err[0] == pytest.approx(2.3548 * first.depth_err[0], rel=1e-4)
+    assert result.monte_carlo(50, 1, convention="fwhm").bands.depth_err[0] == pytest.approx(
+        2.3548 * first.depth_err[0], rel=1e-4
+    )
 
 
 def test_refits_agree_with_a_loop_of_single_fits():
@@ -65,7 +67,9 @@ def test_refits_agree_with_a_loop_of_single_fits():
 def test_refits_report_progress_and_stop_when_cancelled():
     cancel, seen = Event(), []
     with pytest.raises(bw.Cancelled):
-        bw.fit(pallas_like(), one_emg()).monte_carlo(1000, progress=lambda *step: (seen.append(step), cancel.set()), cancel=cancel)
+        bw.fit(pallas_like(), one_emg()).monte_carlo(
+            1000, progress=lambda *step: (seen.append(step), cancel.set()), cancel=cancel
+        )
     assert len(seen) == 1
     assert 0 < seen[0][0] < seen[0][1] == 1000
 
@@ -77,7 +81,8 @@ def twins():
 
 def test_bands_that_the_data_cannot_tell_apart_are_named_and_their_swaps_counted():
     assert any("cannot tell band 1 from band 2" in text for text in twins().warnings)
-    refitted = twins().monte_carlo(200)
+    model = bw.Model([bw.Gaussian(10, 2980, bw.Param(60, vary=False)), bw.Gaussian(10, 3020, bw.Param(60, vary=False))])
+    refitted = bw.fit(bw.Spectrum(X, model(X), 0.03), model).monte_carlo(200)
     assert refitted.refits.swapped > 0
     assert any(f"swapped places in {refitted.refits.swapped} of 200" in text for text in refitted.warnings)
 
@@ -97,3 +102,15 @@ def test_a_position_keeps_a_finite_error_where_mu_and_tau_trade_exactly():
     result = bw.fit(bw.Spectrum(X, value), one_emg(mu=2990, tau=bw.Param(0.1, 0.01, 0.2)))
     assert result.params.err[1] > 100
     assert 0.3 < result.bands.position_err[0] < 3
+
+
+def test_a_spike_is_named():
+    value = pallas_like().value.copy()
+    value[100] = 2
+    assert any(f"at {X[100]:.0f} nm" in text for text in bw.fit(bw.Spectrum(X, value), one_emg()).warnings)
+
+
+def test_a_tie_that_a_bound_breaks_a_mask_in_the_wrong_unit_and_a_hull_on_noise_are_named():
+    result = bw.fit(pallas_like(), one_emg("hull", tau=bw.Param(expr="3 * sigma", max=70)), mask=[(2.7, 2.8)])
+    for phrase in ("not its tie", "mask from 2.7 to 2.8 nm lies outside", "tops of the noise"):
+        assert any(phrase in text for text in result.warnings)

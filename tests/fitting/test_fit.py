@@ -35,12 +35,16 @@ def test_the_window_and_masks_leave_points_out():
     kept = (X >= 2600) & (X <= 3400) & ((X < 2900) | (X > 3000))
     spoiled = bw.Spectrum(X, np.where(kept, spectrum.value, 5))
     result = bw.fit(spoiled, one_emg(), window=(2600, 3400), mask=[(2900, 3000)])
-    assert result.model.bands[0].values == pytest.approx(curve_fit(dip, X[kept], spectrum.value[kept], PALLAS)[0], rel=1e-5)
+    assert result.model.bands[0].values == pytest.approx(
+        curve_fit(dip, X[kept], spectrum.value[kept], PALLAS)[0], rel=1e-5
+    )
 
 
 def test_a_bound_that_binds_gives_scipys_optimum_and_a_warning():
     spectrum = pallas_like()
-    expected = least_squares(lambda p: dip(X, *p) - spectrum.value, [0.6, 2670, 40, 120], bounds=(0, [9, 2680, 999, 999]), x_scale="jac")
+    expected = least_squares(
+        lambda p: dip(X, *p) - spectrum.value, [0.6, 2670, 40, 120], bounds=(0, [9, 2680, 999, 999]), x_scale="jac"
+    )
     result = bw.fit(spectrum, one_emg(mu=bw.Param(2670, max=2680)))
     assert result.model.bands[0].values == pytest.approx(expected.x, rel=1e-4)
     assert any("μ of band 1 is on its upper bound, 2680" in text for text in result.warnings)
@@ -48,7 +52,9 @@ def test_a_bound_that_binds_gives_scipys_optimum_and_a_warning():
 
 def test_locked_and_tied_parameters_match_the_reduced_problem():
     spectrum = pallas_like()
-    values, covariance = curve_fit(lambda x, h, sigma: dip(x, h, 2691, sigma, sigma**2 / 10), X, spectrum.value, (0.7, 36))
+    values, covariance = curve_fit(
+        lambda x, h, sigma: dip(x, h, 2691, sigma, sigma**2 / 10), X, spectrum.value, (0.7, 36)
+    )
     params = bw.fit(spectrum, one_emg(mu=bw.Param(2691, vary=False), tau=bw.Param(expr="sigma**2 / 10"))).params
     (h, sigma), (dh, dsigma) = values, np.sqrt(np.diag(covariance))
     assert params.value[:4].tolist() == pytest.approx([h, 2691, sigma, sigma**2 / 10], rel=1e-5)
@@ -57,17 +63,23 @@ def test_locked_and_tied_parameters_match_the_reduced_problem():
 
 def test_a_prior_counts_as_one_more_measurement_and_says_when_it_decides():
     spectrum = pallas_like(error=0.005)
-    expected = least_squares(lambda p: [*(dip(X, *p) - spectrum.value) / 0.005, (p[3] - 134) / 0.3], PALLAS, x_scale="jac")
+    expected = least_squares(
+        lambda p: [*(dip(X, *p) - spectrum.value) / 0.005, (p[3] - 134) / 0.3], PALLAS, x_scale="jac"
+    )
     result = bw.fit(spectrum, one_emg(tau=bw.Param(120, prior=(134, 0.3))))
     assert result.model.bands[0].values == pytest.approx(expected.x, rel=1e-5)
-    assert result.params.err[:4].to_numpy() == pytest.approx(np.sqrt(np.diag(np.linalg.inv(expected.jac.T @ expected.jac))), rel=0.01)
+    assert result.params.err[:4].to_numpy() == pytest.approx(
+        np.sqrt(np.diag(np.linalg.inv(expected.jac.T @ expected.jac))), rel=0.01
+    )
     assert any("prior, more than the data, decided τ of band 1" in text for text in result.warnings)
 
 
 def test_a_prior_without_errors_is_weighed_against_the_residual():
     model = one_emg(tau=bw.Param(120, prior=(140, 2)))
     unknown = bw.fit(pallas_like(), model)
-    assert unknown.model.bands[0].values == pytest.approx(bw.fit(pallas_like(error=unknown.rms), model).model.bands[0].values, rel=1e-4)
+    assert unknown.model.bands[0].values == pytest.approx(
+        bw.fit(pallas_like(error=unknown.rms), model).model.bands[0].values, rel=1e-4
+    )
 
 
 def test_logarithmic_bands_are_fitted_in_ln_r():
@@ -84,7 +96,9 @@ def test_logarithmic_bands_are_fitted_in_ln_r():
 
 
 @pytest.mark.parametrize("model", ["3um", one_emg("line")])
-@pytest.mark.parametrize(("quantity", "curve"), [("transmission", lambda a: 0.8 * (1 - a)), ("absorbance", lambda a: 0.1 + a)])
+@pytest.mark.parametrize(
+    ("quantity", "curve"), [("transmission", lambda a: 0.8 * (1 - a)), ("absorbance", lambda a: 0.1 + a)]
+)
 def test_transmission_dips_and_absorbance_peaks(quantity, curve, model):
     value = curve(references.emg(X, *PALLAS)) + np.random.default_rng(0).normal(0, 0.001, len(X))
     result = bw.fit(bw.Spectrum(X, value, quantity=quantity), model)

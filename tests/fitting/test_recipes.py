@@ -95,7 +95,9 @@ def test_finer_sampling_does_not_outvote_the_priors(data):
     coarse = measured.mixtures()[-1]
     x = np.arange(450, 2450.1, 0.5)
     fine = bw.Spectrum(x, np.interp(x, coarse.wavelength, coarse.value))
-    assert bw.fit(fine, "pyroxene").bands.position.tolist() == pytest.approx(bw.fit(coarse, "pyroxene").bands.position.tolist(), abs=5)
+    assert bw.fit(fine, "pyroxene").bands.position.tolist() == pytest.approx(
+        bw.fit(coarse, "pyroxene").bands.position.tolist(), abs=5
+    )
 
 
 def test_olivine_has_its_three_bands(data):
@@ -108,3 +110,10 @@ def test_olivine_has_its_three_bands(data):
 def test_an_unknown_recipe_lists_the_known_ones():
     with pytest.raises(bw.InputError, match="'3um', 'band1', 'pyroxene', 'olivine'"):
         bw.fit(bw.examples.pallas(), "water")
+
+
+def test_errors_that_are_tiny_by_chance_do_not_decide_a_recipes_fit(data):
+    spectrum = bw.read(data / "formats" / "c9mb29.tab")
+    assert bw.fit(spectrum, "band1").bands.position[0] == pytest.approx(
+        bw.band_minimum(spectrum, (700, 1500)).position, abs=25
+    )

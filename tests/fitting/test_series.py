@@ -24,7 +24,10 @@ def test_one_process_a_pool_and_a_dask_cluster_give_the_same_table(shared):
 
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         pd.testing.assert_frame_equal(table(pool), table(None))
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
         pd.testing.assert_frame_equal(table(client.get_executor()), table(None))
 
 
@@ -41,7 +44,10 @@ def test_shared_parameters_match_one_joint_fit_in_value_and_error():
     values = [1 - references.emg(X, h, *PALLAS[1:]) + random.normal(0, 0.005, len(X)) for h in (0.2, 0.5, 0.8)]
 
     def residual(p):
-        return np.concatenate([1 - references.emg(X, p[2 + i], *p[:2], p[5 + i]) - y for i, y in enumerate(values)]) / 0.005
+        return (
+            np.concatenate([1 - references.emg(X, p[2 + i], *p[:2], p[5 + i]) - y for i, y in enumerate(values)])
+            / 0.005
+        )
 
     joint = least_squares(residual, [2690, 36, 0.2, 0.5, 0.8, 130, 130, 130], x_scale="jac", ftol=1e-12)
     errors = np.sqrt(np.diag(np.linalg.inv(joint.jac.T @ joint.jac)))

@@ -34,8 +34,8 @@ def test_spectra_go_wrong_for_a_bright_sample_only_when_the_phases_differ():
         assert miss(bw.ftir.emissivity(*views(353, theta=0.6), 400, 353, route="spectra")) > 0.02
 
 
-@pytest.mark.parametrize("lates", [(2.4, 0, 0), (0, 2.4, 0), (-7.3, 0, 11.6)])
-@pytest.mark.parametrize(("sample", "theta"), [(353, 0), (302, 0), (280, 0.6), (305, 1.0)])
+@pytest.mark.parametrize("lates", [(2.4, 0, 0), (0, 2.4, 0), (-7.3, 0, 11.6), (30, 4, -25)])
+@pytest.mark.parametrize(("sample", "theta"), [(353, 0), (301, 0), (302, 0), (304, 0), (280, 0.6), (305, 1.0)])
 def test_drift_is_measured_and_taken_out(sample, theta, lates):
     found = bw.ftir.emissivity(*views(sample, lates, theta=theta), 400, sample)
     assert miss(found) < 0.002
@@ -47,8 +47,10 @@ def test_drift_left_in_spoils_the_result():
         assert miss(bw.ftir.emissivity(*views(353, (2.4, 0, 0)), 400, 353, align=False)) > 0.1
 
 
-def test_single_sided_scans_serve_too():
-    assert miss(bw.ftir.emissivity(*views(280, (2.4, 0, -1), theta=0.4, before=150, after=1200), 400, 280)) < 0.002
+@pytest.mark.parametrize(("sample", "theta"), [(280, 0.4), (303, 0)])
+def test_single_sided_scans_serve_too(sample, theta):
+    scans = views(sample, (2.4, 0, -1), theta=theta, before=150, after=1200)
+    assert miss(bw.ftir.emissivity(*scans, 400, sample)) < 0.002
 
 
 def test_each_direction_is_aligned_by_itself():
@@ -78,7 +80,10 @@ def test_the_samples_temperature_is_estimated():
 
 def test_the_cold_views_own_radiance_is_allowed_for():
     sample, _, blackbody = views(322)
-    assert miss(bw.ftir.emissivity(sample, bw.ftir.Interferogram(forward.signal(220), STEP), blackbody, 400, 322, 220)) < 0.002
+    assert (
+        miss(bw.ftir.emissivity(sample, bw.ftir.Interferogram(forward.signal(220), STEP), blackbody, 400, 322, 220))
+        < 0.002
+    )
 
 
 def test_planck_integrates_to_stefan_and_boltzmanns_law_and_inverts():

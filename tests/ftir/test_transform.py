@@ -27,7 +27,9 @@ def test_the_instruments_own_spectrum_comes_back(data, name, block, key):
 
 @pytest.mark.parametrize("name", FILES)
 def test_mertz_and_forman_agree_on_measured_scans(data, name):
-    mertz, forman = (bw.ftir.transform(bw.ftir.read(data / "ftir" / name), phase).value for phase in ("mertz", "forman"))
+    mertz, forman = (
+        bw.ftir.transform(bw.ftir.read(data / "ftir" / name), phase).value for phase in ("mertz", "forman")
+    )
     assert np.abs(mertz - forman).max() < 0.005 * mertz.max()
 
 
@@ -61,10 +63,26 @@ def test_text_needs_its_step(tmp_path, numbered):
     signal = forward.signal(400)
     np.savetxt(tmp_path / "a.txt", np.c_[np.arange(len(signal)), signal] if numbered else signal, header="one scan")
     assert bw.ftir.read(tmp_path / "a.txt", step_cm=STEP).signal == pytest.approx(signal)
-    with pytest.raises(bw.InputError, match="give step_cm"):
+    with pytest.raises(bw.InputError, match="give the step"):
         bw.ftir.read(tmp_path / "a.txt")
 
 
 def test_a_file_without_an_interferogram_says_so(data, tmp_path):
     with pytest.raises(bw.InputError, match="holds no interferogram"):
         bw.ftir.read(data / "akari" / "0002_Pallas.txt", step_cm=STEP)
+    with pytest.raises(bw.InputError, match="holds no interferogram"):
+        bw.ftir.read(data / "formats" / "peach_juice.dpt", step_cm=STEP)
+
+
+def test_a_drifting_detector_level_is_taken_out():
+    signal = forward.signal(400)
+    assert (
+        miss(bw.ftir.transform(bw.ftir.Interferogram(signal + np.linspace(0, 2 * np.ptp(signal), len(signal)), STEP)))
+        < 0.005
+    )
+
+
+def test_two_scans_given_as_one_are_refused():
+    signal = forward.signal(400)
+    with pytest.raises(bw.InputError, match="directions=2"):
+        bw.ftir.Interferogram(np.append(signal, signal[::-1]), STEP)

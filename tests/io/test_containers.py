@@ -1,4 +1,4 @@
-"""Binary formats, for which no measured sample is at hand, are written here by their own libraries or specifications."""
+"""Formats for which no measured sample is at hand are written here, by their own libraries or specifications."""
 
 import io
 import struct
@@ -58,13 +58,17 @@ def asd(folder):
     struct.pack_into("<H", header, 204, len(NM))
     struct.pack_into("<L", header, 390, 17)
     white = np.linspace(900, 30_000, len(NM))
-    (folder / "a.asd").write_bytes(header + (VALUE * white).tobytes() + b"\xff\xff" + struct.pack("<ddh", 4e4, 4e4, 0) + white.tobytes())
+    (folder / "a.asd").write_bytes(
+        header + (VALUE * white).tobytes() + b"\xff\xff" + struct.pack("<ddh", 4e4, 4e4, 0) + white.tobytes()
+    )
     return folder / "a.asd"
 
 
 def pds(folder):
     columns = [("WAVENUMBER", "1/CM"), ("REFLECTANCE", "PERCENT")]
-    label = "".join(f'OBJECT = COLUMN\n NAME = "{name}"\n UNIT = "{unit}"\nEND_OBJECT = COLUMN\n' for name, unit in columns)
+    label = "".join(
+        f'OBJECT = COLUMN\n NAME = "{name}"\n UNIT = "{unit}"\nEND_OBJECT = COLUMN\n' for name, unit in columns
+    )
     (folder / "a.lbl").write_text(f"PDS_VERSION_ID = PDS3\n{label}END\n")
     np.savetxt(folder / "a.tab", np.c_[1e7 / NM, 100 * VALUE])
     return folder / "a.tab"
@@ -102,7 +106,11 @@ def test_a_damaged_file_gives_an_input_error_and_nothing_else(origin, tmp_path, 
     whole, target, refused = path.read_bytes(), tmp_path / path.name, []
 
     @settings(max_examples=60)
-    @given(st.integers(0, len(whole)), st.lists(st.tuples(st.integers(0, 600), st.binary(max_size=6)), max_size=5), st.booleans())
+    @given(
+        st.integers(0, len(whole)),
+        st.lists(st.tuples(st.integers(0, 600), st.binary(max_size=6)), max_size=5),
+        st.booleans(),
+    )
     def check(length, blots, cut):
         content = bytearray(whole[:length] if cut else whole)
         for place, blot in blots:
@@ -122,6 +130,9 @@ def test_a_damaged_file_gives_an_input_error_and_nothing_else(origin, tmp_path, 
     "given",
     [
         (NM, VALUE),
+        (NM, VALUE, None),
+        (NM, VALUE, 0.01),
+        FRAME[::-1].set_axis(range(400, 440)),
         np.c_[NM, VALUE],
         np.array([NM / 1000, VALUE]),
         FRAME,

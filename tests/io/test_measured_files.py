@@ -39,7 +39,10 @@ def test_usgs_alone_asks_for_its_wavelength_file(data, tmp_path):
 
 
 def test_a_zip_gives_what_its_folder_gives(data, tmp_path):
-    zipped, plain = bw.read_all(shutil.make_archive(tmp_path / "usgs", "zip", data / "usgs")), bw.read_all(data / "usgs")
+    zipped, plain = (
+        bw.read_all(shutil.make_archive(tmp_path / "usgs", "zip", data / "usgs")),
+        bw.read_all(data / "usgs"),
+    )
     assert [s.name for s in zipped] == [s.name for s in plain] == sorted(path.stem for path in data.glob("usgs/*/*"))
     assert all(np.array_equal(a.wavelength, b.wavelength) for a, b in zip(zipped, plain))
 
@@ -77,8 +80,17 @@ def test_text_formats(data, name, options, to_nm, scale, quantity):
 
 def test_mithneos_keeps_counted_points_and_averages_its_overlap(data):
     rows = pd.DataFrame(np.loadtxt(data / "formats" / "a000004.sp86.txt"), columns=["um", "value", "error", "count"])
-    rows = rows[rows["count"] > 0].assign(weight=lambda t: t.error**-2, weighted=lambda t: t.value * t.weight).groupby("um").sum()
-    matches(bw.read(data / "formats" / "a000004.sp86.txt"), 1000 * rows.index.to_numpy(), (rows.weighted / rows.weight).to_numpy())
+    rows = (
+        rows[rows["count"] > 0]
+        .assign(weight=lambda t: t.error**-2, weighted=lambda t: t.value * t.weight)
+        .groupby("um")
+        .sum()
+    )
+    matches(
+        bw.read(data / "formats" / "a000004.sp86.txt"),
+        1000 * rows.index.to_numpy(),
+        (rows.weighted / rows.weight).to_numpy(),
+    )
 
 
 @pytest.mark.parametrize(("name", "factor"), [("jtpolys.jdx", 2.384185791e-09), ("jtpolysd.jdx", 2.3884185791e-09)])

@@ -43,7 +43,11 @@ def test_a_spectrum_comes_back_the_same_however_it_is_spelled(read, marks, encod
     text = [delimiter.join(f"{number:.12g}".replace(".", decimal) for number in row[:width]) for row in rows]
     text[5:5] = [""] * ("blank" in extras)
     text.insert(0, delimiter.join([f"Wavelength ({unit})", "Reflectance" + " (%)" * (scale > 1), "Error"][:width]))
-    text = ["Olivine 45-75 µm, run 2", ""] * ("title" in extras) + text + ["", "Measured 3 May 2021; 30° incidence"] * ("notes" in extras)
+    text = (
+        ["Olivine 45-75 µm, run 2", ""] * ("title" in extras)
+        + text
+        + ["", "Measured 3 May 2021; 30° incidence"] * ("notes" in extras)
+    )
     spectrum = read(newline.join(text).encode(encoding))
     assert spectrum.wavelength == pytest.approx(NM)
     assert spectrum.value == pytest.approx(VALUE)
@@ -66,14 +70,23 @@ def test_a_spectrum_comes_back_the_same_however_it_is_spelled(read, marks, encod
 )
 def test_a_bare_axis_is_decided_by_range_direction_and_spacing_and_the_decision_is_shown(read, axis, unit):
     spectrum = read(lines(axis, np.full(len(axis), 0.5)))
-    assert spectrum.unit == unit
+    assert spectrum.read_as == unit
     assert spectrum.notes[0].startswith("Read the axis as")
 
 
-@pytest.mark.parametrize("axis", [np.arange(400, 4001, 2), np.arange(4000, 2499, -5), np.arange(4000, 9001, 10)])
+@pytest.mark.parametrize(
+    "axis",
+    [
+        np.arange(400, 4001, 2),
+        np.arange(4000, 2499, -5),
+        np.arange(4000, 9001, 10),
+        np.arange(3300, 174, -1),
+        np.arange(2000, 6001, 4),
+    ],
+)
 def test_where_the_evidence_is_even_the_reader_asks_and_takes_the_answer(read, axis):
     text = lines(axis, np.full(len(axis), 0.5))
-    with pytest.raises(bw.InputError, match="could be nm or cm⁻¹.*unit="):
+    with pytest.raises(bw.InputError, match=r"could be nm or cm⁻¹.*unit="):
         read(text)
     assert read(text, unit="cm-1").wavelength[0] == pytest.approx(1e7 / axis.max())
 
@@ -103,7 +116,11 @@ def test_spectra_in_rows_are_turned(read):
 
 
 def test_splib06_has_deleted_points_and_errors_of_zero(read):
-    header = "USGS Digital Spectral Library splib06a\n" + "line 15 title\n" * 13 + "Olivine GDS70 W1R1Bb AREF\ncopy of splib05a r 7321\n"
+    header = (
+        "USGS Digital Spectral Library splib06a\n"
+        + "line 15 title\n" * 13
+        + "Olivine GDS70 W1R1Bb AREF\ncopy of splib05a r 7321\n"
+    )
     spectrum = read(lines(NM / 1000, [-1.23e34, *VALUE[1:]], np.zeros(26), header=header))
     assert spectrum.value == pytest.approx(VALUE[1:])
     assert spectrum.error is None
@@ -119,9 +136,68 @@ def test_splib06_has_deleted_points_and_errors_of_zero(read):
         (lines(NM, VALUE).replace("1750 ", "1750 O"), "line 11 has 'O0"),
         (lines(NM, VALUE) + "second sample\n" + lines(NM, VALUE / 2), "line 27"),
         (lines(NM, VALUE, header="Wavelength(micron) R\n"), "calls its axis µm"),
-        (lines(NM / 1000, VALUE, header="Energy(eV) R\n"), "in eV"),
+        (lines(NM / 1000, VALUE, header="energy_eV R\n"), "in eV"),
+        (lines(NM, VALUE) + lines(NM, VALUE / 2), "one under the other"),
     ],
 )
 def test_what_cannot_be_read_gets_one_line_that_names_the_file(read, content, message):
     with pytest.raises(bw.InputError, match=f"^sample.txt: .*{message}[^\\n]*$"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "# sample A",
+        "Sample T",
+        "# Laser wavenumber: 15798 cm-1",
+        "Olivine, grain size in microns 45-75",
+        "Olivine, grain size (um): 45-75",
+        "# Wavelength accuracy (um): 0.5",
+        "26 2",
+    ],
+)
+def test_a_line_about_something_else_changes_nothing(read, above):
+    spectrum = read(lines(NM, VALUE, header=f"{above}\n"))
+    assert (spectrum.wavelength, spectrum.value, spectrum.quantity) == (
+        pytest.approx(NM),
+        pytest.approx(VALUE),
+        "reflectance",
+    )
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Kaolinite,Kaolinite (Sigma-Aldrich)",
+        "coated,uncoated",
+        "Wavellite,std_olivine",
+        "Channel sand,Dune",
+        "opx75_%,RH %70",
+        "A,T",
+    ],
+)
+def test_a_samples_name_is_not_taken_for_a_columns_role(read, names):
+    spectra = read(f"nm,{names}\n" + lines(NM, VALUE, 0.9 * VALUE).replace(" ", ","), bw.read_all)
+    assert [spectrum.name for spectrum in spectra] == names.split(",")
+    assert [(s.value[0], s.quantity) for s in spectra] == [
+        (pytest.approx(v * VALUE[0]), "reflectance") for v in (1, 0.9)
+    ]
+
+
+def test_a_labelled_axis_may_come_last(read):
+    assert read(lines(VALUE, NM, header="R nm\n")).wavelength == pytest.approx(NM)
+
+
+@pytest.mark.parametrize("fill", [9.999, 99.99, -999.999, -9999.9, 1e30, -2])
+def test_fill_values_are_left_out(read, fill):
+    assert read(lines(NM, [*VALUE[:-1], fill], header="# missing value = -2\n")).value == pytest.approx(VALUE[:-1])
+
+
+def test_a_true_percentage_of_nines_is_kept(read):
+    assert len(read(lines(NM, [*np.linspace(90, 99.8, 25), 99.9]))) == 26
+
+
+@pytest.mark.parametrize(("label", "error"), [("error(%)", 2), ("rel_error", 0.02)])
+def test_relative_errors_are_shares_of_their_values(read, label, error):
+    assert read(lines(NM, VALUE, np.full(26, error), header=f"nm R {label}\n")).error == pytest.approx(0.02 * VALUE)
