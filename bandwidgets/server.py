@@ -89,6 +89,9 @@ def serve(files: Sequence[str], host: str, port: int | None, browser: bool) -> N
         ".*"
     ]  # Voilà would start them all at once; `listen` takes them in turn
     config.VoilaKernelManager.fill_delay = _WARMING_PAUSE
+    config.VoilaKernelManager.cull_idle_timeout = (
+        4 * 3600
+    )  # seconds, for a kernel whose browser vanished without a word
     config.Voila.update(
         ip=host,
         port=DEFAULT_PORT if port is None else port,
@@ -97,7 +100,9 @@ def serve(files: Sequence[str], host: str, port: int | None, browser: bool) -> N
         open_browser=browser,
         log_level=logging.ERROR,
         # On loopback, refuse requests addressed to any other name: a web page could point one at this machine.
-        tornado_settings={"allow_remote_access": not _is_loopback(host)},
+        # A warmed page carries no XSRF cookie, so the one POST that there is, which ends a page's kernel as the
+        # visitor leaves, would be refused. The kernel's random id guards it.
+        tornado_settings={"allow_remote_access": not _is_loopback(host), "disable_check_xsrf": True},
     )
     server = Server.instance(config=config)
     server.initialize([])

@@ -107,7 +107,16 @@ class State(Worker):
         self.change(lambda work: replace(work, selection=Selection(window, work.mask), own_window=window is not None))
 
     def set_mask(self, mask: tuple[Range, ...]) -> None:
-        self.change(lambda work: replace(work, selection=Selection(work.window, mask)))
+        def masked(work: Workspace) -> Workspace:
+            selection, x = Selection(work.window, mask), work.spectrum.wavelength
+            for low, high in set(selection.mask) - set(work.mask):
+                if high < x[0] or low > x[-1]:
+                    raise InputError(
+                        f"The mask from {low:g} to {high:g} nm misses the data, which cover {work.spectrum.coverage}."
+                    )
+            return replace(work, selection=selection)
+
+        self.change(masked)
 
     def set_continuum(self, continuum: str | Continuum) -> None:
         self.edit_model(lambda model: model.with_continuum(continuum))

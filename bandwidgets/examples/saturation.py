@@ -15,6 +15,7 @@ from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.spectrum import Spectrum
 
 SAMPLES = ("PYX023", "PYX032")
+MODELS = ("EGO, all free", "EGO, t = 0", "EGO on the tangent", "One MGM band", "Two MGM bands")
 SEPARATIONS = tuple(7.5 * step for step in range(1, 21))  # nm
 _X = np.arange(700, 1251.0)
 _NAME = "Fe²⁺ band I"
@@ -86,10 +87,5 @@ def five_models(spectrum: Spectrum) -> dict[str, Result]:
     pairs: list[list[Band]] = [
         [MGM(s * f, mu - d, 0.8 * fwhm), MGM(s * (1.2 - f), mu + d, 0.8 * fwhm)] for f, d in ((0.6, 35), (0.3, 50))
     ]
-    return {
-        "EGO, all free": best([ego]),
-        "EGO, t = 0": best([ego.replace(t=Param(0, vary=False))]),
-        "EGO on the tangent": tangent,
-        "One MGM band": best([MGM(s, mu, fwhm)]),
-        "Two MGM bands": best(*pairs),
-    }
+    held = ego.replace(t=Param(0, vary=False))
+    return dict(zip(MODELS, [best([ego]), best([held]), tangent, best([MGM(s, mu, fwhm)]), best(*pairs)]))

@@ -163,6 +163,7 @@ class OwnScans(Reducer):
             "route": choice("Route", ROUTES),
             "phase": choice("Phase", ["mertz", "forman"]),
             "apodisation": choice("Apodisation", [("from the file", ""), *zip(APODISATIONS, APODISATIONS)]),
+            "directions": choice("Text holds", [("one scan", 1), ("forward and back", 2)]),
             "step": w.FloatText(0, description="Step (cm)", tooltip="For text files; 0 takes it from an OPUS file"),
         }
         for control in self.options.values():
@@ -188,7 +189,10 @@ class OwnScans(Reducer):
         with self.worker.attempt():
             chosen = {name: control.value for name, control in self.options.items()}
             views = [
-                ftir.coadd(ftir.read(file, step_cm=chosen["step"] or None) for file in self._files[view])
+                ftir.coadd(
+                    ftir.read(file, step_cm=chosen["step"] or None, directions=chosen["directions"])
+                    for file in self._files[view]
+                )
                 for view in VIEWS
                 if view in self._files
             ]

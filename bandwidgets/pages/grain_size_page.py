@@ -11,8 +11,8 @@ import numpy as np
 
 from bandwidgets.examples import saturation
 from bandwidgets.examples.papers import POMPILIO
-from bandwidgets.fitting import Result, band_minimum, compare
-from bandwidgets.fitting.names import numbers_in
+from bandwidgets.fitting import Result, band_minimum
+from bandwidgets.fitting.names import distinct, numbers_in
 from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.pages import trends
 from bandwidgets.pages.frame import heading
@@ -61,6 +61,7 @@ def page() -> Lesson:
             {
                 "sample": choice("Sample", _SAMPLES),
                 "fraction": choice("Size (µm)", _fractions()),
+                "shown": choice("Show", saturation.MODELS),
                 "scatter": noise(0.003),
             },
             _five_models,
@@ -83,7 +84,7 @@ def _series(number: int, own: list[Spectrum], sample: str, scatter: float) -> Sc
     printed: list[Any]
     if own:
         x, results, label = trends.own_series(own, "band1")
-        names, printed = [result.spectrum.name for result in results], [None] * len(results)
+        names, printed = distinct([result.spectrum.name for result in results]), [None] * len(results)
     else:
         printed = saturation.rows(sample, number)
         spectra = (saturation.sieved if number == 2 else saturation.diluted)(sample, scatter)
@@ -116,7 +117,7 @@ def _cells(result: Result, printed: object) -> list[str]:
     return [*cells, plus_minus(*band_minimum(result)[:2]), result.saturation.verdict.iloc[0]]
 
 
-def _five_models(own: list[Spectrum], sample: str, fraction: int, scatter: float) -> Scene:
+def _five_models(own: list[Spectrum], sample: str, fraction: int, shown: str, scatter: float) -> Scene:
     fits = saturation.five_models(own[0] if own else saturation.sieved(sample, scatter)[fraction])
     first, second = sorted(fits["Two MGM bands"].bands.position)
     remarks = [
@@ -125,5 +126,5 @@ def _five_models(own: list[Spectrum], sample: str, fraction: int, scatter: float
     ]
     remarks.append("EGO with t = 0 is one MGM band, so those two residuals coincide.")
     remarks += [] if own else ["This example is one EGO, so the free EGO cannot lose."]
-    plots = [[graphs.fit(fits["Two MGM bands"], "Two MGM bands", named=False), graphs.residuals(fits)]]
-    return Scene(plots, comparison_html(compare(fits)), remarks, fits)
+    plots = [[graphs.fit(fits[shown], shown, named=False), graphs.residuals(fits)]]
+    return Scene(plots, comparison_html(list(fits.items())), remarks, fits)

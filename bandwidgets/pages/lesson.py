@@ -11,6 +11,7 @@ from typing import Any
 import ipywidgets as w
 
 from bandwidgets.fitting import Result
+from bandwidgets.fitting.names import distinct
 from bandwidgets.pages.frame import Page
 from bandwidgets.rounding import counted, plus_minus
 from bandwidgets.spectrum import Spectrum
@@ -81,9 +82,9 @@ class FitPicker(w.VBox):
         super().__init__([self.which, row([opener, SaveMenu(worker, lambda: self._fits.get(self.which.value))])])
 
     def offer(self, fits: Mapping[str, Result]) -> None:
-        self._fits, chosen = fits, self.which.value
-        if list(fits) != list(self.which.options):
-            self.which.options = list(fits)
+        before, self._fits, chosen = list(self._fits), fits, self.which.value
+        if list(fits) != before:
+            self.which.options = list(zip(distinct(list(fits)), fits))
             self.which.value = chosen if chosen in fits else next(iter(fits), None)
         show(self, bool(fits))
         show(self.which, len(fits) > 1)
@@ -111,18 +112,20 @@ class Pane(w.HBox):
         values = {
             name: round(c.value, 9) if isinstance(c.value, float) else c.value for name, c in self.tab.controls.items()
         }
-        if (own := self._lesson.own, values) == self._shown:
+        if (own := self._lesson.own, values) == self._shown and self.scene.graphs:
+            self._lesson.worker.message = ""
             return
         self._shown = (own, values)
         for name in self.tab.example_only:
             show(self.tab.controls[name], not own)
         set_class(self, "bw-busy", True)
+        self.scene = Scene([])  # a failure must not leave the last picture under the new name
         with self._lesson.worker.attempt():
-            scene = self.scene = self.tab.draw(own, **values)
-            self.charts.show(scene.graphs)
-            self.table.value = scene.table
-            self.remarks.value = "".join(f"<p>{escape(text)}</p>" for text in scene.remarks)
-            self.picker.offer(scene.fits)
+            self.scene = self.tab.draw(own, **values)
+        self.charts.show(self.scene.graphs)
+        self.table.value = self.scene.table
+        self.remarks.value = "".join(f"<p>{escape(text)}</p>" for text in self.scene.remarks)
+        self.picker.offer(self.scene.fits)
         set_class(self, "bw-busy", False)
 
 
@@ -133,11 +136,12 @@ class Lesson(Page):
         self.own: list[Spectrum] = []
         opener = SpectrumOpener(self.worker, self.use)
         self.upload = Upload("Use my files…", self.worker, opener.open)
-        self._reading, self._reset = (
-            html(classes="bw-soft bw-grow"),
-            button("Back to the example", lambda: self.use([])),
+        self._files: list[Spectrum] = []
+        self._reading = html(classes="bw-soft bw-grow")
+        self._first = on_value(w.Dropdown(tooltip="The spectrum for the tabs that show only one"), self._lead_with)
+        self._own_bar = row(
+            [self._first, self._reading, button("Back to the example", lambda: self.use([]))], "bw-hidden"
         )
-        self._own_bar = row([self._reading, self._reset], "bw-hidden")
         self.tabs = Tabs({title: partial(self._pane, build) for title, build in tabs.items()}, "bw-fill")
         on_value(self.tabs.selector, lambda _: self.tabs.current.refresh())
         heading.add_class("bw-grow")
@@ -149,11 +153,18 @@ class Lesson(Page):
 
     def use(self, spectra: list[Spectrum]) -> None:
         """Put these spectra in the place of the example; or, with none, bring it back."""
-        self.own = list(spectra)
+        self._files = list(spectra)
+        self._first.options = list(zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra))))
+        self._first.value = 0 if spectra else None
         show(self._own_bar, bool(spectra))
-        if spectra:
-            self._reading.value = reading_html(spectra)
-        self.tabs.current.refresh()
+        show(self._first, len(spectra) > 1)
+        self._lead_with(0)
+
+    def _lead_with(self, index: int | None) -> None:
+        if index is not None:
+            self.own = [*self._files[index : index + 1], *self._files[:index], *self._files[index + 1 :]]
+            self._reading.value = reading_html(self.own) if self.own else ""
+            self.tabs.current.refresh()
 
 
 def reading_html(spectra: Sequence[Spectrum]) -> str:

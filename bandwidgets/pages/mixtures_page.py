@@ -73,7 +73,7 @@ def _mixture(own: list[Spectrum], percent: float, model: str, scatter: float) ->
         if own
         else (np.array(mixtures.FRACTIONS), _seven(scatter), "Clinopyroxene (%)")
     )
-    mgm = results[0] if own else fit(mixtures.pyroxene_mixture(percent, scatter), "pyroxene")
+    mgm = fit(own[0] if own else mixtures.pyroxene_mixture(percent, scatter), "pyroxene")
     shown = mgm if model == "MGM" else mixtures.in_energy(mgm, range(len(mgm.bands)))
     main = [i for i, band in enumerate(mgm.model.bands) if "pyroxene" in band.name]
     strength = trends.trend(x, results, "s", label, "Strength s", main)

@@ -18,7 +18,7 @@ from bandwidgets.examples.mixtures import FRACTIONS
 from bandwidgets.export import load
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting import Result, Series, fit_series, report
-from bandwidgets.fitting.names import numbers_in
+from bandwidgets.fitting.names import distinct, numbers_in
 from bandwidgets.io import cells
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.source import Source
@@ -204,9 +204,8 @@ class SeriesPage(Page):
         series, name = self.series, self.measure.value
         note = '<p class="bw-stale-note">Out of date: press Fit all.</p>'
         self._table.value = f'{note}<div class="bw-results">{self._table_html()}</div>'
-        self.picker.offer(
-            {f"{i + 1}. {r.spectrum.label}": r for i, r in enumerate(series.results) if r} if series else {}
-        )
+        names = distinct([spectrum.name or "spectrum" for spectrum in self.spectra])
+        self.picker.offer({name: result for name, result in zip(names, series.results if series else []) if result})
         self._plotted, self._targets.x, self._targets.y = [], [], []
         if series is None or not any(result and result.model.bands for result in series.results):
             self.chart.show(trends.raw(self.spectra))
@@ -232,7 +231,7 @@ class SeriesPage(Page):
             )
         rows: list[list[Any]] = []
         for name, value, result, reason in zip(
-            self.series.names, self.series.values, self.series.results, self.series.reasons
+            distinct(self.series.names), self.series.values, self.series.results, self.series.reasons
         ):
             bands = report.rows(result)[: len(result.model.bands)] if result else []
             remarks = _folded(result.warnings) if result else reason

@@ -35,21 +35,22 @@ class Controls(View):
         self.continuum = w.Dropdown(
             options=[*CONTINUA, _SUBTRACTED], description="Continuum", _dom_classes=["bw-field"]
         )
-        self.window = _ranges_field("Window", "all the data", "The range to fit in nm, such as 2600-3700")
-        self.mask = _ranges_field("Masks", "none", "Ranges to leave out in nm, such as 2500-2850, 3350-3600")
+        self.window = _ranges_field("Window", "all (nm)", "The range to fit in nm, such as 2600-3700")
+        self.mask = _ranges_field("Masks", "none (nm)", "Ranges to leave out in nm, such as 2500-2850, 3350-3600")
         self._undo, self._redo = button("Undo", state.undo), button("Redo", state.redo)
         self._fit = button("Fit", state.fit, "Fit, starting from the sliders")
         auto = button(
             "Auto fit", self._auto_fit, "Find the bands by the recipe, and fit them", "bw-grow", button_style="primary"
         )
         self._cards = column()
-        add = Menu("+ Add band", {name: partial(state.add_band, name) for name in PROFILES})
-        rest = [row([add]), BandSliders(state, CONTINUUM, folded=True, styled=False), self.window, self.mask]
+        self._add = Menu("+ Add band", {name: partial(state.add_band, name) for name in PROFILES})
+        rest = [row([self._add]), BandSliders(state, CONTINUUM, folded=True, styled=False)]
         self.children = [
             row([auto, self._fit, self._undo, self._redo]),
             Activity(state),
             row([self.recipe, self.count]),
             self.continuum,
+            row([self.window, self.mask], "bw-ranges"),
             column([self._cards, *rest], "bw-scroll"),
         ]
         self.watch(state, "work", self._redraw)
@@ -88,6 +89,7 @@ class Controls(View):
         self.recipe.value, self.continuum.value = work.recipe, self._continuum_name()
         show(self.count, RECIPES[work.recipe].method == "search")
         self.window.value, self.mask.value = _written(work.window), _written(*work.mask)
+        self._add.items = [name for name, profile in PROFILES.items() if work.model.takes(profile)]
         count, had = len(work.model.bands), len(self.bands)
         if count != had:
             spare, self.bands = self.bands[count:], self.bands[:count]
@@ -106,8 +108,7 @@ def _ranges_field(label: str, empty: str, tooltip: str) -> w.Text:
 
 
 def _written(*ranges: Range | None) -> str:
-    text = ", ".join(f"{ends[0]:.8g}–{ends[1]:.8g}" for ends in ranges if ends)
-    return text and f"{text} nm"
+    return ", ".join(f"{ends[0]:.8g}–{ends[1]:.8g}" for ends in ranges if ends)
 
 
 def _ranges(text: str) -> tuple[Range, ...]:

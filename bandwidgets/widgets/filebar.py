@@ -13,6 +13,7 @@ from bandwidgets import examples
 from bandwidgets.errors import InputError
 from bandwidgets.export import load
 from bandwidgets.export.workspace import Workspace
+from bandwidgets.fitting.names import distinct
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.source import Source
 from bandwidgets.rounding import counted
@@ -41,6 +42,7 @@ class FileBar(View):
         self._state = state
         self._spectra: list[Spectrum] = []  # of the files last opened
         self._previous: Workspace = state.work  # the last one with bands, before another spectrum was opened
+        self._left: dict[Spectrum, Workspace] = {}  # the work on each of them, as it was left
         self._shown: Workspace = state.work
         self._opener = SpectrumOpener(state, self._opened)
         self.upload = Upload("Open file…", state, self.open_files)
@@ -101,14 +103,14 @@ class FileBar(View):
 
     def _opened(self, spectra: list[Spectrum]) -> None:
         index = (self._picker.index or 0) if self._options != Options() and len(spectra) == len(self._spectra) else 0
-        self._spectra = spectra
-        self._picker.options = [(f"{i + 1}. {spectrum.label}", i) for i, spectrum in enumerate(spectra)]
+        self._spectra, self._left = spectra, {}
+        self._picker.options = list(zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra))))
         self._picker.value = index
         self._pick(index)
 
     def _pick(self, index: int | None) -> None:
         if index is not None and self._spectra[index] is not self._state.work.spectrum:
-            self._state.open(self._spectra[index])
+            self._state.open(self._left.get(self._spectra[index], self._spectra[index]))
 
     def _chosen(self) -> Options:
         percent = None if self.scale.value == _AS_READ else self.scale.value == "percent"
@@ -129,7 +131,7 @@ class FileBar(View):
         self._shown = work
         spectrum = work.spectrum
         if spectrum is not before.spectrum and before.model.bands:
-            self._previous = before
+            self._previous = self._left[before.spectrum] = before
         show(
             self._reuse,
             bool(self._previous.model.bands) and self._previous.spectrum is not spectrum and not work.model.bands,
@@ -145,7 +147,7 @@ class FileBar(View):
         self._change.description = "change" if from_files else "notes"
         percent = any("as percent" in note for note in spectrum.notes)
         facts = [counted(len(spectrum), "point"), spectrum.quantity + " in percent" * percent]
-        facts += [f"read as {SYMBOLS[spectrum.unit]}"] * bool(spectrum.notes)
+        facts += [f"read as {SYMBOLS[spectrum.read_as]}"] * bool(spectrum.notes)
         self._summary.value = (
             f'&nbsp;<b>{escape(spectrum.label[:70])}</b> <span class="bw-soft">· {" · ".join(facts)}</span>'
         )

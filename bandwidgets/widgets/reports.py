@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from html import escape
 
 import ipywidgets as w
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting import Result, band_minimum, compare, report
+from bandwidgets.fitting.comparison import describe
 from bandwidgets.rounding import plus_minus
 from bandwidgets.state import State
 from bandwidgets.widgets import graphs
@@ -47,29 +49,23 @@ class StatisticsPane(ResultView):
             check = f"A polynomial through the deepest band puts its minimum at {plus_minus(*minimum[:2])} nm."
         except InputError as fault:
             check = str(fault)
-        return f'{scalars}{intervals}<div class="bw-remarks">{escape(check)}</div>{correlation}'
+        return f'{scalars}{intervals}{correlation}<div class="bw-remarks">{escape(check)}</div>'
 
 
 class ComparePane(ResultView):
     def describe(self, result: Result) -> str:
-        return comparison_html(compare(self._state.fits), current=list(self._state.fits).index(result))
+        return comparison_html([(describe(fit) + " (on screen)" * (fit is result), fit) for fit in self._state.fits])
 
 
-def comparison_html(table: object, current: int | None = None) -> str:
-    head = ["Fit", "Free", "rms", "Adjusted R²", "ΔAIC", "Worst correlation", "Position (nm)", "Depth", "FWHM (nm)"]
-    rows = [
-        (
-            r.Index + " (on screen)" * (i == current),
-            r.free,
-            f"{r.rms:.3g}",
-            r.adjusted_r2,
-            round(r.delta_aic, 1),
-            f"{r.worst_correlation:.3f}",
-            *(plus_minus(getattr(r, name), getattr(r, f"{name}_err")) for name in ("position", "depth", "fwhm")),
-        )
-        for i, r in enumerate(table.itertuples())  # type: ignore[attr-defined]
-    ]
-    return table_html(head, rows)
+def comparison_html(fits: Sequence[tuple[str, Result]]) -> str:
+    """Named fits of one spectrum, with the measures of each one's whole band."""
+    rows = []
+    for (name, fit), found in zip(fits, compare(fit for _, fit in fits).itertuples()):
+        whole = [plus_minus(*cell) for _, cells in report.rows(fit)[-1:] for cell in cells[:3]]
+        judged = f"{found.rms:.3g}", found.adjusted_r2, round(found.delta_aic, 1), f"{found.worst_correlation:.3f}"
+        rows.append([name, found.free, *judged, *whole])
+    head = ["Fit", "Free", "rms", "Adjusted R²", "ΔAIC", "Worst correlation"]
+    return table_html([*head, *report.headings(fits[0][1].model.peaks)[:3]], rows)
 
 
 class MonteCarloPane(View):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -70,15 +71,12 @@ class ParamRow(w.VBox):
         if (param, name) == (self._param, self._name) and not force:
             return
         before, self._param, self._name = self._param, param, name
-        slider = self.slider
-        with slider.hold_trait_notifications():
-            if before is None or (before.min, before.max) != (param.min, param.max) or not self._reaches(param.value):
-                low, high, self.step = self._range(param)
-                slider.min, slider.max = math.floor(low / self.step), math.ceil(high / self.step)
-            slider.value = self._notch()
+        if before is None or (before.min, before.max) != (param.min, param.max) or not self._reaches(param.value):
+            self._set_range()
+        self.slider.value = self._notch()
         self.typed.value = significant(param.value, 5)
         self.lock.value = not param.vary
-        slider.disabled = self.typed.disabled = self.lock.disabled = bool(param.expr)
+        self.slider.disabled = self.typed.disabled = self.lock.disabled = bool(param.expr)
         for field, text in zip(self.details.values(), _detail_texts(param)):
             field.value = text
         if self.details:
@@ -93,12 +91,21 @@ class ParamRow(w.VBox):
             key: w.Text(description=key, tooltip=tip, placeholder="none", continuous_update=False)
             for key, tip in _DETAILS.items()
         }
-        for field, text in zip(fields.values(), _detail_texts(self._param)):
+        for place, (field, text) in enumerate(zip(fields.values(), _detail_texts(self._param))):
             field.value = text
-            on_value(field, self._detailed)
+            on_value(field, partial(self._detailed, place))
         self.details = fields
         self.children = [*self.children, column([w.Box(list(fields.values()), _dom_classes=["bw-pairs"]), self._note])]
         self.show(self._param, self._name, force=True)
+
+    def _set_range(self) -> None:
+        """The range first grows to hold both values, so that it never drags the slider as if the user had."""
+        low, high, self.step = self._range(self._param)
+        slider, low, high = self.slider, math.floor(low / self.step), math.ceil(high / self.step)
+        with slider.hold_sync():
+            slider.min, slider.max = min(low, slider.min), max(high, slider.max)
+            slider.value = self._notch()
+            slider.min, slider.max = low, high
 
     def _range(self, param: Param) -> tuple[float, float, float]:
         spec, value = self._spec, param.value
@@ -132,9 +139,10 @@ class ParamRow(w.VBox):
         self._edit(lambda param: replace(param, value=value))
         self.show(self._param, self._name, force=True)  # puts back a value that was refused
 
-    def _detailed(self, _: str) -> None:
-        texts = [field.value.strip() for field in self.details.values()]
-        if texts != _detail_texts(self._param):
+    def _detailed(self, place: int, text: str) -> None:
+        texts = _detail_texts(self._param)
+        if text.strip() != texts[place]:
+            texts[place] = text.strip()
             self._edit(lambda param: _with_details(param, texts))
 
 

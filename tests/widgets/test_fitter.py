@@ -87,6 +87,7 @@ def detail(field, text):
         (lambda fitter: (fitter.state.set_window((2700, 2720)), fitted(fitter)), "cannot determine 4 free"),
         (detail("max", "2600"), "outside its bounds"),
         (detail("tie", "__import__('os')"), "not arithmetic"),
+        (lambda fitter: fitter.state.set_mask([(3.3, 3.4)]), "misses the data"),
         (lambda fitter: fitter.state.add_band("MGM"), "cannot hold both"),
         (lambda fitter: fitter._files.save.choose("Band table, CSV"), "fit it first"),
     ],
@@ -179,3 +180,33 @@ def test_a_name_stays_text_in_every_pane():
     shown = [w.value for key, w in _instances.items() if key not in known and type(w).__name__ == "HTML"]
     assert any("&lt;img" in text for text in shown)
     assert not any("<img" in text for text in shown)
+
+
+def test_showing_sliders_never_changes_the_model():
+    fitter = bw.Fitter(pallas_like(), "3um")
+    for spectrum, recipe in [("olivine", "olivine"), ("hermione", "3um"), ("pyroxene_mixture", "pyroxene")]:
+        result = bw.fit(getattr(bw.examples, spectrum)(), recipe)
+        fitter.state.open(result)
+        for card in [*fitter._controls.bands, bw.widgets.BandSliders(fitter.state, -1, folded=True)]:
+            if card.folded:
+                card._title.click()
+            for one in card.rows.values():
+                assert one.slider.value * one.step == pytest.approx(one.typed.value, abs=one.step)
+        assert fitter.model == result.model
+
+
+def test_a_narrower_window_leaves_the_continuum_on_its_shoulders():
+    fitter = bw.Fitter(pallas_like(), "3um")
+    fitter.state.set_window((2700, 3500))
+    assert fitted(fitter).bands.depth[0] == pytest.approx(0.296, abs=0.02)
+
+
+def test_each_spectrum_of_a_file_keeps_its_fit(fitter):
+    fitter._files.upload.take({"a.txt": text_file(pallas_like(1)), "b.txt": text_file(pallas_like(2))})
+    fitter.state.auto_fit()
+    fitter.state.wait()
+    result = fitter.result
+    fitter._files._picker.value = 1
+    assert fitter.result is None
+    fitter._files._picker.value = 0
+    assert fitter.result is result is not None

@@ -25,6 +25,8 @@ function render({ model, el }) {
       }
       button.textContent = "Reading…";
       await ask({ done: true });
+      // Leaving a page ends it, so once it holds the user's files the other pages open beside it.
+      for (const link of document.querySelectorAll(".bw-nav a")) link.target = "_blank";
     } catch {
       model.send({ unreadable: true });
     } finally {
