@@ -100,9 +100,7 @@ def serve(files: Sequence[str], host: str, port: int | None, browser: bool) -> N
         open_browser=browser,
         log_level=logging.ERROR,
         # On loopback, refuse requests addressed to any other name: a web page could point one at this machine.
-        # A warmed page carries no XSRF cookie, so the one POST that there is, which ends a page's kernel as the
-        # visitor leaves, would be refused. The kernel's random id guards it.
-        tornado_settings={"allow_remote_access": not _is_loopback(host), "disable_check_xsrf": True},
+        tornado_settings={"allow_remote_access": not _is_loopback(host), "ws_ping_timeout": 30_000},
     )
     server = Server.instance(config=config)
     server.initialize([])

@@ -27,7 +27,9 @@ def test_astropy_units_are_converted():
     assert np.allclose([spectrum.wavelength, spectrum.value, spectrum.error], [[2000, 2500], [0.25, 0.5], [0.02, 0.01]])
 
 
-@pytest.mark.parametrize("arrays", [([1, 2], [1]), ([], []), (["a"], [1]), ([[1, 2]], [[1, 2]]), ([1, 2], [np.nan] * 2)])
+@pytest.mark.parametrize(
+    "arrays", [([1, 2], [1]), ([], []), (["a"], [1]), ([[1, 2]], [[1, 2]]), ([1, 2], [np.nan] * 2)]
+)
 def test_arrays_that_are_no_spectrum_are_refused(arrays):
     with pytest.raises(bw.InputError):
         bw.Spectrum(*arrays)

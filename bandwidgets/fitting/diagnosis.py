@@ -83,12 +83,12 @@ def _unseen(result: Result) -> Iterator[str]:
     x, found = result._problem.data.x, result._measurement
     spacing = np.concatenate([[np.inf], np.diff(x), [np.inf]])
     usual = 3 * np.median(spacing[1:-1])
-    for i, (position, _, fwhm, area) in enumerate(found.values[0]):
+    for i, (position, _, fwhm, _) in enumerate(found.values[0]):
         if not np.isfinite(fwhm):
             yield _sentence(f"{_band(result, i)} never falls to half its depth on one side; reduce its skew.")
             continue
         gaps = spacing > max(fwhm / 3, usual)
-        seen = found.masses[0, i] @ ~gaps[np.searchsorted(x, found.nodes[0, i])] / area
+        seen = found.masses[0, i] @ ~gaps[np.searchsorted(x, found.nodes[0, i])] / found.masses[0, i].sum()
         if seen < 0.5 or gaps[np.searchsorted(x, position + fwhm * np.array([-0.2, 0, 0.2]))].any():
             where = "most of it" if seen < 0.5 else "one side of its minimum"
             yield _sentence(f"{_band(result, i)} is not constrained: {where} is masked or outside the window.")

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 _NUMBER = re.compile(r"((?:(?<![\w.)%-])-)?\d+(?:\.\d+)?)(?:\s*[-–]\s*(\d+(?:\.\d+)?))?\s*(%|°?[CK]\b|RH|[uµμnm]m\b)?")
 
@@ -27,6 +27,11 @@ def distinct(names: Sequence[str]) -> list[str]:
     short = list(names)
     if len(set(names)) > 1 and max(map(len, names)) > 24:
         words = [re.findall(r"[^_\s]*[_\s]?", name)[:-1] for name in names]
-        start, end = len(os.path.commonprefix(words)), len(os.path.commonprefix([one[::-1] for one in words]))
+        start, end = _alike(words), _alike([one[::-1] for one in words])
         short = ["".join(one[start : len(one) - end]).strip("_ ") or name for one, name in zip(words, names)]
     return short if len(set(short)) == len(short) else [f"{i}. {name}" for i, name in enumerate(short, 1)]
+
+
+def _alike(words: list[list[str]]) -> int:
+    """How many words they all open with."""
+    return len(list(takewhile(lambda column: len(set(column)) == 1, zip(*words))))

@@ -112,6 +112,7 @@ class Plot(View):
             self.zoom(*self._around_window())
         elif (
             work.result is not before.result
+            or (before.stale and not work.stale)
             or work.selection != before.selection
             or work.model.space != before.model.space
         ):

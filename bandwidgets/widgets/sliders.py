@@ -32,6 +32,7 @@ from bandwidgets.widgets.parts import (
     toggle,
 )
 
+_NOTCHES = 500
 _DETAILS = {
     "min": "Lower bound",
     "max": "Upper bound",
@@ -51,9 +52,11 @@ class ParamRow(w.VBox):
         self._spec, self._edit, self._span = spec, edit, span
         self._param: Any = None
         self._name = ""
-        # The slider counts whole steps. One of floats rounds what it is given and sends that back, as if it were moved.
-        self.step = 1.0
-        self.slider = w.IntSlider(description=spec.symbol, tooltip=spec.help, readout=False, _dom_classes=["bw-grow"])
+        # The slider only counts notches, and its range never changes. Given floats or a new range, a slider in the
+        # browser adjusts its own value and sends that back, as if the user had moved it.
+        self.origin, self.step = 0.0, 1.0
+        self.slider = w.IntSlider(max=_NOTCHES, description=spec.symbol, tooltip=spec.help, readout=False)
+        self.slider.add_class("bw-grow")
         self.typed = w.FloatText(tooltip=f"{spec.symbol}: {spec.help}", _dom_classes=["bw-value"])
         self.lock = w.ToggleButton(
             description="lock", tooltip=f"Keep {spec.symbol} fixed in a fit", _dom_classes=["bw-small"]
@@ -71,7 +74,7 @@ class ParamRow(w.VBox):
         if (param, name) == (self._param, self._name) and not force:
             return
         before, self._param, self._name = self._param, param, name
-        if before is None or (before.min, before.max) != (param.min, param.max) or not self._reaches(param.value):
+        if before is None or (before.min, before.max) != (param.min, param.max) or not self._reaches():
             self._set_range()
         self.slider.value = self._notch()
         self.typed.value = significant(param.value, 5)
@@ -99,40 +102,34 @@ class ParamRow(w.VBox):
         self.show(self._param, self._name, force=True)
 
     def _set_range(self) -> None:
-        """The range first grows to hold both values, so that it never drags the slider as if the user had."""
-        low, high, self.step = self._range(self._param)
-        slider, low, high = self.slider, math.floor(low / self.step), math.ceil(high / self.step)
-        with slider.hold_sync():
-            slider.min, slider.max = min(low, slider.min), max(high, slider.max)
-            slider.value = self._notch()
-            slider.min, slider.max = low, high
-
-    def _range(self, param: Param) -> tuple[float, float, float]:
-        spec, value = self._spec, param.value
+        """Round steps over what this parameter is likely to need, within its bounds."""
+        spec, param, value = self._spec, self._param, self._param.value
         first, last = self._span()
         low, high = spec.slider or {
             "centre": (first, last),
-            "width": (min(1, value), max(3 * value, (last - first) / 10)),
-            "strength": (0, 2.5 * value or spec.typical),
+            "width": (0, max(3 * value, (last - first) / 10)),
+            "strength": (0, 2.5 * value if value > 1e-6 else spec.typical),
             "level": (value - 0.5 * (abs(value) or 1), value + 0.5 * (abs(value) or 1)),
         }.get(spec.role, (value - 1, value + 1))
         low, high = min(max(low, param.min, spec.low), value), max(min(high, param.max, spec.high), value)
-        if high - low < 1e-9 * max(abs(value), 1e-9):
-            low, high = value - 1, value + 1
-        return low, high, 10.0 ** math.floor(math.log10((high - low) / 300))
+        least = max(high - low, 1e-6 * abs(value), 1e-9) / _NOTCHES
+        power = 10.0 ** math.floor(math.log10(least))
+        self.step = power * math.ceil(2 * least / power - 1e-9) / 2
+        self.origin = self.step * math.floor(low / self.step)
+
+    def _place(self) -> float:
+        return (self._param.value - self.origin) / self.step
 
     def _notch(self) -> int:
-        return round(self._param.value / self.step)
+        return min(max(round(self._place()), 0), _NOTCHES)
 
-    def _reaches(self, value: float) -> bool:
+    def _reaches(self) -> bool:
         """Whether the slider's range can stay: it was dragged there, or the value lies well inside."""
-        low, high = self.slider.min, self.slider.max
-        return abs(self.slider.value - value / self.step) < 1 or abs(2 * value / self.step - low - high) < 0.94 * (
-            high - low
-        )
+        return abs(self.slider.value - self._place()) < 1 or 0.03 < self._place() / _NOTCHES < 0.97
 
     def _slid(self, notch: int) -> None:
-        value = min(max(significant(notch * self.step, 9), self._spec.low), self._spec.high)
+        least = self.step if self._spec.role == "width" and self._spec.low > 0 else self._spec.low
+        value = min(max(significant(self.origin + notch * self.step, 9), least), self._spec.high)
         self._edit(lambda param: param.moved(value))
 
     def _typed(self, value: float) -> None:

@@ -16,7 +16,10 @@ def find_chromium():
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-gpu", "--disable-quic"])
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(
+        executable_path=find_chromium(), args=["--disable-gpu", "--disable-quic", offline]
+    )
 
 
 def free_port():
@@ -49,20 +52,20 @@ def serving(command, **options):
 
 
 class Visitor:
-    """One browser window. It records console errors, and stops and records any request that would leave the machine."""
+    """One browser window. It records console errors, and any request that would leave the machine."""
 
     def __init__(self, browser, address, width=1366, height=768):
         self.address, self.errors, self.outside = address, [], []
         self.context = browser.new_context(viewport={"width": width, "height": height})
-        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), self._stop)
+        self.context.on("request", self._record)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(40_000)
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
-    def _stop(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _record(self, request):
+        if re.match(r"https?://(?!127\.0\.0\.1:)", request.url):
+            self.outside.append(request.url)
 
     def open(self, name):
         self.page.goto(f"{self.address}/voila/render/{name}.ipynb")

@@ -32,7 +32,9 @@ def test_the_hull_is_qhulls_upper_hull():
 def test_the_tangent_touches_both_shoulders_and_is_straight_in_energy():
     x = np.arange(650, 1400, 2.0)
     ln_r = -(((x - 1000) / 900) ** 2) - references.ego(x, 0.8, 920, 60, 2)
-    line = np.log(bw.fit(bw.Spectrum(x, np.exp(ln_r)), bw.Model(bw.EGO(1, 900, 70, 1), "tangent")).model.continuum_at(x))
+    line = np.log(
+        bw.fit(bw.Spectrum(x, np.exp(ln_r)), bw.Model(bw.EGO(1, 900, 70, 1), "tangent")).model.continuum_at(x)
+    )
     assert [np.min((line - ln_r)[side]) for side in (x < 920, x > 920)] == pytest.approx([0, 0], abs=1e-12)
     assert np.allclose(np.polyval(np.polyfit(1 / x, line, 1), 1 / x), line)
 
@@ -63,7 +65,20 @@ def test_ties_follow_their_band_when_another_is_removed_and_are_released_with_it
 
 @pytest.mark.parametrize(
     "text",
-    ["__import__('os')", "open('x').read()", "h1.real", "(lambda: 1)()", "abs(h1)", "[1][0]", "h1 if h1 else 2", "9**9**9", "nothing", "tau1", "1/0", "(" * 150 + "1"],
+    [
+        "__import__('os')",
+        "open('x').read()",
+        "h1.real",
+        "(lambda: 1)()",
+        "abs(h1)",
+        "[1][0]",
+        "h1 if h1 else 2",
+        "9**9**9",
+        "nothing",
+        "tau1",
+        "1/0",
+        "(" * 150 + "1",
+    ],
 )
 def test_a_tie_is_arithmetic_on_parameter_names_and_nothing_else(text):
     with pytest.raises(bw.InputError):

@@ -19,7 +19,9 @@ def values_of(profile):
     def one(name):
         if name in DECADES:
             return st.floats(*DECADES[name]).map(lambda power: 10**power)
-        return st.floats(*RANGES.get(name, (0.05, 3))) | st.sampled_from({"t": [0.0], "n": [0.0, -1.0]}.get(name, [RANGES.get(name, (1,))[0]]))
+        return st.floats(*RANGES.get(name, (0.05, 3))) | st.sampled_from(
+            {"t": [0.0], "n": [0.0, -1.0]}.get(name, [RANGES.get(name, (1,))[0]])
+        )
 
     return st.tuples(*(one(spec.name) for spec in profile.specs))
 

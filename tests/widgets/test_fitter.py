@@ -32,7 +32,8 @@ def text_file(spectrum):
 def test_a_slider_changes_the_model_and_its_curve(fitter):
     seen = []
     fitter.observe(lambda change: seen.append(change.new), "model")
-    row(fitter, "mu").slider.value = round(2800 / row(fitter, "mu").step)
+    mu = row(fitter, "mu")
+    mu.slider.value = round((2800 - mu.origin) / mu.step)
     assert seen == [one_emg(mu=2800)]
     line = fitter._plot._model
     assert line.y == pytest.approx(1 - references.emg(line.x, 0.6, 2800, 40, 120), abs=1e-5)
@@ -164,7 +165,7 @@ def test_moves_and_removed_bands_leave_no_widgets_or_observers_behind(fitter):
 
     before = census()
     for step in range(1000):
-        row(fitter, "mu").slider.value = 2600 + step % 500
+        row(fitter, "mu").slider.value = step % 500
     for _ in range(100):
         fitter.state.add_band("EMG")
         row(fitter, "h", 1).unfold()
@@ -191,7 +192,7 @@ def test_showing_sliders_never_changes_the_model():
             if card.folded:
                 card._title.click()
             for one in card.rows.values():
-                assert one.slider.value * one.step == pytest.approx(one.typed.value, abs=one.step)
+                assert one.origin + one.slider.value * one.step == pytest.approx(one.typed.value, abs=one.step)
         assert fitter.model == result.model
 
 

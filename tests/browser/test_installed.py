@@ -1,0 +1,120 @@
+"""The product as users get it: installed outside the checkout, in JupyterLab, and as Binder builds it."""
+
+import json
+import os
+import shutil
+import site
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import CURVE, serving
+
+ROOT = Path(__file__).parents[2]
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="these build environments the POSIX way")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The files of the working tree, in a git repository of their own."""
+    copy = tmp_path_factory.mktemp("source") / "repository"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".git", ".venv", "__pycache__", ".*_cache"))
+    who = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init", "-q"], ["add", "."], [*who, "commit", "-qm", "Copy"]):
+        subprocess.run(["git", *command], cwd=copy, check=True)
+    return copy
+
+
+def environment(folder):
+    """A new environment that borrows this one's dependencies, but neither its bandwidgets nor its template."""
+    venv.create(folder, with_pip=True)
+    (packages,) = folder.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(site.getsitepackages()[0])
+    shutil.copytree(
+        Path(sys.prefix, "share", "jupyter"), folder / "share" / "jupyter", ignore=shutil.ignore_patterns("bandwidgets")
+    )
+    return folder / "bin"
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_installation_fits_pallas_and_serves_its_page(visit, repository, tmp_path, data, origin):
+    tools, package = environment(tmp_path / "env"), f"git+{repository.as_uri()}"
+    if origin == "wheel":
+        subprocess.run(
+            [sys.executable, "-m", "build", "--outdir", tmp_path, repository], check=True, capture_output=True
+        )
+        (package,) = tmp_path.glob("*.whl")
+    subprocess.run([tools / "pip", "install", "--quiet", "--no-deps", "--ignore-installed", package], check=True)
+    where = subprocess.check_output(
+        [tools / "python", "-c", "import bandwidgets; print(bandwidgets.__file__)"], cwd=tmp_path
+    )
+    assert where.decode().startswith(str(tmp_path))
+
+    pallas = data / "akari" / "0002_Pallas.txt"
+    out = subprocess.check_output([tools / "bandwidgets", "fit", pallas, "--recipe", "3um", "--json"], cwd=tmp_path)
+    assert json.loads(out)[0]["bands"][0]["position"] == pytest.approx(2739.5, abs=8)
+    with serving([tools / "bandwidgets", pallas, "--no-browser"], cwd=tmp_path) as address:
+        visitor = visit(address)
+        visitor.page.goto(address)
+        expect(visitor.page.get_by_text("109 points")).to_be_visible()
+        visitor.press("Auto fit")
+        expect(visitor.page.locator(".bw-table")).to_contain_text("OH")
+        visitor.page.goto("about:blank")
+
+
+def lab(folder, **variables):
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--IdentityProvider.token=",
+    ]
+    offline = [
+        "--LabApp.news_url=",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    private = {
+        name: str(folder / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_SETTINGS_DIR")
+    }
+    return serving([*command, *offline], cwd=folder, env=os.environ | private | variables)
+
+
+def test_binders_configuration_opens_home_under_voila(visit, repository, tmp_path):
+    shutil.copy(repository / "binder" / "jupyter_server_config.json", tmp_path)
+    with lab(repository, JUPYTER_CONFIG_DIR=str(tmp_path)) as address:
+        page = visit(address).page
+        page.goto(address)
+        page.locator(".bw-cards a").first.click()
+        page.wait_for_selector(CURVE, state="attached")
+        page.goto("about:blank")
+
+
+def test_the_fitter_works_in_jupyterlabs_dark_theme(visit, tmp_path):
+    theme = tmp_path / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / "apputils-extension" / "themes.jupyterlab-settings"
+    theme.parent.mkdir(parents=True)
+    theme.write_text('{"theme": "JupyterLab Dark"}')
+    notebook = nbformat.read(ROOT / "dashboards" / "fit.ipynb", 4)
+    notebook.cells[0].source = "import bandwidgets as bw\nbw.Fitter(bw.examples.hermione())"
+    nbformat.write(notebook, tmp_path / "mine.ipynb")
+    with lab(tmp_path) as address:
+        visitor = visit(address)
+        page = visitor.page
+        page.goto(f"{address}/lab/tree/mine.ipynb?reset")
+        expect(page.get_by_text("| Idle")).to_be_visible()
+        page.locator(".jp-Notebook .cm-content").first.press("Control+Enter")
+        visitor.press("Auto fit")
+        expect(page.locator(".bw-table")).to_contain_text("structural H₂O")
+        assert page.eval_on_selector(".bw-fitter", "one => getComputedStyle(one).color") == "rgb(255, 255, 255)"
+        if folder := os.environ.get("SCREENSHOTS"):
+            visitor.settle()
+            page.screenshot(path=Path(folder, "lab.png"))
+        page.goto("about:blank")

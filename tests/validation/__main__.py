@@ -1,0 +1,17 @@
+"""Writes the papers' numbers beside ours into docs/validation.md, and the fits behind the simulated silicates."""
+
+import sys
+from pathlib import Path
+
+from tests import measured
+from tests.docs import replace_block
+from tests.validation.relab import relab_fits
+from tests.validation.tables import report
+
+if not measured.DATA.is_dir():
+    sys.exit("Validation needs the measured files in ../shared/data.")
+relab_fits(measured.DATA / "relab").to_csv(
+    Path(__file__).parents[2] / "bandwidgets/examples/tables/relab_fits.csv", index=False
+)
+replace_block("validation.md", text := report())
+print(text)
