@@ -80,7 +80,7 @@ def _converged(problem: Problem, y: Array, means: Array, cancel: Event | None) -
         lambda q, rows: problem.equations(q, y[rows], means[rows]),
         np.repeat(problem.start[None], len(y), axis=0),
         problem.bounds,
-        tolerance=1e-4 / len(problem.data.x),  # a hundredth of a standard deviation
+        tolerance=1e-3 / len(problem.data.x),  # a thirtieth of a standard deviation
         damping=1e-7,
         steps=400,
         cancel=cancel,

@@ -16,6 +16,8 @@ from bandwidgets.rounding import counted
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
+_BLOCK = 4096  # points evaluated at a time, so that their derivatives stay in the processor's cache
+
 
 class Points(NamedTuple):
     """The data in the fitted space. ``sigma`` is None when their errors are not known."""
@@ -64,6 +66,7 @@ class Problem:
         priors = np.array([layout.params[i].prior or (0.0, np.inf) for i in free]).reshape(-1, 2)
         self.prior_mean, self.prior_weight = priors[:, 0], 1 / priors[:, 1]
         self.has_priors = bool(self.prior_weight.any())
+        self._blocks = [slice(start, start + _BLOCK) for start in range(0, len(data.x), _BLOCK)]
         self._by_free = np.eye(len(layout.names))[:, free]
         self.weight = np.ones(len(data.x)) if data.sigma is None else 1 / data.sigma
         if data.sigma is None and self.has_priors:  # the residual's size stands in for the missing errors
@@ -92,13 +95,16 @@ class Problem:
         return (fitted[0] - self.data.y) * self.weight, self.chain(q)[0, self.layout.rows].T @ slopes[0]
 
     def equations(self, q: Array, y: Array, prior_mean: Array) -> tuple[Array, Array, Array]:
-        fitted, slopes = self.layout.curve(self.expanded(q), self.data.x, self.weight)
-        residual = (fitted - y) * self.weight
+        p = self.expanded(q)
+        squares = pulls = products = np.zeros((1, 1, 1))
+        for block in self._blocks:
+            weight = self.weight[block]
+            fitted, slopes = self.layout.curve(p, self.data.x[block], weight)
+            residual = ((fitted - y[..., block]) * weight)[..., None]
+            squares, pulls = squares + residual.mT @ residual, pulls + slopes @ residual
+            products = products + slopes @ slopes.mT
         chain = self.chain(q)[:, self.layout.rows]
-        back = chain.transpose(0, 2, 1)
-        cost = np.einsum("bi,bi->b", residual, residual)
-        gradient = (back @ (slopes @ residual[..., None]))[..., 0]
-        curvature = back @ (slopes @ slopes.transpose(0, 2, 1)) @ chain
+        cost, gradient, curvature = squares[:, 0, 0], (chain.mT @ pulls)[..., 0], chain.mT @ products @ chain
         if self.has_priors:
             pull = (q - prior_mean) * self.prior_weight
             cost += np.einsum("bi,bi->b", pull, pull)

@@ -57,7 +57,9 @@ class Result:
 
         names = [self.model.band_label(i) for i in range(len(self.model.bands))]
         profiles = [type(band).__name__ for band in self.model.bands]
-        return pd.DataFrame({**dict(zip(COLUMNS, self._table.T)), "name": names, "profile": profiles})
+        return pd.DataFrame(
+            {**dict(zip(COLUMNS, self._table.T.copy())), "name": names, "profile": profiles}, copy=False
+        )
 
     @cached_property
     def whole(self) -> pd.Series:

@@ -36,7 +36,7 @@ def solve(
     starts: Array,
     bounds: Bounds,
     *,
-    tolerance: float = 1e-10,
+    tolerance: float = 1e-9,
     damping: float = 1e-3,
     steps: int = 1000,
     cancel: Event | None = None,
@@ -52,7 +52,7 @@ def solve(
         for _ in range(steps if x.shape[1] else 0):
             if cancel is not None and cancel.is_set():
                 raise Cancelled
-            scale = np.fmax(scale, np.einsum("bii->bi", curvature))
+            scale = np.fmax(scale, curvature.diagonal(axis1=1, axis2=2))
             step, best_gain = _step(x, gradient, curvature, lam[:, None] * scale, bounds)
             broken = ~np.isfinite(best_gain + cost)
             done = broken | (best_gain <= tolerance * cost) | (np.abs(step) <= 1e-13 * np.abs(x)).all(axis=1)
@@ -72,6 +72,9 @@ def solve(
             ease = np.fmin(np.fmax(1 - (2 * foretold - 1) ** 3, 0.1), 2.0)
             lam = np.maximum(lam * np.where(better, ease, growth), 1e-14)
             growth = np.where(better, 4.0, 2 * growth)
+            if better.all():
+                x, cost, gradient, curvature = trial, new_cost, new_gradient, new_curvature
+                continue
             for kept, new in ((x, trial), (cost, new_cost), (gradient, new_gradient), (curvature, new_curvature)):
                 kept[better] = new[better]
         found.values[rows], found.cost[rows] = x, cost
@@ -82,26 +85,32 @@ def _step(x: Array, gradient: Array, curvature: Array, damping: Array, bounds: B
     """The damped step, and the gain that it promises before a bound cuts it short."""
     down, up = np.fmax(bounds.lower, x * bounds.shrink) - x, bounds.upper - x
     held = np.where(gradient > 0, down >= 0, up <= 0)
-    step = _solved(gradient, curvature, damping, held, 0.0)
+    step = _with_held(gradient, curvature, damping, held, 0.0)
     gain = _gain(step, gradient, curvature)
     for _ in range(2):  # pin what crosses a bound to it, and let the others make up for it
         crossing = (step < down) | (step > up)
         if not crossing.any():
             return step, gain
         held = held | crossing
-        step = _solved(gradient, curvature, damping, held, np.minimum(np.maximum(step, down), up) * held)
+        step = _with_held(gradient, curvature, damping, held, np.minimum(np.maximum(step, down), up) * held)
     return np.minimum(np.maximum(step, down), up), gain
 
 
-def _solved(gradient: Array, curvature: Array, damping: Array, held: Array, moves: Array | float) -> Array:
-    matrix = curvature * ~held[:, :, None]
-    np.einsum("bii->bi", matrix)[:] += np.where(held, 1.0, damping)
-    right = np.where(held, moves, -gradient)[..., None]
+def _with_held(gradient: Array, curvature: Array, damping: Array, held: Array, moves: Array | float) -> Array:
+    """A held parameter's row of the equations just says how far it moves."""
+    if not held.any():
+        return _solved(curvature.copy(), damping, -gradient)
+    step = _solved(curvature * ~held[:, :, None], np.where(held, 1.0, damping), np.where(held, moves, -gradient))
+    return np.where(held, moves, step)
+
+
+def _solved(matrix: Array, damping: Array, right: Array) -> Array:
+    places = np.arange(matrix.shape[1])
+    matrix[:, places, places] += damping
     try:
-        step = np.linalg.solve(matrix, right)
+        return np.linalg.solve(matrix, right[..., None])[..., 0]
     except np.linalg.LinAlgError:
-        step = np.linalg.pinv(np.nan_to_num(matrix)) @ right
-    return np.where(held, moves, step[..., 0])
+        return (np.linalg.pinv(np.nan_to_num(matrix)) @ right[..., None])[..., 0]
 
 
 def _gain(step: Array, gradient: Array, curvature: Array) -> Array:

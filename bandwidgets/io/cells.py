@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -28,7 +29,7 @@ _MISSING = {
 }
 _SPREADSHEET_FAULT = re.compile(r"#(n/a|nv|div/0!|value!|num!|ref!|nan|null!)|\*+|-?1\.#(ind|qnan|inf)\d*")
 _NOISE = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None, "’": "'"})
-_GAP = "[ '\u00a0\u202f\u2009]"
+_GAP = "[ ']"
 _DIGITS = {
     ".": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:,|{_GAP})\d{{3}})+|\d*)(?:\.\d*)?(?:[ed][+-]?\d+)?"),
     ",": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:\.|{_GAP})\d{{3}})+|\d*)(?:,\d*)?(?:[ed][+-]?\d+)?"),
@@ -37,16 +38,15 @@ _GROUPING = {".": re.compile(f",|{_GAP}"), ",": re.compile(rf"\.|{_GAP}")}
 
 
 def number(cell: Any, decimal: str = ".") -> float | None:
-    """The cell's value; NaN if it marks a missing one; None if it is text. ``45 %`` is 0.45."""
+    """The cell's value; NaN if it marks a missing one; None if it is text. A percent sign is passed over."""
     if cell is None:
         return math.nan
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) else None
-    text = cell.strip().lower()
+    text = unicodedata.normalize("NFKC", cell).strip().lower()  # also makes every kind of space a plain one
     if text in _MISSING or _SPREADSHEET_FAULT.fullmatch(text):
         return math.nan
     text = text.translate(_NOISE).removeprefix("=").strip("\"' ")
-    scale = 100 if text.endswith("%") else 1
     text = text.removesuffix("%").strip()
     if len(text) > 60:
         return None
@@ -55,7 +55,7 @@ def number(cell: Any, decimal: str = ".") -> float | None:
     elif text.lstrip("+-") not in ("nan", "inf", "infinity"):
         return None
     try:
-        return float(text) / scale
+        return float(text)
     except ValueError:
         return None
 

@@ -48,7 +48,7 @@ def _spectrum(table: Table, roles: list[str], place: int, number: int, several: 
     if not any(header) and table.preamble and labels.is_axis(table.preamble[-1]):  # a header that would not split
         about.append(table.preamble[-1])
     letters = labels.is_axis(header[axis]) and not several
-    percent = any(map(labels.says_percent, about))
+    percent = place in table.percent_signs or any(map(labels.says_percent, about))
     error, notes = _errors(table, roles, place, percent)
     bad = np.zeros(len(values), dtype=bool)
     for i in (i for i, role in enumerate(roles) if role == "flag" and i != place):
@@ -62,7 +62,7 @@ def _spectrum(table: Table, roles: list[str], place: int, number: int, several: 
         name=(header[place] or f"column {number}") if several else "",
         unit=unit,
         quantity=next(filter(None, (labels.quantity_in(text, letters) for text in about)), None),
-        percent=(percent and not table.percent_signs) or None,
+        percent=percent or None,
         notes=tuple(notes),
         column=number,
     )
@@ -77,8 +77,8 @@ def _errors(table: Table, roles: list[str], place: int, percent: bool) -> tuple[
     error = np.where(is_fill(error), np.nan, error)
     if not np.any(error > 0):  # archives write 0 for "not measured"
         return None, []
-    in_percent = labels.says_percent(label)
-    if labels.is_relative(label) and not (percent and in_percent and "rel" not in label.lower()):
+    in_percent = found in table.percent_signs or labels.says_percent(label)
+    if (in_percent or labels.is_relative(label)) and not (percent and in_percent and "rel" not in label.lower()):
         return error * np.abs(table.values[:, place]) / (100 if in_percent else 1), [
             f"Took {label!r} as a share of each value."
         ]

@@ -46,7 +46,7 @@ def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | No
     if not good.all():
         left_out = f"Left out {counted(len(good) - len(rows), 'point')} with a missing or fill value."
         # Blank cells beyond the last point only pad a short column, and an archive's fill values are routine.
-        unexpected = np.isinf(raw.value).any() or np.isnan(raw.value[rows[0] : rows[-1]]).any()
+        unexpected = np.isinf([raw.axis, raw.value]).any() or np.isnan(raw.value[rows[0] : rows[-1]]).any()
         (cautions if unexpected else notes).append(left_out)
     for row in rows[strays(raw.axis[good], raw.value[good])]:
         good[row] = placed[row] = False

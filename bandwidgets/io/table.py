@@ -27,7 +27,7 @@ class Table:
     values: Array  # (row, column); a column of text is all NaN
     header: list[str]  # a label a column, which may be empty
     preamble: list[str]  # the lines above the numbers
-    percent_signs: bool = False  # the cells carried them, and are fractions already
+    percent_signs: tuple[int, ...] = ()  # the columns whose cells carry one
 
 
 class NoTable(InputError):
@@ -71,12 +71,15 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
     block = _without_strays([i for i, row in enumerate(parsed) if fits(row)], parsed, numeric[0])
     if len(block) < 2:
         raise NoTable
-    first, last = block[0], block[-1]
-    header = _header(rows[:first], max(width, numeric[-1] + 1) if not ragged else width, ragged)
+    # A first or last row with one spoiled cell is still part of the table, and no header or footer.
+    first = block[0] - (block[0] > 0 and _alike(parsed[block[0] - 1], parsed[block[0]]))
+    last = block[-1] + (block[-1] + 1 < len(rows) and _alike(parsed[block[-1] + 1], parsed[block[-1]]))
+    header = _header(rows[:first], width, ragged)
     if last - first >= len(block):
-        for i in sorted(set(range(first, last)).difference(block)):
+        for i in sorted(set(range(first, last + 1)).difference(block)):
             if rows[i] not in rows[max(first - 2, 0) : first]:  # a header may be printed again on every page
                 _check_gap(rows[i], parsed[i], numeric, lines[i])
+                block += [i] * _alike(parsed[i], parsed[block[0]], loosely=True)  # counted as a missing point
     width = max(width, len(header))
     for i in block:
         if len(parsed[i]) > width and any(v is not None and v == v for v in parsed[i][width:]):
@@ -87,9 +90,8 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
     values = np.array(full, dtype=float)
     values[:, [i for i in range(min(width, max(map(len, typical)))) if i not in numeric]] = np.nan
     preamble = [" ".join(str(cell) for cell in row if cell is not None) for row in rows[:first][-200:]]
-    return Table(
-        values, (header + [""] * width)[:width], preamble, any(str(cell).endswith("%") for cell in rows[first])
-    )
+    signs = tuple(i for i, cell in enumerate(rows[block[0]]) if str(cell).strip().endswith("%"))
+    return Table(values, (header + [""] * width)[:width], preamble, signs)
 
 
 def _numeric_columns(rows: list[list[float | None]]) -> list[int]:
@@ -99,6 +101,13 @@ def _numeric_columns(rows: list[list[float | None]]) -> list[int]:
         for i, column in enumerate(columns)
         if sum(v is not None and v == v for v in column) >= max(column.count(None), 1)
     ]
+
+
+def _alike(row: list[float | None], model: list[float | None], loosely: bool = False) -> bool:
+    """Whether a row has numbers where a row of data has, but for one; unless ``loosely``, much the same ones."""
+    pairs = [(a, b) for a, b in zip(row, model) if b is not None and b == b]
+    close = sum(a is not None and (a == a if loosely else abs(a - b) <= 0.1 * abs(b)) for a, b in pairs)
+    return len(row) == len(model) and close >= max(len(pairs) - 1, 1)
 
 
 def _without_strays(block: list[int], parsed: list[list[float | None]], axis: int) -> list[int]:

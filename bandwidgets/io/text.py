@@ -80,7 +80,8 @@ def _score(lines: list[str], delimiter: str | None) -> float:
     rows = [_split(line, delimiter)[:50] for line in table.sample(lines, 100)]
     decimal = cells.decimal_mark(cell for row in rows for cell in row[:20])
     parsed = [[cells.number(cell, decimal) for cell in row] for row in rows]
-    return sum(1 - row.count(None) / len(row) for row in parsed if table.is_data(row))
+    # Spaces also split what tabs do, so they must do clearly better to win.
+    return (1.0 if delimiter else 0.9) * sum(1 - row.count(None) / len(row) for row in parsed if table.is_data(row))
 
 
 def _refuse_split_decimals(rows: list[list[str]]) -> None:

@@ -55,7 +55,7 @@ class EMG(Band):
         yield unit
         by_mu = (unit - gauss) * (h / tau)
         by_tau = (unit * (r * u - 1)) * (h / tau) - by_mu * (r * r)
-        if np.max(r) > _SERIES_ABOVE:
+        if (r > _SERIES_ABOVE).any():
             near_mu, near_tau = _series(np.clip(u, -40, 40), np.minimum(1 / r, 1 / _SERIES_ABOVE))
             by_mu = np.where(r > _SERIES_ABOVE, near_mu * gauss * (h / sigma), by_mu)
             by_tau = np.where(r > _SERIES_ABOVE, near_tau * gauss * (h / sigma), by_tau)

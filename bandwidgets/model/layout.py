@@ -100,7 +100,7 @@ class Layout:
             terms = group.profile.terms(points, *p[:, group.columns, None].transpose(2, 0, 1, 3))
             curves[:, group.bands] = next(terms)
             if slopes:
-                blocks.extend(islice(terms, group.moving))
+                blocks += islice(terms, group.moving)
         return curves, blocks
 
     def base(self, p: Array, x: Array) -> list[Array]:

@@ -14,7 +14,7 @@ from bandwidgets.units import Array
 
 INK = "var(--bw-ink)"
 MOST_DOTS = 600  # more points than this are drawn as a line
-MOST_DRAWN = 2000  # and a line through more than this is thinned
+MOST_DRAWN = 1200  # and a line through more than this is thinned
 _STROKES = {"line": 1.7, "thin": 1.0, "dashed": 1.2, "points": 3.6, "markers": 8.0, "fill": 1.3, "shade": 0.0}
 
 

@@ -134,6 +134,7 @@ def test_splib06_has_deleted_points_and_errors_of_zero(read):
         ("Dear colleague,\nthe spectra follow.", "no rows with two or more numbers"),
         ("400,0,31\n405,0,32\n410,0,05\n", "both decimals and columns"),
         (lines(NM, VALUE).replace("1750 ", "1750 O"), "line 11 has 'O0"),
+        (lines(NM, VALUE, header="nm R\n").replace("1250", "about1250"), "line 2 has 'about"),
         (lines(NM, VALUE) + "second sample\n" + lines(NM, VALUE / 2), "line 27"),
         (lines(NM, VALUE, header="Wavelength(micron) R\n"), "calls its axis µm"),
         (lines(NM / 1000, VALUE, header="energy_eV R\n"), "in eV"),
@@ -201,3 +202,14 @@ def test_a_true_percentage_of_nines_is_kept(read):
 @pytest.mark.parametrize(("label", "error"), [("error(%)", 2), ("rel_error", 0.02)])
 def test_relative_errors_are_shares_of_their_values(read, label, error):
     assert read(lines(NM, VALUE, np.full(26, error), header=f"nm R {label}\n")).error == pytest.approx(0.02 * VALUE)
+
+
+def test_a_first_row_without_a_wavelength_is_counted_and_not_taken_for_the_header(read):
+    spectrum = read(lines(NM, VALUE, header="nm Transmittance\n").replace("1250", "n/a"))
+    assert (len(spectrum), spectrum.quantity) == (25, "transmission")
+    assert any("Left out 1 point" in note for note in spectrum.notes)
+
+
+def test_percent_signs_and_wide_digits_in_cells_are_understood(read):
+    text = "".join(f"{x},{100 * y:.3f}%\n" for x, y in zip(NM, VALUE)).replace("1250.0", "１２５０．０")
+    assert (read(text).wavelength, read(text).value) == (pytest.approx(NM), pytest.approx(VALUE))
