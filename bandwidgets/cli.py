@@ -16,6 +16,8 @@ from bandwidgets.errors import InputError
 from bandwidgets.version import __version__
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from bandwidgets.fitting import Result, Series
 
 
@@ -102,8 +104,16 @@ def _fit_parser() -> Parser:
         help="quote the refits' sd (the default), or their fwhm as Potin et al. do",
     )
     add("--statistics", action="store_true", help="add the statistics, intervals and polynomial minimum")
+    add(
+        "--compare",
+        action="append",
+        default=[],
+        metavar="RECIPE[:BANDS]",
+        help="another fit to set beside it, such as 3um:2",
+    )
     add("--json", action="store_true", help="print a list with an object for each spectrum")
     add("--out", metavar="FILE", help="write .csv, .xlsx or .tex; for one spectrum also .svg, .pdf, .png, .py or .json")
+    add("--part", default="bands", help="with --out: curves for .csv, or histograms for a figure")
     return parser
 
 
@@ -122,16 +132,16 @@ def _fit(options: argparse.Namespace) -> int:
     if not results:
         raise InputError(reasons[0] + f" {len(reasons) - 1} more failed too." * (len(reasons) > 1))
     if out:
-        save(results[0] if len(series.results) == 1 else series, out)
+        save(results[0] if len(series.results) == 1 else series, out, options.part)
     if options.json:
         print(
             json.dumps(
-                [_entry(*row, options.statistics) for row in zip(series.names, series.results, series.reasons)],
+                [_entry(*row, options) for row in zip(series.names, series.results, series.reasons)],
                 indent=1,
             )
         )
     elif not out:
-        print("\n\n".join(_text(result, options.statistics) for result in results))
+        print("\n\n".join(_text(result, options) for result in results))
     for reason in reasons:
         print(f"bandwidgets: {reason}", file=sys.stderr)
     return 1 if reasons else 0
@@ -164,15 +174,28 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
     )
 
 
-def _text(result: Result, statistics: bool) -> str:
+def _text(result: Result, options: argparse.Namespace) -> str:
     from bandwidgets.rounding import plus_minus
 
     lines = [repr(result), *(f"- {note}" for note in result.spectrum.notes)]
-    if statistics:
+    if options.statistics:
         lines += [repr(result.statistics), result.statistics.correlation.round(2).to_string()]
         if minimum := _minimum(result):
             lines.append(f"polynomial minimum: {plus_minus(minimum['position'], minimum['position_err'])} nm")
+    if options.compare:
+        lines.append(_comparison(result, options).to_string(float_format="{:.5g}".format))
     return "\n".join(lines)
+
+
+def _comparison(result: Result, options: argparse.Namespace) -> pd.DataFrame:
+    """The other fits use this one's points, so that their statistics can be compared."""
+    from bandwidgets.fitting import compare, fit
+
+    fits = [result]
+    for recipe, _, bands in (text.partition(":") for text in options.compare):
+        count = int(bands) if bands.isdecimal() else bands or None
+        fits.append(fit(result.spectrum, recipe, bands=count, window=result.window, mask=result.mask))
+    return compare(fits)
 
 
 def _minimum(result: Result) -> dict[str, float] | None:
@@ -184,7 +207,7 @@ def _minimum(result: Result) -> dict[str, float] | None:
         return None
 
 
-def _entry(name: str, result: Result | None, reason: str, statistics: bool) -> dict[str, Any]:
+def _entry(name: str, result: Result | None, reason: str, options: argparse.Namespace) -> dict[str, Any]:
     from bandwidgets.export.workspace_file import plain
 
     if result is None:
@@ -193,8 +216,10 @@ def _entry(name: str, result: Result | None, reason: str, statistics: bool) -> d
     entry["notes"] = list(result.spectrum.notes)
     if len(result.saturation):
         entry["saturation"] = result.saturation.to_dict("records")
-    if statistics:
+    if options.statistics:
         found = result.statistics
         tables = {"intervals": found.intervals.to_dict("index"), "correlation": found.correlation.to_dict("index")}
         entry["statistics"] = found.scalars() | tables | {"polynomial_minimum": _minimum(result)}
+    if options.compare:
+        entry["comparison"] = _comparison(result, options).reset_index(names="fit").to_dict("records")
     return plain(entry)

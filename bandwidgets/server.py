@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import ipaddress
 import logging
 import os
@@ -9,7 +10,6 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ from bandwidgets.errors import InputError
 
 DEFAULT_PORT = 8866
 _FIRST = "fit.ipynb"
-_WARMING_PAUSE = 2.0  # seconds between starting the other pages' kernels, so that the first page is not kept waiting
+_PAUSE = 3.0  # seconds that the browser gets to draw a page before another kernel starts
 
 
 def dashboards() -> Path:
@@ -61,18 +61,20 @@ class Server(Voila):
         ]
 
     def listen(self) -> None:
-        loop = IOLoop.current()
-        others = sorted(path.name for path in dashboards().glob("*.ipynb") if path.name != _FIRST)
-        for turn, name in [(0, _FIRST), *enumerate(others, 2)]:
-            loop.call_later(turn * _WARMING_PAUSE, partial(self.kernel_manager.fill_if_needed, 0, name))
-        loop.add_callback(self._announce)
+        IOLoop.current().add_callback(self._warm)
         super().listen()
 
     def launch_browser(self) -> None:
         threading.Thread(target=webbrowser.open, args=(self.connection_url,), daemon=True).start()
 
-    def _announce(self) -> None:
+    async def _warm(self) -> None:
+        """One page at a time, so that on a slow machine the page being opened is not kept waiting."""
         print(f"bandwidgets is at {self.connection_url} (Ctrl+C stops it)", flush=True)
+        for name in sorted((path.name for path in dashboards().glob("*.ipynb")), key=lambda name: name != _FIRST):
+            self.kernel_manager.fill_if_needed(0, name)
+            for starting in list(self.kernel_manager._pools[name]):
+                await (await starting)["task"]
+            await asyncio.sleep(_PAUSE if name == _FIRST else 0)
 
 
 def serve(files: Sequence[str], host: str, port: int | None, browser: bool) -> None:
@@ -87,8 +89,8 @@ def serve(files: Sequence[str], host: str, port: int | None, browser: bool) -> N
     )
     config.VoilaKernelManager.preheat_denylist = [
         ".*"
-    ]  # Voilà would start them all at once; `listen` takes them in turn
-    config.VoilaKernelManager.fill_delay = _WARMING_PAUSE
+    ]  # Voilà would start them all at once; `_warm` takes them in turn
+    config.VoilaKernelManager.fill_delay = _PAUSE
     config.VoilaKernelManager.cull_idle_timeout = (
         4 * 3600
     )  # seconds, for a kernel whose browser vanished without a word

@@ -60,7 +60,7 @@ class State(Worker):
         """
         with self.attempt():
             work = edit(self.work)
-            if _footing(work) != _footing(self.work):
+            if work.spectrum is self.work.spectrum and _footing(work) != _footing(self.work):
                 work = _settled(work)
             if work == self.work:
                 return
@@ -118,6 +118,13 @@ class State(Worker):
 
         self.change(masked)
 
+    def set_misfit(self, misfit: float) -> None:
+        def weighted(work: Workspace) -> Workspace:
+            points(work.spectrum, work.model.space, work.selection, misfit)  # refuses a bad one
+            return replace(work, misfit=misfit)
+
+        self.change(weighted)
+
     def set_continuum(self, continuum: str | Continuum) -> None:
         self.edit_model(lambda model: model.with_continuum(continuum))
 
@@ -174,8 +181,8 @@ class State(Worker):
 
 
 def _footing(work: Workspace) -> tuple[Any, ...]:
-    """All that the continuum's place on the data depends on."""
-    return work.spectrum, work.selection, work.model.continuum, work.model.space
+    """All that the continuum's place on one spectrum depends on."""
+    return work.selection, work.model.continuum, work.model.space
 
 
 def _settled(work: Workspace) -> Workspace:

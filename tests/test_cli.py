@@ -50,6 +50,11 @@ def test_a_saved_model_is_applied_with_its_mask(capsys, folder):
     assert entry["statistics"]["points"] == np.sum(X < 3000)
 
 
+def test_other_fits_are_set_beside_it(capsys, folder):
+    _, out, _ = run(capsys, folder / "run0.txt", "--bands", 2, "--compare", "3um:1", "--json")
+    assert [row["free"] for row in json.loads(out)[0]["comparison"]] == [10, 6]
+
+
 def test_a_parameter_can_be_shared(capsys, folder):
     _, out, _ = run(capsys, folder, "--share", "tau", "--json", "--statistics")
     assert len({entry["statistics"]["intervals"]["tau1"]["value"] for entry in json.loads(out)}) == 1

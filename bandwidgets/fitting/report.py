@@ -59,7 +59,8 @@ def method(result: Result) -> str:
 
 def summary(result: Result) -> list[str]:
     space = " in ln R" if result.model.space is Space.LOG else ""
-    lines = [f"rms {result.rms:.2g}{space} over {len(result._residual):,} points; {method(result)}."]
+    floor = f", weighted with a misfit of {result.misfit:g}" * bool(result.misfit)
+    lines = [f"rms {result.rms:.2g}{space} over {len(result._residual):,} points{floor}; {method(result)}."]
     if any("t" in band.params for band in result.model.bands):
         for i, (t, err, low, high, verdict) in result.saturation.iterrows():
             lines.append(

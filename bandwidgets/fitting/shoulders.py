@@ -52,24 +52,21 @@ def frame(spectrum: Spectrum, recipe: Recipe, selection: Selection) -> Frame:
     near, smooth = outline.smoothed(x, -y if spectrum.quantity == "absorbance" else y)
     noise = outline.scatter(y) if spectrum.error is None else np.interp(near, spectrum.wavelength, spectrum.error)
     data = Outline(near, smooth, noise + np.zeros(len(near)))
-    first, last, continuum, remarks = 0, len(near) - 1, recipe.continuum, ()  # type: ignore[var-annotated]
-    if recipe.shoulders and isinstance(continuum, Line):
-        first, last, continuum, remarks = _held_line(data, recipe.shoulders)  # type: ignore[assignment]
-    elif recipe.shoulders:
-        left, right = map(data.within, recipe.shoulders)
-        first, last = data.highest(left) if len(left) else first, data.highest(right) if len(right) else last
+    lefts, rights = map(data.within, recipe.shoulders or ((0, 0), (0, 0)))
+    first, last = data.highest(lefts) if len(lefts) else 0, data.highest(rights) if len(rights) else len(near) - 1
+    continuum, remarks = recipe.continuum, []
+    if recipe.method == "search" and len(lefts) and len(rights):
+        first, last, continuum = _held_line(data, lefts, rights)
+    elif recipe.method == "search":
+        first, last, continuum = 0, len(near) - 1, _level_line(data, lefts, rights)
+        remarks.append("The data do not reach both shoulders of the band, so the continuum is taken as level.")
     ends = np.floor(near[first] if first else x[0]), np.ceil(near[last] if last < len(near) - 1 else x[-1])
-    return Frame(Selection(selection.window or ends, selection.mask), continuum, remarks)
+    return Frame(Selection(selection.window or ends, selection.mask), continuum, tuple(remarks))
 
 
-def _held_line(data: Outline, ranges: tuple[Range, Range]) -> tuple[int, int, Line, tuple[str, ...]]:
+def _held_line(data: Outline, lefts: Array, rights: Array) -> tuple[int, int, Line]:
     """A line that may only just leave the two shoulders. Left free, it trades against one very wide band."""
     x, y, noise = data.x, data.y, data.noise
-    lefts, rights = map(data.within, ranges)
-    if not len(lefts) or not len(rights):
-        return 0, len(x) - 1, _level_line(data, lefts, rights), (
-            "The data do not reach both shoulders of the band, so the continuum is taken as level.",
-        )  # fmt: skip
     # Of a shoulder that slopes, only the part nearest the band counts.
     left = data.highest(lefts[x[lefts] >= x[lefts[-1]] - _LAST_STRETCH])
     right = int(rights[np.argmax((y[rights] - noise[rights] / 2 - y[left]) / (x[rights] - x[left]))])
@@ -83,7 +80,7 @@ def _held_line(data: Outline, ranges: tuple[Range, Range]) -> tuple[int, int, Li
     if x[-1] - x[right] < _LAST_STRETCH / 3:  # the data end while still climbing out of the band
         slack[1] += 2 * max(np.interp(x[right] - _LAST_STRETCH, x, below - 2 * noise), 0)
     hold = tuple(significant(h, 2) for h in np.minimum(_HOLD + slack / np.maximum(size, 1e-30), 0.5))
-    return first, last, Line((significant(x[left]), significant(x[right])), hold=hold), ()
+    return first, last, Line((significant(x[left]), significant(x[right])), hold=hold)
 
 
 def _level_line(data: Outline, lefts: Array, rights: Array) -> Line:

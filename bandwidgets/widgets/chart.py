@@ -54,7 +54,7 @@ class Chart(w.VBox):
         ends = [np.add(t.y, side * _bars(t)) for t in traces for side in (-1, 1) if t.style == "markers"]
         y_range = graph.y_range or c.extent([*(t.y for t in traces), *ends], 0.07)
         self.canvas.span_y(*y_range, graph.y_label)
-        paths = [("shade", GREY, *c.boxes(graph.shaded, *y_range))]
+        paths: list[Any] = [("shade", GREY, *c.boxes(graph.shaded, *y_range))]
         for trace in traces:
             x, y, style = np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float), trace.style
             if style == "points" and len(x) > c.MOST_DOTS:

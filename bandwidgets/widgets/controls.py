@@ -20,6 +20,7 @@ from bandwidgets.widgets.sliders import BandSliders
 
 RECIPE_CHOICES = [(recipe.title, name) for name, recipe in RECIPES.items()]
 COUNT_CHOICES = [("auto", 0), *((str(count), count) for count in range(1, 7))]
+_MISFIT = "Added in quadrature to every error, so that priors have a say. The silicate recipes set it; usually it is 0"
 _SUBTRACTED = "line, bands subtracted"
 
 
@@ -37,6 +38,7 @@ class Controls(View):
         )
         self.window = _ranges_field("Window", "all (nm)", "The range to fit in nm, such as 2600-3700")
         self.mask = _ranges_field("Masks", "none (nm)", "Ranges to leave out in nm, such as 2500-2850, 3350-3600")
+        self.misfit = w.FloatText(description="Misfit", tooltip=_MISFIT, _dom_classes=["bw-field"])
         self._undo, self._redo = button("Undo", state.undo), button("Redo", state.redo)
         self._fit = button("Fit", state.fit, "Fit, starting from the sliders")
         auto = button(
@@ -44,7 +46,7 @@ class Controls(View):
         )
         self._cards = column()
         self._add = Menu("+ Add band", {name: partial(state.add_band, name) for name in PROFILES})
-        rest = [row([self._add]), BandSliders(state, CONTINUUM, folded=True, styled=False)]
+        rest = [row([self._add]), BandSliders(state, CONTINUUM, folded=True, styled=False), self.misfit]
         self.children = [
             row([auto, self._fit, self._undo, self._redo]),
             Activity(state),
@@ -56,6 +58,7 @@ class Controls(View):
         self.watch(state, "work", self._redraw)
         on_edit(self.recipe, lambda: state.work.recipe, lambda name: state.change(partial(replace, recipe=name)))
         on_edit(self.continuum, self._continuum_name, self._pick_continuum)
+        on_edit(self.misfit, lambda: state.work.misfit, state.set_misfit)
         on_edit(self.window, lambda: _written(state.work.window), self._type_window)
         on_edit(self.mask, lambda: _written(*state.work.mask), self._type_mask)
 
@@ -89,6 +92,7 @@ class Controls(View):
         self.recipe.value, self.continuum.value = work.recipe, self._continuum_name()
         show(self.count, RECIPES[work.recipe].method == "search")
         self.window.value, self.mask.value = _written(work.window), _written(*work.mask)
+        self.misfit.value = work.misfit
         self._add.items = [name for name, profile in PROFILES.items() if work.model.takes(profile)]
         count, had = len(work.model.bands), len(self.bands)
         if count != had:

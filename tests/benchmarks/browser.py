@@ -63,7 +63,7 @@ def opened(browser, url):
 def first_curve(browser, url):
     visitor, seconds = opened(browser, url)
     visitor.close()
-    time.sleep(7)  # until the next kernel is warm
+    time.sleep(8)  # until the next kernel is warm
     return seconds
 
 
@@ -72,7 +72,7 @@ def redraws(browser, url, which, workspace=None):
     if workspace:
         visitor.upload("Open file…", workspace)
         visitor.page.get_by_text("2,000 points ·").wait_for()
-    time.sleep(7)
+    time.sleep(8)
     times = np.median(visitor.page.evaluate(MOVES, which), axis=0) / 1000
     visitor.close()
     return times
@@ -93,7 +93,7 @@ def rows():
             serving([sys.executable, "-m", "bandwidgets", "--no-browser"], cwd=folder) as ours,
         ):
             browser = launch(playwright)
-            time.sleep(25)  # until every page is warm
+            time.sleep(35)  # until every page is warm
             curve, everything = redraws(browser, ours, -1, workspace)
             baseline, _ = redraws(browser, bare, 0)
             yield Row("slider to redrawn model, 5 bands, 2000 points", "bare page", curve, baseline, within=1.5)

@@ -59,7 +59,7 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.on("request", self._record)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(40_000)
+        self.page.set_default_timeout(90_000)
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 

@@ -11,7 +11,7 @@ import bandwidgets as bw
 from tests import references
 from tests.browser.harness import CURVE
 
-expect.set_options(timeout=40_000)
+expect.set_options(timeout=90_000)
 TABLE = ".bw-foot > :not(.bw-parked) .bw-table"
 
 

@@ -211,3 +211,11 @@ def test_each_spectrum_of_a_file_keeps_its_fit(fitter):
     assert fitter.result is None
     fitter._files._picker.value = 0
     assert fitter.result is result is not None
+
+
+def test_a_file_of_negative_values_opens_so_that_its_quantity_can_be_changed(fitter):
+    fitter._files.upload.take({"a.txt": text_file(bw.Spectrum(X, -pallas_like().value / 2))})
+    fitter._files.quantity.value = "absorbance"
+    fitter.state.auto_fit()
+    fitter.state.wait()
+    assert fitter.result.bands.depth[0] == pytest.approx(0.148, abs=0.01)
