@@ -36,8 +36,8 @@ def solve(
     starts: Array,
     bounds: Bounds,
     *,
-    tolerance: float = 1e-9,
-    damping: float = 1e-3,
+    tolerance: float = 1e-8,
+    damping: float = 1e-4,
     steps: int = 1000,
     cancel: Event | None = None,
 ) -> Solution:
@@ -48,7 +48,7 @@ def solve(
         cost, gradient, curvature = equations(x, rows)
         found = Solution(x.copy(), cost.copy(), np.full(len(x), x.shape[1] == 0))
         scale = np.full(x.shape, 1e-150)
-        lam, growth = np.full(len(x), damping), np.full(len(x), 4.0)
+        lam, growth = np.full(len(x), damping), np.full(len(x), 2.0)
         for _ in range(steps if x.shape[1] else 0):
             if cancel is not None and cancel.is_set():
                 raise Cancelled
@@ -57,7 +57,10 @@ def solve(
             broken = ~np.isfinite(best_gain + cost)
             done = broken | (best_gain <= tolerance * cost) | (np.abs(step) <= 1e-13 * np.abs(x)).all(axis=1)
             if done.any():
-                found.values[rows[done]], found.cost[rows[done]] = x[done], cost[done]
+                # The last step costs nothing, and is safe to take unchecked where it is tiny.
+                tiny = (np.abs(step) <= 1e-4 * np.abs(x)).all(axis=1, keepdims=True)
+                last = np.clip(np.where(tiny, x + step, x), bounds.lower, bounds.upper)
+                found.values[rows[done]], found.cost[rows[done]] = last[done], cost[done]
                 found.converged[rows[done]] = ~broken[done]
                 if done.all():
                     return found
@@ -71,7 +74,7 @@ def solve(
             foretold = (cost - new_cost) / _gain(step, gradient, curvature)
             ease = np.fmin(np.fmax(1 - (2 * foretold - 1) ** 3, 0.1), 2.0)
             lam = np.maximum(lam * np.where(better, ease, growth), 1e-14)
-            growth = np.where(better, 4.0, 2 * growth)
+            growth = np.where(better, 2.0, 2 * growth)
             if better.all():
                 x, cost, gradient, curvature = trial, new_cost, new_gradient, new_curvature
                 continue

@@ -34,7 +34,7 @@ class Controls(View):
             options=COUNT_CHOICES, tooltip="How many EMG bands Auto fit uses", layout={"width": "68px"}
         )
         self.continuum = w.Dropdown(
-            options=[*CONTINUA, _SUBTRACTED], description="Continuum", _dom_classes=["bw-field"]
+            options=[*CONTINUA, _SUBTRACTED], description="Continuum", _dom_classes=["bw-grow", "bw-field"]
         )
         self.window = _ranges_field("Window", "all (nm)", "The range to fit in nm, such as 2600-3700")
         self.mask = _ranges_field("Masks", "none (nm)", "Ranges to leave out in nm, such as 2500-2850, 3350-3600")
@@ -46,12 +46,12 @@ class Controls(View):
         )
         self._cards = column()
         self._add = Menu("+ Add band", {name: partial(state.add_band, name) for name in PROFILES})
-        rest = [row([self._add]), BandSliders(state, CONTINUUM, folded=True, styled=False), self.misfit]
+        rest = [BandSliders(state, CONTINUUM, folded=True, styled=False), self.misfit]
         self.children = [
             row([auto, self._fit, self._undo, self._redo]),
             Activity(state),
             row([self.recipe, self.count]),
-            self.continuum,
+            row([self.continuum, self._add]),
             row([self.window, self.mask], "bw-ranges"),
             column([self._cards, *rest], "bw-scroll"),
         ]

@@ -62,7 +62,7 @@ class FileBar(View):
             "Put the last spectrum's model, window and masks on this one",
         )
         self.unit = w.ToggleButtons(
-            options=[(_AS_READ, None), *((symbol, unit) for unit, symbol in SYMBOLS.items())], description="Axis"
+            options=[(_AS_READ, ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())], description="Axis"
         )
         self.quantity = w.Dropdown(options=[(_AS_READ, ""), *zip(QUANTITIES, QUANTITIES)], description="Quantity")
         self.scale = w.Dropdown(options=[_AS_READ, "fraction", "percent"], description="Values")
@@ -114,11 +114,11 @@ class FileBar(View):
 
     def _chosen(self) -> Options:
         percent = None if self.scale.value == _AS_READ else self.scale.value == "percent"
-        return Options(self.unit.value, None, self.quantity.value or None, percent)
+        return Options(self.unit.value or None, None, self.quantity.value or None, percent)
 
     def _show_options(self) -> None:
         sources, self._opener.sources = self._opener.sources, []  # so that resetting the choices reads nothing
-        self.unit.value, self.quantity.value, self.scale.value = None, "", _AS_READ
+        self.unit.value, self.quantity.value, self.scale.value = "", "", _AS_READ
         self._opener.sources = sources
 
     def _reread(self, _: object) -> None:
