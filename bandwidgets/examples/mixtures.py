@@ -90,7 +90,9 @@ def in_energy(result: Result, split: Sequence[int] = (), held: Sequence[int] = (
                 Param(width, width / 4, 2 * width, i not in held),
             )
             bands.append(MGM(Param(min(strength, 3), 0, 3), *place, n=1, name=band.name))
-    return fit(result.spectrum, Model(bands, result.model.continuum), window=result.window)
+    # Left free, the continuum would rise to trade against the widest bands.
+    levels = {name: Param(p.value, 0.9 * p.value, 1.1 * p.value) for name, p in result.model.continuum.params.items()}
+    return fit(result.spectrum, Model(bands, result.model.continuum.replace(**levels)), window=result.window)
 
 
 def energy_against_mgm(spectrum: Spectrum) -> dict[str, Result]:

@@ -148,7 +148,10 @@ def _energy(own: list[Spectrum], scatter: float) -> Scene:
     remarks = (
         []
         if own
-        else [f"{KEY} {_ORIGIN} Our spectrum is of finer grains, with weaker bands, so every model misses it by less."]
+        else [
+            f"{KEY} {_ORIGIN} Our spectrum is of finer grains, with weaker bands, and is not the one that "
+            "the paper fitted."
+        ]
     )
     titled = dict(zip(("MGM", "In energy, one each", "In energy, two each"), fits.values()))
     return Scene(graphs.side_by_side(titled, log=True), table_html(["Model", "Bands", "rms (%)"], rows), remarks, fits)

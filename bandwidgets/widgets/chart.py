@@ -108,6 +108,7 @@ class Charts(w.Box):
         set_class(self, "bw-parked", not rows)
         self.layout.grid_template_columns = "repeat(12, minmax(0, 1fr))"
         self.layout.grid_template_rows = " ".join(f"minmax(0, {row[0].height}fr)" for row in rows) or None
+        self.layout.max_height = "600px" if len(rows) == 1 else None  # or a tall window stretches it out of shape
         shown: list[Chart] = []
         for row in rows:
             for graph in row:
