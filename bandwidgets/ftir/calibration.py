@@ -245,8 +245,8 @@ def _doubts(nu: Array, emissivities: dict[str, Array], imaginary: Array, error: 
             f"The views are out of phase by up to {np.abs(imaginary).max():.3f} in emissivity; "
             "the instrument may have changed between them."
         )
-    if np.median(emissivities[route]) > 1.05:
+    if np.median(emissivities["interferogram"]) > 1.05:
         doubts.append("The emissivity is above 1, so the sample is warmer, or the blackbody cooler, than stated.")
-    if np.median(emissivities[route]) < 0.1:
+    if np.median(emissivities["interferogram"]) < 0.1:
         doubts.append("The emissivity is below 0.1; check the temperatures, and that no two views are swapped.")
     return doubts

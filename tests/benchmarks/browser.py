@@ -23,7 +23,7 @@ scales = {"x": bq.LinearScale(), "y": bq.LinearScale(min=-1, max=1)}
 line = bq.Lines(x=x, y=np.sin(x), scales=scales)
 slider = w.IntSlider(500, max=1000)
 slider.observe(lambda change: setattr(line, "y", np.sin(x + change.new / 100)), "value")
-axes = [bq.Axis(scale=scales["x"]), bq.Axis(scale=scales["y"], orientation="vertical")]
+axes = [bq.Axis(scale=scales["x"]), bq.Axis(scale=scales["y"], side="left")]
 w.VBox([slider, bq.Figure(marks=[line], axes=axes)])
 """
 
