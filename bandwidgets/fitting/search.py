@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandwidgets.fitting import matching
+from bandwidgets.fitting.covariance import Covariance
 from bandwidgets.fitting.noise import run_length
 from bandwidgets.fitting.problem import Points, Problem, place, points, require_enough
 from bandwidgets.fitting.recipes import Recipe
@@ -77,11 +78,19 @@ class Search:
             steps.append(self.best(self.with_one_more(steps[-1].model)))
             if not forced and len(steps) > 2 and not any(self.shows(a, steps[-1]) for a in steps[-3:-1]):
                 break
+        if forced:
+            return self.with_extras(steps[-1], fewer=False).model
         # A band may only prove itself together with the next, so each count is held against the last one accepted.
-        chosen = steps[-1] if forced else steps[0]
-        for trial in [] if forced else steps[1:]:
-            chosen = trial if self.shows(chosen, trial) and self.clear_of_shoulder(trial.model) else chosen
-        return self.with_extras(chosen, fewer=not forced).model if chosen.model.bands else chosen.model
+        accepted = steps[:1]
+        for trial in steps[1:]:
+            if self.shows(accepted[-1], trial) and self.clear_of_shoulder(trial.model):
+                accepted.append(trial)
+        # On a clean, smooth spectrum every further band lowers the residual, long after their depths stop being known.
+        model = accepted[0].model
+        for trial in reversed(accepted[1:]):
+            if self.determined(model := self.with_extras(trial, fewer=True).model):
+                break
+        return model
 
     def with_extras(self, plain: Trial, fewer: bool) -> Trial:
         """With the recipe's Gaussians, if the data show them. An EMG may have been standing in for them."""
@@ -180,6 +189,12 @@ class Search:
         # Schwarz's penalty on the gain in χ², counting only the points that the residual leaves independent.
         independent = max(len(x) / run_length((y - rich.model(x)) / (1.0 if sigma is None else sigma)) - added / 2, 3)
         return bool(independent * (simple.cost - rich.cost) > added * np.log(independent + 3) * rich.cost)
+
+    def determined(self, model: Model) -> bool:
+        """Whether every EMG is deeper than its error."""
+        found = Measurement(model.layout, model.layout.values[None])
+        errors = Covariance(Problem(model, self.data)).errors(found.gradients()[:, 1])
+        return all(d > e for band, d, e in zip(model.bands, found.values[0, :, 1], errors) if isinstance(band, EMG))
 
     def clear_of_shoulder(self, model: Model) -> bool:
         """A band that bottoms out on the left shoulder only bends the continuum."""

@@ -34,6 +34,13 @@ def test_dry_hebe_gives_no_band_and_says_so(data):
     assert "no band" in result.warnings[0]
 
 
+@pytest.mark.parametrize("name", ["SAz-1", "SWy-1", "Labradorite"])
+def test_a_smooth_laboratory_spectrum_gets_only_bands_that_it_determines(data, name):
+    result = bw.fit(measured.usgs(name), "3um")
+    assert (result.bands.depth > result.bands.depth_err).all()
+    assert result.rms < 0.008
+
+
 def test_noise_alone_gives_no_band():
     spectra = [bw.Spectrum(X, 1 + np.random.default_rng(seed).normal(0, 0.01, len(X))) for seed in range(10)]
     assert all(bw.fit(spectrum, "3um").bands.empty for spectrum in spectra)
