@@ -40,7 +40,7 @@ class State(Worker):
             raise InputError(
                 f"Give a spectrum, a result or a workspace, not a {type(subject).__name__}; bw.read makes one."
             )
-        work = subject if isinstance(subject, Workspace) else Workspace.of(subject)
+        work = Workspace.of(subject)
         if model is not None:
             check_request(model, None)
         if isinstance(model, str):
@@ -97,7 +97,7 @@ class State(Worker):
                 self._show(source.pop())
 
     def open(self, subject: Spectrum | Result | Workspace) -> None:
-        self.change(lambda _: subject if isinstance(subject, Workspace) else Workspace.of(subject))
+        self.change(lambda _: Workspace.of(subject))
 
     def borrow(self, other: Workspace) -> None:
         """Put another workspace's model, window and masks on this spectrum."""
@@ -136,16 +136,13 @@ class State(Worker):
             faint = model.with_band(index, new_band(PROFILES[profile], 1000, 0, 100))
             faint = place(work.spectrum, faint, work.selection)
             x, y, _ = points(work.spectrum, faint.space, work.selection)
-            missing = faint.space.absorption(y, faint.space.enter(faint.continuum_at(x))) - sum(
-                b(x) for b in faint.bands
-            )
-            position, height, fwhm = largest_dip(*outline.smoothed(x, np.nan_to_num(missing)))
+            position, height, fwhm = largest_dip(*outline.smoothed(x, np.nan_to_num(faint.unexplained(x, y))))
             return faint.with_band(index, new_band(PROFILES[profile], position, max(height, 0.02), fwhm))
 
         self.edit_model(added)
 
     def remove_band(self, index: int) -> None:
-        self.edit_model(lambda model: model.selected([i for i in range(len(model.bands)) if i != index]))
+        self.edit_model(lambda model: model.without(index))
 
     def fit(self) -> None:
         """Fit from the model on screen. Like ``auto_fit`` and ``monte_carlo`` it returns at once; ``wait`` blocks."""

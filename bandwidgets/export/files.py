@@ -44,7 +44,7 @@ def render(what: Savable, kind: str, part: str = "bands") -> bytes:
     others = ("histograms",) if kind in FIGURES else ("curves",) if kind in ("csv", "xlsx") else ()
     require_choice(f"For .{kind}, the part", part, ("bands", *others))
     if kind == "json":
-        return workspace_file.dumps(what if isinstance(what, Workspace) else Workspace.of(what)).encode()  # type: ignore[arg-type]
+        return workspace_file.dumps(Workspace.of(what)).encode()  # type: ignore[arg-type]
     assert not isinstance(what, Workspace)
     if kind in TABLES:
         return tables.render(what, kind, part)

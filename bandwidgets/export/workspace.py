@@ -22,14 +22,15 @@ class Workspace:
     result: Result | None = None
 
     @classmethod
-    def of(cls, what: Result | Spectrum) -> Workspace:
-        spectrum = what.spectrum if isinstance(what, Result) else what
-        x = spectrum.wavelength
-        bare = cls(spectrum, Model([], "line").placed(x, spectrum.value, spectrum.quantity == "absorbance"))
-        if not isinstance(what, Result):
-            return replace(bare, recipe=_likely_recipe(x[0], x[-1]))
-        work = bare.fitted(what)
-        return replace(work, recipe=_likely_recipe(*(what.window or (x[0], x[-1]))))
+    def of(cls, what: Workspace | Result | Spectrum) -> Workspace:
+        if isinstance(what, Workspace):
+            return what
+        if isinstance(what, Result):
+            recipe = _likely_recipe(*(what.window or what.spectrum.wavelength[[0, -1]]))
+            return cls(what.spectrum, what.model, what.selection, what.misfit, recipe, result=what)
+        x = what.wavelength
+        bare = Model([], "line").placed(x, what.value, what.quantity == "absorbance")
+        return cls(what, bare, recipe=_likely_recipe(x[0], x[-1]))
 
     @property
     def window(self) -> Range | None:

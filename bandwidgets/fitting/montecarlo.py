@@ -49,7 +49,7 @@ def refit(
     """The number of swaps, then the parameters, band measures and whole-band measures of each converged refit."""
     data, layout = problem.data, problem.layout
     for_points, for_priors = np.random.default_rng(seed).spawn(2)
-    reference = Measurement(layout, layout.values[None]).values[0]
+    reference = Measurement(layout).values[0]
     prior_sd = np.divide(1, problem.prior_weight, out=np.zeros(len(problem.start)), where=problem.prior_weight > 0)
     batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, 100))
     swapped, found = 0, []

@@ -11,6 +11,7 @@ from bandwidgets.errors import InputError
 from bandwidgets.fitting.selection import Selection
 from bandwidgets.fitting.solver import Bounds, Solution, solve
 from bandwidgets.model import Model
+from bandwidgets.model.layout import LEAST_LEVEL
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import Spectrum
@@ -61,7 +62,7 @@ class Problem:
         self.model, self.data, free = model, data, layout.free
         self.start = np.clip(layout.values, layout.lower, layout.upper)[free]
         # A width that jumps to nothing leaves no slope to come back by.
-        positive = [layout.specs[i].role == "width" or (layout.lower[i] == 1e-12) for i in free]
+        positive = [layout.specs[i].role == "width" or layout.lower[i] == LEAST_LEVEL for i in free]
         self.bounds = Bounds(layout.lower[free], layout.upper[free], np.where(positive, 0.25, np.nan))
         priors = np.array([layout.params[i].prior or (0.0, np.inf) for i in free]).reshape(-1, 2)
         self.prior_mean, self.prior_weight = priors[:, 0], 1 / priors[:, 1]

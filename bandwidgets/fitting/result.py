@@ -179,7 +179,7 @@ class Result:
 
     @cached_property
     def _measurement(self) -> Measurement:
-        return Measurement(self.model.layout, self.model.layout.values[None])
+        return Measurement(self.model.layout)
 
     @cached_property
     def _gradients(self) -> Array:
@@ -197,6 +197,6 @@ class Result:
     def _whole_row(self) -> Array:
         if len(self.model.bands) < 2:
             return self._table[0] if self.model.bands else np.full(len(COLUMNS), np.nan)
-        found = Measurement(self.model.layout, self.model.layout.values[None], whole=True)
+        found = Measurement(self.model.layout, whole=True)
         errors = self.refits.spread(self.refits.whole) if self.refits else self._covariance.errors(found.gradients())
         return np.stack([found.values[0, 0], errors[0]], axis=-1).ravel()

@@ -69,8 +69,7 @@ class Search:
 
     def missing(self, model: Model) -> Array:
         """The absorption that the model has yet to explain."""
-        x, y, _ = self.data
-        return model.space.absorption(y, model.continuum_at(x)) - sum(band(x) for band in model.bands)
+        return model.unexplained(self.data.x, self.data.y)
 
     def grow(self, most: int, forced: bool) -> Model:
         steps = [self.best([self.bare])]
@@ -106,17 +105,14 @@ class Search:
         count = len(model.bands)
         if first.cost > 0.9 * plain.cost and count == 1:
             return plain
-        without = [
-            first.model.selected([i for i in range(len(first.model.bands)) if i != gone]) for gone in range(count)
-        ]
+        without = [first.model.without(gone) for gone in range(count)]
         rich = self.best([first.model, *(m for less in without for m in self.with_one_more(less, scattered=0))])
         # A Gaussian that would be wider than its bound is patching the shape of the water band.
         narrow = all(band.values[0] > 0 and band.values[2] < _WIDEST_EXTRA for band in rich.model.bands[count:])
         if not (narrow and self.shows(plain, rich)):
             return plain
         if fewer and count > 1:
-            bands = range(len(rich.model.bands))
-            lean = self.best([rich.model.selected([i for i in bands if i != gone]) for gone in range(count)])
+            lean = self.best([rich.model.without(gone) for gone in range(count)])
             return rich if self.shows(lean, rich) else lean
         return rich
 
@@ -192,7 +188,7 @@ class Search:
 
     def determined(self, model: Model) -> bool:
         """Whether every EMG is deeper than its error."""
-        found = Measurement(model.layout, model.layout.values[None])
+        found = Measurement(model.layout)
         errors = Covariance(Problem(model, self.data)).errors(found.gradients()[:, 1])
         return all(d > e for band, d, e in zip(model.bands, found.values[0, :, 1], errors) if isinstance(band, EMG))
 
@@ -205,7 +201,7 @@ class Search:
 
 
 def _measures(model: Model) -> Array:
-    return Measurement(model.layout, model.layout.values[None]).values[0]
+    return Measurement(model.layout).values[0]
 
 
 def _named(model: Model, recipe: Recipe) -> Model:

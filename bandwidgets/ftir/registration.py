@@ -33,9 +33,10 @@ def coadd(interferograms: Iterable[Interferogram]) -> Interferogram:
         raise InputError("There are no scans to add; give one or more.")
     require_alike([(f"scan {i + 1}", one) for i, one in enumerate(repeats)])
     first, notes = repeats[0], [note for one in repeats for note in one.notes]
-    total = first.scans
+    anchors = first.scans
+    total = anchors.copy()
     for number, one in enumerate(repeats[1:], 2):
-        for direction, (scan, anchor) in enumerate(zip(one.scans, first.scans)):
+        for direction, (scan, anchor) in enumerate(zip(one.scans, anchors)):
             lag = _lag(scan, anchor)
             if lag is None:
                 notes.append(

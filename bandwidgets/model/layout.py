@@ -16,6 +16,7 @@ from bandwidgets.model.expression import Expression, renamed
 from bandwidgets.model.space import Space
 from bandwidgets.units import Array
 
+LEAST_LEVEL = 1e-12  # of a continuum whose logarithm is taken
 CONTINUUM = -1  # the owner of a parameter that belongs to no band
 
 
@@ -38,7 +39,7 @@ class Layout:
         self.params = [param for _, part in parts for param in part.params.values()]
         self.owner = np.array([index for index, part in parts for _ in part.specs], dtype=int)
         self.names = [s.name + (str(i + 1) if i != CONTINUUM else "") for s, i in zip(self.specs, self.owner.tolist())]
-        floor = 1e-12 if space is Space.LOG else -np.inf
+        floor = LEAST_LEVEL if space is Space.LOG else -np.inf
         self.lower = np.array(
             [max(p.min, floor if s.role == "level" else s.low) for p, s in zip(self.params, self.specs)]
         )

@@ -25,9 +25,10 @@ _STEPS = np.array([-1.0, 0.0, 1.0])
 
 
 class Measurement:
-    """The measures of each band or, with ``whole``, of their sum as a single band."""
+    """The measures of each band or, with ``whole``, of their sum; at the layout's own values unless ``p`` is given."""
 
-    def __init__(self, layout: Layout, p: Array, whole: bool = False) -> None:
+    def __init__(self, layout: Layout, p: Array | None = None, whole: bool = False) -> None:
+        p = layout.values[None] if p is None else p
         self._layout, self._p, self._whole = layout, p.copy(), whole and layout.count > 1
         centre, core, tail = np.empty((3, len(p), layout.count, 1))
         self._pinned = np.zeros(layout.count, dtype=bool)

@@ -80,6 +80,10 @@ class Model:
         base = next(self.continuum.terms(np.asarray(x, dtype=float), self.space, *self.continuum.values))
         return self.space.leave(self.space.combine(base, absorption)[0])
 
+    def unexplained(self, x: Array, y: Array) -> Array:
+        """The absorption that data in the fitted space show beyond these bands."""
+        return self.space.absorption(y, self.space.enter(self.continuum_at(x))) - sum(band(x) for band in self.bands)
+
     def band_label(self, index: int) -> str:
         return self.bands[index].name or f"band {index + 1}"
 
@@ -112,6 +116,9 @@ class Model:
             owner = self.layout.owner[i]
             parts[owner] = parts[owner].replace(**{self.layout.specs[i].name: param})
         return Model(parts[:-1], parts[-1], self.peaks)
+
+    def without(self, index: int) -> Model:
+        return self.selected([i for i in range(len(self.bands)) if i != index])
 
     def selected(self, order: Sequence[int]) -> Model:
         """Some of the bands, in a new order. Ties follow their bands; a tie to a band that is gone is released."""

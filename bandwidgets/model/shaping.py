@@ -27,8 +27,7 @@ def shape_of(band: Band) -> Shape:
 
 @lru_cache(maxsize=256)
 def _shape(profile: str, values: tuple[float, ...]) -> Shape:
-    layout = Model(_built(PROFILES[profile], values)).layout
-    found = Measurement(layout, layout.values[None])
+    found = Measurement(Model(_built(PROFILES[profile], values)).layout)
     return Shape(float(found.position[0, 0]), float(found.height[0, 0]), *found.edges[0, 0].tolist())
 
 
