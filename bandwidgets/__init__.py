@@ -12,9 +12,12 @@ from bandwidgets.version import __version__
 if TYPE_CHECKING:
     from bandwidgets import examples, ftir, pages, profiles, widgets
     from bandwidgets.export import load, save
-    from bandwidgets.fitting import Result, Series, band_minimum, compare, fit, fit_series
     from bandwidgets.io import read, read_all
-    from bandwidgets.model import EGO, EMG, MGM, Energy, Flat, Gaussian, Hull, Line, Model, Param, Tangent
+    from bandwidgets.model import EGO, EMG, MGM, Energy, Flat, Gaussian, Hull, Line, Model, Param, Polyline, Tangent
+    from bandwidgets.recipes import Recipe
+    from bandwidgets.results import Result, band_minimum, compare
+    from bandwidgets.series import Series, fit_series
+    from bandwidgets.single import fit
     from bandwidgets.spectrum import Spectrum
     from bandwidgets.state import State
     from bandwidgets.widgets import Fitter
@@ -33,6 +36,8 @@ __all__ = [
     "Line",
     "Model",
     "Param",
+    "Polyline",
+    "Recipe",
     "Result",
     "Series",
     "Spectrum",
@@ -58,9 +63,12 @@ __all__ = [
 _MODULES = ("examples", "ftir", "pages", "profiles", "widgets")
 _HOMES = {
     "export": "load save",
-    "fitting": "Result Series band_minimum compare fit fit_series",
     "io": "read read_all",
-    "model": "EGO EMG MGM Energy Flat Gaussian Hull Line Model Param Tangent",
+    "model": "EGO EMG MGM Energy Flat Gaussian Hull Line Model Param Polyline Tangent",
+    "recipes": "Recipe",
+    "results": "Result band_minimum compare",
+    "series": "Series fit_series",
+    "single": "fit",
     "spectrum": "Spectrum",
     "state": "State",
     "widgets": "Fitter",

@@ -18,7 +18,8 @@ from bandwidgets.version import __version__
 if TYPE_CHECKING:
     import pandas as pd
 
-    from bandwidgets.fitting import Result, Series
+    from bandwidgets.results import Result
+    from bandwidgets.series import Series
 
 
 class Parser(argparse.ArgumentParser):
@@ -76,11 +77,15 @@ def _fit_parser() -> Parser:
     add, span = parser.add_argument, {"nargs": 2, "type": float, "metavar": ("LO", "HI")}
     add("files", nargs="+", metavar="FILE")
     model = parser.add_mutually_exclusive_group()
-    model.add_argument("--recipe", default="3um", help="3um (the default), band1, pyroxene or olivine")
+    model.add_argument(
+        "--recipe",
+        help="auto, features, 3um, band1, pyroxene or olivine; the default is 3um for data that reach "
+        "that band, and otherwise auto",
+    )
     model.add_argument(
         "--model", metavar="WORKSPACE", help="fit the model of a saved workspace, with its window and masks"
     )
-    add("--bands", type=int, help="the number of EMG for 3um; otherwise it is found")
+    add("--bands", type=int, help="the number of bands for features, or of EMG for 3um; otherwise it is found")
     add("--window", help="the range to fit", **span)  # type: ignore[arg-type]
     add("--mask", action="append", default=[], help="a range to leave out; may be repeated", **span)  # type: ignore[arg-type]
     add("--unit", help="nm, um, cm-1 or angstrom, in place of what is detected")
@@ -140,7 +145,9 @@ def _fit(options: argparse.Namespace) -> int:
                 indent=1,
             )
         )
-    elif not out:
+    elif out:
+        print("\n".join(f"{result.spectrum.label}: {result.verdict}" for result in results), file=sys.stderr)
+    else:
         print("\n\n".join(_text(result, options) for result in results))
     for reason in reasons:
         print(f"bandwidgets: {reason}", file=sys.stderr)
@@ -149,9 +156,11 @@ def _fit(options: argparse.Namespace) -> int:
 
 def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
     from bandwidgets.export import load
-    from bandwidgets.fitting.series import fit_series
+    from bandwidgets.fitting.selection import Selection
     from bandwidgets.io.interpret import Options
     from bandwidgets.io.opening import scan
+    from bandwidgets.recipes.default import default_recipe
+    from bandwidgets.series.series import fit_series
     from bandwidgets.spectrum import Spectrum
 
     request = {"model": options.recipe, "bands": options.bands, "window": options.window, "mask": options.mask}
@@ -164,6 +173,7 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
         if any(isinstance(item, Spectrum) and (item.source or {}).get("path") == str(out.resolve()) for item in found):
             raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
         found = [item for item in found if item.name != out.name] or found  # the table of an earlier run
+    request["model"] = request["model"] or default_recipe(found, Selection(options.window))
     series = fit_series(found, **request, shared=options.share, same_bands=options.series or bool(options.share))
     if options.monte_carlo is None:
         return series
@@ -189,7 +199,8 @@ def _text(result: Result, options: argparse.Namespace) -> str:
 
 def _comparison(result: Result, options: argparse.Namespace) -> pd.DataFrame:
     """The other fits use this one's points, so that their statistics can be compared."""
-    from bandwidgets.fitting import compare, fit
+    from bandwidgets.results import compare
+    from bandwidgets.single import fit
 
     fits = [result]
     for recipe, _, bands in (text.partition(":") for text in options.compare):
@@ -199,7 +210,7 @@ def _comparison(result: Result, options: argparse.Namespace) -> pd.DataFrame:
 
 
 def _minimum(result: Result) -> dict[str, float] | None:
-    from bandwidgets.fitting import band_minimum
+    from bandwidgets.results import band_minimum
 
     try:
         return band_minimum(result)._asdict()
@@ -211,9 +222,10 @@ def _entry(name: str, result: Result | None, reason: str, options: argparse.Name
     from bandwidgets.export.workspace_file import plain
 
     if result is None:
-        return {"name": name, "rms": None, "warnings": [reason], "bands": [], "error": reason}
-    entry = {"name": name, "rms": result.rms, "warnings": result.warnings, "bands": result.bands.to_dict("records")}
-    entry["notes"] = list(result.spectrum.notes)
+        return {"verdict": "No fit.", "name": name, "rms": None, "warnings": [reason], "bands": [], "error": reason}
+    entry: dict[str, Any] = {"verdict": result.verdict, "name": name, "recipe": result.recipe, "rms": result.rms}
+    entry |= {"warnings": result.warnings, "bands": result.bands.to_dict("records")}
+    entry["notes"] = [*result.spectrum.notes, *result.notes]
     if len(result.saturation):
         entry["saturation"] = result.saturation.to_dict("records")
     if options.statistics:

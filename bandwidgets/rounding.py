@@ -8,7 +8,7 @@ def rounded(value: float, error: float) -> tuple[str, str]:
     if not math.isfinite(value):
         return "", ""
     if not math.isfinite(error) or error <= 0:
-        return f"{value:.5g}", "inf" if error == math.inf else ""
+        return f"{value:.5g}", ""
     power = math.floor(math.log10(error))
     decimals = (1 if error / 10**power < 3.55 else 0) - power
     if value:
@@ -19,8 +19,11 @@ def rounded(value: float, error: float) -> tuple[str, str]:
 
 
 def plus_minus(value: float, error: float) -> str:
+    """Such as ``2737.8 ± 3.0``. A value that nothing holds is given in words, since its digits mean nothing."""
+    if error == math.inf and math.isfinite(value):
+        return "not determined"
     text, spread = rounded(value, error)
-    return f"{text} ± {'∞' if spread == 'inf' else spread}" if spread else text or "–"
+    return f"{text} ± {spread}" if spread else text or "–"
 
 
 def significant(value: float, digits: int = 6) -> float:

@@ -14,6 +14,8 @@ from bandwidgets.units import SYMBOLS, Array
 QUANTITIES = ("reflectance", "transmission", "absorbance", "emissivity")
 PROVENANCES = ("", "reconstruction", "simulation")
 MAX_POINTS = 1_000_000
+# How those cautions open that only report a repair. Any other caution calls for action.
+REPAIRS = ("Left out ", "Averaged ", "Gave the median error", "No error is a positive number")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,12 +14,13 @@ from traitlets import Any as AnyTrait
 
 from bandwidgets.errors import InputError
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.fitting import Result
-from bandwidgets.fitting.problem import place, points
+from bandwidgets.fitting.points import place, points
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.fitting.single import check_request, run
 from bandwidgets.model import PROFILES, Continuum, Model, outline
 from bandwidgets.model.shaping import largest_dip, new_band
+from bandwidgets.results import Result
+from bandwidgets.results.origin import Region
+from bandwidgets.single import check_request, run
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.worker import Worker
 
@@ -148,7 +149,7 @@ class State(Worker):
         """Fit from the model on screen. Like ``auto_fit`` and ``monte_carlo`` it returns at once; ``wait`` blocks."""
         work = self.work
         self._fit(
-            "Fitting", lambda cancel, _: run(work.spectrum, work.model, work.selection, None, work.misfit, None, cancel)
+            "Fitting", lambda cancel, _: run(work.spectrum, work.model, work.selection, None, work.misfit, cancel)
         )
 
     def auto_fit(self, bands: int | None = None) -> None:
@@ -157,6 +158,11 @@ class State(Worker):
         self._fit(
             "Finding the bands", lambda cancel, _: run(work.spectrum, work.recipe, selection, bands, cancel=cancel)
         )
+
+    def fit_region(self, region: Region) -> None:
+        """Auto fit one of the regions that a result offers."""
+        self.change(lambda work: replace(work, selection=Selection(region.window, work.mask), own_window=True))
+        self.auto_fit()
 
     def monte_carlo(self, count: int = 1000, **options: Any) -> None:
         work = self.work

@@ -1,6 +1,7 @@
 """Other people's measurements, read in place from beside the checkout."""
 
 import re
+import runpy
 from pathlib import Path
 
 import bandwidgets as bw
@@ -28,3 +29,17 @@ def mixtures():
 
 def end_member(name):
     return bw.read(DATA / "relab" / "end_members.csv", column=name)
+
+
+def mineral(word):
+    """The first USGS spectrum, from the visible to 3 µm, whose name holds this word."""
+    return next(spectrum for spectrum in bw.read_all(DATA / "minerals" / "beckman.csv") if word in spectrum.name)
+
+
+def ivuna():
+    return bw.read_all(DATA / "ivuna")
+
+
+def scorer():
+    """The functions of ../shared/score.py, by name."""
+    return runpy.run_path(str(DATA.parent / "score.py"))

@@ -10,9 +10,11 @@ import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.examples.papers import made_from
-from bandwidgets.fitting import Result, Series, fit, fit_series
 from bandwidgets.model import EMG, Model
 from bandwidgets.model.shaping import reshaped
+from bandwidgets.results import Result
+from bandwidgets.series import Series, fit_series
+from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 
 HUMIDITIES = (10, 20, 30, 40, 50, 60, 70, 80, 90)

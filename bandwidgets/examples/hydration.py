@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from bandwidgets.examples.papers import made_from, table
-from bandwidgets.fitting import Result, fit
 from bandwidgets.fitting.selection import Range
 from bandwidgets.model import EMG, Band, Continuum, Gaussian, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.model.shaping import new_band
+from bandwidgets.results import Result
+from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 

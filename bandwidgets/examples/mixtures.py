@@ -12,8 +12,9 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples.papers import made_from, table
-from bandwidgets.fitting import Result, fit
 from bandwidgets.model import MGM, Band, Energy, Model, Param
+from bandwidgets.results import Result
+from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 
 FRACTIONS = (15, 25, 40, 50, 60, 75, 85)  # percent clinopyroxene in the paper's mixtures

@@ -9,9 +9,10 @@ import numpy as np
 
 from bandwidgets.errors import require_choice
 from bandwidgets.examples.papers import made_from, table
-from bandwidgets.fitting import Result, fit
 from bandwidgets.model import EGO, MGM, Band, Energy, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
+from bandwidgets.results import Result
+from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 
 SAMPLES = ("PYX023", "PYX032")

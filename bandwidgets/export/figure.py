@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting import Result, report
 from bandwidgets.model.space import Space
 from bandwidgets.palette import GREY, colour
+from bandwidgets.results import Result, cells
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,6 +32,7 @@ def _fit(result: Result) -> Figure:
 
     curves, model = result.curves, result.model
     figure = Figure(figsize=(7.1, 4.4), layout="constrained")
+    figure.suptitle(result.verdict, x=0.01, ha="left", fontsize=8, wrap=True)
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[4, 1])
     x = np.linspace(curves.wavelength.iloc[0], curves.wavelength.iloc[-1], 1500)
     dots = {"color": GREY, "marker": "o", "markersize": 2, "linestyle": "none", "rasterized": len(curves) > 5000}
@@ -70,7 +71,7 @@ def _histograms(result: Result) -> Figure:
     figure.suptitle(f"{result.spectrum.label}: {result.refits.count} refits")
     for i, row in enumerate(figure.subplots(len(model.bands), 4, squeeze=False)):
         row[0].set_ylabel(model.band_label(i))
-        for axes, heading, (edges, counts) in zip(row, report.headings(model.peaks), report.histograms(result, i)):
+        for axes, heading, (edges, counts) in zip(row, cells.headings(model.peaks), cells.histograms(result.solved, i)):
             axes.stairs(counts, edges, fill=True, color=colour(i))
             axes.set(xlabel=heading, yticks=[])
             axes.locator_params(axis="x", nbins=3)

@@ -9,9 +9,10 @@ from pathlib import Path
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.export import figure, script, tables, workspace_file
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.fitting import Result, Series
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
+from bandwidgets.results import Result
+from bandwidgets.series import Series
 from bandwidgets.spectrum import Spectrum
 
 Savable = Result | Series | Spectrum | Workspace

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import unicodedata
 
-from bandwidgets.fitting import Result, Series, report
+from bandwidgets.results import Result, cells, marks, report
 from bandwidgets.rounding import rounded
+from bandwidgets.series import Series
 
 _ESCAPES = (
     {char: "\\" + char for char in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", '"': "''", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--"}
     | {"µ": r"$\mu$", "μ": r"$\mu$", "±": r"$\pm$", "°": r"$^\circ$", "⁺": "$^+$", "⁻": "$^-$", "−": "$-$"}
+    | {"†": r"$^\dagger$", "‡": r"$^\ddagger$"}
     | {sub: f"$_{n}$" for n, sub in enumerate("₀₁₂₃₄₅₆₇₈₉")}
     | {sup: f"$^{n}$" for n, sup in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 )
@@ -25,16 +27,18 @@ def table(what: Result | Series) -> str:
     single = isinstance(what, Result)
     named = [("", what)] if isinstance(what, Result) else list(zip(what.names, what.results))
     results = [result for _, result in named if result]
-    head = ["Spectrum"] * (not single) + ["Band", *report.headings(any(result.model.peaks for result in results))]
+    head = ["Spectrum"] * (not single) + ["Band", *cells.headings(any(result.model.peaks for result in results))]
     rows = []
     for name, result in named:
         lead = [] if single else [escape(name)]
-        bands = report.rows(result) if result else []
-        rows += [[*lead, escape(band), *(_cell(*cell) for cell in cells)] for band, cells in bands]
+        bands = cells.rows(result.solved) if result else []
+        rows += [[*lead, escape(band), *map(_cell, row)] for band, row in bands]
         if not bands:
             rows.append([*lead, "no band" if result else "no fit", *["--"] * 4])
     subject = what.spectrum.label if isinstance(what, Result) else "the series"
-    caption = "; ".join([f"Bands of {subject}", *map(report.method, results[:1])])
+    key = cells.key([row for result in results for row in cells.rows(result.solved)])
+    caption = "; ".join(filter(None, [f"Bands of {subject}", *(report.method(r.solved) for r in results[:1]), key]))
+    caption = f"{what.verdict} {caption}"
     lines = [
         r"\begin{table}",
         rf"\caption{{{escape(caption)}.}}",
@@ -50,7 +54,9 @@ def table(what: Result | Series) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _cell(value: float, error: float) -> str:
-    text, spread = rounded(value, error)
-    spread = r"\infty" if spread == "inf" else spread
-    return rf"${text} \pm {spread}$" if spread else f"${text}$" if text else "--"
+def _cell(cell: cells.Cell) -> str:
+    if cell.mark == marks.LOOSE:
+        return marks.LOOSE
+    text, spread = rounded(cell.value, cell.error)
+    number = rf"${text} \pm {spread}$" if spread else f"${text}$" if text else "--"
+    return number + escape(marks.SIGNS.get(cell.mark, ""))

@@ -8,15 +8,19 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting import Result, Series
 from bandwidgets.io import read
 from bandwidgets.model import Hull, Model
+from bandwidgets.recipes import Recipe
+from bandwidgets.results import Result
+from bandwidgets.series import Series
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.version import __version__
 
 
 def render(what: Result | Series) -> str:
     if isinstance(what, Series):
+        if isinstance(what.request["model"], Recipe):
+            raise InputError("A script cannot hold a recipe of your own; save the script of each of the results.")
         model, body = what.request["model"], _series(what)
     elif what.pooled is None:
         model, body = what.start, _single(what)
@@ -26,6 +30,8 @@ def render(what: Result | Series) -> str:
         )
     lines = [
         f'"""Repeats a fit made with bandwidgets {__version__}. Wavelengths are in nm."""',
+        "",
+        f"# {what.verdict!r}",
         "",
         "import bandwidgets as bw",
     ]
@@ -104,7 +110,11 @@ def _model(model: Model) -> list[str]:
 def _call(part: Any, indent: str) -> list[str]:
     if len(repr(part)) < 100:
         return [f"{indent}{part!r},"]
-    return [f"{indent}{type(part).__name__}(", *(f"{indent}    {text}," for text in part.arguments()), f"{indent}),"]
+    arguments = [
+        text.replace(", Param(", f",\n{indent}        Param(") if text.startswith("levels=") else text
+        for text in part.arguments()
+    ]
+    return [f"{indent}{type(part).__name__}(", *(f"{indent}    {text}," for text in arguments), f"{indent}),"]
 
 
 def _arguments(**options: Any) -> str:

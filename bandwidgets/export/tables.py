@@ -10,12 +10,14 @@ from typing import Any
 
 from bandwidgets.errors import InputError
 from bandwidgets.export import latex
-from bandwidgets.fitting import Result, Series, report
 from bandwidgets.model.space import Space
+from bandwidgets.results import Result, cells, marks, report
 from bandwidgets.rounding import rounded
+from bandwidgets.series import Series
 from bandwidgets.spectrum import Spectrum
 
 Rows = list[list[Any]]
+_SAID = ("Verdict", "Not decided by the data", "Notes")
 
 
 class Number(str):
@@ -41,27 +43,32 @@ def _bands(what: Result | Series) -> Rows:
     series = what if isinstance(what, Series) else Series([what.spectrum.label], [math.nan], [what], [""], {})
     varies = not all(map(math.isnan, series.values))
     peaks = {result.model.peaks for result in series.results if result}
-    headings = report.headings(peaks == {True})
+    headings = cells.headings(peaks == {True})
     if len(peaks) > 1:
         headings[1] = "Depth (%) or height (absorbance)"
     pairs = [text for heading in headings for text in (heading, heading.replace(" (", " error (", 1))]
-    rows: Rows = [["Spectrum", *["Value"] * varies, "Band", *pairs, "rms", "Errors", "Warnings"]]
+    rows: Rows = [["Spectrum", *["Value"] * varies, "Band", *pairs, "rms", "Errors", "Warnings", *_SAID]]
     for name, value, result, reason in zip(series.names, series.values, series.results, series.reasons):
         head, remarks = [name, *[value] * varies], " ".join(result.warnings) if result else reason
         if result is None or not result.model.bands:
-            rows.append([*head, *[""] * 11, remarks])
+            rows.append([*head, *[""] * 11, remarks, result.verdict if result else "No fit.", "", ""])
             continue
-        tail = [Number(f"{result.rms:.3g}"), report.method(result).removeprefix("errors: "), remarks]
-        for band, cells in report.rows(result):
-            rows.append([*head, band, *(Number(text) for cell in cells for text in rounded(*cell)), *tail])
+        tail = [Number(f"{result.rms:.3g}"), report.method(result.solved).removeprefix("errors: "), remarks]
+        for band, row in cells.rows(result.solved):
+            numbers = [Number(text) for cell in row for text in rounded(cell.value, cell.error)]
+            marked = "; ".join(f"{name}: {cell.mark}" for name, cell in zip(cells.NAMES, row) if cell.mark)
+            rows.append([*head, band, *numbers, *tail, result.verdict, marked, " ".join(result.notes)])
     return rows
 
 
 def _parameters(result: Result) -> Rows:
-    layout, rows = result.model.layout, [["Band", "Parameter", "Value", "Error", "Unit"]]
-    for spec, owner, value, error in zip(layout.specs, layout.owner, layout.values, result._errors):
+    layout, rows = result.model.layout, [["Band", "Parameter", "Value", "Error", "Unit", _SAID[1]]]
+    fit = result.solved
+    for spec, owner, value, error, mark in zip(
+        layout.specs, layout.owner, layout.values, fit.errors, marks.of_parameters(fit)
+    ):
         band = result.model.band_label(owner) if owner >= 0 else "continuum"
-        rows.append([band, spec.name, *map(Number, rounded(value, error)), spec.unit])
+        rows.append([band, spec.name, *map(Number, rounded(value, error)), spec.unit, mark])
     return rows
 
 
@@ -101,7 +108,7 @@ def _workbook(sheets: dict[str, Rows]) -> bytes:
     def typed(sheet: Any, value: Any) -> Any:
         if not isinstance(value, str):
             return value if math.isfinite(value) else None
-        if isinstance(value, Number) and value not in ("", "inf"):
+        if isinstance(value, Number) and value:
             cell = WriteOnlyCell(sheet, float(value))
             cell.number_format = "General" if "e" in value else re.sub(r"-?\d+", "0", value, count=1).translate(_ZEROS)
             return cell

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from bandwidgets.fitting import Result
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.fitting.single import run
 from bandwidgets.model import Model
+from bandwidgets.recipes import RECIPES
+from bandwidgets.results import Result
+from bandwidgets.single import run
 from bandwidgets.spectrum import Spectrum
 
 
@@ -17,7 +18,7 @@ class Workspace:
     model: Model
     selection: Selection = field(default_factory=Selection)
     misfit: float = 0.0
-    recipe: str = "3um"
+    recipe: str = "auto"
     own_window: bool = False  # the user chose the window, so a recipe keeps it
     result: Result | None = None
 
@@ -26,11 +27,9 @@ class Workspace:
         if isinstance(what, Workspace):
             return what
         if isinstance(what, Result):
-            recipe = _likely_recipe(*(what.window or what.spectrum.wavelength[[0, -1]]))
-            return cls(what.spectrum, what.model, what.selection, what.misfit, recipe, result=what)
-        x = what.wavelength
-        bare = Model([], "line").placed(x, what.value, what.quantity == "absorbance")
-        return cls(what, bare, recipe=_likely_recipe(x[0], x[-1]))
+            recipe = what.recipe if what.recipe in RECIPES and not what.origin.reason else "auto"
+            return cls(what.spectrum, what.model, what.selection, what.misfit, str(recipe), result=what)
+        return cls(what, Model([], "line").placed(what.wavelength, what.value, what.quantity == "absorbance"))
 
     @property
     def window(self) -> Range | None:
@@ -52,9 +51,3 @@ class Workspace:
     def apply(self, spectrum: Spectrum) -> Result:
         """Fit this model, with its window and masks, to another spectrum."""
         return run(spectrum, self.model, self.selection, misfit=self.misfit)
-
-
-def _likely_recipe(low: float, high: float) -> str:
-    if high > 3000 or low > 2000:
-        return "3um"
-    return "pyroxene" if high > 2000 else "band1"

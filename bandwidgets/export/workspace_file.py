@@ -11,18 +11,20 @@ import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.fitting import Result
 from bandwidgets.fitting.montecarlo import CONVENTIONS, Refits
-from bandwidgets.fitting.problem import points, require_enough
-from bandwidgets.fitting.recipes import RECIPES
-from bandwidgets.fitting.result import COLUMNS
+from bandwidgets.fitting.points import points, require_enough
 from bandwidgets.fitting.selection import Selection
-from bandwidgets.model import CONTINUA, PROFILES, Model, Param
+from bandwidgets.model import CONTINUA, PROFILES, Model, Param, Polyline
+from bandwidgets.model.measure import Measurement
+from bandwidgets.recipes import RECIPES
+from bandwidgets.results import Result
+from bandwidgets.results.origin import Fault, Origin, Region
+from bandwidgets.results.solved import COLUMNS
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.version import __version__
 
 FORMAT = "bandwidgets workspace"
-VERSION = 1
+VERSION = 2
 _SPECTRUM = ("name", "quantity", "read_as", "provenance", "notes", "cautions", "wavelength", "value", "error")
 
 
@@ -31,6 +33,7 @@ def dumps(work: Workspace) -> str:
         "format": FORMAT,
         "version": VERSION,
         "bandwidgets": __version__,
+        "verdict": work.result and work.result.verdict,
         "model": work.model,
         **vars(work.selection),
         "own_window": work.own_window,
@@ -49,13 +52,14 @@ def _result_entry(result: Result) -> dict[str, Any]:
         "model": result.model,
         **vars(result.selection),
         "misfit": result.misfit,
-        "remarks": result.remarks,
+        "origin": vars(result.origin),
         "pooled": result.pooled,
         "refits": result.refits and vars(result.refits),
         # For other programs. bandwidgets itself measures the stored model again.
-        "bands": [dict(zip(COLUMNS, row)) for row in result._table],
+        "bands": [dict(zip(COLUMNS, row)) for row in result.solved.band_rows],
         "rms": result.rms,
         "warnings": result.warnings,
+        "notes": result.notes,
     }
 
 
@@ -93,6 +97,8 @@ def loads(data: bytes) -> Workspace:
             f"version {version}), "
             f"and this one reads up to version {VERSION}; upgrade bandwidgets."
         )
+    if version == 1:
+        _from_version_1(content)
     entry = {name: content["spectrum"][name] for name in _SPECTRUM}
     entry.update(notes=_texts(entry["notes"]), cautions=_texts(entry["cautions"]))
     spectrum = Spectrum(**entry)
@@ -100,6 +106,24 @@ def loads(data: bytes) -> Workspace:
     model, selection, misfit = _setting(content, spectrum)
     result = None if content["result"] is None else _result(content["result"], spectrum)
     return Workspace(spectrum, model, selection, misfit, content["recipe"], bool(content["own_window"]), result)
+
+
+def _from_version_1(content: dict[str, Any]) -> None:
+    """Version 1 kept only the texts of a recipe's warnings, and its refits measured the whole beyond the window."""
+    if (result := content["result"]) is not None:
+        result["whole_outdated"] = True
+        faults = [[text] for text in result["remarks"]]
+        result["origin"] = {"recipe": None, "reason": "", "faults": faults, "notes": [], "regions": []}
+
+
+def _origin(entry: dict[str, Any]) -> Origin:
+    faults = tuple(Fault(*_texts(fault)) for fault in entry["faults"])
+    regions = []
+    for recipe, (low, high), title in entry["regions"]:
+        require_choice("The recipe", recipe, RECIPES)
+        regions.append(Region(recipe, (float(low), float(high)), str(title)))
+    recipe = None if entry["recipe"] is None else str(entry["recipe"])
+    return Origin(recipe, str(entry["reason"]), faults, _texts(entry["notes"]), tuple(regions))
 
 
 def _setting(entry: dict[str, Any], spectrum: Spectrum) -> tuple[Model, Selection, float]:
@@ -118,28 +142,36 @@ def _result(entry: dict[str, Any], spectrum: Spectrum) -> Result:
         shapes = {"params": (len(layout.names),), "bands": (layout.count, 4), "whole": (1, 4)}
         arrays = [np.array(refits[name], dtype=float).reshape(rows, *shape) for name, shape in shapes.items()]
         counts = int(refits["count"]), int(refits["seed"])
+        if entry.get("whole_outdated") and layout.count:
+            x = points(spectrum, model.space, selection).x
+            batches = np.array_split(arrays[0], -(-rows // 100))
+            arrays[2] = np.concatenate([Measurement(layout, p, (x[0], x[-1])).values for p in batches])
         refits = Refits(*counts, refits["convention"], bool(refits["correlated"]), int(refits["swapped"]), *arrays)
     if pooled is not None:
         pooled = np.array(pooled, dtype=float).reshape(len(layout.free), len(layout.free))
     result = Result(
-        spectrum, _model(entry["start"]), model, selection, misfit, _texts(entry["remarks"]), refits, pooled
+        spectrum, _model(entry["start"]), model, selection, misfit, _origin(entry["origin"]), refits, pooled
     )
-    require_enough(spectrum, len(result._residual), len(layout.free))
+    require_enough(spectrum, len(result.solved.residual), len(layout.free))
     repr(result)  # works out every table
     return result
 
 
 def _model(entry: dict[str, Any]) -> Model:
-    kinds = PROFILES | {kind.__name__: kind for kind in CONTINUA.values()}
+    kinds = PROFILES | {kind.__name__: kind for kind in (*CONTINUA.values(), Polyline)}
 
     def part(entry: dict[str, Any]) -> Any:
         require_choice("The band or continuum", entry["kind"], kinds)
-        values: dict[str, Any] = {
-            key: Param(**value) if isinstance(value, dict) else value for key, value in entry.items()
-        }
+        values = {key: _with_params(value) for key, value in entry.items()}
         return kinds[values.pop("kind")](**values)
 
     return Model([part(band) for band in entry["bands"]], part(entry["continuum"]), bool(entry["peaks"]))
+
+
+def _with_params(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_params(item) for item in value]
+    return Param(**value) if isinstance(value, dict) else value
 
 
 def _texts(entry: Any) -> tuple[str, ...]:

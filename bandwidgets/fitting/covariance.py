@@ -39,6 +39,12 @@ class Covariance:
         self.root = problem.chain(problem.start[None])[0] @ whiten @ (axes * np.sqrt(np.maximum(size, 0.0)))
         # The share of each free parameter's precision that comes from its prior.
         self.prior_share = np.sum(whiten * whiten, axis=1) * problem.prior_weight**2
+        self._whiten, self._from_prior = problem.chain(problem.start[None])[0] @ whiten, from_prior
+
+    def share_of_priors(self, gradients: Array) -> Array:
+        """How much of the precision of values with these derivatives comes from the priors, from 0 to 1."""
+        rows = np.nan_to_num(gradients) @ self._whiten
+        return np.sum(rows @ self._from_prior * rows, axis=-1) / np.maximum(np.sum(rows * rows, axis=-1), 1e-300)
 
     def errors(self, gradients: Array | None = None) -> Array:
         """Of the parameters, or of values with these derivatives by them; infinite where nothing holds them."""

@@ -60,7 +60,7 @@ def refit(
         means = problem.prior_mean + prior_sd * for_priors.standard_normal((size, len(prior_sd)))
         p = problem.expanded(_converged(problem, y, means, cancel))
         if len(p):
-            bands, whole = Measurement(layout, p).values, Measurement(layout, p, whole=True).values
+            bands, whole = Measurement(layout, p).values, Measurement(layout, p, (data.x[0], data.x[-1])).values
             for i, distance in enumerate(matching.distances(problem.model, reference, bands)):
                 order = matching.best_order(distance)
                 if (order != np.arange(layout.count)).any():

@@ -31,6 +31,11 @@ class Noise(NamedTuple):
         return np.fft.irfft(np.fft.rfft(rows, size) * gain, size)[..., :points]
 
 
+def lag_one(residual: Array) -> float:
+    """The correlation of each point with the next."""
+    return min(float(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-300)), 0.9999)
+
+
 def run_length(residual: Array) -> float:
     """The integrated autocorrelation, summed until it first turns negative; 1 if neighbours look independent."""
     count, power = len(residual), residual @ residual
@@ -48,7 +53,7 @@ def estimate(residual: Array, basis: Array, errors_given: bool, exact: bool) -> 
     if seen > 1:
         # That sum comes out low on short records. The first lag alone gives a fair figure for autoregressive
         # noise but far too high a one for smooth noise, so it may raise the sum only so far.
-        first = min(residual[1:] @ residual[:-1] / (residual @ residual), 0.9999)
+        first = lag_one(residual)
         seen = float(np.clip((1 + first) / (1 - first), seen, 1.6 * seen))
     noise, absorbed = Noise(1.0, seen), float(np.sum(basis * basis))
     for _ in range(3 if seen > 1 else 0):

@@ -2,56 +2,29 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Points
 from bandwidgets.fitting.solver import Bounds, Solution, solve
 from bandwidgets.model import Model
 from bandwidgets.model.layout import LEAST_LEVEL
 from bandwidgets.model.space import Space
-from bandwidgets.rounding import counted
-from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
 _BLOCK = 4096  # points evaluated at a time, so that their derivatives stay in the processor's cache
+# Bands that add in R can sum to more than 1. Under a nearly black band, a curve that nears zero meets a wall.
+_NEARLY_BLACK = 0.25  # of the highest value
+_WALL = 300.0  # how much steeper the residual grows beyond it
 
 
-class Points(NamedTuple):
-    """The data in the fitted space. ``sigma`` is None when their errors are not known."""
+class Trial(NamedTuple):
+    """A fitted model and its sum of squares."""
 
-    x: Array
-    y: Array
-    sigma: Array | None
-
-
-def place(spectrum: Spectrum, model: Model, selection: Selection) -> Model:
-    """The model with its continuum set on the selected data."""
-    peaks = spectrum.quantity == "absorbance"
-    used = selection.used(spectrum, not peaks and any(band.logarithmic for band in model.bands))
-    return model.placed(spectrum.wavelength[used], spectrum.value[used], peaks)
-
-
-def points(spectrum: Spectrum, space: Space, selection: Selection, misfit: float = 0.0) -> Points:
-    used = selection.used(spectrum, space is Space.LOG)
-    x, value = spectrum.wavelength[used], spectrum.value[used]
-    sigma = None if spectrum.error is None else spectrum.error[used] / (value if space is Space.LOG else 1.0)
-    if not (isinstance(misfit, int | float) and 0 <= misfit < math.inf):
-        raise InputError(f"misfit is {misfit!r:.40}, but must be zero or a positive number.")
-    if misfit:
-        sigma = np.full(len(x), misfit) if sigma is None else np.hypot(sigma, misfit)
-    return Points(x, space.enter(value), sigma)
-
-
-def require_enough(spectrum: Spectrum, count: int, free: int) -> None:
-    if count <= free:
-        raise InputError(
-            f"{spectrum.label}: {counted(count, 'point')} cannot determine {counted(free, 'free parameter')}; "
-            f"widen the window (the data cover {spectrum.coverage}), lock some parameters or use fewer bands."
-        )
+    model: Model
+    cost: float
 
 
 class Problem:
@@ -73,6 +46,9 @@ class Problem:
         if data.sigma is None and self.has_priors:  # the residual's size stands in for the missing errors
             residual = data.y - model.space.enter(model(data.x))
             self.weight /= max(float(np.sqrt(np.mean(residual**2))), 1e-12)
+        self._wall = None
+        if layout.space in (Space.RATIO, Space.SUBTRACTED) and data.y.min() < _NEARLY_BLACK * data.y.max():
+            self._wall = max(data.y.min() / 4, data.y.max() / 2000)
 
     def expanded(self, q: Array) -> Array:
         """Whole parameter vectors."""
@@ -101,6 +77,9 @@ class Problem:
         for block in self._blocks:
             weight = self.weight[block]
             fitted, slopes = self.layout.curve(p, self.data.x[block], weight)
+            if self._wall is not None and (below := fitted < self._wall).any():
+                fitted = fitted + _WALL * below * (fitted - self._wall)
+                slopes = slopes * (1 + _WALL * below[:, None])
             residual = ((fitted - y[..., block]) * weight)[..., None]
             squares, pulls = squares + residual.mT @ residual, pulls + slopes @ residual
             products = products + slopes @ slopes.mT

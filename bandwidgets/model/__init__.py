@@ -8,6 +8,7 @@ from bandwidgets.model.gaussian import Gaussian
 from bandwidgets.model.mgm import MGM
 from bandwidgets.model.model import Model
 from bandwidgets.model.param import Param
+from bandwidgets.model.polyline import Polyline
 
 PROFILES: dict[str, type[Band]] = {profile.__name__: profile for profile in (EMG, Gaussian, EGO, MGM)}
 
@@ -26,5 +27,6 @@ __all__ = [
     "Line",
     "Model",
     "Param",
+    "Polyline",
     "Tangent",
 ]

@@ -1,4 +1,4 @@
-"""The five continua."""
+"""The continua that can be chosen by name."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ class Line(Continuum):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.anchors is not None:
-            vars(self)["anchors"] = _ascending(self.anchors, "anchors", pair=True)
+            vars(self)["anchors"] = ascending(self.anchors, "anchors", pair=True)
         if self.hold is not None:
             shares = self.hold if isinstance(self.hold, tuple | list) else (self.hold, self.hold)
             if len(shares) != 2 or not all(isinstance(share, int | float) and 0 < share < 1 for share in shares):
@@ -158,7 +158,7 @@ class Hull(Continuum):
 
     def __post_init__(self) -> None:
         if len(self.wavelengths) or len(self.levels):
-            wavelengths, levels = _ascending(self.wavelengths, "wavelengths"), tuple(map(float, self.levels))
+            wavelengths, levels = ascending(self.wavelengths, "wavelengths"), tuple(map(float, self.levels))
             if len(levels) != len(wavelengths) or not all(map(math.isfinite, levels)):
                 raise InputError("A continuum needs one finite level for each of its wavelengths.")
             vars(self).update(wavelengths=wavelengths, levels=levels)
@@ -195,7 +195,8 @@ class Tangent(Hull):
 CONTINUA: dict[str, type[Continuum]] = {kind.__name__.lower(): kind for kind in (Flat, Line, Energy, Tangent, Hull)}
 
 
-def _ascending(given: Any, name: str, pair: bool = False) -> tuple[float, ...]:
+def ascending(given: Any, name: str, pair: bool = False) -> tuple[float, ...]:
+    """Wavelengths of a continuum, checked."""
     try:
         values = tuple(map(float, given))
     except (TypeError, ValueError):

@@ -18,18 +18,19 @@ MEASURES = ("position", "depth", "fwhm", "area")
 _CORE_KNOTS = np.array([-10, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 10, 10, 10, 10, 10, 10.0])
 _TAIL_KNOTS = np.concatenate([np.zeros(13), [1, 3, 7, 14, 25]])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_CORE, _TAIL = ((k[:-1, None] + np.diff(k)[:, None] * (_NODES + 1) / 2).ravel() for k in (_CORE_KNOTS, _TAIL_KNOTS))
-_CORE_WEIGHT, _TAIL_WEIGHT = ((np.diff(k)[:, None] * _WEIGHTS / 2).ravel() for k in (_CORE_KNOTS, _TAIL_KNOTS))
 _ZOOM = np.linspace(0, 1, 25)
 _STEPS = np.array([-1.0, 0.0, 1.0])
 
 
 class Measurement:
-    """The measures of each band or, with ``whole``, of their sum; at the layout's own values unless ``p`` is given."""
+    """The measures of each band or, with a range ``within`` (nm), of their sum inside that range.
 
-    def __init__(self, layout: Layout, p: Array | None = None, whole: bool = False) -> None:
+    They are taken at the layout's own values unless ``p`` is given.
+    """
+
+    def __init__(self, layout: Layout, p: Array | None = None, within: tuple[float, float] | None = None) -> None:
         p = layout.values[None] if p is None else p
-        self._layout, self._p, self._whole = layout, p.copy(), whole and layout.count > 1
+        self._layout, self._p, self._whole = layout, p.copy(), within is not None and layout.count > 1
         centre, core, tail = np.empty((3, len(p), layout.count, 1))
         self._pinned = np.zeros(layout.count, dtype=bool)
         for profile, bands, columns, _ in layout.groups:
@@ -39,13 +40,17 @@ class Measurement:
             centre[:, bands] = values[1]
             core[:, bands], tail[:, bands] = profile.reach(*values)
             self._pinned[bands] = profile.peaks_at_mu and not self._whole
-        self.nodes = centre + core * _CORE + tail * _TAIL
-        self._weights = core * _CORE_WEIGHT + tail * _TAIL_WEIGHT
+        knots = centre + core * _CORE_KNOTS + tail * _TAIL_KNOTS
+        if within is not None:
+            knots, centre = np.clip(knots, *within), np.clip(centre, *within)
+        panels = np.diff(knots)[..., None]
+        self.nodes = (knots[..., :-1, None] + panels * (_NODES + 1) / 2).reshape(len(p), layout.count, -1)
+        self._weights = (panels * _WEIGHTS / 2).reshape(self.nodes.shape)
         grid, coarse = self.nodes, self._absorptions(self.nodes)[0]
         self.masses = coarse * self._weights  # the area that each node stands for
         area = self.masses.sum(axis=-1)
         if self._whole:
-            grid = np.sort(self.nodes[..., ::3].reshape(len(p), 1, -1))
+            grid = self._between_valleys(np.sort(self.nodes[..., ::3].reshape(len(p), 1, -1)))
             coarse, area = self._curve(grid), area.sum(axis=1, keepdims=True)
         with np.errstate(all="ignore"):
             position = centre if self._pinned.all() else self._summit(grid, coarse)
@@ -77,9 +82,18 @@ class Measurement:
         curves = self._absorptions(x)[0]
         return curves.sum(axis=1, keepdims=True) if self._whole else curves
 
+    def _between_valleys(self, x: Array) -> Array:
+        """The grid without its outer stretches, where they only climb towards a band outside the range."""
+        climb = np.diff(self._curve(x))
+        first = (climb > 0).argmax(axis=-1)[..., None]
+        last = climb.shape[-1] - (climb[..., ::-1] < 0).argmax(axis=-1)[..., None]
+        return np.where(first < last, np.clip(x, _pick(x, first), _pick(x, last)), x)
+
     def _summit(self, x: Array, y: Array) -> Array:
         for _ in range(2):
-            low, _, high = np.moveaxis(_pick(x, _around_top(y)), -1, 0)[..., None]
+            top = _pick(x, y.argmax(axis=-1)[..., None])
+            low = np.where(x < top, x, x[..., :1]).max(axis=-1, keepdims=True)
+            high = np.where(x > top, x, x[..., -1:]).min(axis=-1, keepdims=True)
             x = low + (high - low) * _ZOOM
             y = self._curve(x)
         near = _around_top(y)

@@ -12,6 +12,20 @@ def scatter(y: Array) -> float:
     return float(np.median(np.abs(np.diff(y, 4))) / (0.6745 * np.sqrt(70))) if len(y) > 8 else 0.0
 
 
+def running_median(y: Array, size: int) -> Array:
+    """The median of the ``size`` points around each."""
+    from scipy.ndimage import median_filter
+
+    return median_filter(y, min(size, len(y)), mode="mirror")
+
+
+def local_scatter(y: Array) -> Array:
+    """The point-to-point noise around each point. It often grows towards the ends of a detector's range."""
+    if len(y) <= 8:
+        return np.zeros(len(y))
+    return np.pad(running_median(np.abs(np.diff(y, 4)), 41), 2, "edge") / (0.6745 * np.sqrt(70))
+
+
 def is_noisy(y: Array) -> bool:
     return bool(scatter(y) > 1e-3 * np.ptp(y))
 

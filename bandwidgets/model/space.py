@@ -25,6 +25,10 @@ class Space(Enum):
         """From the spectrum's own units to the space that is fitted."""
         return np.log(np.maximum(value, 1e-300)) if self is Space.LOG else np.asarray(value)
 
+    def enter_error(self, value: Any, error: Any) -> Array:
+        """An error in the spectrum's own units, in the space that is fitted."""
+        return np.asarray(error) / value if self is Space.LOG else np.asarray(error)
+
     def leave(self, fitted: Any) -> Array:
         return np.exp(fitted) if self is Space.LOG else np.asarray(fitted)
 

@@ -8,8 +8,8 @@ from html import escape
 import ipywidgets as w
 
 from bandwidgets.examples.papers import Paper
-from bandwidgets.fitting import Result
 from bandwidgets.io.source import Source, from_path
+from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import Fitter
 from bandwidgets.widgets.parts import View, bring_forward, button, html, row, stylesheet

@@ -11,13 +11,13 @@ import numpy as np
 
 from bandwidgets.examples import saturation
 from bandwidgets.examples.papers import POMPILIO
-from bandwidgets.fitting import Result, band_minimum
-from bandwidgets.fitting.names import distinct, numbers_in
 from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.pages import trends
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import KEY, RECOVERY, Lesson, Scene, Tab, choice, noise, versus
+from bandwidgets.results import Result, band_minimum
 from bandwidgets.rounding import plus_minus
+from bandwidgets.series.names import distinct, numbers_in
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Trace

@@ -10,10 +10,10 @@ from typing import Any
 
 import ipywidgets as w
 
-from bandwidgets.fitting import Result
-from bandwidgets.fitting.names import distinct
 from bandwidgets.pages.frame import Page
+from bandwidgets.results import Result
 from bandwidgets.rounding import counted, plus_minus
+from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.chart import Charts, Graph
 from bandwidgets.widgets.menu import SaveMenu

@@ -10,12 +10,13 @@ import numpy as np
 
 from bandwidgets.examples import mixtures
 from bandwidgets.examples.papers import SUNSHINE
-from bandwidgets.fitting import Result, fit
 from bandwidgets.pages import trends
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import KEY, RECOVERY, Lesson, Scene, Tab, choice, noise, slider, versus
 from bandwidgets.palette import colour
+from bandwidgets.results import Result
 from bandwidgets.rounding import plus_minus
+from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Graph, Trace

@@ -9,12 +9,13 @@ import numpy as np
 
 from bandwidgets.examples import saturation, sweeps
 from bandwidgets.examples.papers import POMPILIO, POTIN, SUNSHINE
-from bandwidgets.fitting import Result, fit
 from bandwidgets.model import EGO, EMG, MGM, Band, Model
 from bandwidgets.model.shaping import shape_of
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import KEY, Lesson, Scene, Tab, choice, noise, slider, versus
 from bandwidgets.palette import GREY, colour
+from bandwidgets.results import Result
+from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 from bandwidgets.widgets import graphs

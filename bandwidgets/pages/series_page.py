@@ -17,15 +17,18 @@ from bandwidgets.examples.humidity import HUMIDITIES
 from bandwidgets.examples.mixtures import FRACTIONS
 from bandwidgets.export import load
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.fitting import Result, Series, fit_series, report
-from bandwidgets.fitting.names import distinct, numbers_in
 from bandwidgets.io import cells
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.source import Source
 from bandwidgets.pages import trends
 from bandwidgets.pages.frame import Page, files_given
 from bandwidgets.pages.lesson import FitPicker, choice, reading_html
-from bandwidgets.rounding import counted, plus_minus
+from bandwidgets.recipes import RECIPES
+from bandwidgets.results import Result
+from bandwidgets.results import cells as band_cells
+from bandwidgets.rounding import counted
+from bandwidgets.series import Series, fit_series
+from bandwidgets.series.names import distinct, numbers_in
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.chart import Chart
@@ -169,7 +172,7 @@ class SeriesPage(Page):
             else:
                 request |= {
                     "model": self.recipe.value,
-                    "bands": (self.count.value or None) if self.recipe.value == "3um" else None,
+                    "bands": (self.count.value or None) if RECIPES[self.recipe.value].most_bands else None,
                 }
             spectra = self.spectra
             self.worker.start(
@@ -197,7 +200,7 @@ class SeriesPage(Page):
                 self._draw()
 
     def _outdate(self) -> None:
-        show(self.count, self.recipe.value == "3um")
+        show(self.count, bool(self.recipe.value and RECIPES[self.recipe.value].most_bands))
         set_class(self._outcome, "bw-stale", self.series is not None)
 
     def _draw(self) -> None:
@@ -233,7 +236,7 @@ class SeriesPage(Page):
         for name, value, result, reason in zip(
             distinct(self.series.names), self.series.values, self.series.results, self.series.reasons
         ):
-            bands = report.rows(result)[: len(result.model.bands)] if result else []
+            bands = band_cells.rows(result.solved)[: len(result.model.bands)] if result else []
             remarks = _folded(result.warnings) if result else reason
             for i, (band, measures) in enumerate(bands):
                 rows.append(
@@ -241,7 +244,7 @@ class SeriesPage(Page):
                         name * (i == 0),
                         value if i == 0 else "",
                         swatch(i, band),
-                        *(plus_minus(*cell) for cell in measures),
+                        *map(str, measures),
                         remarks if i == 0 else "",
                     ]
                 )
@@ -249,7 +252,9 @@ class SeriesPage(Page):
                 rows.append([name, value, *["–"] * 5, remarks])
         peaks = any(result and result.model.peaks for result in self.series.results)
         more = f"<p>The first {_MOST_ROWS} rows are shown; Save has them all.</p>" * (len(rows) > _MOST_ROWS)
-        return table_html(["Spectrum", "Value", "Band", *report.headings(peaks), "Remarks"], rows[:_MOST_ROWS]) + more
+        return (
+            table_html(["Spectrum", "Value", "Band", *band_cells.headings(peaks), "Remarks"], rows[:_MOST_ROWS]) + more
+        )
 
 
 def _folded(warnings: list[str]) -> Markup:

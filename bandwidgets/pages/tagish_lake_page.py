@@ -12,10 +12,10 @@ from bandwidgets.errors import InputError
 from bandwidgets.examples import hydration
 from bandwidgets.examples.hydration import NAMES, UNHEATED
 from bandwidgets.examples.papers import POTIN, table
-from bandwidgets.fitting import Result, report
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import KEY, RECOVERY, Lesson, Scene, Tab, choice, noise, versus
 from bandwidgets.palette import colour
+from bandwidgets.results import Result, report
 from bandwidgets.rounding import plus_minus
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import graphs
@@ -111,7 +111,7 @@ def _four_spectra(own: list[Spectrum], name: str, scatter: float) -> Scene:
     result = _fitted(own, name, scatter)
     plots = [[graphs.fit(result)], [graphs.residuals({"": result})]]
     if own:
-        return Scene(plots, report.table_html(result), result.warnings, {"EMG": result})
+        return Scene(plots, report.table_html(result.solved), [result.verdict, *result.warnings], {"EMG": result})
     printed = table("potin2020_emg").query("spectrum == @name")
     exact = hydration.as_published(hydration.reconstruction(name, 0.0)).bands
     rows = []
@@ -222,7 +222,7 @@ def _telluric(own: list[Spectrum], scatter: float) -> Scene:
                 result.bands.iloc[i], None if own else hydration.printed(5, variants[name]).loc[str(i + 1)]
             )[:2]
     head = [f"Band {i + 1}: {text.lower()}" for i in range(min(2, len(full.bands))) for text in _HEAD[:2]]
-    remarks = [*fits["μ free"].warnings[:1], "Errors are one standard deviation, from 100 refits."]
+    remarks = [fits["μ free"].verdict, "Errors are one standard deviation, from 100 refits."]
     if not own:
         remarks.append(
             f"{KEY} On the measured spectrum the free band settled on the first point left; here its minimum is at "

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting import Result, Series, fit_series
 from bandwidgets.palette import GREY, colour
+from bandwidgets.results import Result
+from bandwidgets.series import Series, fit_series
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 from bandwidgets.widgets import graphs

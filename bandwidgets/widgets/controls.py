@@ -9,17 +9,20 @@ from functools import partial
 import ipywidgets as w
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.recipes import RECIPES
 from bandwidgets.fitting.selection import Range
 from bandwidgets.model import CONTINUA, PROFILES, Line
 from bandwidgets.model.layout import CONTINUUM
+from bandwidgets.recipes import RECIPES
+from bandwidgets.recipes.envelope import envelope
+from bandwidgets.recipes.survey import Survey
 from bandwidgets.state import State
 from bandwidgets.widgets.menu import Menu
 from bandwidgets.widgets.parts import Activity, View, button, column, dispose, on_edit, row, show
+from bandwidgets.widgets.regions import Regions
 from bandwidgets.widgets.sliders import BandSliders
 
 RECIPE_CHOICES = [(recipe.title, name) for name, recipe in RECIPES.items()]
-COUNT_CHOICES = [("auto", 0), *((str(count), count) for count in range(1, 7))]
+COUNT_CHOICES = [("auto", 0), *((str(count), count) for count in range(1, 9))]
 _MISFIT = "Added in quadrature to every error, so that priors have a say. The silicate recipes set it; usually it is 0"
 _SUBTRACTED = "line, bands subtracted"
 
@@ -30,11 +33,9 @@ class Controls(View):
         self._state = state
         self.bands: list[BandSliders] = []
         self.recipe = w.Dropdown(options=RECIPE_CHOICES, description="Recipe", _dom_classes=["bw-grow", "bw-field"])
-        self.count = w.Dropdown(
-            options=COUNT_CHOICES, tooltip="How many EMG bands Auto fit uses", layout={"width": "68px"}
-        )
+        self.count = w.Dropdown(options=COUNT_CHOICES, tooltip="How many bands Auto fit uses", layout={"width": "68px"})
         self.continuum = w.Dropdown(
-            options=[*CONTINUA, _SUBTRACTED], description="Continuum", _dom_classes=["bw-grow", "bw-field"]
+            options=[*CONTINUA, _SUBTRACTED, "polyline"], description="Continuum", _dom_classes=["bw-grow", "bw-field"]
         )
         self.window = _ranges_field("Window", "all (nm)", "The range to fit in nm, such as 2600-3700")
         self.mask = _ranges_field("Masks", "none (nm)", "Ranges to leave out in nm, such as 2500-2850, 3350-3600")
@@ -50,6 +51,7 @@ class Controls(View):
         self.children = [
             row([auto, self._fit, self._undo, self._redo]),
             Activity(state),
+            Regions(state),
             row([self.recipe, self.count]),
             row([self.continuum, self._add]),
             row([self.window, self.mask], "bw-ranges"),
@@ -63,16 +65,19 @@ class Controls(View):
         on_edit(self.mask, lambda: _written(*state.work.mask), self._type_mask)
 
     def _auto_fit(self) -> None:
-        self._state.auto_fit(
-            (self.count.value or None) if RECIPES[self._state.work.recipe].method == "search" else None
-        )
+        self._state.auto_fit((self.count.value or None) if RECIPES[self._state.work.recipe].most_bands else None)
 
     def _continuum_name(self) -> str:
         continuum = self._state.work.model.continuum
         return _SUBTRACTED if getattr(continuum, "subtract", False) else type(continuum).__name__.lower()
 
     def _pick_continuum(self, name: str) -> None:
-        self._state.set_continuum(Line(subtract=True) if name == _SUBTRACTED else name)
+        with self._state.attempt():
+            work = self._state.work
+            if name == "polyline":
+                self._state.set_continuum(envelope(Survey.of(work.spectrum, work.selection, 1200)))
+            else:
+                self._state.set_continuum(Line(subtract=True) if name == _SUBTRACTED else name)
         self.continuum.value = self._continuum_name()  # in case it was refused
 
     def _type_window(self, text: str) -> None:
@@ -90,7 +95,7 @@ class Controls(View):
         self._undo.disabled, self._redo.disabled = not state.past, not state.future
         self._fit.disabled = not work.model.bands
         self.recipe.value, self.continuum.value = work.recipe, self._continuum_name()
-        show(self.count, RECIPES[work.recipe].method == "search")
+        show(self.count, RECIPES[work.recipe].most_bands > 0)
         self.window.value, self.mask.value = _written(work.window), _written(*work.mask)
         self.misfit.value = work.misfit
         self._add.items = [name for name, profile in PROFILES.items() if work.model.takes(profile)]

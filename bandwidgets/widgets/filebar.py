@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from html import escape
 
@@ -13,10 +12,10 @@ from bandwidgets import examples
 from bandwidgets.errors import InputError
 from bandwidgets.export import load
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.fitting.names import distinct
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.source import Source
 from bandwidgets.rounding import counted
+from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import QUANTITIES, Spectrum
 from bandwidgets.state import State
 from bandwidgets.units import SYMBOLS
@@ -24,14 +23,14 @@ from bandwidgets.widgets.menu import Menu, SaveMenu
 from bandwidgets.widgets.parts import Message, View, button, column, html, on_value, row, show, toggle
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 
-EXAMPLES: Mapping[str, tuple[Callable[[], Spectrum], str]] = {
-    "Tagish Lake (reconstruction)": (examples.tagish_lake, "3um"),
-    "Pallas (reconstruction)": (examples.pallas, "3um"),
-    "Hermione (reconstruction)": (examples.hermione, "3um"),
-    "Montmorillonite (simulation)": (examples.montmorillonite, "3um"),
-    "Coarse enstatite (reconstruction)": (lambda: examples.sieved()[3], "band1"),
-    "Pyroxene mixture (simulation)": (examples.pyroxene_mixture, "pyroxene"),
-    "Olivine (simulation)": (examples.olivine, "olivine"),
+EXAMPLES: Mapping[str, Callable[[], Spectrum]] = {
+    "Tagish Lake (reconstruction)": examples.tagish_lake,
+    "Pallas (reconstruction)": examples.pallas,
+    "Hermione (reconstruction)": examples.hermione,
+    "Montmorillonite (simulation)": examples.montmorillonite,
+    "Coarse enstatite (reconstruction)": lambda: examples.sieved()[3],
+    "Pyroxene mixture (simulation)": examples.pyroxene_mixture,
+    "Olivine (simulation)": examples.olivine,
 }
 _AS_READ = "as read"
 
@@ -98,8 +97,7 @@ class FileBar(View):
             self._show_options()
 
     def _example(self, title: str) -> None:
-        make, recipe = EXAMPLES[title]
-        self._state.open(replace(Workspace.of(make()), recipe=recipe))
+        self._state.open(EXAMPLES[title]())
 
     def _opened(self, spectra: list[Spectrum]) -> None:
         index = (self._picker.index or 0) if self._options != Options() and len(spectra) == len(self._spectra) else 0

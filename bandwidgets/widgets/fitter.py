@@ -11,8 +11,8 @@ from traitlets import Any as AnyTrait
 from bandwidgets import examples
 from bandwidgets.errors import InputError
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.fitting import Result
 from bandwidgets.model import Model
+from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.state import State
 from bandwidgets.widgets.controls import Controls

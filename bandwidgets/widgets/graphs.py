@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from bandwidgets.fitting import Result, report
 from bandwidgets.model.space import Space
 from bandwidgets.palette import GREY, colour
+from bandwidgets.results import Result, cells
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.canvas import INK
 from bandwidgets.widgets.chart import Graph, Trace
@@ -73,7 +73,7 @@ def side_by_side(results: Mapping[str, Result], log: bool = False) -> list[list[
 
 def histograms(result: Result, band: int, headings: Sequence[str]) -> list[Graph]:
     graphs = []
-    for heading, (edges, counts) in zip(headings, report.histograms(result, band)):
+    for heading, (edges, counts) in zip(headings, cells.histograms(result.solved, band)):
         outline = Trace(np.repeat(edges, 2), np.pad(np.repeat(counts, 2), 1), "", colour(band), "fill")
         graphs.append(Graph([outline], heading, "", y_range=(0, 1.05 * max(counts.max(), 1))))
     return graphs

@@ -13,7 +13,8 @@ from traitlets import List, Unicode
 from bandwidgets.errors import InputError
 from bandwidgets.export.files import Savable, render
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.fitting import Result, Series
+from bandwidgets.results import Result
+from bandwidgets.series import Series
 from bandwidgets.widgets.parts import static
 from bandwidgets.worker import Worker
 

@@ -8,8 +8,8 @@ from html import escape
 import ipywidgets as w
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting import Result, band_minimum, compare, report
-from bandwidgets.fitting.comparison import describe
+from bandwidgets.results import Result, band_minimum, cells, compare
+from bandwidgets.results.comparison import describe
 from bandwidgets.rounding import plus_minus
 from bandwidgets.state import State
 from bandwidgets.widgets import graphs
@@ -61,11 +61,11 @@ def comparison_html(fits: Sequence[tuple[str, Result]]) -> str:
     """Named fits of one spectrum, with the measures of each one's whole band."""
     rows = []
     for (name, fit), found in zip(fits, compare(fit for _, fit in fits).itertuples()):
-        whole = [plus_minus(*cell) for _, cells in report.rows(fit)[-1:] for cell in cells[:3]]
+        whole = [str(cell) for _, last in cells.rows(fit.solved)[-1:] for cell in last[:3]]
         judged = f"{found.rms:.3g}", found.adjusted_r2, round(found.delta_aic, 1), f"{found.worst_correlation:.3f}"
         rows.append([name, found.free, *judged, *whole])
     head = ["Fit", "Free", "rms", "Adjusted R²", "ΔAIC", "Worst correlation"]
-    return table_html([*head, *report.headings(fits[0][1].model.peaks)[:3]], rows)
+    return table_html([*head, *cells.headings(fits[0][1].model.peaks)[:3]], rows)
 
 
 class MonteCarloPane(View):
@@ -107,4 +107,4 @@ class MonteCarloPane(View):
             return
         refits = result.refits
         self._note.value = f"{refits.failed} failed, {refits.swapped} swapped bands. The table has these errors now."
-        self._charts.show([graphs.histograms(result, self._band.value, report.headings(result.model.peaks))])
+        self._charts.show([graphs.histograms(result, self._band.value, cells.headings(result.model.peaks))])

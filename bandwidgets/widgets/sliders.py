@@ -164,7 +164,7 @@ class BandSliders(View):
     def __init__(self, state: State, index: int = 0, folded: bool = False, styled: bool = True) -> None:
         super().__init__()
         self._state, self._index = state, index
-        self._kind: type | None = None
+        self._kind: tuple[type, tuple[Spec, ...]] | None = None
         self.rows: dict[str, ParamRow] = {}
         self.folded = folded
         self._title = button("", self._fold, "Show or hide the sliders", "bw-title bw-plain")
@@ -192,7 +192,7 @@ class BandSliders(View):
         show(self._body, not self.folded)
         if self.folded:
             return
-        if type(part) is not self._kind:
+        if (type(part), part.specs) != self._kind:
             self._build(part)
         for key, param in part.params.items():
             self.rows[key].show(param, self._full_name(key))
@@ -201,7 +201,7 @@ class BandSliders(View):
         return key if self._index == CONTINUUM else f"{key}{self._index + 1}"
 
     def _build(self, part: Component) -> None:
-        old, self._kind = self._body.children, type(part)
+        old, self._kind = self._body.children, (type(part), part.specs)
         self.rows = {
             spec.name: ParamRow(spec, self._editor(self._full_name(spec.name)), self._span) for spec in part.specs
         }

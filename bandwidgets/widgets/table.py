@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
-from bandwidgets.fitting import Result, report
 from bandwidgets.palette import colour
+from bandwidgets.results import Result, report
 from bandwidgets.state import State
 from bandwidgets.widgets.parts import View, html, set_class, stylesheet
 
@@ -65,7 +65,8 @@ class ResultView(View):
 
 
 class Table(ResultView):
-    """The bands of a ``bw.State``'s latest fit, with its warnings."""
+    """The bands of a ``bw.State``'s latest fit, with its verdict and warnings."""
 
     def describe(self, result: Result) -> str:
-        return report.table_html(result) + report.remarks_html(result)
+        fit, said = result.solved, result.assessment
+        return report.verdict_html(said) + report.table_html(fit) + report.remarks_html(fit, said)

@@ -66,6 +66,7 @@ def test_saved_work_comes_back_after_a_reload(visit, address, tmp_path):
     visitor = visit(address, "fit")
     visitor.choose("Example", "Pyroxene mixture (simulation)")
     expect(visitor.page.get_by_text("No fit yet")).to_be_visible()
+    visitor.page.get_by_label("Recipe").select_option("Pyroxenes (MGM)")
     visitor.press("Auto fit")
     expect(visitor.page.locator(TABLE)).to_contain_text("clinopyroxene")
     table = visitor.page.locator(TABLE).inner_text()

@@ -16,7 +16,7 @@ def test_three_emg_leave_structure_that_four_remove(cation):
     worst = three.curves.loc[three.curves.residual.abs().idxmax()]
     assert abs(worst.residual) > 0.006
     assert 2700 < worst.wavelength < 2800
-    assert [any("structure" in text for text in result.warnings) for result in (three, four)] == [True, False]
+    assert [any("structure" in text for text in result.notes) for result in (three, four)] == [True, False]
 
 
 def test_water_deepens_and_moves_with_humidity_while_oh_stays():

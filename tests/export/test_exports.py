@@ -58,6 +58,7 @@ def test_an_example_says_in_its_exports_that_it_is_not_measured(tmp_path):
         lambda: bw.fit(bw.examples.hermione(), "3um", mask=[(2500, 2850)]),
         lambda: bw.fit(bw.examples.sieved()[2], "band1").monte_carlo(30, seed=4, convention="fwhm"),
         lambda: bw.fit(bw.examples.pyroxene_mixture(), "pyroxene"),
+        lambda: bw.fit(bw.examples.olivine(), "features"),
         lambda: bw.fit(pallas_like(), one_emg(bw.Line(subtract=True), tau=bw.Param(expr="3 * sigma"))),
         lambda: bw.fit(bw.Spectrum(X, 1 - pallas_like().value, quantity="absorbance"), one_emg()),
     ],

@@ -34,6 +34,7 @@ def test_the_sample_of_every_version_opens_whole(version):
         lambda: bw.fit(bw.examples.hermione(), "3um", mask=[(3400, 3450)]).monte_carlo(20),
         lambda: bw.fit(bw.examples.sieved()[2], "band1"),
         lambda: bw.fit(bw.examples.olivine(), "olivine"),
+        lambda: bw.fit(bw.examples.tagish_lake(), "features"),
         lambda: bw.fit(bw.Spectrum(X, np.ones(len(X))), "3um"),
         lambda: bw.fit_series([pallas_like(0), pallas_like(1)], one_emg(), shared="mu").results[0],
     ],
@@ -43,7 +44,7 @@ def test_a_workspace_comes_back_as_it_was_saved(tmp_path, make):
     work = bw.load(bw.save(result, tmp_path / "a.json"))
     assert (work.model, work.result.start, work.result.warnings) == (result.model, result.start, result.warnings)
     pd.testing.assert_frame_equal(work.result.bands, result.bands)
-    assert not work.stale
+    assert (work.stale, work.result.recipe, work.result.notes) == (False, result.recipe, result.notes)
 
 
 def test_a_saved_model_fits_a_darker_spectrum(tmp_path):

@@ -34,7 +34,7 @@ def correlated(seed):
 
 def test_errors_allow_for_correlated_noise_and_say_so():
     assert np.all(coverage(map(correlated, range(200))) >= 0.55)
-    assert any("correlated" in text and "allow for it" in text for text in bw.fit(correlated(0), one_emg()).warnings)
+    assert any("correlated" in text and "allow for it" in text for text in bw.fit(correlated(0), one_emg()).notes)
 
 
 def test_a_sound_fit_has_no_warnings():
@@ -44,7 +44,7 @@ def test_a_sound_fit_has_no_warnings():
 def test_errors_that_are_too_small_are_widened():
     honest, boastful = (bw.fit(pallas_like(error=error), one_emg()) for error in (None, 0.001))
     assert boastful.bands.depth_err[0] == pytest.approx(honest.bands.depth_err[0], rel=1e-3)
-    assert any("times as far" in text for text in boastful.warnings)
+    assert any("times as far" in text for text in boastful.notes)
 
 
 def test_refits_are_seeded_and_the_papers_convention_is_their_fwhm():
@@ -80,17 +80,17 @@ def twins():
 
 
 def test_bands_that_the_data_cannot_tell_apart_are_named_and_their_swaps_counted():
-    assert any("cannot tell band 1 from band 2" in text for text in twins().warnings)
+    assert any("cannot tell band 1 from band 2" in text for text in twins().notes)
     model = bw.Model([bw.Gaussian(10, 2980, bw.Param(60, vary=False)), bw.Gaussian(10, 3020, bw.Param(60, vary=False))])
     refitted = bw.fit(bw.Spectrum(X, model(X), 0.03), model).monte_carlo(200)
     assert refitted.refits.swapped > 0
-    assert any(f"swapped places in {refitted.refits.swapped} of 200" in text for text in refitted.warnings)
+    assert any(f"swapped places in {refitted.refits.swapped} of 200" in text for text in refitted.notes)
 
 
 def test_a_band_that_is_not_there_is_no_deeper_than_its_error():
     extra = bw.Gaussian(1, bw.Param(3400, vary=False), bw.Param(40, vary=False))
     result = bw.fit(pallas_like(1), one_emg().with_band(1, extra))
-    assert any("Band 2 is no deeper than" in text for text in result.warnings)
+    assert any("Band 2 is no deeper than" in text for text in result.notes)
 
 
 def test_a_band_outside_the_window_is_not_constrained():
@@ -112,5 +112,16 @@ def test_a_spike_is_named():
 
 def test_a_tie_that_a_bound_breaks_a_mask_in_the_wrong_unit_and_a_hull_on_noise_are_named():
     result = bw.fit(pallas_like(), one_emg("hull", tau=bw.Param(expr="3 * sigma", max=70)), mask=[(2.7, 2.8)])
-    for phrase in ("not its tie", "mask from 2.7 to 2.8 nm lies outside", "tops of the noise"):
-        assert any(phrase in text for text in result.warnings)
+    assert any("mask from 2.7 to 2.8 nm lies outside" in text for text in result.warnings)
+    for phrase in ("not its tie", "tops of the noise"):
+        assert any(phrase in text for text in result.notes)
+
+
+@pytest.mark.parametrize("where", [20, 45, 150])
+def test_one_error_bar_nine_times_too_small_leaves_the_errors_as_they_were(where):
+    error = np.full(len(X), 0.005)
+    honest = bw.fit(pallas_like(3, error=error), one_emg()).bands
+    error[where] /= 9
+    spoiled = bw.fit(pallas_like(3, error=error), one_emg())
+    assert spoiled.bands.depth_err[0] == pytest.approx(honest.depth_err[0], rel=0.05)
+    assert any("neighbours' error to 1 point" in text for text in spoiled.notes)

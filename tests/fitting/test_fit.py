@@ -40,14 +40,14 @@ def test_the_window_and_masks_leave_points_out():
     )
 
 
-def test_a_bound_that_binds_gives_scipys_optimum_and_a_warning():
+def test_a_bound_that_binds_gives_scipys_optimum_and_a_note():
     spectrum = pallas_like()
     expected = least_squares(
         lambda p: dip(X, *p) - spectrum.value, [0.6, 2670, 40, 120], bounds=(0, [9, 2680, 999, 999]), x_scale="jac"
     )
     result = bw.fit(spectrum, one_emg(mu=bw.Param(2670, max=2680)))
     assert result.model.bands[0].values == pytest.approx(expected.x, rel=1e-4)
-    assert any("μ of band 1 is on its upper bound, 2680" in text for text in result.warnings)
+    assert any("μ of band 1 is on its upper bound, 2680" in text for text in result.notes)
 
 
 def test_locked_and_tied_parameters_match_the_reduced_problem():
@@ -71,7 +71,7 @@ def test_a_prior_counts_as_one_more_measurement_and_says_when_it_decides():
     assert result.params.err[:4].to_numpy() == pytest.approx(
         np.sqrt(np.diag(np.linalg.inv(expected.jac.T @ expected.jac))), rel=0.01
     )
-    assert any("prior, more than the data, decided τ of band 1" in text for text in result.warnings)
+    assert any("prior, more than the data, decided τ of band 1" in text for text in result.notes)
 
 
 def test_a_prior_without_errors_is_weighed_against_the_residual():
@@ -114,7 +114,7 @@ def test_a_bad_point_neither_moves_the_fit_nor_passes_in_silence(bad, where):
     arrays[where][45] = bad
     result = bw.fit(bw.Spectrum(X, **arrays), one_emg())
     assert result.bands.position[0] == pytest.approx(2739.5, abs=2)
-    assert any("1 point" in text for text in result.warnings)
+    assert any("1 point" in text for text in result.notes)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tests import measured
 from tests.docs import replace_block
+from tests.validation import scores
 from tests.validation.relab import relab_fits
 from tests.validation.tables import report
 
@@ -14,4 +15,6 @@ relab_fits(measured.DATA / "relab").to_csv(
     Path(__file__).parents[2] / "bandwidgets/examples/tables/relab_fits.csv", index=False
 )
 replace_block("validation.md", text := report())
+print(text)
+replace_block("validation.md", text := scores.report(), "scores")
 print(text)

@@ -3,100 +3,88 @@
 from __future__ import annotations
 
 from threading import Event
-from typing import NamedTuple
 
 import numpy as np
 
-from bandwidgets.fitting import matching
 from bandwidgets.fitting.covariance import Covariance
 from bandwidgets.fitting.noise import run_length
-from bandwidgets.fitting.problem import Points, Problem, place, points, require_enough
-from bandwidgets.fitting.recipes import Recipe
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Points, binned
+from bandwidgets.fitting.problem import Problem, Trial
+from bandwidgets.fitting.quality import quality
 from bandwidgets.model import EMG, Band, Gaussian, Model, Param, outline
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import largest_dip
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.recipes.sites import Site
 from bandwidgets.units import Array
 
-MOST_FOUND, MOST_ASKED = 4, 8
+SITES = (Site("OH", 2750, 200, 100), Site("adsorbed H₂O", 2940, 280, 80), Site("structural H₂O", 3110, 330, 200))
+ORGANICS = (Site("organics 3.4 µm", 3415, 90, 40), Site("organics 3.5 µm", 3505, 110, 40))
+CLOSE = 0.015  # of the deepest dip: an rms above this, and above the noise, leaves a band to be found
+_TOLERABLE = 0.02  # of the deepest dip: the rms that may be paid for bands whose depths are known
+_USUAL, _MOST = 4, 7  # EMG: more than the first are tried only while the fit is not close
 _POINTS = 250  # the search runs on the data binned to at most this many
 _WIDEST_EXTRA = 70.0  # σ, nm
 _FAINTEST = 0.015  # of the deepest dip: a smaller gain in the residual is no band, however clean the data
-
-
-class Trial(NamedTuple):
-    model: Model
-    cost: float
-
-
-def bands(
-    spectrum: Spectrum,
-    recipe: Recipe,
-    selection: Selection,
-    misfit: float,
-    count: int | None,
-    like: Model | None,
-    cancel: Event | None,
-) -> tuple[Model, tuple[str, ...]]:
-    """The best model with ``count`` EMG, or with as many as the data show, and any remarks on it."""
-    bare = place(spectrum, Model([], recipe.continuum), selection)
-    data = points(spectrum, bare.space, selection, misfit)
-    require_enough(spectrum, len(data.x), len(like.layout.free) if like else 4 * (count or 1) + 2)
-    search = Search(bare, data, recipe, cancel)
-    if like is not None:
-        return search.like(like), ()
-    best = search.grow(count or MOST_FOUND, forced=count is not None)
-    if not best.bands:
-        return best, (
-            "The data show no band that stands out from their noise; give the number of bands to fit one anyway.",
-        )
-    return _named(best, recipe), ()
+_CLEAR_GAIN = 0.8  # a band that brings the cost of a fit that is not close below this share has proved itself
 
 
 class Search:
     """Adds one band at a time, trying it in several places at once."""
 
-    def __init__(self, bare: Model, data: Points, recipe: Recipe, cancel: Event | None) -> None:
-        self.bare, self.recipe, self.cancel = bare, recipe, cancel
-        sigma = np.ones(len(data.x)) if data.sigma is None else data.sigma
-        x, y, variance = outline.binned(_POINTS, data.x, data.y, sigma**2)
-        self.data = Points(x, y, None if data.sigma is None else np.sqrt(variance * len(x) / len(data.x)))
+    def __init__(self, bare: Model, data: Points, cancel: Event | None) -> None:
+        self.bare, self.cancel = bare, cancel
+        self.data = binned(data, _POINTS)
         self.depth = max(float(self.missing(bare).max()), 1e-6)
-        self.narrowest = max(5.0, float(np.median(np.diff(x))))
+        self.narrowest = max(5.0, float(np.median(np.diff(self.data.x))))
         self.spread = np.random.default_rng(0)  # only scatters the starts, and always in the same way
 
     def missing(self, model: Model) -> Array:
         """The absorption that the model has yet to explain."""
         return model.unexplained(self.data.x, self.data.y)
 
-    def grow(self, most: int, forced: bool) -> Model:
+    def grow(self, count: int | None) -> Model:
+        """The best model with ``count`` EMG, or with as many as the data show."""
         steps = [self.best([self.bare])]
-        while len(steps) <= most and (forced or len(steps[-1].model.layout.free) + 4 < len(self.data.x)):
-            steps.append(self.best(self.with_one_more(steps[-1].model)))
-            if not forced and len(steps) > 2 and not any(self.shows(a, steps[-1]) for a in steps[-3:-1]):
-                break
-        if forced:
+        if count is not None:
+            for _ in range(count):
+                steps.append(self.best(self.with_one_more(steps[-1].model)))
             return self.with_extras(steps[-1], fewer=False).model
+        while len(steps) <= _MOST and len(steps[-1].model.layout.free) + 4 < len(self.data.x):
+            if len(steps) > _USUAL and self.close(self.with_extras(steps[-1], fewer=False).model):
+                break
+            steps.append(self.best(self.with_one_more(steps[-1].model)))
+            if len(steps) > 2 and not any(self.shows(a, steps[-1]) for a in steps[-3:-1]):
+                break
         # A band may only prove itself together with the next, so each count is held against the last one accepted.
         accepted = steps[:1]
         for trial in steps[1:]:
-            if self.shows(accepted[-1], trial) and self.clear_of_shoulder(trial.model):
+            if self.shows(accepted[-1], trial) and (self.clear_of_shoulder(trial.model) or self.needed(accepted[-1])):
                 accepted.append(trial)
         # On a clean, smooth spectrum every further band lowers the residual, long after their depths stop being known.
         model = accepted[0].model
         for trial in reversed(accepted[1:]):
-            if self.determined(model := self.with_extras(trial, fewer=True).model):
+            leaner = self.with_extras(trial, fewer=True).model
+            if model.bands and not self.close(leaner, _TOLERABLE):
+                break
+            if self.determined(model := leaner):
                 break
         return model
+
+    def close(self, model: Model, share: float = CLOSE) -> bool:
+        """Whether the model follows the data, against their deepest dip or their scatter from point to point."""
+        return quality(model, self.data).within(share)
+
+    def needed(self, trial: Trial) -> bool:
+        """Whether a model with bands still plainly misses the data."""
+        return bool(trial.model.bands) and not self.close(trial.model)
 
     def with_extras(self, plain: Trial, fewer: bool) -> Trial:
         """With the recipe's Gaussians, if the data show them. An EMG may have been standing in for them."""
         x, model = self.data.x, plain.model
         extras = [
             self.gaussian(site.position, site.fwhm, site.give)
-            for site in self.recipe.extras
+            for site in ORGANICS
             if np.sum(np.abs(x - site.position) < site.fwhm / 2) > 3
         ]
         if not extras or len(model.layout.free) + 3 * len(extras) >= len(x) / 2:
@@ -116,35 +104,20 @@ class Search:
             return rich if self.shows(lean, rich) else lean
         return rich
 
-    def like(self, other: Model) -> Model:
-        """The bands of another fit, on these data; a fresh search replaces them only if it is far better."""
-        bands = [self.emg(*band.values) if isinstance(band, EMG) else band for band in other.bands]
-        kept = self.best([Model(bands, self.bare.continuum, self.bare.peaks)])
-        count = sum(isinstance(band, EMG) for band in bands)
-        fresh = self.best([self.bare])
-        for _ in range(count):
-            fresh = self.best(self.with_one_more(fresh.model))
-        if len(bands) > count:
-            fresh = self.best([Model([*fresh.model.bands, *bands[count:]], fresh.model.continuum, self.bare.peaks)])
-        model = (fresh if fresh.cost < 0.5 * kept.cost else kept).model
-        order = matching.best_order(matching.distances(other, _measures(other), _measures(model)))
-        named = [model.bands[i].replace(name=band.name) for i, band in zip(order, other.bands)]
-        return Model(named, model.continuum, model.peaks)
-
     def with_one_more(self, model: Model, scattered: int = 4) -> list[Model]:
         """Starts with a new EMG at the largest dip left and at each site, and a few with every EMG placed afresh."""
         x, missing = self.data.x, self.missing(model)
         old = [band for band in model.bands if isinstance(band, EMG)]
         others = list(model.bands[len(old) :])
         sets = [[*old, self.emg_at(*largest_dip(*outline.smoothed(x, missing)))]]
-        for site in self.recipe.sites:
+        for site in SITES:
             # The others give way, or the newcomer would find nothing left to explain.
             eased = [band.moved(h=0.8 * band.values[0]) for band in old]
             height = max(np.interp(site.position, x, missing), 0.2 * self.depth)
             sets.append([*eased, self.emg_at(site.position, height, site.fwhm)])
         whole = self.missing(self.bare)
         for _ in range(scattered * len(old)):
-            sites = [self.recipe.sites[i % len(self.recipe.sites)] for i in range(len(old) + 1)]
+            sites = [SITES[i % len(SITES)] for i in range(len(old) + 1)]
             places = [site.position + site.give * self.spread.uniform(-0.7, 0.7) for site in sites]
             widths = [site.fwhm * self.spread.uniform(0.4, 1.4) for site in sites]
             sets.append([self.emg_at(p, 0.6 * np.interp(p, x, whole), w) for p, w in zip(places, widths)])
@@ -157,7 +130,8 @@ class Search:
 
     def emg(self, h: float, mu: float, sigma: float, tau: float) -> Band:
         """Bounded to the 3 µm region, and to widths at which a band cannot trade against the continuum."""
-        ranges = (mu, 2600, 3350), (sigma, min(round(self.narrowest), 100), 220), (tau, 1, 500)
+        last = max(3350, round(self.data.x[-1]) - 100) if mu > 3300 else 3350  # only a dip out there draws a band to it
+        ranges = (mu, 2600, last), (sigma, min(round(self.narrowest), 100), 220), (tau, 1, 500)
         return EMG(h, *(Param(np.clip(value, low, high), low, high) for value, low, high in ranges))
 
     def gaussian(self, position: float, fwhm: float, give: float) -> Band:
@@ -165,7 +139,7 @@ class Search:
         return Gaussian(0.05 * self.depth * fwhm, centre, Param(fwhm / FWHM_PER_SIGMA, 10, _WIDEST_EXTRA))
 
     def best(self, starts: list[Model]) -> Trial:
-        """The best fit from these starts, which differ only in their values."""
+        """The best fit from these starts, which differ only in their values. The bounds are those of the first."""
         problem = Problem(starts[0], self.data)
         values = np.array([model.layout.values[problem.layout.free] for model in starts])
         rough = problem.solve(values, tolerance=1e-4, damping=1e-3, steps=30, cancel=self.cancel)
@@ -182,6 +156,10 @@ class Search:
             return False  # the gain is within the stated errors
         if np.abs(rich.model(x) - simple.model(x)).max() < _FAINTEST * self.depth * self.level():
             return False
+        # A bad fit leaves a large, smooth residual. That seems to have few independent points, so by the next test
+        # alone no further band could prove itself.
+        if rich.cost < _CLEAR_GAIN * simple.cost and not self.close(simple.model):
+            return True
         # Schwarz's penalty on the gain in χ², counting only the points that the residual leaves independent.
         independent = max(len(x) / run_length((y - rich.model(x)) / (1.0 if sigma is None else sigma)) - added / 2, 3)
         return bool(independent * (simple.cost - rich.cost) > added * np.log(independent + 3) * rich.cost)
@@ -194,24 +172,7 @@ class Search:
 
     def clear_of_shoulder(self, model: Model) -> bool:
         """A band that bottoms out on the left shoulder only bends the continuum."""
-        return bool(_measures(model)[:, 0].min() > self.recipe.sites[0].position - self.recipe.sites[0].give * 0.8)
+        return bool(Measurement(model.layout).position.min() > SITES[0].position - SITES[0].give * 0.8)
 
     def level(self) -> float:
         return 1.0 if self.bare.peaks else float(np.mean(self.bare.continuum.values))
-
-
-def _measures(model: Model) -> Array:
-    return Measurement(model.layout).values[0]
-
-
-def _named(model: Model, recipe: Recipe) -> Model:
-    """The bands in order of wavelength, each named for the nearest site."""
-    position = _measures(model)[:, 0]
-    extra = np.array([not isinstance(band, EMG) for band in model.bands])
-    order, names = np.lexsort((position, extra)), []
-    for is_extra, at in zip(extra[order], position[order]):
-        site = min(recipe.extras if is_extra else recipe.sites, key=lambda site: abs(site.position - at))
-        names.append(site.carrier if abs(site.position - at) <= 1.25 * site.give else "unassigned")
-    # Bands of one carrier are lettered.
-    names = [name + f" {'abcdefgh'[names[:i].count(name)]}" * (names.count(name) > 1) for i, name in enumerate(names)]
-    return Model([model.bands[i].replace(name=name) for i, name in zip(order, names)], model.continuum, model.peaks)

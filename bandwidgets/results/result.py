@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -10,23 +10,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
-from bandwidgets.fitting import diagnosis, montecarlo, report, statistics
-from bandwidgets.fitting.covariance import Covariance
+from bandwidgets.fitting import montecarlo
 from bandwidgets.fitting.montecarlo import Refits
 from bandwidgets.fitting.noise import Noise
-from bandwidgets.fitting.problem import Problem, points
+from bandwidgets.fitting.points import Points, points
 from bandwidgets.fitting.progress import Progress, tracked
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Model
-from bandwidgets.model.measure import MEASURES, Measurement
+from bandwidgets.results import report, statistics
+from bandwidgets.results.origin import Origin, Region
+from bandwidgets.results.solved import COLUMNS, Solved
+from bandwidgets.results.verdict import Assessment, assess
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
 if TYPE_CHECKING:
     import lmfit
     import pandas as pd
-
-COLUMNS = [name + end for name in MEASURES for end in ("", "_err")]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,16 +38,63 @@ class Result:
     model: Model
     selection: Selection = field(default_factory=Selection)
     misfit: float = 0.0
-    remarks: tuple[str, ...] = ()  # warnings that only the solver or the recipe could give
+    origin: Origin = field(default_factory=Origin)
     refits: Refits | None = None
     pooled: Array | None = None  # the precision that the rest of a series lends to shared parameters
+    data: InitVar[Points | None] = None  # the selected points, from a caller that has them already
+
+    def __post_init__(self, data: Points | None) -> None:
+        if data is not None:
+            vars(self)["solved"] = self._solved(data)
+
+    @cached_property
+    def solved(self) -> Solved:
+        """The solved problem, for the library's own reports. It is not part of the public interface."""
+        return self._solved(points(self.spectrum, self.model.space, self.selection, self.misfit))
+
+    def _solved(self, data: Points) -> Solved:
+        return Solved(
+            self.spectrum, self.model, self.selection, self.misfit, data, self.origin, self.refits, self.pooled
+        )
+
+    @property
+    def recipe(self) -> str | None:
+        """The name of the recipe that ran, such as "3um"; None for a model. "auto" gives the one that it chose."""
+        return self.origin.recipe
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        """The other parts of the spectrum where "auto" saw bands, each with its ``recipe`` and ``window`` (nm)."""
+        return self.origin.regions
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        """The verdict, warnings and notes together. It is not part of the public interface."""
+        return assess(self.solved)
+
+    @property
+    def verdict(self) -> str:
+        """One sentence: whether the fit can be used and, if not, what to do next."""
+        return self.assessment.verdict
+
+    @property
+    def warnings(self) -> list[str]:
+        """What calls for action, the gravest first."""
+        return list(self.assessment.warnings)
+
+    @property
+    def notes(self) -> list[str]:
+        """What is merely good to know."""
+        return list(self.assessment.notes)
 
     @property
     def window(self) -> Range | None:
+        """The range that was fitted, in nm; None for all the data."""
         return self.selection.window
 
     @property
     def mask(self) -> tuple[Range, ...]:
+        """The ranges that were left out, in nm."""
         return self.selection.mask
 
     @cached_property
@@ -58,15 +105,16 @@ class Result:
         names = [self.model.band_label(i) for i in range(len(self.model.bands))]
         profiles = [type(band).__name__ for band in self.model.bands]
         return pd.DataFrame(
-            {**dict(zip(COLUMNS, self._table.T.copy())), "name": names, "profile": profiles}, copy=False
+            {**dict(zip(COLUMNS, self.solved.band_rows.T.copy())), "name": names, "profile": profiles}, copy=False
         )
 
     @cached_property
     def whole(self) -> pd.Series:
-        """The same measures for the sum of the bands."""
+        """The same measures for the sum of the bands, inside the window."""
         import pandas as pd
 
-        return pd.Series(self._whole_row, index=COLUMNS, name="whole")
+        row = self.solved.whole.rows[0] if self.model.bands else np.full(len(COLUMNS), np.nan)
+        return pd.Series(row, index=COLUMNS, name="whole")
 
     @cached_property
     def params(self) -> pd.DataFrame:
@@ -76,25 +124,22 @@ class Result:
         layout = self.model.layout
         band = pd.array([i if i >= 0 else None for i in layout.owner.tolist()], dtype="Int64")
         names = [spec.name for spec in layout.specs]
-        return pd.DataFrame({"band": band, "name": names, "value": layout.values, "err": self._errors})
+        return pd.DataFrame({"band": band, "name": names, "value": layout.values, "err": self.solved.errors})
 
     @cached_property
     def rms(self) -> float:
         """The root mean square residual in the space that was fitted: ln R for EGO and MGM, else the data's own."""
-        return float(np.sqrt(np.mean(self._residual**2)))
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        return diagnosis.warnings(self)
+        return self.solved.rms
 
     @cached_property
     def statistics(self) -> statistics.Statistics:
-        return statistics.of(self)
+        """Goodness of fit, intervals and correlations."""
+        return statistics.of(self.solved)
 
     @property
     def saturation(self) -> pd.DataFrame:
         """A row an EGO band: t, its 95 % interval, and the verdict against the threshold of 1.5."""
-        return statistics.saturation(self)
+        return statistics.saturation(self.solved)
 
     @cached_property
     def curves(self) -> pd.DataFrame:
@@ -102,14 +147,13 @@ class Result:
         import pandas as pd
 
         spectrum, model = self.spectrum, self.model
-        x = self._problem.data.x
-        used = np.searchsorted(spectrum.wavelength, x)
+        x, used = self.solved.data.x, self.solved.used
         columns = {"wavelength": x, "data": spectrum.value[used]}
         if spectrum.error is not None:
             columns["error"] = spectrum.error[used]
         columns |= {"model": model(x), "continuum": model.continuum_at(x)}
         columns |= {f"band {i + 1}": model.band_at(i, x) for i in range(len(model.bands))}
-        return pd.DataFrame(columns | {"residual": self._residual})
+        return pd.DataFrame(columns | {"residual": self.solved.residual})
 
     def monte_carlo(
         self,
@@ -137,66 +181,25 @@ class Result:
             raise InputError("This fit has no bands to refit; add one first.")
         if self.pooled is not None:
             raise InputError("This fit shares parameters with a series; fit the spectrum alone to refit it.")
-        noise = self._covariance.noise
+        noise = self.solved.covariance.noise
         if not correlated:
-            given = self._problem.data.sigma is not None
-            noise = Noise(1.0 if given else self.statistics.see * float(self._problem.weight[0]), 1.0)
+            given = self.solved.problem.data.sigma is not None
+            noise = Noise(1.0 if given else self.statistics.see * float(self.solved.problem.weight[0]), 1.0)
         with tracked(progress, count, "refit") as advance:
-            found = montecarlo.refit(self._problem, noise, count, seed, advance, cancel)
+            found = montecarlo.refit(self.solved.problem, noise, count, seed, advance, cancel)
         return replace(self, refits=Refits(int(count), int(seed), convention, bool(correlated), *found))
 
     def to_lmfit(self) -> tuple[lmfit.Model, lmfit.Parameters]:
         """The same curve, in the spectrum's own units, as an lmfit model of ``x`` with its fitted parameters."""
         from bandwidgets.fitting.to_lmfit import convert
 
-        return convert(self.model, self._errors)
+        return convert(self.model, self.solved.errors)
 
     def __repr__(self) -> str:
-        return report.as_text(self)
+        return report.as_text(self.solved, self.assessment)
 
     def _repr_html_(self) -> str:
-        return report.as_html(self)
+        return report.as_html(self.solved, self.assessment)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_problem"}
-
-    @cached_property
-    def _problem(self) -> Problem:
-        return Problem(self.model, points(self.spectrum, self.model.space, self.selection, self.misfit))
-
-    @cached_property
-    def _residual(self) -> Array:
-        data = self._problem.data
-        return data.y - self.model.space.enter(self.model(data.x))
-
-    @cached_property
-    def _covariance(self) -> Covariance:
-        return Covariance(self._problem, self.pooled)
-
-    @cached_property
-    def _errors(self) -> Array:
-        return self.refits.spread(self.refits.params) if self.refits else self._covariance.errors()
-
-    @cached_property
-    def _measurement(self) -> Measurement:
-        return Measurement(self.model.layout)
-
-    @cached_property
-    def _gradients(self) -> Array:
-        return self._measurement.gradients()
-
-    @cached_property
-    def _table(self) -> Array:
-        """(band, one of ``COLUMNS``)."""
-        if not self.model.bands:
-            return np.empty((0, len(COLUMNS)))
-        errors = self.refits.spread(self.refits.bands) if self.refits else self._covariance.errors(self._gradients)
-        return np.stack([self._measurement.values[0], errors], axis=-1).reshape(len(errors), -1)
-
-    @cached_property
-    def _whole_row(self) -> Array:
-        if len(self.model.bands) < 2:
-            return self._table[0] if self.model.bands else np.full(len(COLUMNS), np.nan)
-        found = Measurement(self.model.layout, whole=True)
-        errors = self.refits.spread(self.refits.whole) if self.refits else self._covariance.errors(found.gradients())
-        return np.stack([found.values[0, 0], errors[0]], axis=-1).ravel()
+        return {name: value for name, value in vars(self).items() if name != "solved"}

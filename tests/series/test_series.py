@@ -8,7 +8,7 @@ from distributed import Client, LocalCluster
 from scipy.optimize import least_squares
 
 import bandwidgets as bw
-from bandwidgets.fitting.names import numbers_in
+from bandwidgets.series.names import numbers_in
 from tests import references
 from tests.references import PALLAS, X, one_emg, pallas_like
 

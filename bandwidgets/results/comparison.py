@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.result import Result
 from bandwidgets.model.space import Space
+from bandwidgets.results.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,6 +49,6 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
             | {"warnings": len(result.warnings)}
         )
     table = pd.DataFrame(rows, index=[name or describe(result) for name, result in named])
-    if all(np.array_equal(result._problem.data.y, first._problem.data.y) for _, result in named):
+    if all(np.array_equal(result.solved.data.y, first.solved.data.y) for _, result in named):
         table["delta_aic"] = table.aic - table.aic.min()
     return table

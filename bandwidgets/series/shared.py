@@ -15,10 +15,10 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.problem import Problem, optimum
-from bandwidgets.fitting.result import Result
-from bandwidgets.fitting.single import UNCONVERGED
 from bandwidgets.fitting.solver import Bounds, solve
 from bandwidgets.model import Model, Param
+from bandwidgets.results import Result
+from bandwidgets.results.origin import UNCONVERGED
 from bandwidgets.units import Array
 
 Mapper = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], list[Any]]
@@ -40,7 +40,7 @@ def fit_together(results: list[Result], names: list[str], each: Mapper, cancel: 
     """Refit single fits with the named parameters in common."""
     for result in results:
         resolve(result.model, names)
-    first = results[0]._problem
+    first = results[0].solved.problem
     places = _places(first, names)
     bounds = Bounds(*(side[places] for side in first.bounds))
     mean, weight = first.prior_mean[places], first.prior_weight[places]
@@ -55,22 +55,24 @@ def fit_together(results: list[Result], names: list[str], each: Mapper, cancel: 
     start = np.median([[result.model.params[name].value for name in names] for result in results], axis=0)
     solution = solve(equations, start[None], bounds, tolerance=1e-9, steps=100, cancel=cancel)
     models, _, _, curvatures = zip(*each(_held_at, [(result, names, solution.values[0]) for result in results]))
-    remarks = () if solution.converged[0] else (UNCONVERGED,)
-    joint = [replace(r, model=model, remarks=r.remarks + remarks) for r, model in zip(results, models)]
+    faults = () if solution.converged[0] else (UNCONVERGED,)
+    joint = [replace(r, model=model, origin=r.origin.warned(*faults)) for r, model in zip(results, models)]
     lent = [_precision(result, curvature) for result, curvature in zip(joint, curvatures)]
     total = sum(lent)
-    return [replace(result, pooled=_embedded(total - own, result._problem, names)) for result, own in zip(joint, lent)]
+    return [
+        replace(result, pooled=_embedded(total - own, result.solved.problem, names)) for result, own in zip(joint, lent)
+    ]
 
 
 def _held_at(result: Result, names: list[str], values: Array) -> tuple[Model, float, Array, Array]:
     """One spectrum's best fit at these shared values, with its cost, and the slope and curvature of that cost."""
-    params, data = result.model.params, result._problem.data
+    params, data = result.model.params, result.solved.problem.data
     held = result.model.with_params(**{name: Param(value, vary=False) for name, value in zip(names, values)})
     fitted, _ = optimum(held, data)
     model = fitted.with_params(**{name: params[name].moved(value) for name, value in zip(names, values)})
     problem = Problem(model, data)
     places = _places(problem, names)
-    problem.weight = result._problem.weight  # the same at every step, or the costs could not be compared
+    problem.weight = result.solved.problem.weight  # the same at every step, or the costs could not be compared
     problem.prior_weight[places] = 0
     cost, gradient, curvature = (a[0] for a in problem.equations(problem.start[None], data.y, problem.prior_mean))
     inside = (problem.start > problem.bounds.lower) & (problem.start < problem.bounds.upper)
@@ -87,7 +89,7 @@ def _held_at(result: Result, names: list[str], values: Array) -> tuple[Model, fl
 
 
 def _precision(result: Result, curvature: Array) -> Array:
-    noise = result._covariance.noise
+    noise = result.solved.covariance.noise
     return curvature / max(noise.scale**2 * noise.run, 1e-100)
 
 

@@ -10,10 +10,10 @@ from numpy.polynomial import Polynomial
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.noise import run_length
-from bandwidgets.fitting.problem import place
-from bandwidgets.fitting.result import Result
+from bandwidgets.fitting.points import place
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Model, outline
+from bandwidgets.results.result import Result
 from bandwidgets.spectrum import Spectrum
 
 

@@ -3,26 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from bandwidgets.errors import InputError
-from bandwidgets.fitting.recipes import Recipe
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.model import Continuum, Line, Param, outline
+from bandwidgets.model import Line, Param, outline
 from bandwidgets.rounding import significant
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
 _HOLD = 0.03  # how far a fitted line may leave a clean shoulder
 _LAST_STRETCH = 150.0  # nm
-
-
-class Frame(NamedTuple):
-    selection: Selection
-    continuum: Continuum
-    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -32,6 +23,21 @@ class Outline:
     x: Array
     y: Array
     noise: Array
+    ends: Range  # of the data themselves, in nm
+
+    @classmethod
+    def of(cls, spectrum: Spectrum, selection: Selection) -> Outline:
+        used = selection.used(spectrum)
+        x, y = spectrum.wavelength[used], spectrum.value[used]
+        near, smooth = outline.smoothed(x, -y if spectrum.quantity == "absorbance" else y)
+        noise = outline.scatter(y) if spectrum.error is None else np.interp(near, spectrum.wavelength, spectrum.error)
+        return cls(near, smooth, noise + np.zeros(len(near)), (x[0], x[-1]))
+
+    def window(self, first: int, last: int) -> Range:
+        """From one point to another, in whole nm."""
+        low = self.x[first] if first else self.ends[0]
+        high = self.x[last] if last < len(self.x) - 1 else self.ends[1]
+        return float(np.floor(low)), float(np.ceil(high))
 
     def within(self, ends: Range) -> Array:
         return np.flatnonzero((self.x >= ends[0]) & (self.x <= ends[1]))
@@ -40,28 +46,21 @@ class Outline:
         return int(among[np.argmax((self.y - self.noise)[among])])
 
 
-def frame(spectrum: Spectrum, recipe: Recipe, selection: Selection) -> Frame:
-    """A window that the caller chose is kept."""
-    if selection.window is None and Selection(recipe.window).covers(spectrum.wavelength).sum() < 2:
-        raise InputError(
-            f"{spectrum.label}: no points between {recipe.window[0]:g} and {recipe.window[1]:g} nm, where this recipe "
-            f"looks; the data cover {spectrum.coverage}. Check the unit, choose another recipe, or add bands by hand."
-        )
-    used = Selection(selection.window or recipe.window, selection.mask).used(spectrum)
-    x, y = spectrum.wavelength[used], spectrum.value[used]
-    near, smooth = outline.smoothed(x, -y if spectrum.quantity == "absorbance" else y)
-    noise = outline.scatter(y) if spectrum.error is None else np.interp(near, spectrum.wavelength, spectrum.error)
-    data = Outline(near, smooth, noise + np.zeros(len(near)))
-    lefts, rights = map(data.within, recipe.shoulders or ((0, 0), (0, 0)))
-    first, last = data.highest(lefts) if len(lefts) else 0, data.highest(rights) if len(rights) else len(near) - 1
-    continuum, remarks = recipe.continuum, []
-    if recipe.method == "search" and len(lefts) and len(rights):
-        first, last, continuum = _held_line(data, lefts, rights)
-    elif recipe.method == "search":
-        first, last, continuum = 0, len(near) - 1, _level_line(data, lefts, rights)
-        remarks.append("The data do not reach both shoulders of the band, so the continuum is taken as level.")
-    ends = np.floor(near[first] if first else x[0]), np.ceil(near[last] if last < len(near) - 1 else x[-1])
-    return Frame(Selection(selection.window or ends, selection.mask), continuum, tuple(remarks))
+def between_maxima(spectrum: Spectrum, selection: Selection, shoulders: tuple[Range, Range]) -> Range:
+    """The window from the highest point of one shoulder to that of the other."""
+    data = Outline.of(spectrum, selection)
+    lefts, rights = map(data.within, shoulders)
+    return data.window(data.highest(lefts) if len(lefts) else 0, data.highest(rights) if len(rights) else len(data.x))
+
+
+def held_line(spectrum: Spectrum, selection: Selection, shoulders: tuple[Range, Range]) -> tuple[Range, Line, bool]:
+    """The window, the line that rests on the shoulders, and whether the data reach both. If not, it is level."""
+    data = Outline.of(spectrum, selection)
+    lefts, rights = map(data.within, shoulders)
+    if len(lefts) and len(rights):
+        first, last, line = _held_line(data, lefts, rights)
+        return data.window(first, last), line, True
+    return data.window(0, len(data.x)), _level_line(data, lefts, rights), False
 
 
 def _held_line(data: Outline, lefts: Array, rights: Array) -> tuple[int, int, Line]:
@@ -78,7 +77,8 @@ def _held_line(data: Outline, lefts: Array, rights: Array) -> tuple[int, int, Li
     size = np.abs(y[[left, right]]) if y[left] > 0 else np.ptp(y)
     slack = noise[[left, right]] / 2
     if x[-1] - x[right] < _LAST_STRETCH / 3:  # the data end while still climbing out of the band
-        slack[1] += 2 * max(np.interp(x[right] - _LAST_STRETCH, x, below - 2 * noise), 0)
+        climb = np.minimum(below, y[right] - y) - 2 * noise
+        slack[1] += 2 * max(np.interp(x[right] - _LAST_STRETCH, x, climb), 0)
     hold = tuple(significant(h, 2) for h in np.minimum(_HOLD + slack / np.maximum(size, 1e-30), 0.5))
     return first, last, Line((significant(x[left]), significant(x[right])), hold=hold)
 

@@ -2,6 +2,7 @@ import lmfit
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 
 import bandwidgets as bw
 from tests import references
@@ -47,3 +48,21 @@ def test_fits_of_other_points_get_no_aic_difference_and_other_spectra_are_refuse
     assert bw.compare([whole, bw.fit(pallas_like(), one_emg(), window=(2600, 3200))]).delta_aic.isna().all()
     with pytest.raises(bw.InputError, match="one spectrum"):
         bw.compare([whole, bw.fit(pallas_like(1), one_emg())])
+
+
+def test_with_uneven_errors_aic_prefers_the_model_that_made_the_data():
+    error = np.where(X < 3100, 0.001, 0.05)
+    for seed in range(20):
+        spectrum = pallas_like(seed, noise=error, error=error)
+        rival = bw.Model([bw.Gaussian(40, 2740, 60), bw.Gaussian(20, 2900, 120), bw.Gaussian(1, 3300, 30)])
+        assert bw.compare([bw.fit(spectrum, one_emg()), bw.fit(spectrum, rival)]).delta_aic.iloc[0] == 0
+
+
+def test_aic_does_not_reward_a_band_that_only_follows_correlated_noise():
+    wins = 0
+    for seed in range(20):
+        noise = lfilter([0.3], [1, -0.95], np.random.default_rng(seed).normal(0, 0.005, 2 * len(X)))[len(X) :]
+        spectrum = bw.Spectrum(X, 1 - references.emg(X, *PALLAS) + noise)
+        extra = one_emg("line").with_band(1, bw.Gaussian(0.3, bw.Param(3300, 3100, 3550), bw.Param(60, 20, 150)))
+        wins += bw.fit(spectrum, one_emg("line")).statistics.aic < bw.fit(spectrum, extra).statistics.aic
+    assert wins >= 14

@@ -12,15 +12,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bandwidgets.errors import Cancelled, InputError
-from bandwidgets.fitting import shared as sharing
-from bandwidgets.fitting.names import numbers_in
 from bandwidgets.fitting.progress import Progress, tracked
-from bandwidgets.fitting.recipes import RECIPES
-from bandwidgets.fitting.result import COLUMNS, Result
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.fitting.single import check_request, run
 from bandwidgets.io.opening import Unread
 from bandwidgets.model import Model
+from bandwidgets.recipes import Recipe, resolve
+from bandwidgets.recipes.recipe import Request
+from bandwidgets.results import Result
+from bandwidgets.results.solved import COLUMNS
+from bandwidgets.series import shared as sharing
+from bandwidgets.series.names import numbers_in
+from bandwidgets.single import check_request, run
 from bandwidgets.spectrum import Spectrum
 
 if TYPE_CHECKING:
@@ -48,10 +50,10 @@ class Series:
             if result is None or not result.model.bands:
                 rows.append(head | {"reason": reason if result is None else " ".join(result.warnings), "warnings": ""})
                 continue
-            tail = {"rms": result.rms, "warnings": " ".join(result.warnings), "reason": ""}
-            for i, row in enumerate(result._table):
+            tail = {"rms": result.rms, "warnings": " ".join(result.warnings), "reason": "", "verdict": result.verdict}
+            for i, row in enumerate(result.solved.band_rows):
                 rows.append(head | {"band": i, "name": result.model.band_label(i)} | dict(zip(COLUMNS, row)) | tail)
-        columns = ["spectrum", "value", "band", "name", *COLUMNS, "rms", "warnings", "reason"]
+        columns = ["spectrum", "value", "band", "name", *COLUMNS, "rms", "warnings", "reason", "verdict"]
         return pd.DataFrame(rows, columns=columns).astype({"band": "Int64"})
 
     @cached_property
@@ -63,13 +65,22 @@ class Series:
         columns = ["spectrum", "band", "name", "value", "err"]
         return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
 
+    @property
+    def verdict(self) -> str:
+        """One sentence: whether every fit can be used and, if not, which to look at."""
+        doubtful = [name for name, result in zip(self.names, self.results) if result is None or result.warnings]
+        if not doubtful:
+            return f"Good fits: none of the {len(self.names)} has a warning."
+        which = ", ".join(doubtful[:3]) + (", …" if len(doubtful) > 3 else "")
+        return f"Check before use: {len(doubtful)} of {len(self.names)} fits failed or have a warning ({which})."
+
     def __repr__(self) -> str:
-        return repr(self.bands.drop(columns="warnings"))
+        return f"{self.verdict}\n{self.bands.drop(columns=['warnings', 'verdict'])!r}"
 
 
 def fit_series(
     spectra: Iterable[Spectrum | Unread],
-    model: Model | str,
+    model: Model | Recipe | str = "auto",
     *,
     bands: int | None = None,
     window: Range | None = None,
@@ -100,11 +111,12 @@ def fit_series(
         values = [next(read, np.nan) if isinstance(s, Spectrum) else np.nan for s in spectra]
     values = _checked(values, len(names))
     selection = Selection(window, mask)  # type: ignore[arg-type]
-    like = None
-    if same_bands and isinstance(model, str) and RECIPES[model].method == "search":
-        like = _reference(spectra, model, selection, bands, cancel)
+    method = model
+    if same_bands and not isinstance(model, Model):
+        requests = [Request(s, selection, bands, cancel) for s in spectra if isinstance(s, Spectrum)]
+        method = resolve(model).for_series(requests) if requests else model
     with tracked(progress, len(names), "spectrum") as advance:
-        jobs = [(spectrum, model, selection, bands, misfit, like) for spectrum in spectra]
+        jobs = [(spectrum, method, selection, bands, misfit) for spectrum in spectra]
         outcomes = _each(_attempt, jobs, executor, cancel, advance)
     results = [outcome if isinstance(outcome, Result) else None for outcome in outcomes]
     if shared and (fitted := [result for result in results if result]):
@@ -129,28 +141,6 @@ def _checked(values: Sequence[float], count: int) -> list[float]:
     if len(numbers) != count:
         raise InputError(f"There are {len(numbers)} values for {count} spectra; give one for each.")
     return numbers
-
-
-def _reference(
-    spectra: Iterable[Spectrum | Unread], recipe: str, selection: Selection, bands: int | None, cancel: Event | None
-) -> Model | None:
-    """The fit of the spectrum with the deepest band, which names the bands and counts them for the rest."""
-    region = Selection(selection.window or RECIPES[recipe].window, selection.mask)
-
-    def contrast(spectrum: Spectrum) -> float:
-        y = spectrum.value[region.covers(spectrum.wavelength)]
-        if len(y) < 2:
-            return 0.0
-        low, high = np.percentile(y, [5, 95])
-        return float(high - low) / (1.0 if spectrum.quantity == "absorbance" else max(high, 1e-30))
-
-    for spectrum in sorted((s for s in spectra if isinstance(s, Spectrum)), key=contrast, reverse=True)[:5]:
-        try:
-            if (model := run(spectrum, recipe, selection, bands, cancel=cancel).model).bands:
-                return model
-        except InputError:
-            continue
-    return None
 
 
 def _attempt(spectrum: Spectrum | Unread, *request: Any) -> Result | str:

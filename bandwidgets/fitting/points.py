@@ -1,0 +1,100 @@
+"""The points that a fit uses, in the space where it is made, with their errors."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.selection import Selection
+from bandwidgets.model import Model, outline
+from bandwidgets.model.space import Space
+from bandwidgets.rounding import counted, significant
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
+
+_NEIGHBOURS = 31  # error bars that one is compared with
+_TOO_SMALL = 3.0  # times smaller than the third smallest of those: such a bar is small by chance
+_ERRATIC = 0.03  # the share of bars, far below their neighbours', at which the whole column is not to be trusted
+
+
+class Points(NamedTuple):
+    """The data in the fitted space. ``sigma`` is None when their errors are not known."""
+
+    x: Array
+    y: Array
+    sigma: Array | None
+
+
+def place(spectrum: Spectrum, model: Model, selection: Selection) -> Model:
+    """The model with its continuum set on the selected data."""
+    return prepare(spectrum, model, selection)[0]
+
+
+def prepare(spectrum: Spectrum, model: Model, selection: Selection, misfit: float = 0.0) -> tuple[Model, Points]:
+    """The model with its continuum set on the selected data, and those data."""
+    peaks = spectrum.quantity == "absorbance"
+    used = selection.used(spectrum, not peaks and any(band.logarithmic for band in model.bands))
+    model = model.placed(spectrum.wavelength[used], spectrum.value[used], peaks)
+    return model, _at(spectrum, model.space, used, misfit)
+
+
+def points(spectrum: Spectrum, space: Space, selection: Selection, misfit: float = 0.0) -> Points:
+    """The selected data, with ``misfit`` added in quadrature to their errors."""
+    return _at(spectrum, space, selection.used(spectrum, space is Space.LOG), misfit)
+
+
+def _at(spectrum: Spectrum, space: Space, used: Array, misfit: float) -> Points:
+    value, sigma = spectrum.value[used], None
+    if spectrum.error is not None:
+        sigma = space.enter_error(value, believable(spectrum.error[used]))
+    return with_misfit(Points(spectrum.wavelength[used], space.enter(value), sigma), misfit)
+
+
+def with_misfit(data: Points, misfit: float) -> Points:
+    """The same points, with ``misfit`` added in quadrature to their errors."""
+    if not (isinstance(misfit, int | float) and 0 <= misfit < math.inf):
+        raise InputError(f"misfit is {misfit!r:.40}, but must be zero or a positive number.")
+    if not misfit:
+        return data
+    return data._replace(sigma=np.full(len(data.x), misfit) if data.sigma is None else np.hypot(data.sigma, misfit))
+
+
+def believable(error: Array) -> Array:
+    """The errors, with any that is far smaller than all its neighbours' raised to their median.
+
+    Errors taken from a few repeats are sometimes near zero by chance. Such a point would decide the fit, and its
+    large χ² would then widen every error.
+    """
+    if len(error) < _NEIGHBOURS or error.min() * _TOO_SMALL >= error.max():
+        return error
+    from scipy.ndimage import rank_filter
+
+    odd = error * _TOO_SMALL < rank_filter(error, 2, _NEIGHBOURS, mode="mirror")
+    return np.where(odd, outline.running_median(error, _NEIGHBOURS), error) if odd.any() else error
+
+
+def floor_for(sigma: Array | None) -> float:
+    """The misfit that a recipe sets when many errors are small by chance: half a usual error. Otherwise zero."""
+    if sigma is None or sigma.min() * 4 >= sigma.max():
+        return 0.0
+    erratic = np.mean(sigma * 4 < outline.running_median(sigma, _NEIGHBOURS)) > _ERRATIC
+    return significant(float(np.median(sigma)) / 2, 2) if erratic else 0.0
+
+
+def binned(data: Points, most: int) -> Points:
+    """At most this many points, each the mean of a run, with the error of that mean."""
+    sigma = np.ones(len(data.x)) if data.sigma is None else data.sigma
+    x, y, variance = outline.binned(most, data.x, data.y, sigma**2)
+    return Points(x, y, None if data.sigma is None else np.sqrt(variance * len(x) / len(data.x)))
+
+
+def require_enough(spectrum: Spectrum, count: int, free: int) -> None:
+    """Refuses a fit with no more points than free parameters."""
+    if count <= free:
+        raise InputError(
+            f"{spectrum.label}: {counted(count, 'point')} cannot determine {counted(free, 'free parameter')}; "
+            f"widen the window (the data cover {spectrum.coverage}), lock some parameters or use fewer bands."
+        )

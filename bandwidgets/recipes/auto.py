@@ -1,0 +1,124 @@
+"""The recipe "auto": it looks at the data, chooses one of the other recipes, and says why."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.points import points
+from bandwidgets.fitting.quality import quality
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.recipes.features import Features
+from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
+from bandwidgets.recipes.survey import Survey
+from bandwidgets.recipes.water import Water
+from bandwidgets.results.origin import Region
+
+_NEAR = Region("features", (400, 2550), "the visible and near infrared")
+_THREE = Region("features", (2500, 4200), "the 3 µm region")
+_MIDDLE = Region("features", (4000, 25000), "the mid-infrared")
+_OH, _WATER = 2750, 3150  # nm: data must run from before the first to beyond the second to show the 3 µm band
+_AROUND_WATER = (1900, 5600)  # nm: data that lie inside this range were taken for the 3 µm band
+_LEAST_POINTS = 15
+_CLEAR = 0.02  # in ln R: a region with no deeper dip is not offered
+
+
+class Auto(Recipe):
+    """``chosen`` is the recipe of a series, with its window and the reason for it."""
+
+    name, title, most_bands = "auto", "Choose from the data (auto)", Features.most_bands
+
+    def __init__(self, chosen: tuple[Recipe, Range | None, str] | None = None) -> None:
+        self.chosen = chosen
+
+    def plan(self, request: Request) -> Plan:
+        request.selection.used(request.spectrum)  # refuses a window without points
+        if self.chosen is not None:
+            recipe, window, why = self.chosen
+            return _explained(recipe.plan(request.within(window)), why)
+        plan, _, why = _choose(request)
+        low, high = plan.selection.window or request.spectrum.wavelength[[0, -1]]
+        others = [region for region in _regions(request.within(None)) if not low < np.mean(region.window) < high]
+        return _explained(plan, why, others)
+
+    def for_series(self, requests: Sequence[Request]) -> Recipe:
+        """What most of the spectra with bands would have chosen."""
+        choices = sample(_choose, requests)
+        choices = [choice for choice in choices if choice[0].model.bands] or choices
+        if not choices:
+            return self
+        name = Counter(plan.origin.recipe for plan, _, _ in choices).most_common(1)[0][0]
+        _, window, why = next(choice for choice in choices if choice[0].origin.recipe == name)
+        recipe = next(recipe for recipe in (Water(), Features()) if recipe.name == name)
+        return Auto(
+            (recipe.for_series([request.within(window) for request in requests]), window, f"in this series {why}")
+        )
+
+
+def _explained(plan: Plan, why: str, regions: Sequence[Region] = ()) -> Plan:
+    reason = f'Auto fit chose "{plan.origin.recipe}", because {why}.'
+    return replace(plan, origin=replace(plan.origin, reason=reason, regions=tuple(regions)))
+
+
+def _choose(request: Request) -> tuple[Plan, Range | None, str]:
+    """The plan, the window that its recipe was given, and the reason for it."""
+    window = request.selection.window
+    x = request.spectrum.wavelength[request.selection.covers(request.spectrum.wavelength)]
+    only_water = _AROUND_WATER[0] <= x[0] < _WATER and _OH < x[-1] <= _AROUND_WATER[1]
+    regions = [] if window else _regions(request)
+    why = "it suits bands of any kind"
+    if (only_water or any(region.recipe == Water.name for region in regions)) and (
+        request.bands or 0
+    ) <= Water.most_bands:
+        plan = _attempt(Water(), request)
+        if plan and (plan.model.bands or only_water) and not _unsuited(plan, request):
+            found = "the data show the 3 µm band of OH and H₂O" if plan.model.bands else "the data cover the 3 µm band"
+            return plan, window, found
+        why = 'the bands near 3 µm are not those that "3um" can follow'
+        regions = [_THREE._replace(window=one.window) if one.recipe == Water.name else one for one in regions]
+    # An FTIR spectrum is fitted whole. Reflectance across several regions is not, as each has its own continuum.
+    if regions and request.spectrum.quantity == "reflectance" and not only_water:
+        window, why = regions[0].window, f"{why}, and they show in {regions[0].title}"
+    return Features().plan(request.within(window)), window, why
+
+
+def _attempt(recipe: Recipe, request: Request) -> Plan | None:
+    try:
+        return recipe.plan(request)
+    except InputError:
+        return None
+
+
+def _unsuited(plan: Plan, request: Request) -> bool:
+    if any(fault.blames_recipe for fault in plan.origin.faults):
+        return True
+    data = points(request.spectrum, plan.model.space, plan.selection)
+    return bool(plan.model.bands) and request.bands is None and quality(plan.model, data).poor
+
+
+def _regions(request: Request) -> list[Region]:
+    """The parts of the spectrum that show bands, each with the range that the data cover there."""
+    spectrum, found = request.spectrum, []
+    if spectrum.quantity == "emissivity":
+        return []
+    for region in (_NEAR, _THREE, _MIDDLE):
+        selection = Selection(region.window, request.selection.mask)
+        x = spectrum.wavelength[selection.covers(spectrum.wavelength)]
+        # A sliver of a region belongs to its neighbour.
+        if len(x) < _LEAST_POINTS or x[-1] / x[0] < 1.12:
+            continue
+        try:
+            survey = Survey.of(spectrum, selection, min(600, max(len(x) // 3, _LEAST_POINTS)))
+        except InputError:
+            continue
+        if not survey.dips or (not request.peaks and survey.depth < _CLEAR):
+            continue
+        region = region._replace(window=(float(np.floor(x[0])), float(np.ceil(x[-1]))))
+        if region.title == _THREE.title and x[0] < _OH and x[-1] > _WATER:
+            region = region._replace(recipe=Water.name)
+        found.append(region)
+    return found

@@ -1,0 +1,95 @@
+"""A first look at a spectrum, without any model: its hull, and the dips under it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bandwidgets.fitting.points import Points, binned, points
+from bandwidgets.fitting.selection import Selection
+from bandwidgets.model import outline
+from bandwidgets.model.space import Space
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
+
+_ABOVE_NOISE = 7.5  # standard deviations: from its lowest to its highest, a few hundred points of noise span six
+_PLAIN = 0.025  # in ln R: a dip as prominent as this is worth a band, however deep the others are
+_SHARE = 0.15  # of the deepest dip: and so is one as prominent as this
+_FAINTEST = 0.005  # in ln R
+
+
+class Dip(NamedTuple):
+    """A local minimum of the data. Wavelengths are in nm."""
+
+    position: float
+    prominence: float
+    width: float
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """``data`` are in ln R, or in absorbance."""
+
+    data: Points
+    space: Space
+
+    @classmethod
+    def of(cls, spectrum: Spectrum, selection: Selection, most: int) -> Survey:
+        """Of the selected data, binned to at most this many points."""
+        space = Space.PEAKS if spectrum.quantity == "absorbance" else Space.LOG
+        return cls(binned(points(spectrum, space, selection), most), space)
+
+    @cached_property
+    def noise(self) -> Array:
+        """At each point: the scatter there, or the stated error if that is larger."""
+        _, y, sigma = self.data
+        return np.maximum(outline.local_scatter(y), 1e-9 if sigma is None else sigma)
+
+    @cached_property
+    def upright(self) -> Array:
+        """The data, turned so that bands point down."""
+        return -self.space.sign * self.data.y
+
+    @cached_property
+    def hull(self) -> Array:
+        """At each point. Noisy data are averaged first, or the hull would ride on the tops of their noise."""
+        from scipy.ndimage import gaussian_filter1d
+
+        x, y = self.data.x, self.upright
+        width = min((np.median(self.noise) / (0.003 * max(np.ptp(y), 1e-30))) ** 2 / 3.5, len(y) / 50)
+        if width > 0.5:
+            y = gaussian_filter1d(y, width, mode="nearest")
+        elif len(y) > 20:
+            y = np.minimum(y, outline.running_median(y, 5) + 3 * self.noise)  # a spike must not lift the hull
+        corners = outline.upper_hull(x, y)
+        return np.interp(x, x[corners], y[corners])
+
+    @cached_property
+    def absorption(self) -> Array:
+        """How far each point lies under the hull."""
+        return self.hull - self.upright
+
+    @cached_property
+    def depth(self) -> float:
+        """Of the deepest dip."""
+        return max(float(self.absorption.max()), 1e-30)
+
+    @cached_property
+    def faintest(self) -> float:
+        """The least height that a band can have, however clean the data are."""
+        return max(0.015 * self.depth, _FAINTEST if self.space is Space.LOG else 0.0)
+
+    @cached_property
+    def dips(self) -> list[Dip]:
+        """Those that stand out from the noise, the most prominent first."""
+        from scipy.signal import find_peaks
+
+        least = np.clip(_SHARE * self.depth, _FAINTEST, _PLAIN) if self.space is Space.LOG else 0.03 * self.depth
+        places, found = find_peaks(self.absorption, prominence=np.maximum(least, _ABOVE_NOISE * self.noise), width=1.5)
+        x = self.data.x
+        short, long = (np.interp(found[side], np.arange(len(x)), x) for side in ("left_ips", "right_ips"))
+        dips = map(Dip, x[places].tolist(), found["prominences"].tolist(), (long - short).tolist())
+        return sorted(dips, key=lambda dip: -dip.prominence)

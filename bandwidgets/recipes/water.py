@@ -1,0 +1,110 @@
+"""The recipe "3um": exponentially modified Gaussians on the water band, after Potin et al. (2020)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bandwidgets.fitting.points import floor_for, prepare, require_enough, with_misfit
+from bandwidgets.model import EMG, Model, outline
+from bandwidgets.model.measure import Measurement
+from bandwidgets.model.shaping import shape_of
+from bandwidgets.recipes import shoulders
+from bandwidgets.recipes.carriers import by_wavelength
+from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
+from bandwidgets.recipes.water_search import ORGANICS, SITES, Search
+from bandwidgets.recipes.water_series import common_bands, fitted_like
+from bandwidgets.results.origin import NO_BAND, Fault, Origin, wrong_recipe
+
+_SHOULDERS = (2300, 2660), (3180, 4000)
+_WATER = (2660, 3200)  # nm: where OH and H₂O absorb
+_ELSEWHERE = 0.35  # water that absorbs less than this share of the deepest dip is not what the spectrum shows
+# The position and the FWHM, in nm, that a band must have to be named for each carrier.
+_CARRIERS = (
+    ("OH", (2650, 2845), (0, 480)),
+    ("adsorbed H₂O", (2845, 3025), (90, 900)),
+    ("structural H₂O", (3025, 3270), (120, 900)),
+)
+_NO_OH = Fault(
+    "The first band (OH, near 2750 nm) is not constrained: its minimum is masked or outside the data; quote only the "
+    "bands that the data cover.",
+    "Cut off: the data miss the OH band near 2750 nm, so quote only the bands that they cover.",
+)
+_NO_SHOULDER = Fault(
+    "The data do not reach both shoulders of the band, so the continuum is taken as level; if it slopes, set it "
+    "by hand.",
+    "Cut off: the data miss a shoulder of the band, so the depths hold only if the continuum is level.",
+)
+
+
+class Water(Recipe):
+    """As many EMG as the data show, and Gaussians for organics. ``like`` holds the bands of a series."""
+
+    name, title, window, most_bands = "3um", "3 µm water band (EMG)", (2300, 4000), 8
+
+    def __init__(self, like: Model | None = None) -> None:
+        self.like = like
+
+    def plan(self, request: Request) -> Plan:
+        search, plan = self._search(request)
+        model, origin = plan.model, plan.origin
+        if self.like is not None:
+            model = fitted_like(search, self.like)
+        elif not (model := _named(search.grow(request.bands))).bands:
+            origin = Origin(self.name, faults=(NO_BAND, *origin.faults))
+        if model.bands and (evidence := _not_water(search)):
+            origin = Origin(self.name, faults=(wrong_recipe(evidence), *origin.faults))
+            if self.like is None:
+                bands = [band.replace(name=by_wavelength(shape_of(band).position)) for band in model.bands]
+                model = Model(bands, model.continuum, model.peaks)
+        return Plan(model, plan.selection, plan.misfit, origin)
+
+    def for_series(self, requests: Sequence[Request]) -> Recipe:
+        searches = sample(lambda request: self._search(request)[0], requests)
+        common = common_bands(searches, requests[0].bands)
+        return self if common is None else Water(_named(common))
+
+    def _search(self, request: Request) -> tuple[Search, Plan]:
+        """The search on this spectrum, and the plan before it has any band."""
+        spectrum = request.spectrum
+        window, line, both = shoulders.held_line(spectrum, self.selection(request), _SHOULDERS)
+        selection = request.within(request.selection.window or window).selection
+        bare, data = prepare(spectrum, Model([], line), selection)
+        require_enough(spectrum, len(data.x), len(self.like.layout.free) if self.like else 4 * (request.bands or 1) + 2)
+        origin = Origin(self.name)
+        if np.abs(data.x - SITES[0].position).min() >= SITES[0].fwhm / 3:
+            origin = origin.warned(_NO_OH)
+        if not both:
+            origin = origin.warned(_NO_SHOULDER)
+        misfit = floor_for(data.sigma)
+        return Search(bare, with_misfit(data, misfit), request.cancel), Plan(bare, selection, misfit, origin)
+
+
+def _not_water(search: Search) -> str:
+    """Why the spectrum's dips are not those of OH or H₂O; empty if they are."""
+    x, absorption = outline.smoothed(search.data.x, search.missing(search.bare))
+    water = absorption[(x > _WATER[0]) & (x < _WATER[1])]
+    if water.max(initial=0) >= _ELSEWHERE * absorption.max():
+        return ""
+    return f"The deepest dip lies at {x[absorption.argmax()]:.0f} nm, and not where OH or H₂O absorb"
+
+
+def _named(model: Model) -> Model:
+    """The EMG in order of wavelength and then the Gaussians, each with its carrier's name if it suits one."""
+    if not model.bands:
+        return model
+    position, _, fwhm, _ = Measurement(model.layout).values[0].T
+    organic = np.array([not isinstance(band, EMG) for band in model.bands])
+    order, names = np.lexsort((position, organic)), []
+    for i in order:
+        if organic[i]:
+            names.append(min(ORGANICS, key=lambda site: abs(site.position - position[i])).carrier)
+            continue
+        suited = (name for name, at, wide in _CARRIERS if at[0] <= position[i] < at[1] and wide[0] < fwhm[i] < wide[1])
+        names.append(next(suited, by_wavelength(position[i])))
+    bands = []
+    for place, (i, name) in enumerate(zip(order, names)):
+        letter = "abcdefgh"[names[:place].count(name)]
+        bands.append(model.bands[i].replace(name=f"{name} {letter}" if names.count(name) > 1 else name))
+    return Model(bands, model.continuum, model.peaks)

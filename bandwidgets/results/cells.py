@@ -1,0 +1,92 @@
+"""The band table as cells, in the unit that the user chose. Text, HTML, CSV and LaTeX are all written from these."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bandwidgets import units
+from bandwidgets.results import marks
+from bandwidgets.results.solved import Measured, Solved
+from bandwidgets.rounding import plus_minus
+from bandwidgets.units import Array
+
+NAMES = ("position", "depth", "FWHM", "area")
+
+
+class Cell(NamedTuple):
+    """A value, its error, and what decided it if the data did not."""
+
+    value: float
+    error: float
+    mark: str = ""
+
+    def __str__(self) -> str:
+        return plus_minus(self.value, self.error) + marks.SIGNS.get(self.mark, "")
+
+
+def headings(peaks: bool, unit: str = "nm") -> list[str]:
+    """The titles of the four measures."""
+    symbol = units.SYMBOLS[unit]
+    depth = "Height (absorbance)" if peaks else "Depth (%)"
+    return [f"Position ({symbol})", depth, f"FWHM ({symbol})", f"Area ({symbol})"]
+
+
+def rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
+    """Each band and then, if there are several, the whole: its name and the cells under ``headings``."""
+    count = len(fit.model.bands)
+    if not count:
+        return []
+    names = [fit.model.band_label(i) for i in range(count)]
+    cells = _cells(fit, fit.bands, marks.of_bands(fit), unit)
+    if count > 1:
+        names.append("whole")
+        cells += _cells(fit, fit.whole, marks.of_measures(fit, fit.whole), unit)
+    return list(zip(names, cells))
+
+
+def key(table: list[tuple[str, list[Cell]]]) -> str:
+    """What the signs in these rows mean."""
+    present = {cell.mark for _, cells in table for cell in cells}
+    return "; ".join(f"{sign} {marks.KEYS[mark]}" for mark, sign in marks.SIGNS.items() if mark in present)
+
+
+def _cells(fit: Solved, measured: Measured, marked: list[list[str]], unit: str) -> list[list[Cell]]:
+    scale = _scales(fit, measured, unit)
+    return [
+        [Cell(value, math.inf if mark == marks.LOOSE else error, mark) for value, error, mark in zip(*band)]
+        for band in zip((measured.values * scale).tolist(), (measured.errors * np.abs(scale)).tolist(), marked)
+    ]
+
+
+def _scales(fit: Solved, measured: Measured, unit: str) -> Array:
+    """What each measure is multiplied by (band, measure). In cm⁻¹, the width and area are those on that axis."""
+    depth = 1.0 if fit.model.peaks else 100.0
+    if unit != "cm-1":
+        per_nm = float(units.from_nm(1.0, unit))
+        return np.tile([per_nm, depth, per_nm, per_nm], (len(measured.values), 1))
+    found = measured.on
+    with np.errstate(all="ignore"):
+        # A Gaussian in wavelength never quite ends, so its far wing is cut before it reaches an infinite wavenumber.
+        stretched = np.where(found.nodes[0] > found.position[0, :, None] / 5, 1e7 / found.nodes[0] ** 2, 0.0)
+        masses, stretched = (a.reshape(len(measured.values), -1) for a in (found.masses[0], stretched))
+        area = np.nan_to_num(np.sum(masses * stretched, axis=1) / masses.sum(axis=1))
+        position, width = 1e7 / found.position[0] ** 2, 1e7 / found.edges[0].prod(axis=1)
+    return np.stack([position, np.full(len(area), depth), np.where(width > 0, width, np.nan), area], axis=1)
+
+
+def histograms(fit: Solved, band: int, unit: str = "nm") -> list[tuple[Array, Array]]:
+    """Bin edges and counts of one band's Monte Carlo samples, under ``headings``."""
+    assert fit.refits
+    columns = (fit.refits.bands[:, band] * _scales(fit, fit.bands, unit)[band]).T
+    columns[0] = units.from_nm(fit.refits.bands[:, band, 0], unit)
+    found = []
+    for samples in columns:
+        samples = samples[np.isfinite(samples)]
+        low, high = np.percentile(samples, [0.2, 99.8]) if len(samples) else (0.0, 1.0)
+        slack = 1e-6 * max(abs(low), 1e-3)
+        counts, edges = np.histogram(samples, 30, (low - slack, high + slack))
+        found.append((edges, counts))
+    return found

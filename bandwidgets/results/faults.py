@@ -1,0 +1,187 @@
+"""The warnings: what the user must act on before using a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bandwidgets.model import Flat, outline
+from bandwidgets.model.space import Space
+from bandwidgets.results.origin import Fault
+from bandwidgets.results.solved import Solved
+from bandwidgets.spectrum import REPAIRS
+from bandwidgets.units import Array
+
+_MAJOR = 0.4  # of the deepest band's height: a fainter band at the window's end only gets a note
+# A Gaussian that has lost a tenth of its depth to the window still climbs at this share of height / FWHM.
+_STILL_CLIMBING = 0.55
+_SPIKE = 8.0  # times the usual jump from point to point
+_FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PEAKS: 0.15}  # see `_floating`
+
+
+def faults(fit: Solved) -> list[Fault]:
+    """Every warning, the gravest first."""
+    checks = [_poor, _negative, _floating, _unseen, _cut_off, _spikes, _points] if fit.model.bands else [_points]
+    cautions = [Fault(text) for text in fit.spectrum.cautions if not text.startswith(REPAIRS)]
+    return [*fit.origin.faults, *(fault for check in checks for fault in check(fit)), *cautions]
+
+
+def _poor(fit: Solved) -> Iterator[Fault]:
+    if not fit.quality.poor:
+        return
+    near, smooth = outline.smoothed(fit.data.x, fit.residual)
+    worst = near[np.argmax(np.abs(smooth))]
+    remedy = "narrow the window" if fit.origin.recipe == "features" else 'try the recipe "features"'
+    yield Fault(
+        f"The model misses the data by {fit.quality.share:.0%} of the deepest dip (rms), most of all near "
+        f"{worst:.0f} nm; add or reshape a band there, or {remedy}.",
+        f"Poor fit: do not use these numbers until the model follows the data near {worst:.0f} nm.",
+    )
+
+
+def _negative(fit: Solved) -> Iterator[Fault]:
+    if fit.model.space in (Space.RATIO, Space.SUBTRACTED) and fit.whole.column("depth")[0] > 1:
+        yield Fault(
+            f"The model goes below zero near {fit.whole.column('position')[0]:.0f} nm; use EGO or MGM bands, "
+            "which cannot.",
+            "Not physical: the model goes below zero, so use bands that add in ln R.",
+        )
+
+
+def _floating(fit: Solved) -> Iterator[Fault]:
+    """A fitted continuum that never comes near the data. The wings of MGM bands overlap, so they get more room."""
+    model, x = fit.model, fit.data.x[:: max(len(fit.data.x) // 400, 1)]
+    if not any(param.free for param in model.continuum.params.values()):
+        return
+    curve, continuum = model(x), model.continuum_at(x)
+    gap = np.min((curve - continuum) / max(np.ptp(curve), 1e-30) if model.peaks else 1 - curve / continuum)
+    if gap > _FLOATING[model.space]:
+        yield Fault(
+            f"The continuum floats at least {gap:.0%} {'below' if model.peaks else 'above'} the data everywhere, so "
+            "the bands are deeper than the data show; lock it at the shoulders or remove a band.",
+            "Depths too large: the continuum floats far from the data, so lock it at the shoulders.",
+        )
+
+
+def unseen(fit: Solved) -> dict[int, str]:
+    """The bands that the points do not cover, each with the part that is missing."""
+    x, found, missing = fit.data.x, fit.bands.on, {}
+    spacing = np.concatenate([[np.inf], np.diff(x), [np.inf]])
+    usual = 3 * np.pad(outline.running_median(np.diff(x), 15), 1, "edge")
+    for i, (position, _, fwhm, _) in enumerate(fit.bands.values):
+        gaps = spacing > np.fmax(fwhm / 3, usual)
+        seen = found.masses[0, i] @ ~gaps[np.searchsorted(x, found.nodes[0, i])] / found.masses[0, i].sum()
+        if seen < 0.5:
+            missing[i] = "most of it"
+        elif gaps[np.searchsorted(x, position + np.nan_to_num(fwhm) * np.array([-0.2, 0, 0.2]))].any():
+            missing[i] = "one side of its minimum"
+    return missing
+
+
+def matters(fit: Solved, band: int) -> bool:
+    """Whether a band is among the strongest, and has only the data to place it."""
+    centre = fit.model.bands[band].params["mu"]
+    height = fit.bands.on.height[0]
+    return centre.free and not centre.prior and bool(height[band] >= _MAJOR * height.max() or not fit.origin.recipe)
+
+
+def _unseen(fit: Solved) -> Iterator[Fault]:
+    for i in np.flatnonzero(~np.isfinite(fit.bands.column("fwhm"))).tolist():
+        yield Fault(f"Band {i + 1} never falls to half its depth on one side; reduce its skew.")
+    for i, part in unseen(fit).items():
+        if matters(fit, i):
+            yield Fault(
+                f"B{fit.band_name(i)[1:]} is not constrained: {part} is masked or outside the window; widen the "
+                "window, or hold the band with a prior.",
+                f"Cut off: the data do not cover band {i + 1}, so widen the window or hold that band.",
+            )
+
+
+def cut_off(fit: Solved) -> dict[int, float]:
+    """The bands that the data are still climbing out of where they end, each with that wavelength.
+
+    A continuum taken from such data lies inside the band, and the band comes out too shallow.
+    """
+    model, (x, y, _) = fit.model, fit.data
+    if isinstance(model.continuum, Flat) and not model.continuum.params["level"].free:
+        return {}
+    absorption = model.space.absorption(y, model.space.enter(model.continuum_at(x)))
+    found, ends = fit.bands.on, {}
+    for i, (position, _, fwhm, _) in enumerate(fit.bands.values):
+        height = sum(band(position) for band in model.bands)
+        for end, half_point in zip(x[[0, -1]], found.edges[0, i]):
+            near = abs(end - position) < abs(half_point - position) + fwhm / 2
+            if near and _least_slope(np.abs(x - end), absorption, fwhm) > _STILL_CLIMBING * height / fwhm:
+                ends[i] = float(end)
+    return ends
+
+
+def _least_slope(inward: Array, absorption: Array, fwhm: float) -> float:
+    """How fast the absorption grows over the first stretch from an end of the data, less the error of that."""
+    first = np.argsort(inward)[: max(int(np.sum(inward < 0.15 * fwhm)), 4)]
+    if len(first) < 4:
+        return 0.0
+    along, rise = inward[first] - inward[first].mean(), absorption[first] - absorption[first].mean()
+    slope = along @ rise / (along @ along)
+    noise = max(float(np.std(rise - slope * along, ddof=2)), outline.scatter(absorption))
+    return float(slope - 1.5 * noise / np.linalg.norm(along))
+
+
+def _cut_off(fit: Solved) -> Iterator[Fault]:
+    ends = {end: i for i, end in cut_off(fit).items() if matters(fit, i) and i not in unseen(fit)}
+    for end, i in ends.items():
+        beyond = fit.spectrum.wavelength[0] < end < fit.spectrum.wavelength[-1]
+        remedy = "widen the window to its shoulder" if beyond else "take its depth and area as lower limits"
+        yield Fault(
+            f"The window cuts off {fit.band_name(i)} at {end:.0f} nm, where the data are still climbing out of it, so "
+            f"the band is larger than it comes out; {remedy}.",
+            f"Cut off: band {i + 1} runs past the end of the window, so {remedy}.",
+        )
+
+
+def spikes(fit: Solved) -> tuple[str, bool]:
+    """Where points stand apart from both their neighbours, and whether any is large enough to pull the fit."""
+    x, weight = fit.data.x, fit.problem.weight
+    if len(x) < 20 or fit.covariance.exact:
+        return "", False
+    jumps = np.diff(fit.residual)
+    height = np.minimum(np.abs(jumps[1:]), np.abs(jumps[:-1])) * (jumps[1:] * jumps[:-1] < 0)
+    odd = height * weight[1:-1] > _SPIKE * np.percentile(np.abs(jumps) * weight[1:], 90)
+    places = [f"{at:.0f}" for at in x[1:-1][odd][:6]]
+    if len(places) > 5:
+        places[5] = "…"
+    return ", ".join(places), bool(np.any(height[odd] > 0.2 * fit.quality.dip))
+
+
+def _spikes(fit: Solved) -> Iterator[Fault]:
+    places, large = spikes(fit)
+    if large:
+        yield Fault(
+            f"A spike stands out from its neighbours at {places} nm, and pulls the fit; mask it if it is not real.",
+            "Check before use: a spike pulls the fit, so mask it if it is not real.",
+        )
+
+
+def _points(fit: Solved) -> Iterator[Fault]:
+    data, x = fit.data, fit.spectrum.wavelength
+    top = data.y.max()
+    if fit.model.peaks and 3 <= (clipped := int((data.y == top).sum())) < len(data.y):
+        yield Fault(
+            f"{clipped} points read exactly {top:g}, as if the instrument clipped them; mask them.",
+            "Check before use: some points look clipped, so mask them.",
+        )
+    for low, high in fit.selection.mask:
+        if high < x[0] or low > x[-1]:
+            yield Fault(
+                f"The mask from {low:g} to {high:g} nm lies outside the data, which cover {fit.spectrum.coverage}; "
+                "check its unit.",
+                "Check before use: a mask misses the data, so check its unit.",
+            )
+    weight = (fit.problem.weight / fit.problem.weight.max()) ** 2
+    if weight.sum() ** 2 < np.sum(weight**2) * len(weight) / 15:
+        yield Fault(
+            f"A few points, most of all that at {data.x[weight.argmax()]:.0f} nm, have errors so small that they "
+            "outweigh the rest; mask them, or give misfit= as a floor.",
+            "Check before use: a few points outweigh the rest, so mask them or give a misfit.",
+        )

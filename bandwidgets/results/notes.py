@@ -1,0 +1,139 @@
+"""The notes: what is good to know about a fit, but calls for no action."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from bandwidgets.fitting.covariance import correlation
+from bandwidgets.fitting.points import believable
+from bandwidgets.model import Hull, outline
+from bandwidgets.model.space import Space
+from bandwidgets.results import faults, marks
+from bandwidgets.results.solved import Solved
+from bandwidgets.rounding import counted
+from bandwidgets.spectrum import REPAIRS
+
+
+def notes(fit: Solved) -> list[str]:
+    """Every note, those of the recipe first."""
+    checks = [_points, _bounds, _priors, _residual, _refits]
+    if fit.model.bands:
+        checks[1:1] = [_edges, _faint, _twins, _resting]
+    found = [fit.origin.reason, *fit.origin.notes, *_regions(fit)]
+    found += [text for text in fit.spectrum.cautions if text.startswith(REPAIRS)]
+    found += [text for check in checks for text in check(fit)]
+    return [text[0].upper() + text[1:] for text in found if text]
+
+
+def _regions(fit: Solved) -> Iterator[str]:
+    for recipe, (low, high), title in fit.origin.regions:
+        yield f'Bands also show in {title}: fit them with "{recipe}" and the window {low:g} to {high:g} nm.'
+
+
+def _points(fit: Solved) -> Iterator[str]:
+    if dropped := int(fit.selection.covers(fit.spectrum.wavelength).sum()) - len(fit.data.x):
+        why = "at or below zero, where ln R has no value" if fit.model.space is Space.LOG else "of exactly zero"
+        yield f"Left out {counted(dropped, 'point')} {why}."
+    if fit.spectrum.error is not None:
+        error = fit.spectrum.error[fit.used]
+        if raised := int(np.sum(believable(error) != error)):
+            yield f"Gave their neighbours' error to {counted(raised, 'point')} with a far smaller one."
+    places, large = faults.spikes(fit)
+    if places and not large:
+        yield f"A small spike stands out from its neighbours at {places} nm."
+
+
+def _resting(fit: Solved) -> Iterator[str]:
+    continuum, y = fit.model.continuum, fit.data.y
+    if isinstance(continuum, Hull) and outline.scatter(y) > 0.005 * np.ptp(y):
+        yield (
+            f"The {type(continuum).__name__.lower()} rests on the tops of the noise, so the bands come out a little "
+            "too large, and their errors leave out its own. A fitted line has neither fault."
+        )
+
+
+def _edges(fit: Solved) -> Iterator[str]:
+    partly = [i for i in sorted({*faults.unseen(fit), *faults.cut_off(fit)}) if not faults.matters(fit, i)]
+    if partly:
+        yield f"The data cover only a part of {', '.join(map(fit.band_name, partly))}."
+    spacing = np.interp(fit.bands.column("position"), fit.data.x[1:], np.diff(fit.data.x))
+    for i in np.flatnonzero(fit.bands.column("fwhm") < spacing).tolist():
+        yield f"{fit.band_name(i)} is narrower than the spacing of the points; it may be fitting noise."
+
+
+def faint(fit: Solved) -> list[int]:
+    """The bands that are no deeper than twice their error."""
+    depth, error = fit.bands.column("depth"), fit.bands.column("depth_err")
+    return np.flatnonzero((depth <= 2 * error) | (depth < 1e-9)).tolist()
+
+
+def _faint(fit: Solved) -> Iterator[str]:
+    depth, error = fit.bands.column("depth"), fit.bands.column("depth_err")
+    for i in faint(fit):
+        bar = "its error" if depth[i] <= error[i] or depth[i] < 1e-9 else "twice its error"
+        yield f"{fit.band_name(i)} is no deeper than {bar}; the data may not need it."
+
+
+def _twins(fit: Solved) -> Iterator[str]:
+    position, depth, error, fwhm = map(fit.bands.column, ("position", "depth", "depth_err", "fwhm"))
+    linked = correlation(fit.bands.gradients[:, 1] @ fit.covariance.root)
+    for i, j in combinations(range(len(depth)), 2):
+        apart, width = abs(position[i] - position[j]), min(fwhm[i], fwhm[j])
+        trade = linked[i, j] < -0.9 and apart < max(fwhm[i], fwhm[j]) and max(error[[i, j]] - 0.25 * depth[[i, j]]) > 0
+        if trade or (apart < 0.05 * width and abs(fwhm[i] - fwhm[j]) < 0.1 * width):
+            yield (
+                f"The data cannot tell {fit.band_name(i)} from {fit.band_name(j)}: one can take the other's place. "
+                "Remove one, or hold them with a tie or a prior."
+            )
+
+
+def _bounds(fit: Solved) -> Iterator[str]:
+    layout, levels = fit.model.layout, []
+    for i, (side, bound) in marks.on_bounds(layout).items():
+        spec, owner = layout.specs[i], layout.owner[i]
+        if owner < 0:
+            levels.append(spec.symbol)
+            continue
+        instead = "its tie" if i in layout.ties else "the data"
+        yield (
+            f"The {spec.symbol} of {fit.band_name(owner)} is on its {side} bound, {bound:g}, so the bound and not "
+            f"{instead} set it."
+        )
+    if levels:
+        yield f"A bound, and not the data, set the continuum's level at {', '.join(levels)}."
+
+
+def _priors(fit: Solved) -> Iterator[str]:
+    layout = fit.model.layout
+    held: dict[str, list[str]] = {}
+    for i in layout.free[fit.covariance.prior_share > marks.MOSTLY]:
+        owner = fit.band_name(layout.owner[i]) if layout.owner[i] >= 0 else "the continuum"
+        held.setdefault(owner, []).append(layout.specs[i].symbol)
+    if held:
+        listed = "; ".join(f"{' and '.join(symbols)} of {owner}" for owner, symbols in held.items())
+        yield f"A prior, more than the data, decided {listed}."
+
+
+def _residual(fit: Solved) -> Iterator[str]:
+    noise, allowed = fit.covariance.noise, fit.refits is None or fit.refits.correlated
+    if noise.run > 1:
+        largest = fit.data.x[np.argmax(np.abs(fit.residual * fit.problem.weight))]
+        yield (
+            f"The residual has structure left: it is correlated over about {max(noise.run, 2):.0f} points, and largest "
+            f"near {largest:.0f} nm. {'The errors allow for it' if allowed else 'The refits ignore it'}."
+        )
+    if fit.data.sigma is not None and noise.scale > 1:
+        yield (
+            f"The data scatter {noise.scale:.1f} times as far from the model as their errors say"
+            f"{'; the errors of the fit are widened to match' if allowed else ''}."
+        )
+
+
+def _refits(fit: Solved) -> Iterator[str]:
+    if (refits := fit.refits) and refits.failed:
+        yield f"{refits.failed} of {refits.count} refits did not converge and were left out."
+    if refits and refits.swapped:
+        yield f"Bands swapped places in {refits.swapped} of {refits.count} refits; they were matched back by shape."

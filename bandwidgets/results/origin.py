@@ -1,0 +1,62 @@
+"""What only the recipe or the solver can know about a fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from bandwidgets.fitting.selection import Range
+
+_WRONG_RECIPE = "Wrong recipe"
+
+
+class Fault(NamedTuple):
+    """A warning: one sentence with the cause and the remedy, and the verdict that it leads to."""
+
+    text: str
+    verdict: str = "Check before use: see the warning."
+
+    @property
+    def blames_recipe(self) -> bool:
+        return self.verdict.startswith(_WRONG_RECIPE)
+
+
+class Region(NamedTuple):
+    """A part of a spectrum that shows bands, and the recipe that suits it. The window is in nm."""
+
+    recipe: str
+    window: Range
+    title: str
+
+
+@dataclass(frozen=True)
+class Origin:
+    """``recipe`` is None for a model. ``reason`` says why "auto" chose it, and ``regions`` what it passed over."""
+
+    recipe: str | None = None
+    reason: str = ""
+    faults: tuple[Fault, ...] = ()
+    notes: tuple[str, ...] = ()
+    regions: tuple[Region, ...] = ()
+
+    def warned(self, *faults: Fault) -> Origin:
+        """With these warnings added."""
+        return replace(self, faults=(*self.faults, *faults))
+
+
+UNCONVERGED = Fault(
+    "The fit stopped before it converged; fit again from here, or simplify the model.",
+    "Not finished: the fit did not converge, so fit again from here or simplify the model.",
+)
+NO_BAND = Fault(
+    "The data show no band that stands out from their noise; give the number of bands to fit one anyway.",
+    "No band: nothing here stands out from the noise, so there is nothing to report.",
+)
+
+
+def wrong_recipe(evidence: str, instead: str = "features") -> Fault:
+    """The warning for a spectrum that is not what its recipe is for."""
+    return Fault(
+        f'{evidence}, so this recipe does not suit the spectrum; use "{instead}".',
+        f'{_WRONG_RECIPE}: do not use these numbers, and fit with "{instead}".',
+    )

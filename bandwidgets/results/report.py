@@ -1,0 +1,85 @@
+"""A result in words and rounded numbers, as text and as HTML. The verdict comes first, and the notes last."""
+
+from __future__ import annotations
+
+from html import escape
+
+from bandwidgets.model.space import Space
+from bandwidgets.palette import colour
+from bandwidgets.results import cells, marks, statistics
+from bandwidgets.results.solved import Solved
+from bandwidgets.results.verdict import Assessment
+from bandwidgets.rounding import counted, plus_minus
+
+_MOST_SATURATIONS = 3  # lines; the table `saturation` has them all
+
+
+def method(fit: Solved) -> str:
+    """How the errors were found."""
+    if not (refits := fit.refits):
+        return "errors: one standard deviation, from the covariance"
+    size = "one standard deviation" if refits.convention == "sd" else "FWHM of the spread (2.355 standard deviations)"
+    return f"errors: {size}, from {refits.count} refits (seed {refits.seed})"
+
+
+def summary(fit: Solved) -> list[str]:
+    """The lines under the table: what its signs mean, the rms, and any saturation."""
+    space = " in ln R" if fit.model.space is Space.LOG else ""
+    floor = f", weighted with a misfit of {fit.misfit:g}" if fit.misfit else ""
+    recipe = f'Recipe "{fit.origin.recipe}"; ' if fit.origin.recipe else ""
+    lines = [f"{key}."] if (key := cells.key(cells.rows(fit))) else []
+    lines.append(f"{recipe}rms {fit.rms:.2g}{space} over {len(fit.residual):,} points{floor}; {method(fit)}.")
+    fitted = {i: row for i, row in statistics.saturation_rows(fit).items() if fit.model.bands[i].params["t"].vary}
+    for i in sorted(sorted(fitted, key=lambda i: -fit.bands.column("depth")[i])[:_MOST_SATURATIONS]):
+        t, err, low, high, verdict = fitted[i]
+        interval = f", 95 % interval {low:.2f} to {high:.2f}" if high - low < 1e4 else ""
+        lines.append(
+            f"{fit.model.band_label(i)}: t = {plus_minus(t, err)}{interval} against the threshold of 1.5: {verdict}."
+        )
+    return lines
+
+
+def as_text(fit: Solved, said: Assessment, unit: str = "nm") -> str:
+    """What ``print`` shows. Warnings open with "!" and notes with "-"."""
+    table = [["Band", *cells.headings(fit.model.peaks, unit)]]
+    table += [[name, *map(str, row)] for name, row in cells.rows(fit, unit)]
+    widths = [max(map(len, column)) for column in zip(*table)]
+    lines = ["  ".join(text.ljust(width) for text, width in zip(row, widths)).rstrip() for row in table]
+    remarks = [*(f"! {text}" for text in said.warnings), *(f"- {text}" for text in said.notes)]
+    return "\n".join([said.verdict, fit.spectrum.label, *lines, *summary(fit), *remarks])
+
+
+def verdict_html(said: Assessment) -> str:
+    """The verdict, tinted by whether there is a warning."""
+    tone = "bw-doubt" if said.warnings else "bw-sound"
+    return f'<p class="bw-verdict {tone}" role="status"><b>{escape(said.verdict)}</b></p>'
+
+
+def cell_html(cell: cells.Cell) -> str:
+    """A marked cell explains itself under the pointer."""
+    title = f' title="{marks.KEYS[cell.mark]}"' if cell.mark in marks.KEYS else ""
+    return f"<td{title}>{cell}</td>"
+
+
+def table_html(fit: Solved, unit: str = "nm") -> str:
+    """The band table."""
+    body = ""
+    for i, (name, row) in enumerate(cells.rows(fit, unit)):
+        swatch = f'<span style="color:{colour(i)}">■</span> ' if i < len(fit.model.bands) else ""
+        body += f"<tr><th>{swatch}{escape(name)}</th>{''.join(map(cell_html, row))}</tr>"
+    head = "".join(f"<th>{text}</th>" for text in ["Band", *cells.headings(fit.model.peaks, unit)])
+    return f'<table class="bw-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def remarks_html(fit: Solved, said: Assessment) -> str:
+    """The warnings and the summary, with the notes folded away."""
+    warnings = "".join(f"<li>{escape(text)}</li>" for text in said.warnings)
+    lines = "".join(f"<p>{escape(line)}</p>" for line in filter(None, [fit.origin.reason, *summary(fit)]))
+    notes = [f"<li>{escape(text)}</li>" for text in said.notes if text != fit.origin.reason]
+    folded = f"<details><summary>{counted(len(notes), 'note')}</summary><ul>{''.join(notes)}</ul></details>"
+    return f'<div class="bw-remarks"><ul class="bw-warnings">{warnings}</ul>{lines}{folded if notes else ""}</div>'
+
+
+def as_html(fit: Solved, said: Assessment) -> str:
+    """What a notebook shows."""
+    return f"{verdict_html(said)}<p>{escape(fit.spectrum.label)}</p>{table_html(fit)}{remarks_html(fit, said)}"

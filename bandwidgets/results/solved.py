@@ -1,0 +1,118 @@
+"""A solved problem as one plain value. Statistics, warnings and reports are all worked out from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bandwidgets.fitting.covariance import Covariance
+from bandwidgets.fitting.montecarlo import Refits
+from bandwidgets.fitting.points import Points
+from bandwidgets.fitting.problem import Problem
+from bandwidgets.fitting.quality import Quality, quality
+from bandwidgets.fitting.selection import Selection
+from bandwidgets.model import Model
+from bandwidgets.model.measure import MEASURES, Measurement
+from bandwidgets.results.origin import Origin
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
+
+COLUMNS = [name + end for name in MEASURES for end in ("", "_err")]
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """Values and errors (band, measure), with the curves that they were measured on."""
+
+    on: Measurement
+    values: Array
+    errors: Array
+    gradients: Array  # (band, measure, parameter)
+
+    @property
+    def rows(self) -> Array:
+        """(band, one of ``COLUMNS``)."""
+        return np.stack([self.values, self.errors], axis=-1).reshape(len(self.values), len(COLUMNS))
+
+    def column(self, name: str) -> Array:
+        """One of ``COLUMNS``, for every band."""
+        return self.rows[:, COLUMNS.index(name)]
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The fitted model and its points. Everything else is worked out when it is first asked for."""
+
+    spectrum: Spectrum
+    model: Model
+    selection: Selection
+    misfit: float
+    data: Points
+    origin: Origin
+    refits: Refits | None
+    pooled: Array | None
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(self.model, self.data)
+
+    @cached_property
+    def residual(self) -> Array:
+        return self.data.y - self.model.space.enter(self.model(self.data.x))
+
+    @cached_property
+    def rms(self) -> float:
+        return float(np.sqrt(np.mean(self.residual**2)))
+
+    @cached_property
+    def used(self) -> Array:
+        """Where the fitted points stand in the spectrum."""
+        return np.searchsorted(self.spectrum.wavelength, self.data.x)
+
+    @cached_property
+    def stated_errors(self) -> Array | None:
+        """The spectrum's own errors, in the fitted space and without the misfit."""
+        if self.spectrum.error is None:
+            return None
+        return self.model.space.enter_error(self.spectrum.value[self.used], self.spectrum.error[self.used])
+
+    @cached_property
+    def quality(self) -> Quality:
+        return quality(self.model, self.data._replace(sigma=self.stated_errors))
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        return Covariance(self.problem, self.pooled)
+
+    @cached_property
+    def errors(self) -> Array:
+        """Of every parameter."""
+        return self.refits.spread(self.refits.params) if self.refits else self.covariance.errors()
+
+    @cached_property
+    def bands(self) -> Measured:
+        return self._measured(Measurement(self.model.layout), self.refits.bands if self.refits else None)
+
+    @cached_property
+    def whole(self) -> Measured:
+        """The sum of the bands, inside the window. Only a model with bands has one."""
+        found = Measurement(self.model.layout, within=(self.data.x[0], self.data.x[-1]))
+        return self._measured(found, self.refits.whole if self.refits else None)
+
+    @property
+    def band_rows(self) -> Array:
+        """(band, one of ``COLUMNS``), also for a model without bands."""
+        return self.bands.rows if self.model.bands else np.empty((0, len(COLUMNS)))
+
+    def band_name(self, index: int) -> str:
+        """Such as ``band 2 (OH)``, for use in a sentence."""
+        name = self.model.bands[index].name
+        return f"band {index + 1} ({name})" if name else f"band {index + 1}"
+
+    def _measured(self, found: Measurement, samples: Array | None) -> Measured:
+        gradients = found.gradients()
+        if self.refits and samples is not None:
+            return Measured(found, found.values[0], self.refits.spread(samples), gradients)
+        return Measured(found, found.values[0], self.covariance.errors(gradients), gradients)

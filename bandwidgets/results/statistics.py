@@ -1,0 +1,128 @@
+"""The statistics that Pompilio et al. (2009) judge a fit by."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import stdtrit
+
+from bandwidgets.fitting.covariance import correlation
+from bandwidgets.fitting.montecarlo import CONVENTIONS
+from bandwidgets.fitting.noise import lag_one
+from bandwidgets.model.ego import SATURATED_ABOVE
+from bandwidgets.results.solved import Solved
+from bandwidgets.units import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CORRELATION_PENALTY = 9.0  # in AIC: the gain that a correlation three standard deviations from zero brings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Statistics:
+    """SS is the plain sum of squared residuals in the fitted space, over n points with p free parameters."""
+
+    points: int
+    free: int
+    dof: int
+    ss: float
+    see: float  # √(SS / (n − p))
+    r2: float
+    adjusted_r2: float
+    aic: float  # n ln(SS / n) + 2 (p + 1), with SS weighted and freed of its correlation
+    chi2: float  # NaN when the spectrum has no errors
+    reduced_chi2: float
+    independent_points: float  # n, less what the residual's correlation takes away
+    intervals: pd.DataFrame  # by parameter: value, err, low and high at 95 %, and the prior's share in its precision
+    correlation: pd.DataFrame  # of the free parameters
+
+    def scalars(self) -> dict[str, float]:
+        return {f.name: value for f in fields(self) if isinstance(value := getattr(self, f.name), int | float)}
+
+    def __repr__(self) -> str:
+        lines = [f"{name:<19}{value:.6g}" for name, value in self.scalars().items()]
+        return "\n".join([*lines, "", self.intervals.to_string()])
+
+
+def of(fit: Solved) -> Statistics:
+    """The statistics of a solved problem."""
+    import pandas as pd
+
+    layout, y = fit.model.layout, fit.data.y
+    n, p = len(y), len(layout.free)
+    ss, total = float(np.sum(fit.residual**2)), float(np.sum((y - y.mean()) ** 2))
+    r2 = 1 - ss / total if total else np.nan
+    chi2 = np.nan if fit.stated_errors is None else float(np.sum((fit.residual / fit.stated_errors) ** 2))
+    rows = fit.covariance.root[layout.free]
+    if fit.refits:
+        samples = fit.refits.params[:, layout.free]
+        rows = (samples - samples.mean(axis=0)).T
+    share = np.zeros(len(layout.names))
+    share[layout.free] = fit.covariance.prior_share
+    errors, low, high = intervals(fit)
+    names = [layout.names[i] for i in layout.free]
+    table = {"value": layout.values, "err": errors, "low": low, "high": high, "prior_share": share}
+    return Statistics(
+        points=n,
+        free=p,
+        dof=n - p,
+        ss=ss,
+        see=float(np.sqrt(ss / (n - p))),
+        r2=r2,
+        adjusted_r2=1 - (1 - r2) * (n - 1) / (n - p),
+        aic=_aic(fit.residual, fit.problem.weight, p),
+        chi2=chi2,
+        reduced_chi2=chi2 / (n - p),
+        independent_points=n / fit.covariance.noise.run,
+        intervals=pd.DataFrame(table, index=layout.names),
+        correlation=pd.DataFrame(correlation(rows), index=names, columns=names),
+    )
+
+
+def _aic(residual: Array, weight: Array, free: int) -> float:
+    """From the likelihood of the weighted residual, as white or as autoregressive noise, whichever suits it better.
+
+    The weights are scaled to a geometric mean of 1, so that fits with different weights can be compared.
+    """
+    count = len(residual)
+    weighted = residual * weight / np.exp(np.mean(np.log(weight)))
+    rho = max(lag_one(weighted), 0.0)
+    fresh = np.append(weighted[0] * np.sqrt(1 - rho**2), weighted[1:] - rho * weighted[:-1])
+    white, correlated = (count * np.log(max(r @ r, 1e-300) / count) for r in (weighted, fresh))
+    return float(min(white, correlated - np.log(1 - rho**2) + _CORRELATION_PENALTY) + 2 * (free + 1))
+
+
+def intervals(fit: Solved) -> tuple[Array, Array, Array]:
+    """Each parameter's standard deviation, and the two ends of its 95 % interval."""
+    layout = fit.model.layout
+    errors = fit.errors / CONVENTIONS[fit.refits.convention] if fit.refits else fit.errors
+    reach = stdtrit(len(fit.data.x) - len(layout.free), 0.975) * errors
+    return errors, layout.values - reach, layout.values + reach
+
+
+def saturation_rows(fit: Solved) -> dict[int, tuple[float, float, float, float, str]]:
+    """By band: t, its error, its 95 % interval, and the verdict."""
+    layout, rows = fit.model.layout, {}
+    errors, lows, highs = intervals(fit)
+    for i, spec in enumerate(layout.specs):
+        if spec.name != "t":
+            continue
+        if not layout.params[i].vary:
+            verdict = "t is held"
+        elif lows[i] > SATURATED_ABOVE:
+            verdict = "saturated"
+        else:
+            verdict = "not saturated" if highs[i] < SATURATED_ABOVE else "undecided"
+        rows[int(layout.owner[i])] = (layout.values[i], errors[i], lows[i], highs[i], verdict)
+    return rows
+
+
+def saturation(fit: Solved) -> pd.DataFrame:
+    """``saturation_rows`` as a table."""
+    import pandas as pd
+
+    rows = saturation_rows(fit)
+    return pd.DataFrame(list(rows.values()), index=list(rows), columns=["t", "t_err", "low", "high", "verdict"])

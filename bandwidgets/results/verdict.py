@@ -1,0 +1,39 @@
+"""The one sentence that leads every result."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from bandwidgets.results import notes
+from bandwidgets.results.faults import faults
+from bandwidgets.results.solved import Solved
+
+
+class Assessment(NamedTuple):
+    """All that is said about a fit in words."""
+
+    verdict: str
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def assess(fit: Solved) -> Assessment:
+    """The gravest warning decides the verdict."""
+    found = faults(fit)
+    verdict = found[0].verdict if found else _sound(fit)
+    return Assessment(verdict, tuple(fault.text for fault in found), tuple(notes.notes(fit)))
+
+
+def _sound(fit: Solved) -> str:
+    if not fit.model.bands:
+        return "No band: this is a continuum alone, so add a band or use a recipe."
+    how = "within their noise" if fit.quality.at_noise else f"to {fit.quality.share:.1%} of the deepest dip"
+    loose, count = notes.faint(fit), len(fit.model.bands)
+    if not loose:
+        return f"Good fit: the model follows the data {how}."
+    if count == 1:
+        return "No sure band: it is no deeper than twice its error, so quote it only as an upper limit."
+    if len(loose) == count:
+        return f"Good fit of the whole, {how}, but the data determine no band by itself: quote only the whole."
+    which = ("band " if len(loose) == 1 else "bands ") + ", ".join(str(i + 1) for i in loose)
+    return f"Good fit, {how}, but quote {which} with care: the error is at least half the depth."

@@ -1,0 +1,22 @@
+"""A quick sample of what ../shared/score.py measures. docs/validation.md has the whole."""
+
+import pytest
+
+from tests import measured
+
+
+@pytest.fixture(scope="module")
+def score(data):
+    return measured.scorer()
+
+
+def shortfalls(lines):
+    return [line for line, met in lines if not met]
+
+
+def test_a_sample_of_water_bands_meets_its_targets(score):
+    assert shortfalls(score["water"](score["minerals"]("nicolet_3um.csv")[::4])) == []
+
+
+def test_a_sample_of_minerals_and_pure_noise_meet_their_targets(score):
+    assert shortfalls(score["features"]((score["minerals"]("beckman.csv") + score["minerals"]("asd.csv"))[::6])) == []

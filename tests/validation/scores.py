@@ -1,0 +1,25 @@
+"""Auto fit on hundreds of measured spectra, as ../shared/score.py judges it."""
+
+from tests import measured
+from tests.validation.tables import table
+
+
+def scored(title, lines):
+    return table(title, ["measure", "ours (target)", ""], [(*line.split(": "), _word(met)) for line, met in lines])
+
+
+def _word(met):
+    return "met" if met else "**short**"
+
+
+def report():
+    score = measured.scorer()
+    minerals = score["minerals"]
+    parts = [
+        scored('Measured: USGS minerals with a deep 3 µm band, `"3um"`', score["water"](minerals("nicolet_3um.csv"))),
+        scored(
+            'Measured: USGS minerals from 400 to 2500 nm, `"features"`',
+            score["features"](minerals("beckman.csv") + minerals("asd.csv")),
+        ),
+    ]
+    return "\n\n".join(parts)
