@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bandwidgets.recipes import Recipe
     from bandwidgets.results import Result, band_minimum, compare
     from bandwidgets.series import Series, fit_series
+    from bandwidgets.silicates.parameters import band_parameters
     from bandwidgets.single import fit
     from bandwidgets.spectrum import Spectrum
     from bandwidgets.state import State
@@ -45,6 +46,7 @@ __all__ = [
     "Tangent",
     "__version__",
     "band_minimum",
+    "band_parameters",
     "compare",
     "examples",
     "fit",
@@ -68,6 +70,7 @@ _HOMES = {
     "recipes": "Recipe",
     "results": "Result band_minimum compare",
     "series": "Series fit_series",
+    "silicates.parameters": "band_parameters",
     "single": "fit",
     "spectrum": "Spectrum",
     "state": "State",

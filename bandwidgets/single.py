@@ -37,8 +37,8 @@ def fit(
     ----------
     spectrum : Spectrum
     model : Model, Recipe or str, default "auto"
-        A model, a recipe of your own, or the name of one: "features", "3um", "band1", "pyroxene" or
-        "olivine". "auto" chooses from the data.
+        A model, a recipe of your own, or the name of one: "features", "silicates", "3um", "band1",
+        "pyroxene" or "olivine". "auto" chooses from the data.
     bands : int, optional
         The number of bands for "features", or of EMG for "3um". Otherwise they find it.
     window : tuple of float, optional

@@ -33,7 +33,8 @@ def end_member(name):
 
 def mineral(word):
     """The first USGS spectrum, from the visible to 3 µm, whose name holds this word."""
-    return next(spectrum for spectrum in bw.read_all(DATA / "minerals" / "beckman.csv") if word in spectrum.name)
+    tables = (bw.read_all(DATA / "minerals" / name) for name in ("beckman.csv", "asd.csv"))
+    return next(spectrum for table in tables for spectrum in table if word in spectrum.name)
 
 
 def ivuna():

@@ -15,7 +15,7 @@ def emg(x, h, mu, sigma, tau):
 
 
 def ego(x, s, mu, sigma, t, k=0):
-    g = np.exp(-0.5 * ((x - mu) / (sigma + k * (x - mu))) ** 2)
+    g = np.exp(-0.5 * ((x - mu) / np.maximum(sigma + k * (x - mu), 1e-9)) ** 2)
     return s * (1 - np.exp(-0.5 * t * g)) / (1 - np.exp(-0.5 * t))
 
 

@@ -24,7 +24,7 @@ class Covariance:
         data = problem.data
         residual, slopes = problem.linearised()
         self.exact = bool(np.max(np.abs(residual / problem.weight)) < 1e-7 * max(np.max(np.abs(data.y)), 1e-30))
-        prior, curvature = np.diag(problem.prior_weight**2), slopes @ slopes.T
+        prior, curvature = problem.prior_slopes.T @ problem.prior_slopes, slopes @ slopes.T
         whiten = _inverse_root(curvature + prior)
         self.noise = noise.estimate(residual, whiten.T @ slopes, data.sigma is not None, self.exact)
         variance = self.noise.scale**2
@@ -38,7 +38,7 @@ class Covariance:
         size, axes = np.linalg.eigh(middle)
         self.root = problem.chain(problem.start[None])[0] @ whiten @ (axes * np.sqrt(np.maximum(size, 0.0)))
         # The share of each free parameter's precision that comes from its prior.
-        self.prior_share = np.sum(whiten * whiten, axis=1) * problem.prior_weight**2
+        self.prior_share = np.sum((problem.prior_slopes @ whiten) ** 2, axis=1)
         self._whiten, self._from_prior = problem.chain(problem.start[None])[0] @ whiten, from_prior
 
     def share_of_priors(self, gradients: Array) -> Array:
@@ -48,7 +48,8 @@ class Covariance:
 
     def errors(self, gradients: Array | None = None) -> Array:
         """Of the parameters, or of values with these derivatives by them; infinite where nothing holds them."""
-        rows = self.root if gradients is None else gradients @ self.root
+        with np.errstate(invalid="ignore"):  # a measure that does not exist has no derivative
+            rows = self.root if gradients is None else gradients @ self.root
         errors = np.sqrt(np.sum(rows * rows, axis=-1))
         return np.where(errors > _BOUNDLESS, np.inf, errors)
 

@@ -37,11 +37,14 @@ class Problem:
         # A width that jumps to nothing leaves no slope to come back by.
         positive = [layout.specs[i].role == "width" or layout.lower[i] == LEAST_LEVEL for i in free]
         self.bounds = Bounds(layout.lower[free], layout.upper[free], np.where(positive, 0.25, np.nan))
-        priors = np.array([layout.params[i].prior or (0.0, np.inf) for i in free]).reshape(-1, 2)
-        self.prior_mean, self.prior_weight = priors[:, 0], 1 / priors[:, 1]
-        self.has_priors = bool(self.prior_weight.any())
         self._blocks = [slice(start, start + _BLOCK) for start in range(0, len(data.x), _BLOCK)]
         self._by_free = np.eye(len(layout.names))[:, free]
+        # Each prior is one more measurement: of `links @ q`, which is the parameter less what it follows.
+        means, spreads = np.array([layout.prior(i) for i in free.tolist()]).reshape(-1, 2).T
+        follows = self._follows()
+        self.links = np.eye(len(free)) - follows
+        self.prior_mean, self.prior_weight = means - follows @ self.start, 1 / spreads
+        self.has_priors = bool(self.prior_weight.any())
         self.weight = np.ones(len(data.x)) if data.sigma is None else 1 / data.sigma
         if data.sigma is None and self.has_priors:  # the residual's size stands in for the missing errors
             residual = data.y - model.space.enter(model(data.x))
@@ -49,6 +52,21 @@ class Problem:
         self._wall = None
         if layout.space in (Space.RATIO, Space.SUBTRACTED) and data.y.min() < _NEARLY_BLACK * data.y.max():
             self._wall = max(data.y.min() / 4, data.y.max() / 2000)
+
+    def _follows(self) -> Array:
+        """The derivatives of each free parameter's prior mean by the free parameters."""
+        layout = self.layout
+        if not layout.links:
+            return np.zeros((len(layout.free),) * 2)
+        by_all = np.zeros((len(layout.names),) * 2)
+        for i, (_, factors) in layout.links.items():
+            by_all[i, [layout.names.index(name) for name in factors]] = list(factors.values())
+        return by_all[layout.free] @ self.chain(self.start[None])[0]
+
+    @property
+    def prior_slopes(self) -> Array:
+        """The weighted derivatives of the priors (prior, free)."""
+        return self.prior_weight[:, None] * self.links
 
     def expanded(self, q: Array) -> Array:
         """Whole parameter vectors."""
@@ -86,10 +104,10 @@ class Problem:
         chain = self.chain(q)[:, self.layout.rows]
         cost, gradient, curvature = squares[:, 0, 0], (chain.mT @ pulls)[..., 0], chain.mT @ products @ chain
         if self.has_priors:
-            pull = (q - prior_mean) * self.prior_weight
+            pull, slopes = (q @ self.links.T - prior_mean) * self.prior_weight, self.prior_slopes
             cost += np.einsum("bi,bi->b", pull, pull)
-            gradient += pull * self.prior_weight
-            curvature += np.diag(self.prior_weight**2)
+            gradient += pull @ slopes
+            curvature += slopes.T @ slopes
         return cost, gradient, curvature
 
     def solve(self, starts: Array | None = None, **options: Any) -> Solution:

@@ -25,6 +25,7 @@ class Band(Component):
     """
 
     name: str = field(default="", kw_only=True)
+    mineral: str = field(default="", kw_only=True)  # set by "silicates", and read by `Result.composition`
 
     terms: ClassVar[Callable[..., Iterator[Array]]]
     reach: ClassVar[Callable[..., tuple[Any, Any]]]
@@ -33,10 +34,10 @@ class Band(Component):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        vars(self)["name"] = str(self.name)
+        vars(self).update(name=str(self.name), mineral=str(self.mineral))
 
     def arguments(self) -> list[str]:
-        return sorted(super().arguments(), key=lambda text: text.startswith("name="))
+        return sorted(super().arguments(), key=lambda text: text.startswith(("name=", "mineral=")))
 
     def __call__(self, x: Any) -> Array:
         """The absorption, positive, in the space where the bands add."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,20 @@ class Expression:
     def __call__(self, values: Mapping[str, Any]) -> Any:
         with np.errstate(all="ignore"):
             return _evaluate(self._tree, values)
+
+
+@lru_cache(maxsize=1024)
+def linear(text: str) -> tuple[float, dict[str, float]]:
+    """The constant of an expression such as ``"1921 + 4.1*(mu1 - 923)"``, and the factor of each name in it."""
+    expression = Expression(text)
+    names = sorted(expression.names)
+    # It is tried at zero, at each name in turn, and at one more point, which only a linear expression foretells.
+    trials = np.vstack([np.zeros(len(names)), np.eye(len(names)), np.arange(len(names)) + 2.5])
+    constant, *alone, last = expression(dict(zip(names, trials.T))) + np.zeros(len(trials))
+    factors = np.array(alone) - constant
+    if not np.isclose(last, constant + factors @ trials[-1]):
+        raise InputError(f"The mean of a prior, {text[:60]!r}, must be linear in its parameters, such as 2*mu1 + 80.")
+    return float(constant), dict(zip(names, factors.tolist()))
 
 
 def renamed(text: str, names: Mapping[str, str]) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from bandwidgets.errors import InputError
 from bandwidgets.model.band import Band
 from bandwidgets.model.continuum import Continuum
-from bandwidgets.model.expression import Expression, renamed
+from bandwidgets.model.expression import Expression, linear, renamed
 from bandwidgets.model.space import Space
 from bandwidgets.units import Array
 
@@ -51,6 +51,9 @@ class Layout:
         self.band_rows = np.array([i for g in self.groups for i in g.columns.T[: g.moving].flat], dtype=int)
         self.rows = np.concatenate([self.band_rows, self.levels])
         self.ties = self._ties()
+        self.links = {i: linear(param.link) for i, param in enumerate(self.params) if param.link}
+        for i, (_, factors) in self.links.items():
+            self._require_known(f"The prior of {self.names[i]}", set(factors))
         self.values = self.tied(np.array([[param.value for param in self.params]]))[0]
 
     def _group(self, profile: type[Band], bands: Sequence[Band]) -> Group:
@@ -64,16 +67,26 @@ class Layout:
         own = {self.specs[i].name: self.names[i] for i in np.flatnonzero(self.owner == self.owner[index])}
         return renamed(self.params[index].expr or "", own)
 
+    def _require_known(self, what: str, names: set[str]) -> None:
+        if unknown := sorted(names.difference(self.names)):
+            raise InputError(
+                f"{what} names {unknown[0]}, which is no parameter; the parameters are {', '.join(self.names)}."
+            )
+
+    def prior(self, index: int) -> tuple[float, float]:
+        """The mean and sd of a parameter's prior, with the parameters that it follows where they now stand."""
+        mean, sd = self.params[index].prior or (0.0, np.inf)
+        if index in self.links:
+            constant, factors = self.links[index]
+            mean = constant + sum(factor * self.values[self.names.index(name)] for name, factor in factors.items())
+        return float(mean), sd
+
     def _ties(self) -> dict[int, Expression]:
         ties = {i: Expression(self.full_expr(i)) for i, param in enumerate(self.params) if param.expr}
         if not ties:
             return ties
         for i, tie in ties.items():
-            if unknown := sorted(tie.names - set(self.names)):
-                raise InputError(
-                    f"The tie of {self.names[i]} names {unknown[0]}, which is no parameter; "
-                    f"the parameters are {', '.join(self.names)}."
-                )
+            self._require_known(f"The tie of {self.names[i]}", tie.names)
         needs = {i: {self.names.index(name) for name in tie.names} for i, tie in ties.items()}
         try:
             return {i: ties[i] for i in TopologicalSorter(needs).static_order() if i in ties}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -121,7 +121,7 @@ class Model:
         return self.selected([i for i in range(len(self.bands)) if i != index])
 
     def selected(self, order: Sequence[int]) -> Model:
-        """Some of the bands, in a new order. Ties follow their bands; a tie to a band that is gone is released."""
+        """Some of the bands, in a new order. Ties and priors follow their bands, and let go of any that is gone."""
         layout = self.layout
         number = {old: str(new + 1) for new, old in enumerate(order)} | {CONTINUUM: ""}
         names = {n: s.name + number[i] for n, s, i in zip(layout.names, layout.specs, layout.owner) if i in number}
@@ -132,6 +132,10 @@ class Model:
             parts[owner] = parts[owner].replace(
                 **{layout.specs[i].name: Param(old.value, old.min, old.max, old.vary, expr)}
             )
+        for i, (_, factors) in layout.links.items():
+            old, owner, (mean, sd) = layout.params[i], layout.owner[i], layout.prior(i)
+            prior = (renamed(old.link, names) if factors.keys() <= names.keys() else mean, sd)
+            parts[owner] = parts[owner].replace(**{layout.specs[i].name: replace(old, prior=prior)})
         return Model([parts[i] for i in order], parts[-1], self.peaks)
 
 

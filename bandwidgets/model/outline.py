@@ -23,7 +23,10 @@ def local_scatter(y: Array) -> Array:
     """The point-to-point noise around each point. It often grows towards the ends of a detector's range."""
     if len(y) <= 8:
         return np.zeros(len(y))
-    return np.pad(running_median(np.abs(np.diff(y, 4)), 41), 2, "edge") / (0.6745 * np.sqrt(70))
+    # A short stretch follows such growth, but is often low by chance. A long one keeps it from that.
+    steps = np.abs(np.diff(y, 4))
+    usual = np.maximum(running_median(steps, 41), running_median(steps, 241))
+    return np.pad(usual, 2, "edge") / (0.6745 * np.sqrt(70))
 
 
 def is_noisy(y: Array) -> bool:

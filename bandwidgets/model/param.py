@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Literal, Self
 
 from bandwidgets.errors import InputError
+from bandwidgets.model.expression import linear
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,19 +22,19 @@ class Param:
     max: float = math.inf
     vary: bool = True
     expr: str | None = None
-    prior: tuple[float, float] | None = None
+    prior: tuple[float | str, float] | None = None
 
     def __post_init__(self) -> None:
         try:
             value = float(self.value)
             low = -math.inf if self.min is None else float(self.min)
             high = math.inf if self.max is None else float(self.max)
-            prior = None if self.prior is None else tuple(map(float, self.prior))
+            prior = None if self.prior is None else _prior(*self.prior)
         except (TypeError, ValueError, OverflowError):
             raise InputError("A value and its bounds must be numbers, and a prior a pair (mean, sd).") from None
         if not low < high:
             raise InputError(f"The lower bound {low:g} is not below the upper bound {high:g}; to fix a value, lock it.")
-        if prior is not None and not (len(prior) == 2 and math.isfinite(prior[0]) and 0 < prior[1] < math.inf):
+        if prior is not None and not (math.isfinite(self._constant(prior[0])) and 0 < prior[1] < math.inf):
             raise InputError(f"The prior {prior} is not a pair (mean, sd) with a positive sd.")
         if self.expr and prior:
             raise InputError("A tied parameter cannot have a prior; put the prior on the one that it follows.")
@@ -45,6 +46,15 @@ class Param:
             )
         expr = str(self.expr) if self.expr else None
         vars(self).update(value=value, min=low, max=high, prior=prior, vary=bool(self.vary), expr=expr)
+
+    @staticmethod
+    def _constant(mean: float | str) -> float:
+        return linear(mean)[0] if isinstance(mean, str) else mean
+
+    @property
+    def link(self) -> str:
+        """The mean of a prior that follows other parameters; otherwise empty."""
+        return self.prior[0] if self.prior and isinstance(self.prior[0], str) else ""
 
     @property
     def free(self) -> bool:
@@ -60,6 +70,13 @@ class Param:
     def __repr__(self) -> str:
         value = [repr(self.value)] if math.isfinite(self.value) else []
         return f"Param({', '.join(value + _arguments(self, skip='value'))})"
+
+
+def _prior(mean: Any, sd: Any) -> tuple[float | str, float]:
+    try:
+        return float(mean), float(sd)
+    except ValueError:
+        return str(mean).strip(), float(sd)
 
 
 Value = float | Param

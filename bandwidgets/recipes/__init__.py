@@ -9,10 +9,11 @@ from bandwidgets.recipes.features import Features
 from bandwidgets.recipes.olivine import Olivine
 from bandwidgets.recipes.pyroxene import Pyroxene
 from bandwidgets.recipes.recipe import Recipe
+from bandwidgets.recipes.silicates import Silicates
 from bandwidgets.recipes.water import Water
 
 RECIPES: dict[str, Recipe] = {
-    recipe.name: recipe for recipe in (Auto(), Features(), Water(), BandOne(), Pyroxene(), Olivine())
+    recipe.name: recipe for recipe in (Auto(), Features(), Silicates(), Water(), BandOne(), Pyroxene(), Olivine())
 }
 
 __all__ = ["RECIPES", "Recipe", "resolve"]

@@ -14,15 +14,20 @@ from bandwidgets.fitting.quality import quality
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.recipes.features import Features
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
+from bandwidgets.recipes.silicates import Silicates
 from bandwidgets.recipes.survey import Survey
 from bandwidgets.recipes.water import Water
 from bandwidgets.results.origin import Region
+from bandwidgets.silicates.composition import covers
+from bandwidgets.silicates.minerals import FITTED
 
 _NEAR = Region("features", (400, 2550), "the visible and near infrared")
 _THREE = Region("features", (2500, 4200), "the 3 µm region")
 _MIDDLE = Region("features", (4000, 25000), "the mid-infrared")
 _OH, _WATER = 2750, 3150  # nm: data must run from before the first to beyond the second to show the 3 µm band
 _AROUND_WATER = (1900, 5600)  # nm: data that lie inside this range were taken for the 3 µm band
+_BAND_ONE, _WIDE = (880, 1320), 110  # nm: where iron absorbs most in a silicate, and the least FWHM of that band
+_MINOR = 0.2  # of the deepest dip: a sharp band of OH or H₂O that is deeper than this is worth fitting
 _LEAST_POINTS = 15
 _CLEAR = 0.02  # in ln R: a region with no deeper dip is not offered
 
@@ -53,7 +58,7 @@ class Auto(Recipe):
             return self
         name = Counter(plan.origin.recipe for plan, _, _ in choices).most_common(1)[0][0]
         _, window, why = next(choice for choice in choices if choice[0].origin.recipe == name)
-        recipe = next(recipe for recipe in (Water(), Features()) if recipe.name == name)
+        recipe = next(recipe for recipe in (Silicates(), Water(), Features()) if recipe.name == name)
         return Auto(
             (recipe.for_series([request.within(window) for request in requests]), window, f"in this series {why}")
         )
@@ -71,9 +76,12 @@ def _choose(request: Request) -> tuple[Plan, Range | None, str]:
     only_water = _AROUND_WATER[0] <= x[0] < _WATER and _OH < x[-1] <= _AROUND_WATER[1]
     regions = [] if window else _regions(request)
     why = "it suits bands of any kind"
-    if (only_water or any(region.recipe == Water.name for region in regions)) and (
-        request.bands or 0
-    ) <= Water.most_bands:
+    if request.bands is None and _looks_mafic(request):
+        plan = _attempt(Silicates(), request)
+        if plan and not plan.origin.faults and not _unsuited(plan, request):
+            return plan, window, "the data show the wide bands of iron in olivine or pyroxene"
+    shows_water = only_water or any(region.recipe == Water.name for region in regions)
+    if shows_water and (request.bands or 0) <= Water.most_bands:
         plan = _attempt(Water(), request)
         if plan and (plan.model.bands or only_water) and not _unsuited(plan, request):
             found = "the data show the 3 µm band of OH and H₂O" if plan.model.bands else "the data cover the 3 µm band"
@@ -84,6 +92,21 @@ def _choose(request: Request) -> tuple[Plan, Range | None, str]:
     if regions and request.spectrum.quantity == "reflectance" and not only_water:
         window, why = regions[0].window, f"{why}, and they show in {regions[0].title}"
     return Features().plan(request.within(window)), window, why
+
+
+def _looks_mafic(request: Request) -> bool:
+    """Whether a deep, wide dip lies near 1 µm, with no sharp one beyond it that a user would miss."""
+    spectrum = request.spectrum
+    selection = Selection(request.selection.window or FITTED, request.selection.mask)
+    x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
+    if spectrum.quantity != "reflectance" or len(x) < _LEAST_POINTS or not covers(x) or x[-1] > _THREE.window[0] + 150:
+        return False
+    dips = Survey.of(spectrum, selection, 400).seeds
+    wide = [dip for dip in dips if dip.width > _WIDE and _BAND_ONE[0] < dip.position < _BAND_ONE[1]]
+    if not wide or wide[0].prominence < dips[0].prominence / 2:
+        return False
+    sharp = [dip for dip in dips if dip.width < _WIDE / 2 and dip.position > _BAND_ONE[1]]
+    return all(dip.prominence < _MINOR * dips[0].prominence for dip in sharp)
 
 
 def _attempt(recipe: Recipe, request: Request) -> Plan | None:

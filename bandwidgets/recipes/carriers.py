@@ -69,6 +69,7 @@ CARRIERS = (  # the first that suits is taken
     Carrier("H₂O", Seen((6020, 6200), (120, 500)), needs=_WATER_STRETCH),
 )
 _FAINT = 0.1  # of the strongest band nearby: a fainter one may be a mere correction to that band's shape
+_TRACE = 0.06  # of the strongest band anywhere: a fainter one is too uncertain to name, or to name others by
 _RIVAL = 0.2  # of a band's height: a fainter band of another carrier is an impurity, and takes no name away
 _NEARBY = 0.25  # of the wavelength
 
@@ -81,7 +82,7 @@ def by_wavelength(position: float) -> str:
 def names(position: Array, height: Array, fwhm: Array, covered: Range) -> list[str]:
     """A name for each band of a fit whose points cover this range."""
     nearby = np.abs(position[:, None] - position) < _NEARBY * position[:, None]
-    clear = height >= _FAINT * np.max(height * nearby, axis=1, initial=0)
+    clear = (height >= _FAINT * np.max(height * nearby, axis=1)) & (height >= _TRACE * height.max())
 
     def matching(seen: Seen) -> Array:
         (first, last), (narrowest, widest) = seen

@@ -37,7 +37,9 @@ class Search:
 
     def run(self, count: int | None) -> Model:
         """The model with ``count`` bands, or with as many as the data show."""
-        dips = self.survey.dips[: count or 3 * self.room // 4]
+        if count is None and not self.survey.seeds:
+            return self.bare  # a band could only patch the continuum's curve
+        dips = self.survey.seeds[: count or 3 * self.room // 4]
         trial = self.fitted(self.seeded(dips))
         for _ in range(2 * MOST_FOUND):
             bands = len(trial.model.bands)

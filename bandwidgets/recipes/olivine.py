@@ -1,12 +1,14 @@
 """The recipe "olivine": the bands of Sunshine et al. (1990), at fixed sites."""
 
 from bandwidgets.recipes.sites import CHARGE_TRANSFER, AtSites, Site
+from bandwidgets.silicates.minerals import OLIVINE
 
 
 class Olivine(AtSites):
     """Six MGM bands, for a forsteritic olivine."""
 
     name, title = "olivine", "Olivine (MGM)"
+    minerals = (OLIVINE,)
     sites = (
         CHARGE_TRANSFER,
         Site("Fe²⁺ spin-forbidden", 480, 80, 20),

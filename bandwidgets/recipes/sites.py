@@ -10,8 +10,10 @@ from bandwidgets.errors import InputError
 from bandwidgets.fitting.points import prepare, require_enough
 from bandwidgets.model import MGM, Energy, Model, Param, outline
 from bandwidgets.recipes.recipe import Plan, Recipe, Request
-from bandwidgets.results.origin import Origin
+from bandwidgets.recipes.silicates import Silicates
+from bandwidgets.results.origin import Fault, Origin, wrong_recipe
 from bandwidgets.rounding import significant
+from bandwidgets.silicates.minerals import PLAGIOCLASE, groups
 
 _MISFIT = 0.05  # the model's systematic error in ln R, for a spectrum sampled every 5 nm
 
@@ -34,6 +36,7 @@ class AtSites(Recipe):
 
     window = (400, 2600)
     sites: tuple[Site, ...] = ()
+    minerals: tuple[str, ...] = ()  # those that the sites stand for
 
     def check_bands(self, bands: int | None) -> None:
         if bands not in (None, len(self.sites)):
@@ -65,4 +68,25 @@ class AtSites(Recipe):
         # Finer sampling repeats a systematic error, and so must not outvote the priors.
         misfit = significant(_MISFIT * np.sqrt(5 * (len(data.x) - 1) / np.ptp(data.x)), 3)
         window = request.selection.window or (np.floor(data.x[0]), np.ceil(data.x[-1]))
-        return Plan(model, request.within(window).selection, misfit, Origin(self.name))
+        return Plan(model, request.within(window).selection, misfit, Origin(self.name, faults=self._doubts(request)))
+
+    def _doubts(self, request: Request) -> tuple[Fault, ...]:
+        """Fixed sites give a band of some depth whatever the spectrum is, so ask "silicates" what it is."""
+        spectrum = request.spectrum
+        if spectrum.quantity != "reflectance":
+            return ()
+        try:
+            plan = Silicates().plan(request.within(None))
+        except InputError:
+            return ()
+        found = groups(plan.model)
+        if not found:
+            blamed = any(not fault.verdict.startswith("Cut off") for fault in plan.origin.faults)
+            return (wrong_recipe("The data show no band of olivine or pyroxene"),) if blamed else ()
+        if strangers := [mineral for mineral in found if mineral not in (*self.minerals, PLAGIOCLASE)]:
+            return (wrong_recipe(f"The data call for {' and '.join(strangers)}", "silicates"),)
+        return self._too_many(plan.model)
+
+    def _too_many(self, found: Model) -> tuple[Fault, ...]:
+        """A warning if the sites would turn the one mineral of this model into two."""
+        return ()

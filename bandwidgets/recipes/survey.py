@@ -83,6 +83,26 @@ class Survey:
         return max(0.015 * self.depth, _FAINTEST if self.space is Space.LOG else 0.0)
 
     @cached_property
+    def seeds(self) -> list[Dip]:
+        """The dips that bands start in. A wide, weak one shows its place and width only once points are averaged."""
+        known, found = self.data._replace(sigma=self.noise), self.dips
+        for run in (4, 16):
+            if len(known.x) > 8 * run and (not found or any(map(self._marginal, found))):
+                coarse = Survey(binned(known, len(known.x) // run), self.space)
+                found = list(dict.fromkeys(self._widened(dip, coarse) for dip in found)) or coarse.dips
+        return found
+
+    def _marginal(self, dip: Dip) -> bool:
+        return bool(dip.prominence < 2 * _ABOVE_NOISE * np.interp(dip.position, self.data.x, self.noise))
+
+    def _widened(self, dip: Dip, coarse: Survey) -> Dip:
+        """The wider dip that this one is only the noisy top of; otherwise itself."""
+        here, noise = (np.interp(dip.position, self.data.x, curve) for curve in (self.absorption, self.noise))
+        sharp = here - np.interp(dip.position, coarse.data.x, coarse.absorption) > _ABOVE_NOISE / 1.5 * noise
+        around = [wide for wide in coarse.dips if abs(wide.position - dip.position) < wide.width > dip.width]
+        return around[0] if around and self._marginal(dip) and not sharp else dip
+
+    @cached_property
     def dips(self) -> list[Dip]:
         """Those that stand out from the noise, the most prominent first."""
         from scipy.signal import find_peaks

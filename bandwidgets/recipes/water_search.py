@@ -21,7 +21,7 @@ from bandwidgets.units import Array
 SITES = (Site("OH", 2750, 200, 100), Site("adsorbed H₂O", 2940, 280, 80), Site("structural H₂O", 3110, 330, 200))
 ORGANICS = (Site("organics 3.4 µm", 3415, 90, 40), Site("organics 3.5 µm", 3505, 110, 40))
 CLOSE = 0.015  # of the deepest dip: an rms above this, and above the noise, leaves a band to be found
-_TOLERABLE = 0.02  # of the deepest dip: the rms that may be paid for bands whose depths are known
+_TOLERABLE = 0.025  # of the deepest dip: the rms that may be paid for bands whose depths are known
 _USUAL, _MOST = 4, 7  # EMG: more than the first are tried only while the fit is not close
 _POINTS = 250  # the search runs on the data binned to at most this many
 _WIDEST_EXTRA = 70.0  # σ, nm

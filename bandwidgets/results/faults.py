@@ -16,6 +16,7 @@ from bandwidgets.units import Array
 _MAJOR = 0.4  # of the deepest band's height: a fainter band at the window's end only gets a note
 # A Gaussian that has lost a tenth of its depth to the window still climbs at this share of height / FWHM.
 _STILL_CLIMBING = 0.55
+_LEVEL = 0.02  # of the data's range: a smaller rise beyond the window leaves its end a shoulder
 _SPIKE = 8.0  # times the usual jump from point to point
 _FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PEAKS: 0.15}  # see `_floating`
 
@@ -114,7 +115,19 @@ def cut_off(fit: Solved) -> dict[int, float]:
             near = abs(end - position) < abs(half_point - position) + fwhm / 2
             if near and _least_slope(np.abs(x - end), absorption, fwhm) > _STILL_CLIMBING * height / fwhm:
                 ends[i] = float(end)
-    return ends
+    return {i: end for i, end in ends.items() if not _is_shoulder(fit, end, fit.bands.column("fwhm")[i] / 4)}
+
+
+def _is_shoulder(fit: Solved, end: float, reach: float) -> bool:
+    """Whether the spectrum goes on for ``reach`` nm beyond this end of the window, and rises no further."""
+    spectrum, outward = fit.spectrum, -1 if end == fit.data.x[0] else 1
+    beyond = outward * (spectrum.wavelength - end)
+    upright = -fit.model.space.sign * spectrum.value
+    outside = upright[(beyond >= 0) & (beyond <= reach)]
+    if beyond.max() < reach or len(outside) < 4:
+        return False
+    rise = np.percentile(outside, 75) - np.median(upright[np.argsort(np.abs(beyond))[:3]])
+    return bool(rise < _LEVEL * np.ptp(spectrum.value[fit.used]))
 
 
 def _least_slope(inward: Array, absorption: Array, fwhm: float) -> float:

@@ -10,6 +10,7 @@ from bandwidgets.results import cells, marks, statistics
 from bandwidgets.results.solved import Solved
 from bandwidgets.results.verdict import Assessment
 from bandwidgets.rounding import counted, plus_minus
+from bandwidgets.silicates.amounts import as_lines
 
 _MOST_SATURATIONS = 3  # lines; the table `saturation` has them all
 
@@ -29,7 +30,9 @@ def summary(fit: Solved) -> list[str]:
     recipe = f'Recipe "{fit.origin.recipe}"; ' if fit.origin.recipe else ""
     lines = [f"{key}."] if (key := cells.key(cells.rows(fit))) else []
     lines.append(f"{recipe}rms {fit.rms:.2g}{space} over {len(fit.residual):,} points{floor}; {method(fit)}.")
-    fitted = {i: row for i, row in statistics.saturation_rows(fit).items() if fit.model.bands[i].params["t"].vary}
+    free = [i for i, band in enumerate(fit.model.bands) if "t" in band.params and not band.params["t"].prior]
+    rows = statistics.saturation_rows(fit)
+    fitted = {i: rows[i] for i in free if i in rows and fit.model.bands[i].params["t"].vary}
     for i in sorted(sorted(fitted, key=lambda i: -fit.bands.column("depth")[i])[:_MOST_SATURATIONS]):
         t, err, low, high, verdict = fitted[i]
         interval = f", 95 % interval {low:.2f} to {high:.2f}" if high - low < 1e4 else ""
@@ -46,7 +49,7 @@ def as_text(fit: Solved, said: Assessment, unit: str = "nm") -> str:
     widths = [max(map(len, column)) for column in zip(*table)]
     lines = ["  ".join(text.ljust(width) for text, width in zip(row, widths)).rstrip() for row in table]
     remarks = [*(f"! {text}" for text in said.warnings), *(f"- {text}" for text in said.notes)]
-    return "\n".join([said.verdict, fit.spectrum.label, *lines, *summary(fit), *remarks])
+    return "\n".join([said.verdict, fit.spectrum.label, *as_lines(fit.amounts), *lines, *summary(fit), *remarks])
 
 
 def verdict_html(said: Assessment) -> str:
@@ -74,7 +77,8 @@ def table_html(fit: Solved, unit: str = "nm") -> str:
 def remarks_html(fit: Solved, said: Assessment) -> str:
     """The warnings and the summary, with the notes folded away."""
     warnings = "".join(f"<li>{escape(text)}</li>" for text in said.warnings)
-    lines = "".join(f"<p>{escape(line)}</p>" for line in filter(None, [fit.origin.reason, *summary(fit)]))
+    lines = "".join(f"<p><b>{escape(line)}</b></p>" for line in as_lines(fit.amounts))
+    lines += "".join(f"<p>{escape(line)}</p>" for line in filter(None, [fit.origin.reason, *summary(fit)]))
     notes = [f"<li>{escape(text)}</li>" for text in said.notes if text != fit.origin.reason]
     folded = f"<details><summary>{counted(len(notes), 'note')}</summary><ul>{''.join(notes)}</ul></details>"
     return f'<div class="bw-remarks"><ul class="bw-warnings">{warnings}</ul>{lines}{folded if notes else ""}</div>'

@@ -21,6 +21,8 @@ from bandwidgets.results import report, statistics
 from bandwidgets.results.origin import Origin, Region
 from bandwidgets.results.solved import COLUMNS, Solved
 from bandwidgets.results.verdict import Assessment, assess
+from bandwidgets.silicates.amounts import as_table
+from bandwidgets.silicates.minerals import groups
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
@@ -125,6 +127,23 @@ class Result:
         band = pd.array([i if i >= 0 else None for i in layout.owner.tolist()], dtype="Int64")
         names = [spec.name for spec in layout.specs]
         return pd.DataFrame({"band": band, "name": names, "value": layout.values, "err": self.solved.errors})
+
+    @property
+    def minerals(self) -> list[str]:
+        """Those that the data call for, of "olivine", "low-Ca pyroxene", "high-Ca pyroxene" and "plagioclase".
+
+        Only the recipe "silicates", and the models that it makes, name any.
+        """
+        return list(groups(self.model))
+
+    @cached_property
+    def composition(self) -> pd.DataFrame:
+        """``value`` and ``err`` in percent, with what each is a share ``of``. The errors include the calibration's.
+
+        The rows are "olivine", "high-Ca pyroxene", "Fo", "Fs" and "Wo", where they apply. Where ``limit`` is "upper"
+        or "lower", all that is known is that the truth lies between value − err and value + err.
+        """
+        return as_table(self.solved.amounts)
 
     @cached_property
     def rms(self) -> float:

@@ -16,6 +16,9 @@ from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Model
 from bandwidgets.model.measure import MEASURES, Measurement
 from bandwidgets.results.origin import Origin
+from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates.composition import composition, covers, whole_groups
+from bandwidgets.silicates.minerals import groups, shipped
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
@@ -100,6 +103,18 @@ class Solved:
         """The sum of the bands, inside the window. Only a model with bands has one."""
         found = Measurement(self.model.layout, within=(self.data.x[0], self.data.x[-1]))
         return self._measured(found, self.refits.whole if self.refits else None)
+
+    @cached_property
+    def amounts(self) -> dict[str, Amount]:
+        """The composition. It is empty unless the model holds whole minerals, and the points show their bands."""
+        if not (groups(self.model) and covers(self.data.x) and whole_groups(self.model, shipped())):
+            return {}
+        return composition(self.model, self.noise_errors, shipped())
+
+    def noise_errors(self, gradients: Array) -> Array:
+        """The part of a value's error that comes from the noise. A calibration's own scatter covers the misfit."""
+        share = self.quality.noise * np.median(self.problem.weight) if self.misfit else 1.0
+        return self.covariance.errors(gradients) * min(share, 1.0)
 
     @property
     def band_rows(self) -> Array:

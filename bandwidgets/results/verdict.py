@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bandwidgets.results import notes
 from bandwidgets.results.faults import faults
 from bandwidgets.results.solved import Solved
+from bandwidgets.silicates.minerals import groups
 
 
 class Assessment(NamedTuple):
@@ -28,6 +29,9 @@ def _sound(fit: Solved) -> str:
     if not fit.model.bands:
         return "No band: this is a continuum alone, so add a band or use a recipe."
     how = "within their noise" if fit.quality.at_noise else f"to {fit.quality.share:.1%} of the deepest dip"
+    if minerals := list(groups(fit.model)):
+        named = f"{', '.join(minerals[:-1])} and {minerals[-1]}" if minerals[1:] else f"{minerals[0]} alone"
+        return f"Good fit: the data call for {named}, and the model follows them {how}."
     loose, count = notes.faint(fit), len(fit.model.bands)
     if not loose:
         return f"Good fit: the model follows the data {how}."

@@ -40,6 +40,7 @@ def fit_together(results: list[Result], names: list[str], each: Mapper, cancel: 
     """Refit single fits with the named parameters in common."""
     for result in results:
         resolve(result.model, names)
+    results = [replace(result, model=_unlinked(result.model, names)) for result in results]
     first = results[0].solved.problem
     places = _places(first, names)
     bounds = Bounds(*(side[places] for side in first.bounds))
@@ -62,6 +63,13 @@ def fit_together(results: list[Result], names: list[str], each: Mapper, cancel: 
     return [
         replace(result, pooled=_embedded(total - own, result.solved.problem, names)) for result, own in zip(joint, lent)
     ]
+
+
+def _unlinked(model: Model, names: list[str]) -> Model:
+    """A shared parameter has one value, so its prior cannot follow the parameters of each spectrum."""
+    layout = model.layout
+    linked = [i for i in layout.links if layout.names[i] in names]
+    return model.with_params(**{layout.names[i]: replace(layout.params[i], prior=layout.prior(i)) for i in linked})
 
 
 def _held_at(result: Result, names: list[str], values: Array) -> tuple[Model, float, Array, Array]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -37,7 +38,7 @@ _DETAILS = {
     "min": "Lower bound",
     "max": "Upper bound",
     "tie": "Arithmetic on other parameters, such as mu1 + 120",
-    "prior": "Mean and standard deviation, such as 910 20",
+    "prior": "Mean and standard deviation, such as 910 20, or 2*mu1 ± 40",
 }
 
 
@@ -145,17 +146,20 @@ class ParamRow(w.VBox):
 
 def _detail_texts(param: Param) -> list[str]:
     bounds = [f"{bound:.9g}" if math.isfinite(bound) else "" for bound in (param.min, param.max)]
-    return [*bounds, param.expr or "", " ".join(f"{number:.9g}" for number in param.prior or ())]
+    prior = ""
+    if param.prior:
+        prior = f"{param.link} ± {param.prior[1]:.9g}" if param.link else "{:.9g} {:.9g}".format(*param.prior)
+    return [*bounds, param.expr or "", prior]
 
 
 def _with_details(param: Param, texts: list[str]) -> Param:
     low, high, tie, prior = texts
     try:
         bounds = float(low or "-inf"), float(high or "inf")
-        pair: Any = [float(number) for number in prior.replace("±", " ").replace(",", " ").split()]
+        pair: Any = re.split(r"\s*[±,]\s*|\s+(?=[^\s±,]+$)", prior) if prior else None
     except ValueError:
         raise InputError("A bound is one number, and a prior is two: its mean and its standard deviation.") from None
-    return Param(param.value, *bounds, param.vary, tie or None, pair or None)
+    return Param(param.value, *bounds, param.vary, tie or None, pair)
 
 
 class BandSliders(View):

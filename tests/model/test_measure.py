@@ -14,8 +14,8 @@ MODELS = [
 ]
 
 
-def measured(model, whole=False):
-    return Measurement(model.layout, model.layout.values[None], whole)
+def measured(model, whole=False, p=None):
+    return Measurement(model.layout, p, (1, 1e5) if whole else None)
 
 
 @pytest.mark.parametrize("name", hydration.NAMES[:3])
@@ -65,7 +65,7 @@ def test_gradients_agree_with_finite_differences(model, whole):
     gradients = measured(model, whole).gradients()
     for i in layout.free:
         nudge = np.eye(len(layout.values))[i] * (0.2 if layout.specs[i].unit == "nm" else 1e-3)
-        up, down = Measurement(layout, np.array([layout.values + nudge, layout.values - nudge]), whole).values
+        up, down = measured(model, whole, np.array([layout.values + nudge, layout.values - nudge])).values
         assert gradients[..., i] == pytest.approx((up - down) / (2 * nudge[i]), rel=0.02, abs=1e-4 / nudge[i])
 
 

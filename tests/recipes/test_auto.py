@@ -35,7 +35,7 @@ def test_the_command_keeps_3um_where_the_data_reach_it(tmp_path, capsys):
     spectrum = near_and_water()
     for name, last in (("long", 4000), ("short", 2500)):
         np.savetxt(tmp_path / f"{name}.txt", np.c_[spectrum.wavelength, spectrum.value][spectrum.wavelength < last])
-    assert main(["fit", str(tmp_path), "--json"]) == 0
+    assert main(["fit", str(tmp_path), "--unit", "nm", "--json"]) == 0
     assert [entry["recipe"] for entry in json.loads(capsys.readouterr().out)] == ["3um", "features"]
 
 

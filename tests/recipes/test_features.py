@@ -42,7 +42,7 @@ def name_near(result, position):
 
 @pytest.mark.parametrize(
     ("mineral", "position", "carrier"),
-    [("Kaolinite", 1413, "OH"), ("Kaolinite", 2207, "Al–OH"), ("Calcite", 2338, "CO₃"), ("Gypsum", 1945, "H₂O")],
+    [("Halloysite", 1400, "OH"), ("Halloysite", 2207, "Al–OH"), ("Calcite", 2338, "CO₃"), ("Gypsum", 1945, "H₂O")],
 )
 def test_the_textbook_bands_get_their_carriers(data, mineral, position, carrier):
     assert name_near(bw.fit(measured.mineral(mineral)), position).startswith(carrier)
@@ -55,7 +55,13 @@ def test_polystyrene_holds_no_water(data):
     assert not result.bands["name"].str.contains("H₂O").any()
 
 
-def test_kaolinite_has_no_iron_band_one(data):
-    result = bw.fit(measured.mineral("Kaolinite"), "band1")
+def test_a_kaolin_clay_has_no_iron_band_one(data):
+    result = bw.fit(measured.mineral("Halloysite"), "band1")
     assert result.verdict.startswith("Wrong recipe")
     assert "Fe" not in result.bands["name"][0]
+
+
+def test_a_wide_band_no_deeper_than_three_times_the_noise_is_still_found():
+    for seed in range(5):
+        value = 0.5 * np.exp(np.random.default_rng(seed).normal(0, 0.01, len(X)) - 0.03 * bump(1700, 100))
+        assert bw.fit(bw.Spectrum(X, value), "features").bands.position.tolist() == pytest.approx([1700], abs=25)

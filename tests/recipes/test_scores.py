@@ -14,8 +14,8 @@ def shortfalls(lines):
     return [line for line, met in lines if not met]
 
 
-def test_a_sample_of_water_bands_meets_its_targets(score):
-    assert shortfalls(score["water"](score["minerals"]("nicolet_3um.csv")[::4])) == []
+def test_the_water_bands_meet_their_targets(score):
+    assert shortfalls(score["water"](score["minerals"]("nicolet_3um.csv"))) == []
 
 
 def test_a_sample_of_minerals_and_pure_noise_meet_their_targets(score):

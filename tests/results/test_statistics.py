@@ -59,10 +59,13 @@ def test_with_uneven_errors_aic_prefers_the_model_that_made_the_data():
 
 
 def test_aic_does_not_reward_a_band_that_only_follows_correlated_noise():
-    wins = 0
+    gains, textbook_gains = [], []
     for seed in range(20):
         noise = lfilter([0.3], [1, -0.95], np.random.default_rng(seed).normal(0, 0.005, 2 * len(X)))[len(X) :]
         spectrum = bw.Spectrum(X, 1 - references.emg(X, *PALLAS) + noise)
         extra = one_emg("line").with_band(1, bw.Gaussian(0.3, bw.Param(3300, 3100, 3550), bw.Param(60, 20, 150)))
-        wins += bw.fit(spectrum, one_emg("line")).statistics.aic < bw.fit(spectrum, extra).statistics.aic
-    assert wins >= 14
+        true, rival = (bw.fit(spectrum, model).statistics for model in (one_emg("line"), extra))
+        gains.append(true.aic - rival.aic)
+        textbook_gains.append(len(X) * np.log(true.ss / rival.ss) - 2 * (rival.free - true.free))
+    assert np.median(gains) < 0
+    assert max(gains) < max(textbook_gains) / 3

@@ -1,0 +1,94 @@
+"""Finding which of olivine, the two pyroxenes and plagioclase a spectrum calls for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+from threading import Event
+
+import numpy as np
+
+from bandwidgets.fitting.points import Points
+from bandwidgets.fitting.problem import Problem, Trial
+from bandwidgets.model import EGO, Band, Energy, Model, Param, outline
+from bandwidgets.rounding import significant
+from bandwidgets.silicates.minerals import FITTED, HIGH_CA, LOW_CA, MAFIC, MINERALS, OLIVINE, PLAGIOCLASE, Learned, bands_of, groups
+
+Minerals = tuple[str, ...]
+STEP = 20.0  # nm: the search runs on means over stretches this long
+# The numbers below were chosen on the samples of known make-up, to find pure minerals and mixtures about equally well.
+MISFIT = 0.03  # of the deepest dip: what a sum of Gaussians may miss a real silicate by, at each step
+_PENALTY = 0.75  # in ln cost: a further mineral must about halve the cost
+# One pyroxene of middling chemistry is easily split in two. So the second costs more the stronger it claims to be.
+_LEAST_PENALTY, _SECOND_PYROXENE = 0.25, (0.4, 0.95)
+_PLAGIOCLASE_PENALTY = 1.0  # its weak, wide band can patch almost any misfit near 1250 nm
+_REPEATABLE = 0.0005  # in ln R
+
+
+class Search:
+    """Fits each likely set of minerals, and charges for every mineral in it."""
+
+    def __init__(self, data: Points, learned: Learned, cancel: Event | None = None) -> None:
+        self.learned, self.cancel = learned, cancel
+        _, starts, counts = np.unique((data.x - FITTED[0]) // STEP, return_index=True, return_counts=True)
+        noise = outline.local_scatter(data.y) if data.sigma is None else data.sigma
+        x, y, variance = (np.add.reduceat(column, starts) / counts for column in (data.x, data.y, noise**2))
+        corners = outline.upper_hull(x, y)
+        self.depth = float(np.max(np.interp(x, x[corners], y[corners]) - y))
+        self.misfit = MISFIT * self.depth + _REPEATABLE
+        self.data = Points(x, y, np.sqrt(self.misfit**2 + variance / counts))
+        self._trials: dict[Minerals, Trial] = {}
+
+    def choose(self, allowed: Sequence[str] = MINERALS) -> Minerals:
+        """The set with the least cost, once its minerals are paid for."""
+        mafic = [mineral for mineral in MAFIC if mineral in allowed]
+        sets: list[Minerals] = [chosen for count in (1, 2, 3) for chosen in combinations(mafic, count)]
+        if PLAGIOCLASE in allowed:
+            best = min(sets, key=self._score, default=())
+            pyroxenes = tuple(mineral for mineral in best if mineral != OLIVINE)
+            sets += [(*others, PLAGIOCLASE) for others in ((), pyroxenes, best)]
+        return min(sets, key=self._score)
+
+    def _score(self, minerals: Minerals) -> float:
+        model, cost = self.fitted(minerals)
+        penalty = _PENALTY * len(minerals)
+        if LOW_CA in minerals and HIGH_CA in minerals:
+            found = groups(model)
+            weak, strong = sorted(model.bands[found[m][0]].values[0] if m in found else 0.0 for m in (LOW_CA, HIGH_CA))
+            penalty += np.clip(_LEAST_PENALTY + weak / max(strong, 1e-9), *_SECOND_PYROXENE) - _PENALTY
+        if PLAGIOCLASE in minerals and len(minerals) > 1:
+            penalty += _PLAGIOCLASE_PENALTY - _PENALTY
+        return float(np.log(cost + 1e-9) + penalty)
+
+    def fitted(self, minerals: Minerals) -> Trial:
+        """The best fit of these minerals. Its cost is χ², with the priors' share."""
+        if minerals not in self._trials:
+            problem = Problem(self._start(minerals), self.data)
+            found = problem.solve(tolerance=2e-3, damping=1e-3, steps=40, cancel=self.cancel)
+            self._trials[minerals] = Trial(problem.model_at(found.values[0]), float(found.cost[0]))
+        return self._trials[minerals]
+
+    def _start(self, minerals: Minerals) -> Model:
+        """Each mineral as it is on average, with the strengths and the continuum from a linear fit."""
+        from scipy.optimize import nnls
+
+        x, y, _ = self.data
+        visible = self._visible()
+        shapes = [sum(band(x) for band in bands_of(mineral, self.learned, 1.0, 1)) for mineral in minerals]
+        shapes += [band(x) for band in visible]
+        along = (1 / x[0] - 1 / x) / (1 / x[0] - 1 / x[-1])
+        lift = y.min() - 10 * np.ptp(y) - 1  # makes both levels positive, as nnls needs
+        *strengths, left, right = nnls(np.array([*np.negative(shapes), 1 - along, along]).T, y - lift)[0]
+        bands: list[Band] = []
+        for mineral, strength in zip(minerals, strengths):
+            bands += bands_of(mineral, self.learned, max(strength, 0.1 * self.depth, 1e-4), len(bands) + 1)
+        bands += [band.moved(s=strength) for band, strength in zip(visible, strengths[len(minerals) :])]
+        anchors = significant(x[0]), significant(x[-1])
+        return Model(bands, Energy(anchors, np.exp(left + lift), np.exp(right + lift)))
+
+    def _visible(self) -> list[Band]:
+        """Two bands that tell nothing of the minerals, but would bend the continuum if they were left out."""
+        plain = Param(0, vary=False)
+        edge = EGO(Param(1, 0), Param(450, vary=False), Param(120, 40, prior=(120, 40)), plain, name="ultraviolet edge")
+        red = EGO(Param(1, 0), Param(700, prior=(700, 50)), Param(70, 25, prior=(70, 20)), plain, name="Fe³⁺, Cr³⁺")
+        return [band for band, last in ((edge, 700), (red, 780)) if self.data.x[0] < last]

@@ -1,0 +1,46 @@
+"""Shares and chemistry, from a fit of the recipe "silicates"."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bandwidgets.model import EGO, Model
+from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, company
+from bandwidgets.silicates.minerals import NEEDED, Learned, groups
+from bandwidgets.units import Array
+
+_WIDEST_GAP = 250.0  # nm: wider than the gaps that the air leaves in a telescope's spectrum
+
+
+def covers(x: Array) -> bool:
+    """Whether these wavelengths show both of the bands that tell the silicates apart."""
+    inside = np.clip(x, *NEEDED)
+    return bool(x[0] <= NEEDED[0] and x[-1] >= NEEDED[1] and np.diff(inside).max() <= _WIDEST_GAP)
+
+
+def whole_groups(model: Model, learned: Learned) -> bool:
+    """Whether every mineral still has the bands that the recipe gave it. A user may have taken some away."""
+    return all(
+        len(places) == len(learned["minerals"][mineral]) and all(isinstance(model.bands[i], EGO) for i in places)
+        for mineral, places in groups(model).items()
+    )
+
+
+def composition(model: Model, noise_errors: Callable[[Array], Array], learned: Learned) -> dict[str, Amount]:
+    """``noise_errors`` gives the error that the data's noise puts on a value with these derivatives."""
+    layout, found, amounts = model.layout, groups(model), {}
+    steps = 1e-4 * (np.abs(layout.values) + 0.01)
+    nudged = np.vstack([layout.values, layout.values + np.diag(steps)])
+    for key, limit in applicable(found).items():
+        calibration, numbers = CALIBRATIONS[key], learned["calibrations"][key]
+        if limit:
+            half = numbers[limit] / 2
+            amounts[calibration.row] = Amount(half if limit == "upper" else 100 - half, half, calibration.of, limit)
+            continue
+        value, *moved = calibration.value(numbers["weights"], calibration.features(layout, nudged, found))
+        error = np.hypot(numbers["scatter"][company(found)], noise_errors((np.array(moved) - value) / steps))
+        amounts[calibration.row] = Amount(float(value), float(error), calibration.of)
+    return amounts

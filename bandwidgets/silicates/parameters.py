@@ -1,0 +1,202 @@
+"""``band_parameters``: the centres and areas of bands I and II, and the composition that they imply."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.points import Points, points
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.model import outline
+from bandwidgets.model.space import Space
+from bandwidgets.rounding import plus_minus
+from bandwidgets.silicates import amounts, published, tangents
+from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates.minerals import shipped
+from bandwidgets.silicates.tangents import RED_EDGE, ROWS
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LABELS = {
+    "band1_centre": "Band I centre (nm)",
+    "band1_depth": "Band I depth",
+    "band1_area": "Band I area (nm)",
+    "band2_centre": "Band II centre (nm)",
+    "band2_depth": "Band II depth",
+    "band2_area": "Band II area (nm)",
+    "area_ratio": "Area ratio",
+    "slope": "Slope (per µm)",
+}
+_DRAWS = 120
+_BAND_ONE = (780.0, 1400.0)  # nm that the data must span to show the maxima on both sides of band I
+_SHORTEST_EDGE = 2390.0  # nm: there the area ratio is already a tenth too low
+_CENTRES = (870.0, 1130.0)  # nm: what band I can be, from enstatite to fayalite
+_HIGH_CALCIUM = 2100.0  # nm: two pyroxenes can land in the zone of the chondrites, but with band II beyond this
+_FAINTEST = 0.015
+_ROOM = 300.0  # K
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BandParameters:
+    """What ``band_parameters`` found.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        ``value`` and ``err`` of ``band1_centre`` (nm), ``band1_depth`` (a fraction), ``band1_area`` (nm), the same for
+        band 2, ``area_ratio``, and ``slope`` (of the tangent over band I, per µm, against its left end).
+    composition : pandas.DataFrame
+        ``value`` and ``err`` in percent, by the calibration that applies. It is empty if none does.
+    zone, calibration : str or None
+        The zone of Gaffey et al. (1993), and the source of that calibration.
+    verdict : str
+        One sentence: whether the numbers can be used.
+    notes : tuple of str
+    tangents : tuple of numpy.ndarray
+        The wavelengths (nm) and values of the corners of the two lines.
+    """
+
+    values: dict[str, tuple[float, float]]
+    verdict: str
+    tangents: tuple[Array, Array] = field(default_factory=lambda: (np.empty(0), np.empty(0)))
+    notes: tuple[str, ...] = ()
+    zone: str | None = None
+    amounts: dict[str, Amount] = field(default_factory=dict)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The band parameters; NaN where the data do not show one."""
+        import pandas as pd
+
+        rows = [self.values.get(row, (np.nan, np.nan)) for row in ROWS]
+        return pd.DataFrame(rows, index=list(ROWS), columns=["value", "err"])
+
+    @cached_property
+    def composition(self) -> pd.DataFrame:
+        """Rows "olivine", "Fo", "Fs" and "Wo", where they apply."""
+        return amounts.as_table(self.amounts)
+
+    @property
+    def calibration(self) -> str | None:
+        """The paper that ``composition`` comes from."""
+        return published.BY_ZONE[self.zone].source if self.zone and self.amounts else None
+
+    def __repr__(self) -> str:
+        lines = [f"{LABELS[row]}: {plus_minus(*pair)}" for row, pair in self.values.items()]
+        return "\n".join([self.verdict, *lines, *amounts.as_lines(self.amounts), *(f"- {n}" for n in self.notes)])
+
+
+def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: Sequence[Range] = ()) -> BandParameters:
+    """Measure bands I and II of a silicate as asteroid papers do, and apply the published calibration that suits.
+
+    The errors come from measuring again on copies with fresh noise. Those of the composition include the
+    calibration's own misses on samples of known make-up.
+
+    Parameters
+    ----------
+    spectrum : Spectrum
+        Reflectance, best from 700 to 2450 nm.
+    temperature : float, optional
+        Of the surface, in K. An S type is then corrected to room temperature (Sanchez et al. 2012).
+    mask : list of tuple of float, optional
+        Ranges to leave out, in nm.
+
+    Returns
+    -------
+    BandParameters
+        Its ``table``, ``zone`` and ``composition``. Read its ``verdict`` first.
+
+    Examples
+    --------
+    >>> found = bw.band_parameters(bw.examples.pyroxene_mixture(25))
+    >>> round(found.table.value["band1_centre"], -1)
+    np.float64(920.0)
+    """
+    if not isinstance(spectrum, Spectrum) or spectrum.quantity != "reflectance":
+        raise InputError("Band parameters are measured on a bw.Spectrum of reflectance; bw.read makes one.")
+    if temperature is not None and not (isinstance(temperature, int | float | np.number) and 30 <= temperature <= 700):
+        raise InputError(f"temperature is {temperature!r:.40}, but must be from 30 to 700, in kelvin.")
+    selection = Selection((500, RED_EDGE + 100), mask)  # type: ignore[arg-type]
+    x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
+    if len(x) < 15 or x[0] > _BAND_ONE[0] or x[-1] < _BAND_ONE[1]:
+        needed = "{:g} to {:g} nm".format(*_BAND_ONE)
+        return BandParameters({}, f"Cut off: band I takes 15 points or more from {needed}, which these data lack.")
+    samples, lines = _samples(points(spectrum, Space.RATIO, selection), with_band_two=x[-1] >= _SHORTEST_EDGE)
+    return _judged(samples, lines, temperature)
+
+
+def _samples(data: Points, with_band_two: bool) -> tuple[dict[str, Array], tuple[Array, Array]]:
+    """Each parameter as measured, followed by its values on noisy copies; and the corners of the tangents."""
+    x, y, sigma = data
+    sigma = np.maximum(outline.local_scatter(y), 1e-6 * np.median(y) if sigma is None else sigma)
+    (_, y, sigma), grid, smooth = tangents.smoother(Points(x, y, sigma))
+    noise = np.random.default_rng(0).standard_normal((_DRAWS + 1, len(y))) * sigma
+    noise[0] = 0
+    curves = (y + noise) @ smooth.T
+    corners = tangents.corners(grid, curves[0], with_band_two)
+    found = np.array([tangents.measure(grid, curve, with_band_two) for curve in curves])
+    return dict(zip(ROWS, found.T)), (grid[corners], curves[0, corners])
+
+
+def _with_error(samples: Array) -> tuple[float, float]:
+    """Noise biases an area as well as scattering it, so the error is the copies' rms distance from the value."""
+    misses = samples[1:][np.isfinite(samples[1:])] - samples[0]
+    return float(samples[0]), float(np.sqrt(np.mean(misses**2))) if len(misses) > _DRAWS / 2 else np.inf
+
+
+def _shows(samples: dict[str, Array], band: str) -> bool:
+    depth, error = _with_error(samples[f"{band}_depth"])
+    return bool(depth > max(_FAINTEST, 4 * error) and np.isfinite(samples[f"{band}_centre"][0]))
+
+
+def _judged(samples: dict[str, Array], lines: tuple[Array, Array], temperature: float | None) -> BandParameters:
+    if not _shows(samples, "band1") or not _CENTRES[0] <= samples["band1_centre"][0] <= _CENTRES[1]:
+        return BandParameters({}, "No band: the data show no silicate band near 1000 nm.", lines)
+    notes = _corrected(samples, temperature)
+    if not _shows(samples, "band2"):
+        samples["band2_centre"] *= np.nan
+    values = {row: _with_error(found) for row, found in samples.items() if np.isfinite(found[0])}
+    if "area_ratio" not in values:
+        verdict = f"Cut off: the data end before {_SHORTEST_EDGE:g} nm, so there is no area ratio and no composition."
+        return BandParameters(values, verdict, lines)
+    if lines[0][-1] < RED_EDGE - 10:
+        notes.append(f"The data end at {lines[0][-1]:.0f} nm and not {RED_EDGE:g}, so the area ratio is a little low.")
+    point = samples["band1_centre"] / 1000, samples["band2_centre"] / 1000, samples["area_ratio"]
+    zone = published.zone(point[2][0], point[0][0])
+    if zone is None:
+        verdict = "No composition: the point lies outside the zones where a published calibration holds."
+        return BandParameters(values, verdict, lines, tuple(notes))
+    if zone != "S(I)" and samples["band2_centre"][0] > _HIGH_CALCIUM:
+        verdict = "No composition: band II lies where high-Ca pyroxene absorbs, and no published calibration holds."
+        return BandParameters(values, verdict, lines, tuple(notes), zone)
+    source, formulas = published.BY_ZONE[zone]
+    scatter, found = shipped()["published"][zone], {}
+    for row, percent in formulas(*point).items():
+        value, error = _with_error(percent)
+        if np.isfinite(value):
+            found[row] = Amount(float(np.clip(value, 0, 100)), float(np.hypot(error, scatter[row])), published.OF[row])
+    verdict = f"Zone {zone}: the composition is by {source}, and holds only for such material."
+    return BandParameters(values, verdict, lines, tuple(notes), zone, found)
+
+
+def _corrected(samples: dict[str, Array], temperature: float | None) -> list[str]:
+    """Brings an S type's samples to room temperature, in place, and says what was done."""
+    if temperature is None or not np.isfinite(samples["area_ratio"][0]):
+        return []
+    if published.zone(samples["area_ratio"][0], samples["band1_centre"][0] / 1000) == published.BASALTIC:
+        return ["The temperature was not used: its correction is for S types, and this is a basalt."]
+    centre, ratio = published.to_room_temperature(temperature)
+    samples["band2_centre"] += 1000 * centre
+    samples["area_ratio"] = np.maximum(samples["area_ratio"] + ratio, 0)
+    return [
+        f"From {temperature:g} to {_ROOM:g} K, band II's centre moved by {1000 * centre:+.0f} nm and the area ratio by "
+        f"{ratio:+.2f} (Sanchez et al. 2012)."
+    ]
