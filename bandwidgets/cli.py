@@ -8,17 +8,13 @@ import json
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from bandwidgets.errors import InputError
 from bandwidgets.version import __version__
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from bandwidgets.results import Result
     from bandwidgets.series import Series
 
 
@@ -79,7 +75,7 @@ def _fit_parser() -> Parser:
     model = parser.add_mutually_exclusive_group()
     model.add_argument(
         "--recipe",
-        help="auto, features, 3um, band1, pyroxene or olivine; the default is 3um for data that reach "
+        help="auto, features, silicates, 3um, band1, pyroxene or olivine; the default is 3um for data that reach "
         "that band, and otherwise auto",
     )
     model.add_argument(
@@ -116,16 +112,30 @@ def _fit_parser() -> Parser:
         metavar="RECIPE[:BANDS]",
         help="another fit to set beside it, such as 3um:2",
     )
+    add("--band-parameters", action="store_true", help="add the centres and areas of bands I and II, and their zone")
+    add("--temperature", type=float, metavar="K", help="of the surface, to correct the band parameters from")
+    add("--varies", default="", metavar="NAME", help="the name and unit of the number in the file names")
     add("--json", action="store_true", help="print a list with an object for each spectrum")
-    add("--out", metavar="FILE", help="write .csv, .xlsx or .tex; for one spectrum also .svg, .pdf, .png, .py or .json")
-    add("--part", default="bands", help="with --out: curves for .csv, or histograms for a figure")
+    add("--out", metavar="FILE", help="write .csv, .xlsx, .tex, .svg, .pdf, .png, .py or .json")
+    add(
+        "--part",
+        default="bands",
+        help="for .csv: curves, parameters, composition; a figure: histograms, trend, spectra",
+    )
+    add(
+        "--plot", default="depth", metavar="NAME", help="what the figure of a series plots, such as t, Fo or area_ratio"
+    )
+    add("--log", action="store_true", help="give that figure a logarithmic axis")
     return parser
 
 
 def _fit(options: argparse.Namespace) -> int:
-    from bandwidgets.export import save
-    from bandwidgets.export.files import FIGURES, TABLES
+    from bandwidgets.cli_output import as_entry, as_text
+    from bandwidgets.export.files import FIGURES, TABLES, write
+    from bandwidgets.export.look import Look
+    from bandwidgets.silicates.parameters import checked_temperature
 
+    options.band_parameters |= checked_temperature(options.temperature) is not None
     out = Path(options.out).expanduser() if options.out else None
     if out and (out.suffix.lower()[1:] not in (*TABLES, *FIGURES, "py", "json") or not out.parent.is_dir()):
         raise InputError(
@@ -137,25 +147,28 @@ def _fit(options: argparse.Namespace) -> int:
     if not results:
         raise InputError(reasons[0] + f" {len(reasons) - 1} more failed too." * (len(reasons) > 1))
     if out:
-        save(results[0] if len(series.results) == 1 else series, out, options.part)
+        look = Look(
+            temperature=options.temperature, plot=options.plot, log=options.log, band_parameters=options.band_parameters
+        )
+        write(results[0] if len(series.results) == 1 else series, out, options.part, look)
     if options.json:
         print(
             json.dumps(
-                [_entry(*row, options) for row in zip(series.names, series.results, series.reasons)],
+                [as_entry(*row, options) for row in zip(series.names, series.results, series.reasons)],
                 indent=1,
             )
         )
     elif out:
         print("\n".join(f"{result.spectrum.label}: {result.verdict}" for result in results), file=sys.stderr)
     else:
-        print("\n\n".join(_text(result, options) for result in results))
+        print("\n\n".join(as_text(result, options) for result in results))
     for reason in reasons:
         print(f"bandwidgets: {reason}", file=sys.stderr)
     return 1 if reasons else 0
 
 
 def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
-    from bandwidgets.export import load
+    from bandwidgets.export.files import load_one
     from bandwidgets.fitting.selection import Selection
     from bandwidgets.io.interpret import Options
     from bandwidgets.io.opening import scan
@@ -165,7 +178,7 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
 
     request = {"model": options.recipe, "bands": options.bands, "window": options.window, "mask": options.mask}
     if options.model:
-        saved = load(options.model)
+        saved = load_one(options.model)
         request |= {"model": saved.model, "window": options.window or saved.window, "misfit": saved.misfit}
         request["mask"] = [*saved.mask, *options.mask]
     found = list(scan(options.files, Options(options.unit, options.column, options.quantity, options.percent)))
@@ -174,64 +187,13 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
             raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
         found = [item for item in found if item.name != out.name] or found  # the table of an earlier run
     request["model"] = request["model"] or default_recipe(found, Selection(options.window))
-    series = fit_series(found, **request, shared=options.share, same_bands=options.series or bool(options.share))
+    series = fit_series(
+        found,
+        **request,
+        quantity=options.varies,
+        shared=options.share,
+        same_bands=options.series or bool(options.share),
+    )
     if options.monte_carlo is None:
         return series
-    refit = {"seed": options.seed, "convention": options.convention}
-    return replace(
-        series,
-        results=[r.monte_carlo(options.monte_carlo, **refit) if r and r.model.bands else r for r in series.results],
-    )
-
-
-def _text(result: Result, options: argparse.Namespace) -> str:
-    from bandwidgets.rounding import plus_minus
-
-    lines = [repr(result), *(f"- {note}" for note in result.spectrum.notes)]
-    if options.statistics:
-        lines += [repr(result.statistics), result.statistics.correlation.round(2).to_string()]
-        if minimum := _minimum(result):
-            lines.append(f"polynomial minimum: {plus_minus(minimum['position'], minimum['position_err'])} nm")
-    if options.compare:
-        lines.append(_comparison(result, options).to_string(float_format="{:.5g}".format))
-    return "\n".join(lines)
-
-
-def _comparison(result: Result, options: argparse.Namespace) -> pd.DataFrame:
-    """The other fits use this one's points, so that their statistics can be compared."""
-    from bandwidgets.results import compare
-    from bandwidgets.single import fit
-
-    fits = [result]
-    for recipe, _, bands in (text.partition(":") for text in options.compare):
-        count = int(bands) if bands.isdecimal() else bands or None
-        fits.append(fit(result.spectrum, recipe, bands=count, window=result.window, mask=result.mask))
-    return compare(fits)
-
-
-def _minimum(result: Result) -> dict[str, float] | None:
-    from bandwidgets.results import band_minimum
-
-    try:
-        return band_minimum(result)._asdict()
-    except InputError:
-        return None
-
-
-def _entry(name: str, result: Result | None, reason: str, options: argparse.Namespace) -> dict[str, Any]:
-    from bandwidgets.export.workspace_file import plain
-
-    if result is None:
-        return {"verdict": "No fit.", "name": name, "rms": None, "warnings": [reason], "bands": [], "error": reason}
-    entry: dict[str, Any] = {"verdict": result.verdict, "name": name, "recipe": result.recipe, "rms": result.rms}
-    entry |= {"warnings": result.warnings, "bands": result.bands.to_dict("records")}
-    entry["notes"] = [*result.spectrum.notes, *result.notes]
-    if len(result.saturation):
-        entry["saturation"] = result.saturation.to_dict("records")
-    if options.statistics:
-        found = result.statistics
-        tables = {"intervals": found.intervals.to_dict("index"), "correlation": found.correlation.to_dict("index")}
-        entry["statistics"] = found.scalars() | tables | {"polynomial_minimum": _minimum(result)}
-    if options.compare:
-        entry["comparison"] = _comparison(result, options).reset_index(names="fit").to_dict("records")
-    return plain(entry)
+    return series.monte_carlo(options.monte_carlo, options.seed, convention=options.convention)

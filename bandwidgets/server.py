@@ -23,6 +23,7 @@ from bandwidgets.errors import InputError
 
 DEFAULT_PORT = 8866
 _FIRST = "fit.ipynb"
+_PING_TIMEOUT = 120_000  # ms since the last answer; Jupyter pings every 30 s, and checks just before each ping
 _PAUSE = 3.0  # seconds that the browser gets to draw a page before another kernel starts
 
 
@@ -102,8 +103,10 @@ def serve(files: Sequence[str], host: str, port: int | None, browser: bool) -> N
         open_browser=browser,
         log_level=logging.ERROR,
         # On loopback, refuse requests addressed to any other name: a web page could point one at this machine.
-        tornado_settings={"allow_remote_access": not _is_loopback(host), "ws_ping_timeout": 30_000},
+        tornado_settings={"allow_remote_access": not _is_loopback(host), "ws_ping_timeout": _PING_TIMEOUT},
     )
+    # Tornado warns that this timeout is longer than the interval, but the pings are Jupyter's, and need it to be.
+    logging.getLogger("tornado.general").addFilter(lambda record: "websocket_ping_timeout" not in str(record.msg))
     server = Server.instance(config=config)
     server.initialize([])
     try:

@@ -12,16 +12,20 @@ from typing import Any
 import numpy as np
 from traitlets import Any as AnyTrait
 
-from bandwidgets.errors import InputError
+from bandwidgets.errors import InputError, require_choice
+from bandwidgets.export.look import Look
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting.points import place, points
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.model import PROFILES, Continuum, Model, outline
+from bandwidgets.model import PROFILES, Continuum, Line, Model, outline
 from bandwidgets.model.shaping import largest_dip, new_band
+from bandwidgets.recipes import RECIPES
 from bandwidgets.results import Result
 from bandwidgets.results.origin import Region
+from bandwidgets.silicates.parameters import checked_temperature
 from bandwidgets.single import check_request, run
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import canonical
 from bandwidgets.worker import Worker
 
 _PAUSE = 0.8  # seconds: changes to one control that follow closer than this are one step of undo
@@ -47,12 +51,19 @@ class State(Worker):
         if isinstance(model, str):
             work = replace(work, recipe=model).fitted(run(work.spectrum, model, Selection()))
         elif model is not None:
-            work = _settled(replace(work, model=model))
+            work = _settled(_with_model(work, model), work)
         self.work = work
         self.fits: deque[Result] = deque([work.result] if work.result else [], maxlen=8)  # of this spectrum, to compare
         self.past: deque[Workspace] = deque(maxlen=200)
         self.future: list[Workspace] = []
         self._gesture: tuple[Hashable, float] = (None, 0.0)
+        # The plot's range, and whether it divides the continuum out.
+        self.view: tuple[Range | None, bool] = (None, False)
+
+    @property
+    def look(self) -> Look:
+        """What is on screen, for the tables and figures that are saved."""
+        return Look(self.work.unit, *self.view, self.work.temperature)
 
     def change(self, edit: Callable[[Workspace], Workspace], gesture: Hashable = None, lasting: bool = False) -> None:
         """The one way that ``work`` changes.
@@ -61,8 +72,8 @@ class State(Worker):
         """
         with self.attempt():
             work = edit(self.work)
-            if work.spectrum is self.work.spectrum and _footing(work) != _footing(self.work):
-                work = _settled(work)
+            if work.spectrum is self.work.spectrum and _continuum_inputs(work) != _continuum_inputs(self.work):
+                work = _settled(work, self.work)
             if work == self.work:
                 return
             last, when = self._gesture
@@ -81,7 +92,7 @@ class State(Worker):
         self.work = work
 
     def edit_model(self, edit: Callable[[Model], Model], gesture: Hashable = None, lasting: bool = False) -> None:
-        self.change(lambda work: replace(work, model=edit(work.model)), gesture, lasting)
+        self.change(lambda work: _with_model(work, edit(work.model)), gesture, lasting)
 
     def undo(self) -> None:
         self._step(self.past, self.future)
@@ -102,7 +113,7 @@ class State(Worker):
 
     def borrow(self, other: Workspace) -> None:
         """Put another workspace's model, window and masks on this spectrum."""
-        self.change(lambda work: replace(other, spectrum=work.spectrum, result=None))
+        self.change(lambda work: replace(other, spectrum=work.spectrum, result=None, unit=work.unit))
 
     def set_window(self, window: Range | None) -> None:
         self.change(lambda work: replace(work, selection=Selection(window, work.mask), own_window=window is not None))
@@ -125,6 +136,39 @@ class State(Worker):
             return replace(work, misfit=misfit)
 
         self.change(weighted)
+
+    def use_recipe(self, name: str) -> None:
+        """Choose the recipe of ``auto_fit``."""
+
+        def chosen(work: Workspace) -> Workspace:
+            require_choice("The recipe", name, RECIPES)
+            return replace(work, recipe=name)
+
+        self.change(chosen)
+
+    def set_unit(self, unit: str) -> None:
+        """Show and save everything in "nm", "um", "cm-1" or "angstrom"."""
+        self.change(lambda work: replace(work, unit=canonical(unit)))
+
+    def set_temperature(self, kelvin: float | None) -> None:
+        """Correct the band parameters from this temperature, in K; or, with None, not at all."""
+        self.change(lambda work: replace(work, temperature=checked_temperature(kelvin)))
+
+    def rename_band(self, index: int, name: str) -> None:
+        """Give a band, counted from 0, another name. A fit on screen takes it too, and stays up to date."""
+
+        def named(model: Model) -> Model:
+            return model.with_band(index, model.bands[index].replace(name=name))
+
+        def renamed(work: Workspace) -> Workspace:
+            if not 0 <= index < len(work.model.bands):
+                raise InputError(f"There is no band {index}; they count from 0 to {len(work.model.bands) - 1}.")
+            fit = work.result
+            if fit is not None and not work.stale:
+                fit = replace(fit, start=named(fit.start), model=named(fit.model))
+            return replace(work, model=named(work.model), result=fit)
+
+        self.change(renamed)
 
     def set_continuum(self, continuum: str | Continuum) -> None:
         self.edit_model(lambda model: model.with_continuum(continuum))
@@ -149,14 +193,16 @@ class State(Worker):
         """Fit from the model on screen. Like ``auto_fit`` and ``monte_carlo`` it returns at once; ``wait`` blocks."""
         work = self.work
         self._fit(
-            "Fitting", lambda cancel, _: run(work.spectrum, work.model, work.selection, None, work.misfit, cancel)
+            "Fitting", work, lambda cancel, _: run(work.spectrum, work.model, work.selection, None, work.misfit, cancel)
         )
 
     def auto_fit(self, bands: int | None = None) -> None:
         work = self.work
         selection = Selection(work.window if work.own_window else None, work.mask)
         self._fit(
-            "Finding the bands", lambda cancel, _: run(work.spectrum, work.recipe, selection, bands, cancel=cancel)
+            "Finding the bands",
+            work,
+            lambda cancel, _: run(work.spectrum, work.recipe, selection, bands, cancel=cancel),
         )
 
     def fit_region(self, region: Region) -> None:
@@ -171,25 +217,51 @@ class State(Worker):
             return
         self._fit(
             "Refitting",
+            work,
             lambda cancel, progress: work.result.monte_carlo(count, progress=progress, cancel=cancel, **options),
         )
 
-    def _fit(self, title: str, task: Callable[[Event, Any], Result]) -> None:
+    def _fit(self, title: str, asked: Workspace, task: Callable[[Event, Any], Result]) -> None:
         def worked_out(cancel: Event, progress: Any) -> Result:
             result = task(cancel, progress)
             repr(result)  # the tables too, while still off the page's thread
             return result
 
-        self.start(title, worked_out, lambda result: self.change(lambda work: work.fitted(result)))
+        def finished(work: Workspace, result: Result) -> Workspace:
+            if _request(work) == _request(asked):
+                return work.fitted(result)
+            # The user went on working. What they did stays, and the result shows as out of date beside it.
+            return replace(work, result=result) if work.recipe == asked.recipe else work
+
+        self.start(title, worked_out, lambda result: self.change(lambda work: finished(work, result)))
 
 
-def _footing(work: Workspace) -> tuple[Any, ...]:
+def _request(work: Workspace) -> tuple[Any, ...]:
+    """All that a fit is made from."""
+    return work.model, work.selection, work.own_window, work.misfit, work.recipe
+
+
+def _continuum_inputs(work: Workspace) -> tuple[Any, ...]:
     """All that the continuum's place on one spectrum depends on."""
     return work.selection, work.model.continuum, work.model.space
 
 
-def _settled(work: Workspace) -> Workspace:
-    """With its continuum set on the data, as a fit would set it."""
+def _with_model(work: Workspace, model: Model) -> Workspace:
+    """A continuum that the user has placed stays where it is. A line that nobody has placed follows the window."""
+    if model.continuum == work.model.continuum:
+        return replace(work, model=model)
+    return replace(work, model=model, follows_window=_is_unplaced(model.continuum))
+
+
+def _is_unplaced(line: Continuum) -> bool:
+    return isinstance(line, Line) and (line.anchors, line.left, line.right, line.hold) == (None,) * 4
+
+
+def _settled(work: Workspace, before: Workspace) -> Workspace:
+    """With its continuum set on the data."""
     if work.result is not None and not work.stale:
         return work
+    line = work.model.continuum
+    if work.follows_window and isinstance(line, Line) and (work.window != before.window or _is_unplaced(line)):
+        work = work.on_shoulders()
     return replace(work, model=place(work.spectrum, work.model, work.selection))

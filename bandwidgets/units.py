@@ -36,3 +36,8 @@ def from_nm(wavelength: Any, unit: str) -> Array:
 
 def axis_label(unit: str) -> str:
     return f"{'Wavenumber' if unit == 'cm-1' else 'Wavelength'} ({SYMBOLS[unit]})"
+
+
+def per_nm(wavelength: float, unit: str) -> float:
+    """How long one nm is in this unit, near this wavelength. It converts widths and errors."""
+    return 1e7 / max(wavelength, 1e-3) ** 2 if unit == "cm-1" else 1 / _NM_PER_UNIT[unit]

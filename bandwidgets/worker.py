@@ -21,6 +21,7 @@ class Worker(HasTraits):
     busy = Unicode(help="What is being done; empty when idle")
     progress = Float(help="The share of it that is done")
     message = Unicode(help="Why the last action was refused")
+    notice = Unicode(help="What the last action did, where that does not show by itself")
 
     def __init__(self) -> None:
         super().__init__()
@@ -33,7 +34,7 @@ class Worker(HasTraits):
         """Turns a failure inside into the message, and leaves everything else as it was."""
         try:
             with self.lock:
-                self.message = ""
+                self.message = self.notice = ""
                 yield
         except InputError as fault:
             self.message = str(fault)

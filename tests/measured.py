@@ -4,6 +4,8 @@ import re
 import runpy
 from pathlib import Path
 
+import pandas as pd
+
 import bandwidgets as bw
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -44,3 +46,12 @@ def ivuna():
 def scorer():
     """The functions of ../shared/score.py, by name."""
     return runpy.run_path(str(DATA.parent / "score.py"))
+
+
+def chondrite():
+    """The first ordinary chondrite among the silicates of known make-up that has clear bands."""
+    table = pd.read_csv(DATA / "silicates" / "samples.csv")
+    spectra = pd.read_csv(DATA / "silicates" / "spectra.csv", index_col=0)
+    names = table.spectrum[table.type.str.contains("Ordinary")]
+    name = next(name for name in names if spectra[name][750] > 1.25 * spectra[name][950])
+    return bw.Spectrum(spectra.index, spectra[name], name=name)

@@ -5,10 +5,13 @@ from __future__ import annotations
 import os
 import secrets
 from pathlib import Path
+from typing import Any
 
 from bandwidgets.errors import InputError, require_choice
-from bandwidgets.export import figure, script, tables, workspace_file
+from bandwidgets.export import figure, script, series_file, tables, workspace_file
+from bandwidgets.export.look import Look
 from bandwidgets.export.workspace import Workspace
+from bandwidgets.fitting.selection import Range
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.results import Result
@@ -20,44 +23,126 @@ TABLES = ("csv", "xlsx", "tex")
 FIGURES = ("svg", "pdf", "png")
 _KINDS: dict[type, tuple[str, ...]] = {
     Result: (*TABLES, *FIGURES, "py", "json"),
-    Series: (*TABLES, "py"),
+    Series: (*TABLES, *FIGURES, "py", "json"),
     Spectrum: ("csv", "xlsx", "json"),
     Workspace: ("json",),
 }
 
 
-def save(what: Savable, path: str | os.PathLike[str], part: str = "bands") -> Path:
+def save(
+    what: Savable,
+    path: str | os.PathLike[str],
+    part: str = "bands",
+    *,
+    unit: str = "nm",
+    zoom: Range | None = None,
+    divided: bool = False,
+    temperature: float | None = None,
+    plot: str = "depth",
+    band: int | None = None,
+    log: bool = False,
+) -> Path:
     """Write a result, a series or a spectrum, in the format that the file's extension names.
 
-    .csv and .tex hold the band table, or with ``part="curves"`` the curves (.csv); .xlsx holds both. .svg, .pdf and
-    .png are the figure, or with ``part="histograms"`` the Monte Carlo's. .py repeats the fit; .json is the workspace.
+    Parameters
+    ----------
+    what : Result, Series or Spectrum
+    path : str or path
+        .csv, .xlsx and .tex are tables; .svg, .pdf and .png are figures; .py is a script that repeats the fit; and
+        .json is the workspace, which ``load`` opens again.
+    part : str, default "bands"
+        For .csv also "curves", "parameters" or "composition". For the figure of a result also "histograms", and for
+        that of a series "trend" or "spectra" alone.
+    unit : str, default "nm"
+        Of positions, widths and the spectral axis: "nm", "um", "cm-1" or "angstrom".
+    zoom : tuple of float, optional
+        The range that a figure shows, in nm.
+    divided : bool, default False
+        Whether a figure divides the continuum out.
+    temperature : float, optional
+        In K, for the band parameters of a silicate; see ``band_parameters``.
+    plot : str, default "depth"
+        What the figure of a series plots: a measure, a parameter such as "t", or a row of the composition or of the
+        band parameters, such as "Fo" or "area_ratio".
+    band : int, optional
+        The one band to plot, counted from 0.
+    log : bool, default False
+        Whether the quantity that varies gets a logarithmic axis.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> series = bw.fit_series(bw.examples.sieved(), "band1", quantity="Grain size (µm)")
+    >>> bw.save(series, "saturation.png", plot="t", log=True).name
+    'saturation.png'
     """
+    return write(what, path, part, Look(unit, zoom, divided, temperature, plot, band, log))
+
+
+def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) -> Path:
+    """``save``, with its choices as one value."""
     path = Path(path).expanduser()
-    write_atomically(path, render(what, path.suffix.lower().lstrip("."), part))
+    write_atomically(path, render(what, path.suffix.lower().lstrip("."), part, look))
     return path
 
 
-def render(what: Savable, kind: str, part: str = "bands") -> bytes:
+def render(what: Savable, kind: str, part: str, look: Look) -> bytes:
+    """The bytes of the file that ``save`` would write."""
     kinds = next((kinds for savable, kinds in _KINDS.items() if isinstance(what, savable)), None)
     if kinds is None:
         raise InputError(f"A {type(what).__name__} cannot be saved; give a result, a series or a spectrum.")
     require_choice(f"For a {type(what).__name__.lower()}, the file extension", kind, kinds)
-    others = ("histograms",) if kind in FIGURES else ("curves",) if kind in ("csv", "xlsx") else ()
-    require_choice(f"For .{kind}, the part", part, ("bands", *others))
+    parts = ["bands"]
+    if kind in FIGURES:
+        parts += ["trend", "spectra"] if isinstance(what, Series) else ["histograms"]
+    elif kind in ("csv", "xlsx"):
+        parts += ["curves", "parameters", "composition"]
+    require_choice(f"For .{kind}, the part", part, parts)
     if kind == "json":
-        return workspace_file.dumps(Workspace.of(what)).encode()  # type: ignore[arg-type]
+        text = series_file.dumps(what) if isinstance(what, Series) else workspace_file.dumps(Workspace.of(what))
+        return text.encode()
     assert not isinstance(what, Workspace)
     if kind in TABLES:
-        return tables.render(what, kind, part)
+        return tables.render(what, kind, part, look)
     assert not isinstance(what, Spectrum)
-    return script.render(what).encode() if kind == "py" else figure.render(what, kind, part)  # type: ignore[arg-type]
+    return script.render(what).encode() if kind == "py" else figure.render(what, kind, part, look)
 
 
-def load(path: str | os.PathLike[str] | Source) -> Workspace:
-    """A saved workspace: its ``spectrum``, ``model`` and ``result``. ``apply(spectrum)`` fits its model to another."""
+def load(path: str | os.PathLike[str] | Source) -> Any:
+    """Open a workspace that ``save`` or a page wrote.
+
+    Parameters
+    ----------
+    path : str or path
+        A .json file.
+
+    Returns
+    -------
+    Workspace or Series
+        A workspace has the ``spectrum``, ``model``, ``window`` (nm), ``mask`` and ``result``, and its
+        ``apply(spectrum)`` fits the model to another spectrum. A saved series comes back as a ``Series``.
+
+    Examples
+    --------
+    >>> path = bw.save(bw.fit(bw.examples.pallas()), "pallas.json")
+    >>> bw.load(path).result.recipe
+    '3um'
+    """
     source = path if isinstance(path, Source) else from_path(path)
     with blamed_on(source.name):
-        return workspace_file.loads(source.data)
+        content = workspace_file.parsed(source.data)
+        return series_file.from_content(content) if "series" in content else workspace_file.from_content(content)
+
+
+def load_one(path: str | os.PathLike[str] | Source) -> Workspace:
+    """``load``, where a series will not do."""
+    if isinstance(work := load(path), Series):
+        raise InputError("That workspace holds a whole series; open it on the Series page, or with bw.load.")
+    return work
 
 
 def write_atomically(path: Path, data: bytes) -> None:

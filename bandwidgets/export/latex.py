@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+import math
 import unicodedata
 
+from bandwidgets.export.look import Look
 from bandwidgets.results import Result, cells, marks, report
 from bandwidgets.rounding import rounded
-from bandwidgets.series import Series
+from bandwidgets.series import Series, quantities
 
+Rows = list[tuple[list[str], dict[str, cells.Cell]]]
+_GREEK = (
+    "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda νnu ξxi πpi ρrho ςvarsigma σsigma "
+    "τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega"
+)
+_SIGNS = "×times ·cdot ≤leq ≥geq ≈approx ∼sim ≠neq →rightarrow ∞infty ∥parallel ⊥perp ∆Delta"
+_LATIN = "ßæÆœŒøØłŁ"  # letters that LaTeX's default font has
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
 _ESCAPES = (
     {char: "\\" + char for char in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", '"': "''", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--"}
     | {"µ": r"$\mu$", "μ": r"$\mu$", "±": r"$\pm$", "°": r"$^\circ$", "⁺": "$^+$", "⁻": "$^-$", "−": "$-$"}
+    | {word[0]: f"$\\{word[1:]}$" for word in f"{_GREEK} {_SIGNS}".split()}
+    | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο’‘′—", [*"ABEZHIKMNOPTXo'`'", "---"]))
+    | {"“": "``", "”": "''"}
     | {"†": r"$^\dagger$", "‡": r"$^\ddagger$"}
     | {sub: f"$_{n}$" for n, sub in enumerate("₀₁₂₃₄₅₆₇₈₉")}
     | {sup: f"$^{n}$" for n, sup in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
@@ -20,33 +33,71 @@ _ESCAPES = (
 
 
 def escape(text: str) -> str:
-    return "".join(_ESCAPES.get(char, " " if unicodedata.category(char)[0] in "CZ" else char) for char in text)
+    """Any text, as pdflatex takes it without a package."""
+    return "".join(_ESCAPES.get(char) or _other(char) for char in unicodedata.normalize("NFC", text))
 
 
-def table(what: Result | Series) -> str:
-    single = isinstance(what, Result)
-    named = [("", what)] if isinstance(what, Result) else list(zip(what.names, what.results))
-    results = [result for _, result in named if result]
-    head = ["Spectrum"] * (not single) + ["Band", *cells.headings(any(result.model.peaks for result in results))]
-    rows = []
-    for name, result in named:
-        lead = [] if single else [escape(name)]
-        bands = cells.rows(result.solved) if result else []
-        rows += [[*lead, escape(band), *map(_cell, row)] for band, row in bands]
-        if not bands:
-            rows.append([*lead, "no band" if result else "no fit", *["--"] * 4])
-    subject = what.spectrum.label if isinstance(what, Result) else "the series"
+def _other(char: str) -> str:
+    if unicodedata.category(char)[0] in "CZ":
+        return " "
+    if char.isascii() or char in _LATIN:
+        return char
+    base, *accents = list(unicodedata.normalize("NFKD", char))
+    if accents and base.isascii() and base.isalpha() and accents[0] in _ACCENTS:
+        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
+    plain = "".join(part for part in (base, *accents) if not unicodedata.combining(part))
+    return escape(plain) if plain and plain != char else f"{{[}}U+{ord(char):04X}{{]}}"
+
+
+def table(what: Result | Series, look: Look) -> str:
+    """The bands; for a series also their parameters; and the composition, if there is one."""
+    if isinstance(what, Result):
+        head, subject = [], what.spectrum.label
+        leads: list[tuple[list[str], Result | None]] = [([], what)]
+    else:
+        head, subject = ["Spectrum"], "the series"
+        leads = [([what.names[i]], what.results[i]) for i in what.order]
+        if not all(map(math.isnan, what.values)):
+            head.append(what.quantity or "Value")
+            leads = [([*lead, f"{what.values[i]:g}"], result) for (lead, result), i in zip(leads, what.order)]
+    results = [result for _, result in leads if result]
+    headings = cells.headings(any(result.model.peaks for result in results), look.unit)
+    bands: Rows = []
+    parameters: Rows = []
+    composition: Rows = []
+    for lead, result in leads:
+        rows = cells.rows(result.solved, look.unit) if result else []
+        bands += [([*lead, band], dict(zip(headings, row))) for band, row in rows]
+        if not rows:
+            bands.append(([*lead, "no band" if result else "no fit"], dict.fromkeys(headings, quantities.MISSING)))
+        if result:
+            own = cells.parameters_by_band(result.solved, look.unit)
+            parameters += [([*lead, band], named) for (band, _), named in zip(rows, own)]
+            sample = quantities.of_sample(result, look.temperature, look.band_parameters)
+            composition += [([*lead, heading], {"Value": cell}) for heading, cell in sample.values()]
     key = cells.key([row for result in results for row in cells.rows(result.solved)])
     caption = "; ".join(filter(None, [f"Bands of {subject}", *(report.method(r.solved) for r in results[:1]), key]))
-    caption = f"{what.verdict} {caption}"
+    text = _table(f"{what.verdict} {caption}", [*head, "Band"], bands)
+    if isinstance(what, Series) and parameters:
+        text += _table(f"Parameters of the bands of {subject}", [*head, "Band"], parameters)
+    if composition:
+        text += _table(f"Composition and band parameters of {subject}", [*head, "Quantity"], composition)
+    return text
+
+
+def _table(caption: str, head: list[str], rows: Rows) -> str:
+    columns = list(dict.fromkeys(name for _, named in rows for name in named))
+    body = [
+        [*map(escape, lead), *(_cell(named.get(name, quantities.MISSING)) for name in columns)] for lead, named in rows
+    ]
     lines = [
         r"\begin{table}",
         rf"\caption{{{escape(caption)}.}}",
-        rf"\begin{{tabular}}{{{'l' * (len(head) - 4)}rrrr}}",
+        rf"\begin{{tabular}}{{{'l' * len(head)}{'r' * len(columns)}}}",
         r"\hline",
-        " & ".join(map(escape, head)) + r" \\",
+        " & ".join(map(escape, [*head, *columns])) + r" \\",
         r"\hline",
-        *(" & ".join(row) + r" \\" for row in rows),
+        *(" & ".join(row) + r" \\" for row in body),
         r"\hline",
         r"\end{tabular}",
         r"\end{table}",
@@ -57,6 +108,8 @@ def table(what: Result | Series) -> str:
 def _cell(cell: cells.Cell) -> str:
     if cell.mark == marks.LOOSE:
         return marks.LOOSE
+    if cell.mark in marks.LIMITS:
+        return escape(str(cell))
     text, spread = rounded(cell.value, cell.error)
     number = rf"${text} \pm {spread}$" if spread else f"${text}$" if text else "--"
     return number + escape(marks.SIGNS.get(cell.mark, ""))

@@ -19,55 +19,76 @@ from bandwidgets.version import __version__
 
 def render(what: Result | Series) -> str:
     if isinstance(what, Series):
-        if isinstance(what.request["model"], Recipe):
-            raise InputError("A script cannot hold a recipe of your own; save the script of each of the results.")
-        model, body = what.request["model"], _series(what)
+        models, body = _series(what)
     elif what.pooled is None:
-        model, body = what.start, _single(what)
+        models = [what.start]
+        body = [f"spectrum = {_spectrum(what.spectrum, '')}", "", *_fit(what, "spectrum"), "print(result)"]
     else:
         raise InputError(
             "This fit shares parameters with a series and cannot be repeated alone; save the series' script."
         )
+    names = {type(part).__name__ for model in models for part in (*model.bands, model.continuum)}
     lines = [
         f'"""Repeats a fit made with bandwidgets {__version__}. Wavelengths are in nm."""',
         "",
         f"# {what.verdict!r}",
         "",
+        "from sys import stdout",
+        "",
         "import bandwidgets as bw",
+        *([f"from bandwidgets import {', '.join(sorted(names | {'Param'}))}"] if names else []),
+        "",
+        'if hasattr(stdout, "reconfigure"):  # an old console lacks some letters',
+        '    stdout.reconfigure(errors="replace")',
     ]
-    if isinstance(model, Model):
-        names = {type(part).__name__ for part in (*model.bands, model.continuum)} | {"Param"}
-        lines.append(f"from bandwidgets import {', '.join(sorted(names))}")
     return "\n".join([*lines, "", *body]) + "\n"
 
 
-def _single(result: Result) -> list[str]:
+def _fit(result: Result, spectrum: str) -> list[str]:
     options = _arguments(window=result.window, mask=list(result.mask), misfit=result.misfit)
-    lines = [f"spectrum = {_spectrum(result.spectrum, '')}", "", *_model(result.start)]
-    lines.append(f"result = bw.fit(spectrum, model{options})")
-    if refits := result.refits:
-        lines.append(
-            f"result = result.monte_carlo({refits.count}, seed={refits.seed}, convention={refits.convention!r}, "
-            f"correlated={refits.correlated})"
-        )
-    return [*lines, "print(result)"]
+    lines = [*_model(result.start), f"result = bw.fit({spectrum}, model{options})"]
+    return [*lines, f"result = result.{_monte_carlo(result)}"] if result.refits else lines
 
 
-def _series(series: Series) -> list[str]:
-    fitted = [(value, result) for value, result in zip(series.values, series.results) if result]
-    request = dict(series.request)
-    model, alone = request.pop("model"), ", same_bands=False" * (not request.pop("same_bands"))
-    if all(math.isfinite(value) for value, _ in fitted):
-        request["values"] = [value for value, _ in fitted]
-    return [
+def _monte_carlo(result: Result) -> str:
+    if not (refits := result.refits):
+        return ""
+    options = f"seed={refits.seed}, convention={refits.convention!r}, correlated={refits.correlated}"
+    return f"monte_carlo({refits.count}, {options})"
+
+
+def _series(series: Series) -> tuple[list[Model], list[str]]:
+    """The models that the script builds, and its lines."""
+    places = [i for i, spectrum in enumerate(series.spectra) if spectrum]
+    request, by_hand = dict(series.request), series.corrected
+    model = request.pop("model")
+    if isinstance(model, Recipe):  # its code is not ours to write, but the models that it made are
+        if request["shared"]:
+            raise InputError("A script cannot share parameters under a recipe of your own; fit with a bw.Model.")
+        model, request["bands"] = Model(), None
+        by_hand = frozenset(i for i in places if series.results[i])
+    alone = "" if request.pop("same_bands") else ", same_bands=False"
+    if all(math.isfinite(series.values[i]) for i in places):
+        request["values"] = [series.values[i] for i in places]
+    lines = [
         "spectra = [",
-        *(f"    {_spectrum(result.spectrum, '    ')}," for _, result in fitted),
+        *(f"    {_spectrum(spectrum, '    ')}," for spectrum in series.spectra if spectrum),
         "]",
         "",
         *(_model(model) if isinstance(model, Model) else [f"model = {model!r}"]),
-        f"series = bw.fit_series(spectra, model{_arguments(**request)}{alone})",
-        "print(series.bands.drop(columns='warnings').to_string())",
+        f"series = bw.fit_series(spectra, model{_arguments(**request, quantity=series.quantity)}{alone})",
     ]
+    others = [result for i, result in enumerate(series.results) if result and result.refits and i not in by_hand]
+    lines += [f"series = series.{_monte_carlo(result)}" for result in others[:1]]
+    models = [model] if isinstance(model, Model) else []
+    for place, i in enumerate(places):
+        if i in by_hand and (result := series.results[i]):
+            models.append(result.start)
+            lines += ["", *_fit(result, f"spectra[{place}]"), f"series = series.with_result({place}, result)"]
+    lines.append("print(series.bands.drop(columns='warnings').to_string())")
+    if any(result and result.minerals for result in series.results):
+        lines.append("print(series.composition.to_string())")
+    return models, lines
 
 
 def _spectrum(spectrum: Spectrum, indent: str) -> str:

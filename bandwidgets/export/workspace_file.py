@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from base64 import b64decode, b64encode
 from dataclasses import fields
 from typing import Any
 
@@ -20,7 +21,9 @@ from bandwidgets.recipes import RECIPES
 from bandwidgets.results import Result
 from bandwidgets.results.origin import Fault, Origin, Region
 from bandwidgets.results.solved import COLUMNS
+from bandwidgets.silicates.parameters import checked_temperature
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array, canonical
 from bandwidgets.version import __version__
 
 FORMAT = "bandwidgets workspace"
@@ -29,21 +32,39 @@ _SPECTRUM = ("name", "quantity", "read_as", "provenance", "notes", "cautions", "
 
 
 def dumps(work: Workspace) -> str:
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
-        "bandwidgets": __version__,
-        "verdict": work.result and work.result.verdict,
+    return as_json({"verdict": work.result and work.result.verdict} | entry_of(work))
+
+
+def as_json(content: dict[str, Any]) -> str:
+    """A line for each key, under the format's name and version."""
+    content = {"format": FORMAT, "version": VERSION, "bandwidgets": __version__} | content
+    lines = [f"{json.dumps(key)}: {json.dumps(plain(value), allow_nan=False)}" for key, value in content.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def entry_of(work: Workspace) -> dict[str, Any]:
+    return {
         "model": work.model,
         **vars(work.selection),
         "own_window": work.own_window,
+        "follows_window": work.follows_window,
         "misfit": work.misfit,
         "recipe": work.recipe,
+        "unit": work.unit,
+        "temperature": work.temperature,
         "result": work.result and _result_entry(work.result),
         "spectrum": {name: getattr(work.spectrum, name) for name in _SPECTRUM},
     }
-    lines = [f"{json.dumps(key)}: {json.dumps(plain(value), allow_nan=False)}" for key, value in content.items()]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _packed(refits: Refits) -> dict[str, Any]:
+    """As text, the samples would take twice the room and ten times as long."""
+    arrays = {name: value for name, value in vars(refits).items() if isinstance(value, np.ndarray)}
+    return vars(refits) | {name: b64encode(array.astype("<f8").tobytes()).decode() for name, array in arrays.items()}
+
+
+def _unpacked(entry: Any) -> Array:
+    return np.frombuffer(b64decode(entry), "<f8").copy() if isinstance(entry, str) else np.array(entry, dtype=float)
 
 
 def _result_entry(result: Result) -> dict[str, Any]:
@@ -54,7 +75,7 @@ def _result_entry(result: Result) -> dict[str, Any]:
         "misfit": result.misfit,
         "origin": vars(result.origin),
         "pooled": result.pooled,
-        "refits": result.refits and vars(result.refits),
+        "refits": result.refits and _packed(result.refits),
         # For other programs. bandwidgets itself measures the stored model again.
         "bands": [dict(zip(COLUMNS, row)) for row in result.solved.band_rows],
         "rms": result.rms,
@@ -83,8 +104,8 @@ def _entries(value: Any) -> dict[str, Any]:
     return {f.name: plain(getattr(value, f.name)) for f in fields(value)}
 
 
-def loads(data: bytes) -> Workspace:
-    """Whatever else is wrong with a file surfaces here too, so that a page never takes half of one."""
+def parsed(data: bytes) -> dict[str, Any]:
+    """The content of a file, brought up to the current version."""
     content = json.loads(data) if b"{" in data[:20] else None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError("this is not a bandwidgets workspace; open a file that Save wrote as one.")
@@ -99,17 +120,36 @@ def loads(data: bytes) -> Workspace:
         )
     if version == 1:
         _from_version_1(content)
+    return content
+
+
+def from_content(content: dict[str, Any]) -> Workspace:
+    """Whatever is wrong with a file surfaces here, so that a page never takes half of one."""
     entry = {name: content["spectrum"][name] for name in _SPECTRUM}
     entry.update(notes=_texts(entry["notes"]), cautions=_texts(entry["cautions"]))
     spectrum = Spectrum(**entry)
     require_choice("The recipe", content["recipe"], RECIPES)
     model, selection, misfit = _setting(content, spectrum)
     result = None if content["result"] is None else _result(content["result"], spectrum)
-    return Workspace(spectrum, model, selection, misfit, content["recipe"], bool(content["own_window"]), result)
+    return Workspace(
+        spectrum,
+        model,
+        selection,
+        misfit,
+        content["recipe"],
+        bool(content["own_window"]),
+        result,
+        bool(content["follows_window"]),
+        canonical(content["unit"]),
+        checked_temperature(content["temperature"]),
+    )
 
 
 def _from_version_1(content: dict[str, Any]) -> None:
     """Version 1 kept only the texts of a recipe's warnings, and its refits measured the whole beyond the window."""
+    line, x = content["model"]["continuum"], content["spectrum"]["wavelength"]
+    at_ends = line.get("anchors") == [x[0], x[-1]] and not line.get("hold")
+    content |= {"follows_window": at_ends, "temperature": None, "unit": "nm"}
     if (result := content["result"]) is not None:
         result["whole_outdated"] = True
         faults = [[text] for text in result["remarks"]]
@@ -127,7 +167,7 @@ def _origin(entry: dict[str, Any]) -> Origin:
 
 
 def _setting(entry: dict[str, Any], spectrum: Spectrum) -> tuple[Model, Selection, float]:
-    model, selection = _model(entry["model"]), Selection(entry["window"], entry["mask"])
+    model, selection = model_from(entry["model"]), Selection(entry["window"], entry["mask"])
     if not np.isfinite(model(points(spectrum, model.space, selection, entry["misfit"]).x)).all():
         raise ValueError("its model has no finite curve")
     return model, selection, float(entry["misfit"])
@@ -138,9 +178,9 @@ def _result(entry: dict[str, Any], spectrum: Spectrum) -> Result:
     layout, refits, pooled = model.layout, entry["refits"], entry["pooled"]
     if refits is not None:
         require_choice("The convention", refits["convention"], CONVENTIONS)
-        rows = len(refits["params"])
+        rows = _unpacked(refits["params"]).size // len(layout.names)
         shapes = {"params": (len(layout.names),), "bands": (layout.count, 4), "whole": (1, 4)}
-        arrays = [np.array(refits[name], dtype=float).reshape(rows, *shape) for name, shape in shapes.items()]
+        arrays = [_unpacked(refits[name]).reshape(rows, *shape) for name, shape in shapes.items()]
         counts = int(refits["count"]), int(refits["seed"])
         if entry.get("whole_outdated") and layout.count:
             x = points(spectrum, model.space, selection).x
@@ -150,19 +190,21 @@ def _result(entry: dict[str, Any], spectrum: Spectrum) -> Result:
     if pooled is not None:
         pooled = np.array(pooled, dtype=float).reshape(len(layout.free), len(layout.free))
     result = Result(
-        spectrum, _model(entry["start"]), model, selection, misfit, _origin(entry["origin"]), refits, pooled
+        spectrum, model_from(entry["start"]), model, selection, misfit, _origin(entry["origin"]), refits, pooled
     )
     require_enough(spectrum, len(result.solved.residual), len(layout.free))
     repr(result)  # works out every table
     return result
 
 
-def _model(entry: dict[str, Any]) -> Model:
+def model_from(entry: dict[str, Any]) -> Model:
     kinds = PROFILES | {kind.__name__: kind for kind in (*CONTINUA.values(), Polyline)}
 
     def part(entry: dict[str, Any]) -> Any:
         require_choice("The band or continuum", entry["kind"], kinds)
         values = {key: _with_params(value) for key, value in entry.items()}
+        if any(isinstance(values.get(side), Param) and values[side].vary for side in ("left", "right")):
+            values["vary"] = True  # version 1 fitted such a level whatever `vary` said
         return kinds[values.pop("kind")](**values)
 
     return Model([part(band) for band in entry["bands"]], part(entry["continuum"]), bool(entry["peaks"]))

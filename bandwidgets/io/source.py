@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import sys
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
@@ -31,7 +32,7 @@ class Source:
     @cached_property
     def data(self) -> bytes:
         data = self.load()
-        check_size(len(data))
+        check_size(len(data), self.name)
         if not data.strip():
             raise InputError("the file is empty; export the spectrum again.")
         return data
@@ -58,8 +59,13 @@ class Source:
             yield path
 
 
-def check_size(size: int) -> None:
-    if size > MAX_FILE:
+def _limit(name: str) -> int:
+    """A workspace has none, so that whatever was saved can be opened."""
+    return sys.maxsize if name.lower().endswith(".json") else MAX_FILE
+
+
+def check_size(size: int, name: str = "") -> None:
+    if size > _limit(name):
         raise InputError(
             f"the file is {size / 1e6:.1f} MB, over the limit of {MAX_FILE / 1e6:.0f} MB; crop or split it."
         )
@@ -119,9 +125,9 @@ def checked_zip(data: bytes) -> zipfile.ZipFile:
 
 def _load(path: Path) -> bytes:
     try:
-        check_size(path.stat().st_size)
+        check_size(size := path.stat().st_size, path.name)
         with path.open("rb") as stream:
-            return stream.read(MAX_FILE + 1)
+            return stream.read(size + 1 if size else MAX_FILE + 1)  # a pipe or a device states no size
     except FileNotFoundError:
         raise InputError(f"there is no such file in {path.parent.resolve()}; check the path.") from None
     except OSError as fault:

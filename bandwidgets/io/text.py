@@ -29,7 +29,7 @@ def claims(source: Source) -> bool:
 
 def read(source: Source, options: Options) -> list[Raw]:
     content = decode(source.data)
-    if re.match(r"Spectrum,(Value,)?Band,Position", content):
+    if re.match(r"Spectrum,(.*,)?(Band,Position|Band,Parameter|Verdict,Minerals)", content):
         raise InputError("this is a table of fitted bands, not a spectrum; open the file that was fitted.")
     return columns.spectra(parse(content), options)
 

@@ -32,22 +32,44 @@ def read(source: Source, options: Options) -> list[Raw]:
     title, values = _column(source)
     if re.search(r":\s*(Wavelengths|Wavenumber|Bandpass)", title):
         raise InputError("this file holds only an instrument's wavelengths; open it together with a spectrum.")
-    *_, instrument, kind = title.split()
-    instrument = instrument[:3] if instrument.startswith("ASD") else instrument[:4]
+    if (found := _wavelengths(source, len(values))) is None:
+        raise InputError(
+            f"its wavelengths are in the library's file {wavelength_file(source)}; "
+            "open the two together or, on disk, keep that file beside it or a folder up."
+        )
+    axis, note = found
+    quantity = "transmission" if title.split()[-1] == "TRAN" else "reflectance"
+    return pick([Raw(axis, values, unit="um", quantity=quantity, percent=False, notes=(note,))], options.column)
+
+
+def lacks_wavelengths(source: Source) -> bool:
+    """Whether this is a sound USGS spectrum whose wavelength file is not at hand."""
+    try:
+        return claims(source) and not is_companion(source) and _wavelengths(source, len(_column(source)[1])) is None
+    except ValueError:
+        return False
+
+
+def wavelength_file(source: Source) -> str:
+    """How the name of that file begins."""
+    return f"splib07a_Wavelengths_{_instrument(source)}…"
+
+
+def _instrument(source: Source) -> str:
+    code = text.decode(source.data[:400]).strip().splitlines()[0].split()[-2]
+    return code[:3] if code.startswith("ASD") else code[:4]
+
+
+def _wavelengths(source: Source, count: int) -> tuple[Array, str] | None:
+    """In µm, with a note of where they came from."""
+    instrument = _instrument(source)
     candidates = [other for other in source.neighbours() if is_companion(other) and "wavelengths" in other.name.lower()]
     for other in sorted(candidates, key=lambda other: instrument not in other.name):
-        if len(axis := _column(other)[1]) == len(values):
-            note = f"Took the wavelengths from {other.name}."
-            break
-    else:
-        if instrument != "ASD" or len(values) != _ASD_CHANNELS:
-            raise InputError(
-                f"its wavelengths are in the library's file splib07a_Wavelengths_{instrument}…; "
-                "select the two together or, on disk, keep that file beside it or a folder up."
-            )
-        axis, note = np.arange(350, 2501) / 1000, "Took the ASD's own wavelengths, 350 to 2500 nm."
-    quantity = "transmission" if kind == "TRAN" else "reflectance"
-    return pick([Raw(axis, values, unit="um", quantity=quantity, percent=False, notes=(note,))], options.column)
+        if len(axis := _column(other)[1]) == count:
+            return axis, f"Took the wavelengths from {other.name}."
+    if instrument == "ASD" and count == _ASD_CHANNELS:
+        return np.arange(350, 2501) / 1000, "Took the ASD's own wavelengths, 350 to 2500 nm."
+    return None
 
 
 def _column(source: Source) -> tuple[str, Array]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar, Self
 
@@ -57,7 +57,7 @@ class Line(Continuum):
     """Straight in wavelength, through the levels ``left`` and ``right`` at the two ``anchors`` (nm).
 
     What is not given comes from the data: the anchors from the ends of the window, the levels from the data there.
-    ``vary=False`` fixes those levels. ``hold=0.03`` bounds them to within 3 % of the data at the anchors;
+    ``vary=False`` fixes the levels. ``hold=0.03`` bounds them to within 3 % of the data at the anchors;
     a pair gives each anchor its own share.
     ``subtract=True`` gives Potin et al.'s R = line − Σ bands.
     """
@@ -77,6 +77,9 @@ class Line(Continuum):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not self.vary:
+            given = {name: level for name in ("left", "right") if isinstance(level := getattr(self, name), Param)}
+            vars(self).update({name: replace(level, vary=False) for name, level in given.items()})
         if self.anchors is not None:
             vars(self)["anchors"] = ascending(self.anchors, "anchors", pair=True)
         if self.hold is not None:
@@ -85,6 +88,10 @@ class Line(Continuum):
                 raise InputError(f"hold is {self.hold!r:.40}, but must be a fraction between 0 and 1, or two of them.")
             vars(self)["hold"] = tuple(map(float, shares))
         vars(self).update(vary=bool(self.vary), subtract=bool(self.subtract))
+
+    def replace(self, **changes: Any) -> Self:
+        unlocked = any(isinstance(level, Param) and level.vary for level in changes.values())
+        return super().replace(**({"vary": True} | changes if unlocked else changes))
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         left, right = values

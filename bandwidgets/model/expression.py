@@ -22,6 +22,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }
+_SYMBOLS = {"μ": "mu", "µ": "mu", "σ": "sigma", "τ": "tau", "FWHM": "fwhm"}
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
 
 
@@ -61,6 +62,11 @@ def linear(text: str) -> tuple[float, dict[str, float]]:
     if not np.isclose(last, constant + factors @ trials[-1]):
         raise InputError(f"The mean of a prior, {text[:60]!r}, must be linear in its parameters, such as 2*mu1 + 80.")
     return float(constant), dict(zip(names, factors.tolist()))
+
+
+def spelled_out(text: str) -> str:
+    """With the symbols that the sliders show, such as ``μ1``, turned into the names of their parameters."""
+    return re.sub(r"(?<!\w)([μµστ]|FWHM)(?![^\W\d])", lambda match: _SYMBOLS[match[0]], text.replace("−", "-"))
 
 
 def renamed(text: str, names: Mapping[str, str]) -> str:

@@ -28,7 +28,7 @@ class Gaussian(Band):
     sigma: Value
 
     specs = (
-        Spec("area", "A", "nm", "Area under the band", "strength", 10.0, low=0),
+        Spec("area", "area", "nm", "Area under the band", "strength", 10.0, low=0),
         Spec("mu", "μ", "nm", "Centre", "centre", 3400.0),
         Spec("sigma", "σ", "nm", "Width, as a standard deviation", "width", 40.0, low=NARROWEST),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Literal, Self
 
 from bandwidgets.errors import InputError
-from bandwidgets.model.expression import linear
+from bandwidgets.model.expression import linear, spelled_out
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +44,7 @@ class Param:
             raise InputError(
                 f"The starting value {value:g} is outside its bounds {low:g} to {high:g}; move it or widen them."
             )
-        expr = str(self.expr) if self.expr else None
+        expr = spelled_out(str(self.expr)) if self.expr else None
         vars(self).update(value=value, min=low, max=high, prior=prior, vary=bool(self.vary), expr=expr)
 
     @staticmethod
@@ -76,7 +76,7 @@ def _prior(mean: Any, sd: Any) -> tuple[float | str, float]:
     try:
         return float(mean), float(sd)
     except ValueError:
-        return str(mean).strip(), float(sd)
+        return spelled_out(str(mean).strip()), float(sd)
 
 
 Value = float | Param

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import os
 from html import escape
+from typing import Any
 
 import ipywidgets as w
 
 from bandwidgets.examples.papers import Paper
+from bandwidgets.export.files import load_one
+from bandwidgets.export.workspace import Workspace
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import Fitter
-from bandwidgets.widgets.parts import View, bring_forward, button, html, row, stylesheet
+from bandwidgets.widgets.keeper import Keeper, Pieces
+from bandwidgets.widgets.parts import Access, View, bring_forward, button, html, row, stylesheet
 
 TITLES = {
     "home": "bandwidgets",
@@ -38,25 +42,55 @@ def files_given() -> list[Source]:
 
 
 class Page(View):
-    def __init__(self, name: str) -> None:
-        super().__init__("bw-page" + " bw-served" * served())
-        current = {name: ' aria-current="page"'}
-        links = "".join(f'<a href="{key}.ipynb"{current.get(key, "")}>{title}</a>' for key, title in TITLES.items())
-        self.children = [stylesheet(), *([html(f'<nav class="bw-nav">{links}</nav>')] if served() else [])]
-        self._fixed = len(self.children)
-        self._back = row([button(f"← Back to {TITLES[name]}", lambda: self.show(self._content))])
+    """Unless a page says otherwise, the work that it keeps is a fit that was taken into the Fitter."""
+
+    def __init__(self, name: str, any_tab: bool = False) -> None:
+        super().__init__("bw-page bw-served" if served() else "bw-page")
         self.fitter: Fitter | None = None
+        self.keeper = Keeper(self, name, any_tab)
+        self.children = [stylesheet(), Access()]
+        if served():
+            current = {name: ' aria-current="page"'}
+            links = "".join(f'<a href="{key}.ipynb"{current.get(key, "")}>{text}</a>' for key, text in TITLES.items())
+            self.children = [*self.children, html(f'<nav class="bw-nav">{links}</nav>'), self.keeper]
+        self._fixed = len(self.children)
+        self._back = row([button(f"← Back to {TITLES[name]}", self.leave_fitter)])
+        self.in_fitter = False
 
     def show(self, content: w.Widget) -> None:
         self._content = content
         bring_forward(self, [content], self._fixed)
 
-    def open_in_fitter(self, subject: Result | Spectrum) -> None:
+    def make_fitter(self, subject: Result | Spectrum | Workspace) -> Fitter:
+        self.fitter = Fitter(subject)
+        self.fitter.state.observe(self._worked, "work")
+        return self.fitter
+
+    def _worked(self, change: Any) -> None:
+        self.keeper.changed(now=change.new.result is not change.old.result or change.new.model == change.old.model)
+
+    def open_in_fitter(self, subject: Result | Spectrum | Workspace) -> None:
         if self.fitter is None:
-            self.fitter = Fitter(subject)
+            self.make_fitter(subject)
         else:
             self.fitter.state.open(subject)
+        self.in_fitter = True
         bring_forward(self, [self._back, self.fitter], self._fixed)
+        self.keeper.changed()
+
+    def leave_fitter(self) -> None:
+        self.in_fitter = False
+        self.show(self._content)
+        self.keeper.changed()
+
+    def pieces(self) -> Pieces:
+        return {"work": self.fitter.state.work} if self.fitter and self.in_fitter else {}
+
+    def restore(self, pieces: dict[str, Source]) -> None:
+        self.open_in_fitter(load_one(pieces["work"]))
+
+    def afresh(self) -> None:
+        self.leave_fitter()
 
 
 def heading(

@@ -92,7 +92,7 @@ def _series(number: int, own: list[Spectrum], sample: str, scatter: float) -> Sc
         names = [spectrum.name.split(maxsplit=1)[1].split(", ")[-1] for spectrum in spectra]
         x = np.array(numbers_in(names))
         label = "Mean grain size (µm)" if number == 2 else "BaSO₄ (%)"
-    panels = [trends.trend(x, results, name, label, text) for name, (text, _, _) in _PARAMETERS.items()]
+    panels = [trends.trend(x, results, name, label) for name in _PARAMETERS]
     threshold = Trace(x[[0, -1]], [SATURATED_ABOVE] * 2, "saturated above", style="dashed")
     panels = [replace(panel, provenance="") for panel in panels[:-1]] + [
         replace(panels[-1], traces=[*panels[-1].traces, threshold], provenance="")
@@ -112,7 +112,7 @@ def _series(number: int, own: list[Spectrum], sample: str, scatter: float) -> Sc
 def _cells(result: Result, printed: object) -> list[str]:
     cells: list[str] = []
     for name, (_, column, factor) in _PARAMETERS.items():
-        (value,), (error,) = trends.measure([result], 0, name)
+        value, error = result.params.set_index("name").loc[name, ["value", "err"]]
         cells.append(versus(factor * getattr(printed, column, np.nan), value, 3 * error + 1e-6, error))
     return [*cells, plus_minus(*band_minimum(result)[:2]), result.saturation.verdict.iloc[0]]
 

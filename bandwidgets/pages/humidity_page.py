@@ -82,7 +82,9 @@ def _against_humidity(own: list[Spectrum], cation: str, scatter: float) -> Scene
         trends.own_series(own, "3um", 4) if own else (*trends.fitted(_series(cation, scatter)), "Relative humidity (%)")
     )
     depth = trends.trend(x, results, "depth", label)
-    shift = trends.trend(x, results, "position", label, "Shift from the driest (nm)", from_first=True)
+    shift = trends.trend(x, results, "position", label)
+    shifted = [replace(trace, y=trace.y - trace.y[0]) for trace in shift.traces]
+    shift = replace(shift, traces=shifted, y_label="Shift from the driest (nm)")
     rows = [[swatch(i, trace.label), f"{np.ptp(trace.y):.1f}"] for i, trace in enumerate(shift.traces)]
     remarks = (
         []

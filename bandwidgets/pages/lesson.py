@@ -145,7 +145,7 @@ class Lesson(Page):
         self.tabs = Tabs({title: partial(self._pane, build) for title, build in tabs.items()}, "bw-fill")
         on_value(self.tabs.selector, lambda _: self.tabs.current.refresh())
         heading.add_class("bw-grow")
-        top = [row([heading, self.upload]), self._own_bar, Message(self.worker), opener.question]
+        top = [row([heading, self.upload], "bw-top"), self._own_bar, Message(self.worker), opener.question]
         self.show(column([*top, self.tabs], "bw-fill bw-drop-zone"))
 
     def _pane(self, build: Callable[[], Tab]) -> Pane:

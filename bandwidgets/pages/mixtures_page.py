@@ -77,8 +77,8 @@ def _mixture(own: list[Spectrum], percent: float, model: str, scatter: float) ->
     mgm = fit(own[0] if own else mixtures.pyroxene_mixture(percent, scatter), "pyroxene")
     shown = mgm if model == "MGM" else mixtures.in_energy(mgm, range(len(mgm.bands)))
     main = [i for i, band in enumerate(mgm.model.bands) if "pyroxene" in band.name]
-    strength = trends.trend(x, results, "s", label, "Strength s", main)
-    centre = trends.trend(x, results, "mu", label, "Centre (nm)", main)
+    strength = trends.trend(x, results, "s", label)
+    centre = trends.trend(x, results, "mu", label)
     small = [
         replace(graph, traces=[replace(trace, label="") for trace in graph.traces], provenance="")
         for graph in (strength, centre)

@@ -2,43 +2,46 @@
 
 from __future__ import annotations
 
-import re
+import json
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from html import escape
 from typing import Any
 
 import ipywidgets as w
-import numpy as np
 
 from bandwidgets import examples
 from bandwidgets.errors import InputError
 from bandwidgets.examples.humidity import HUMIDITIES
 from bandwidgets.examples.mixtures import FRACTIONS
 from bandwidgets.export import load
+from bandwidgets.export.look import Look
+from bandwidgets.export.series_file import request_from
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.io import cells
+from bandwidgets.export.workspace_file import plain
 from bandwidgets.io.interpret import Options
+from bandwidgets.io.opening import Unread
 from bandwidgets.io.source import Source
-from bandwidgets.pages import trends
 from bandwidgets.pages.frame import Page, files_given
 from bandwidgets.pages.lesson import FitPicker, choice, reading_html
-from bandwidgets.recipes import RECIPES
+from bandwidgets.pages.series_controls import Request, RequestControls, typed_values, written_values
+from bandwidgets.pages.series_view import SeriesView
+from bandwidgets.recipes import Recipe
 from bandwidgets.results import Result
-from bandwidgets.results import cells as band_cells
-from bandwidgets.rounding import counted
 from bandwidgets.series import Series, fit_series
-from bandwidgets.series.names import distinct, numbers_in
+from bandwidgets.series.names import distinct, numbers_in, quantity_in
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import SYMBOLS
-from bandwidgets.widgets.chart import Chart
-from bandwidgets.widgets.controls import COUNT_CHOICES, RECIPE_CHOICES
+from bandwidgets.widgets.composition import typed_temperature
+from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import SERIES_FILES, Menu, SaveMenu
-from bandwidgets.widgets.parts import Activity, Message, button, column, html, on_value, row, set_class, show
-from bandwidgets.widgets.table import Markup, swatch, table_html
+from bandwidgets.widgets.parts import Activity, Message, button, column, html, on_edit, on_value, row, set_class, show
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 from bandwidgets.worker import Worker
 
+_AUTO: Request = {"model": "auto", "bands": None, "window": None, "mask": [], "misfit": None, "shared": []}
+_AUTO["same_bands"] = True
+_VALUES = "One for each spectrum, in the order in which they were opened; type or paste them"
 # The spectra, their recipe and number of bands, and what varies.
 _EXAMPLES = {
     "Grain sizes (reconstruction)": (examples.sieved, "band1", 0, "Mean grain size (µm)"),
@@ -55,7 +58,7 @@ _EXAMPLES = {
         "Relative humidity (%)",
     ),
 }
-_MOST_ROWS = 300
+_REFITS = 200
 
 
 def page() -> SeriesPage:
@@ -64,206 +67,206 @@ def page() -> SeriesPage:
 
 
 class SeriesPage(Page):
+    """``asked`` holds what the user wants, and ``series`` the latest fits with the corrections laid over them."""
+
     def __init__(self) -> None:
-        super().__init__("series")
+        files = files_given()
+        super().__init__("series", any_tab=len(files) < 2)
         worker = self.worker = Worker()
-        self.spectra: list[Spectrum] = []
-        self.series: Series | None = None
-        self._template: Workspace | None = None
-        self._plotted: list[Result] = []
+        self._fits: Series  # as the recipe made them
+        self.series: Series
+        self._by_hand: dict[int, Workspace] = {}  # the work on each spectrum in the Fitter
         self._opener = SpectrumOpener(worker, self.use)
         self.upload = Upload("Open files…", worker, self._open)
-        self._reading = html(classes="bw-soft bw-grow")
-        self.unit = choice("Axis", [("as read", None), *((symbol, unit) for unit, symbol in SYMBOLS.items())])
-        self.recipe, self.count = choice("Recipe", RECIPE_CHOICES), choice("Bands", COUNT_CHOICES)
-        self.shared = w.Text(
-            description="Shared",
-            placeholder="none, or: mu1 sigma",
-            tooltip="Parameters that take one value in every spectrum",
-        )
-        self.quantity = w.Text(description="What varies", continuous_update=False)
-        self.values = w.Textarea(
-            description="Its values",
-            rows=7,
-            tooltip="One for each spectrum, in the table's order; type or paste them",
-            continuous_update=False,
-        )
-        self.measure, self.band = choice("Plot", []), choice("of", [])
-        self.chart, self._table, self.picker = Chart(), html(), FitPicker(self, worker)
-        self._targets = self.chart.clickable(
-            lambda index: self.open_in_fitter(self._plotted[index % len(self._plotted)])
-        )
-        menu = Menu("Example", {title: partial(self._example, title) for title in _EXAMPLES})
-        controls = [
-            row([button("Fit all", self.fit_all, classes="bw-grow", button_style="primary")]),
-            Activity(worker),
-            self.recipe,
-            self.count,
-        ]
-        controls += [self.shared, self.quantity, self.values, self.unit, self.picker]
-        plot = [
-            row([self.measure, self.band, html("Click a point to open that fit.", "bw-soft")]),
-            column([self.chart], "bw-fill"),
-        ]
-        self._outcome = column([*plot, column([self._table], "bw-scroll bw-foot")], "bw-fill")
-        bar = row([self.upload, menu, self._reading, SaveMenu(worker, lambda: self.series, SERIES_FILES)], "bw-bar")
-        body = w.HBox([column(controls, "bw-controls bw-scroll"), self._outcome], _dom_classes=["bw-body"])
-        self.show(column([bar, Message(worker), self._opener.question, body], "bw-fill bw-drop-zone"))
-        for control in (self.measure, self.band, self.quantity):
-            on_value(control, lambda _: self._draw())
-        for control in (self.recipe, self.count, self.shared):
-            on_value(control, lambda _: self._outdate())
-        on_value(self.values, lambda _: self._revalue())
+        self.asked, self.view = RequestControls(self._asked_anew), SeriesView(self.open_in_fitter, self._looked)
+        self._unit, self._reading = "nm", html(classes="bw-soft bw-grow")
+        self.unit = choice("Files are in", [("as read", None), *((symbol, unit) for unit, symbol in SYMBOLS.items())])
+        self.quantity = w.Text(description="What varies", placeholder="Grain size (µm)", continuous_update=False)
+        self.values = w.Textarea(description="Its values", rows=5, tooltip=_VALUES, continuous_update=False)
+        self.temperature = w.Text(description="Temperature (K)", placeholder="room", continuous_update=False)
+        self.picker = FitPicker(self, worker)
+        self._drop = button("Drop the corrections", self._drop_corrections)
+        self._lay_out()
+        on_edit(self.quantity, lambda: self._fits.quantity, lambda text: self._set(replace(self._fits, quantity=text)))
+        on_edit(self.values, lambda: written_values(self._fits.values), self._revalue)
+        on_value(self.temperature, self._type_temperature)
         on_value(self.unit, lambda unit: self._opener.open(self._opener.sources, Options(unit)))
-        self._example(next(iter(_EXAMPLES)))
-        worker.wait()
-        if len(files := files_given()) > 1:
+        self.afresh()
+        if len(files) > 1:
             self._open(files)
 
+    def _lay_out(self) -> None:
+        worker = self.worker
+        fit_all = button("Fit all", self.fit_all, classes="bw-grow", button_style="primary")
+        refit = button("Monte Carlo", self.monte_carlo, f"Take the errors of every fit from {_REFITS} refits")
+        controls = [row([fit_all, refit]), Activity(worker), *self.asked.widgets, self.quantity, self.values]
+        controls += [self.temperature, self.unit, self.picker, row([self._drop])]
+        menu = Menu("Example", {title: partial(self._example, title) for title in _EXAMPLES})
+        self.save = SaveMenu(worker, lambda: self.series, SERIES_FILES, lambda: self.view.look)
+        bar = row([self.upload, menu, self._reading, self.save], "bw-bar")
+        body = w.HBox([column(controls, "bw-controls bw-scroll"), self.view], _dom_classes=["bw-body"])
+        self.show(column([bar, Message(worker), self._opener.question, body], "bw-fill bw-drop-zone"))
+
+    @property
+    def spectra(self) -> list[Spectrum]:
+        return [spectrum for spectrum in self._fits.spectra if spectrum]
+
     def _example(self, title: str) -> None:
-        make, self.recipe.value, self.count.value, label = _EXAMPLES[title]
+        make, recipe, bands, quantity = _EXAMPLES[title]
         self._opener.sources = []
         self.use(make())
-        self.quantity.value = label
+        self.asked.show({"model": recipe, "bands": bands}, self._unit)
+        self.quantity.value = quantity
         self.fit_all()
 
     def _open(self, sources: list[Source]) -> None:
-        """A workspace among the files lends its model in place of a recipe."""
-        for source in [source for source in sources if source.suffix == ".json"]:
-            self._template = load(source)
-            self.recipe.options = [*RECIPE_CHOICES, (f"Model of {source.name}", "")]
-            self.recipe.value = ""
+        """The workspace of a series opens whole. That of one spectrum lends its model in place of a recipe."""
         if spectra := [source for source in sources if source.suffix != ".json"]:
             self._opener.open(spectra, Options(self.unit.value))
+        for source in [source for source in sources if source.suffix == ".json"]:
+            saved = load(source)
+            if isinstance(saved, Series):
+                self._take(saved)
+                continue
+            lent = {"model": saved.model, "window": saved.window, "mask": saved.mask, "misfit": saved.misfit}
+            self.asked.show(lent, self._unit, f"Model of {source.name}")
+            self._asked_anew()
 
     def use(self, spectra: list[Spectrum]) -> None:
+        """Start a series of these spectra. What was asked for an example is forgotten, and the user's own is kept."""
+        names = [spectrum.label if spectrum.name else f"spectrum {i}" for i, spectrum in enumerate(spectra, 1)]
+        found, count = numbers_in(names), len(spectra)
+        request = _AUTO if self._is_example else self._readable_request()
+        quantity = quantity_in(names) if found else "Spectrum number"
+        values = found or [float(i + 1) for i in range(count)]
+        self._take(Series(names, values, [None] * count, [""] * count, request, spectra, quantity))
+
+    def _take(self, series: Series) -> None:
         self.worker.cancel()
-        self.spectra, self.series = list(spectra), None
-        if self.recipe.value and not spectra[0].provenance:
-            self.recipe.value = Workspace.of(spectra[0]).recipe
-        found = numbers_in([spectrum.name for spectrum in spectra])
-        self.quantity.value = "Number in the name" if found else "Spectrum number"
-        self.values.value = "\n".join(f"{value:g}" for value in found or range(1, len(spectra) + 1))
+        spectra = [spectrum for spectrum in series.spectra if spectrum]
+        self._by_hand, self._is_example = {}, bool(spectra[0].provenance)
+        self._unit = Workspace.of(spectra[0]).unit
         self._reading.value = reading_html(spectra)
         show(self.unit, bool(self._opener.sources))
-        self._outdate()
-        self._draw()
+        self.asked.show(_AUTO if isinstance(series.request["model"], Recipe) else series.request, self._unit)
+        self._set(series, replace(self.view.look, unit=self._unit))
 
-    def _typed_values(self) -> list[float]:
-        text = self.values.value.strip()
-        words = re.split(r"[;\s]+" if re.search(r"\d[;\s]", text) else r"[,;\s]+", text)
-        values = [cells.number(word.strip(",%"), cells.decimal_mark(words)) for word in words]
-        if len(values) != len(self.spectra) or any(value is None or not np.isfinite(value) for value in values):
-            raise InputError(
-                f"Give {len(self.spectra)} numbers for what varies, one for each spectrum; there are "
-                f"{len(values)} entries."
-            )
-        return values  # type: ignore[return-value]
+    def _set(self, fits: Series, look: Look | None = None) -> None:
+        """The one way that the fits change."""
+        self._fits = series = fits
+        for index, work in self._by_hand.items():
+            if work.result is not None and work.result is not fits.results[index]:
+                series = series.with_result(index, work.result)
+        self.series = series
+        self.quantity.value, self.values.value = series.quantity, written_values(series.values)
+        self.picker.offer({name: result for name, result in zip(distinct(series.names), series.results) if result})
+        show(self._drop, bool(series.corrected))
+        show(self.temperature, any(result and result.minerals for result in series.results))
+        self.view.draw(series, look)
+        self._asked_anew()
+
+    def _readable_request(self) -> Request:
+        try:
+            return self.asked.request()
+        except InputError:
+            return self._fits.request
+
+    def _asked_anew(self) -> None:
+        set_class(self.view, "bw-stale", any(self._fits.results) and self._readable_request() != self._fits.request)
+        self.keeper.changed()
+
+    def _looked(self) -> None:
+        with self.worker.attempt():
+            if self.view.unit.value != self._unit:
+                self._unit = self.view.unit.value
+                self.asked.show(self._readable_request(), self._unit)
+            self._set(self._fits)
+            if self.view.log_axis.value and min(self.series.values) <= 0:
+                raise InputError("A log axis needs values above zero, so the axis stays plain.")
+
+    def _revalue(self, text: str) -> None:
+        with self.worker.attempt():
+            self._set(replace(self._fits, values=typed_values(text, len(self._fits.names))))
+
+    def _type_temperature(self, text: str) -> None:
+        with self.worker.attempt():
+            self._set(self._fits, replace(self.view.look, temperature=typed_temperature(text)))
 
     def fit_all(self) -> None:
         with self.worker.attempt():
-            saved = None if self.recipe.value else self._template
-            request: dict[str, Any] = {
-                "values": self._typed_values(),
-                "shared": self.shared.value.replace(",", " ").split(),
-            }
-            if saved:
-                request |= {"model": saved.model, "window": saved.window, "mask": saved.mask, "misfit": saved.misfit}
-            else:
-                request |= {
-                    "model": self.recipe.value,
-                    "bands": (self.count.value or None) if RECIPES[self.recipe.value].most_bands else None,
-                }
-            spectra = self.spectra
-            self.worker.start(
-                "Fitting",
-                lambda cancel, progress: fit_series(spectra, **request, progress=progress, cancel=cancel),
-                self._fitted,
-            )
+            request, before = self.asked.request(), self._fits
+            failed = zip(before.names, before.spectra, before.reasons)
+            spectra = [spectrum or Unread(name, InputError(reason)) for name, spectrum, reason in failed]
+            self._run("Fitting", lambda **run: fit_series(spectra, **request, **run))
 
-    def _fitted(self, series: Series) -> None:
-        self.series = series
-        model = next((result.model for result in series.results if result and result.model.bands), None)
-        bands = model.bands if model else ()
-        parameters = {
-            spec.name: f"{spec.symbol} ({spec.unit})".removesuffix(" ()") for band in bands for spec in band.specs
-        }
-        _offer(self.measure, [(label, name) for name, label in (parameters | trends.MEASURES).items()], "depth")
-        _offer(self.band, [("every band", -1), *((model.band_label(i), i) for i in range(len(bands)))], -1)  # type: ignore[union-attr]
-        set_class(self._outcome, "bw-stale", False)
-        self._draw()
-
-    def _revalue(self) -> None:
+    def monte_carlo(self) -> None:
         with self.worker.attempt():
-            if self.series:
-                self.series = replace(self.series, values=self._typed_values())
-                self._draw()
+            if not any(self._fits.results):
+                raise InputError("The refits start from a fit; press Fit all first.")
+            self._run("Refitting", partial(self._fits.monte_carlo, _REFITS))
 
-    def _outdate(self) -> None:
-        show(self.count, bool(self.recipe.value and RECIPES[self.recipe.value].most_bands))
-        set_class(self._outcome, "bw-stale", self.series is not None)
+    def _run(self, title: str, task: Callable[..., Series]) -> None:
+        """The outcome carries the request that made it, and takes the quantity as it is by then."""
 
-    def _draw(self) -> None:
-        series, name = self.series, self.measure.value
-        note = '<p class="bw-stale-note">Out of date: press Fit all.</p>'
-        self._table.value = f'{note}<div class="bw-results">{self._table_html()}</div>'
-        names = distinct([spectrum.name or "spectrum" for spectrum in self.spectra])
-        self.picker.offer({name: result for name, result in zip(names, series.results if series else []) if result})
-        self._plotted, self._targets.x, self._targets.y = [], [], []
-        if series is None or not any(result and result.model.bands for result in series.results):
-            self.chart.show(trends.raw(self.spectra))
-        elif name is not None and self.band.value is not None:
-            x, self._plotted = trends.fitted(series)
-            graph = trends.trend(
-                x,
-                self._plotted,
-                name,
-                self.quantity.value,
-                self.measure.label * (name not in trends.MEASURES),
-                None if self.band.value < 0 else [self.band.value],
-            )
-            self.chart.show(graph)
-            with self._targets.hold_sync():
-                self._targets.x = np.tile(x, len(graph.traces))
-                self._targets.y = np.nan_to_num(np.concatenate([trace.y for trace in graph.traces]), nan=-1e9)
+        def finished(series: Series) -> None:
+            self._keep_only_corrections()
+            self._set(replace(series, values=self._fits.values, quantity=self._fits.quantity))
 
-    def _table_html(self) -> str:
-        if self.series is None:
-            return table_html(
-                ["Spectrum", "Points", "Range"], [(s.label, len(s), s.coverage) for s in self.spectra[:_MOST_ROWS]]
-            )
-        rows: list[list[Any]] = []
-        for name, value, result, reason in zip(
-            distinct(self.series.names), self.series.values, self.series.results, self.series.reasons
-        ):
-            bands = band_cells.rows(result.solved)[: len(result.model.bands)] if result else []
-            remarks = _folded(result.warnings) if result else reason
-            for i, (band, measures) in enumerate(bands):
-                rows.append(
-                    [
-                        name * (i == 0),
-                        value if i == 0 else "",
-                        swatch(i, band),
-                        *map(str, measures),
-                        remarks if i == 0 else "",
-                    ]
-                )
-            if not bands:
-                rows.append([name, value, *["–"] * 5, remarks])
-        peaks = any(result and result.model.peaks for result in self.series.results)
-        more = f"<p>The first {_MOST_ROWS} rows are shown; Save has them all.</p>" * (len(rows) > _MOST_ROWS)
-        return (
-            table_html(["Spectrum", "Value", "Band", *band_cells.headings(peaks), "Remarks"], rows[:_MOST_ROWS]) + more
-        )
+        self.worker.start(title, lambda cancel, progress: task(cancel=cancel, progress=progress), finished)
 
+    def _keep_only_corrections(self) -> None:
+        """A fit that was only looked at is no correction, and must not outlive the series that it came from."""
+        series, kept = self.series, self._by_hand
+        self._by_hand = {i: kept.get(i) or Workspace.of(series.results[i]) for i in series.corrected}  # type: ignore[arg-type]
+        self._by_hand |= {i: replace(work, result=None) for i, work in kept.items() if i not in series.corrected}
 
-def _folded(warnings: list[str]) -> Markup:
-    body = "".join(f"<p>{escape(text)}</p>" for text in warnings)
-    return Markup(body and f"<details><summary>{counted(len(warnings), 'warning')}</summary>{body}</details>")
+    def _drop_corrections(self) -> None:
+        self._by_hand = {}
+        if self._fits.corrected:  # they came with a workspace, which holds no fit beneath them
+            self._fits = self.series = replace(self._fits, corrected=frozenset())
+            self.fit_all()
+        else:
+            self._set(self._fits)
 
+    def open_in_fitter(self, subject: Result | Spectrum | Workspace) -> None:
+        index = self._place_of(subject if isinstance(subject, Spectrum) else subject.spectrum)
+        super().open_in_fitter(self._by_hand.get(index) or replace(Workspace.of(subject), unit=self._unit))
 
-def _offer(dropdown: w.Dropdown, options: list[tuple[str, Any]], default: Any) -> None:
-    """New options, keeping the choice if it is among them."""
-    chosen = dropdown.value
-    dropdown.options = options
-    dropdown.value = chosen if chosen in [value for _, value in options] else default
+    def _place_of(self, spectrum: Spectrum) -> int:
+        return next((i for i, one in enumerate(self._fits.spectra) if one is spectrum), -1)
+
+    def _worked(self, change: Any) -> None:
+        work = change.new
+        if (index := self._place_of(work.spectrum)) >= 0:
+            if work.stale or work.result is not self._fits.results[index]:
+                self._by_hand[index] = work
+            else:
+                self._by_hand.pop(index, None)
+            if (work.result or self._fits.results[index]) is not self.series.results[index]:
+                self._set(self._fits)
+        super()._worked(change)
+
+    def pieces(self) -> Pieces:
+        front = self._place_of(self.fitter.spectrum) if self.fitter and self.in_fitter else -1
+        asked = {"request": self._readable_request(), "look": vars(self.view.look), "front": front}
+        by_hand = {str(index): work for index, work in self._by_hand.items()}
+        return {"work": self.series, "asked": json.dumps(plain(asked)), **by_hand}
+
+    def restore(self, pieces: dict[str, Source]) -> None:
+        series, asked = load(pieces.pop("work")), json.loads(pieces.pop("asked").data)
+        self._take(series)
+        for name, source in pieces.items():
+            index = int(name)
+            self._by_hand[index] = replace(load(source), spectrum=series.spectra[index], result=series.results[index])
+        look = Look(**asked["look"])
+        self._unit, self.temperature.value = look.unit, f"{look.temperature:g}" if look.temperature else ""
+        self.asked.show(request_from(asked["request"]), look.unit)
+        self._set(series, look)
+        if asked["front"] >= 0:
+            self.open_in_fitter(series.results[asked["front"]] or series.spectra[asked["front"]])
+
+    def afresh(self) -> None:
+        self._is_example = True
+        self._example(next(iter(_EXAMPLES)))
+        self.worker.wait()
+        self.leave_fitter()

@@ -192,7 +192,7 @@ def _monte_carlo(own: list[Spectrum], name: str, band: int, count: int, scatter:
             "Errors scale with the noise, which is ours to choose (Tagish Lake gets a tenth of the "
             "slider's), so they differ from the paper's."
         )
-    histograms = graphs.histograms(result, index, _HEAD)
+    histograms = graphs.histograms(result, index)[:3]
     return Scene(
         [[graphs.fit(result)], histograms],
         table_html([result.model.band_label(index), *_HEAD], rows),

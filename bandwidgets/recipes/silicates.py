@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.points import Points, floor_for, points, with_misfit
+from bandwidgets.fitting.points import Points, binned, floor_for, points, with_misfit
 from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Model, Param, outline
 from bandwidgets.model.space import Space
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.silicates_search import Minerals, Search
+from bandwidgets.recipes.survey import Survey
 from bandwidgets.results.origin import Fault, Origin, wrong_recipe
 from bandwidgets.rounding import significant
 from bandwidgets.silicates.composition import covers
@@ -21,6 +22,7 @@ from bandwidgets.silicates.minerals import FITTED, MINERALS, NEEDED, Learned, ba
 # The search's cost is about 8 for a usual silicate, and under DOUBTFUL for 98 % of the mafic samples that it learned.
 DOUBTFUL, _HOPELESS = 45.0, 150.0
 _LEAST_GAIN = 30.0  # in χ², over a continuum without minerals; pure noise gains about a third of that
+_FINAL_MISFIT = 0.6  # of the search's: once the minerals are chosen, the data get more say in where their bands lie
 _FAINTEST = 0.01  # in ln R
 _LEAST_POINTS = 45  # a few more than the most parameters
 _NO_MINERAL = Fault(
@@ -45,11 +47,15 @@ class Silicates(Recipe):
     def plan(self, request: Request) -> Plan:
         spectrum, selection = request.spectrum, self.selection(request)
         if spectrum.quantity != "reflectance":
-            raise InputError(f'{spectrum.label}: "silicates" needs reflectance, not {spectrum.quantity}; use "features".')
+            raise InputError(
+                f'{spectrum.label}: "silicates" needs reflectance, not {spectrum.quantity}; use "features".'
+            )
         data = points(spectrum, Space.LOG, selection)
         if not covers(data.x) or len(data.x) < _LEAST_POINTS:
             return self._without_minerals(selection, _too_short(data))
         floor = floor_for(data.sigma)
+        if not Survey(binned(data, 400), Space.LOG).seeds:
+            return self._without_minerals(selection, _NO_MINERAL)
         search = Search(with_misfit(data, floor), self.learned or shipped(), request.cancel)
         minerals = search.choose(self.like or MINERALS)
         model, cost = search.fitted(minerals)
@@ -59,7 +65,8 @@ class Silicates(Recipe):
             return self._without_minerals(selection, wrong_recipe("No mixture of these minerals follows the data"))
         # Finer sampling repeats the model's own error, and so must not outvote the priors.
         noise = outline.scatter(data.y) if data.sigma is None else floor
-        misfit = significant(float(np.hypot(search.misfit * np.sqrt(len(data.x) / len(search.data.x)), noise)), 3)
+        misfit = _FINAL_MISFIT * search.misfit * np.sqrt(len(data.x) / len(search.data.x))
+        misfit = significant(float(np.hypot(misfit, noise)), 3)
         model = self._with_absent(model, search.learned) if self.like else _without_dead(model)
         return Plan(model, selection, misfit, Origin(self.name, faults=(_DOUBTFUL,) if cost > DOUBTFUL else ()))
 

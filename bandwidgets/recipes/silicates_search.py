@@ -12,7 +12,18 @@ from bandwidgets.fitting.points import Points
 from bandwidgets.fitting.problem import Problem, Trial
 from bandwidgets.model import EGO, Band, Energy, Model, Param, outline
 from bandwidgets.rounding import significant
-from bandwidgets.silicates.minerals import FITTED, HIGH_CA, LOW_CA, MAFIC, MINERALS, OLIVINE, PLAGIOCLASE, Learned, bands_of, groups
+from bandwidgets.silicates.minerals import (
+    FITTED,
+    HIGH_CA,
+    LOW_CA,
+    MAFIC,
+    MINERALS,
+    OLIVINE,
+    PLAGIOCLASE,
+    Learned,
+    bands_of,
+    groups,
+)
 
 Minerals = tuple[str, ...]
 STEP = 20.0  # nm: the search runs on means over stretches this long
@@ -20,7 +31,7 @@ STEP = 20.0  # nm: the search runs on means over stretches this long
 MISFIT = 0.03  # of the deepest dip: what a sum of Gaussians may miss a real silicate by, at each step
 _PENALTY = 0.75  # in ln cost: a further mineral must about halve the cost
 # One pyroxene of middling chemistry is easily split in two. So the second costs more the stronger it claims to be.
-_LEAST_PENALTY, _SECOND_PYROXENE = 0.25, (0.4, 0.95)
+_LEAST_PENALTY, _SECOND_PYROXENE = 0.18, (0.33, 0.95)
 _PLAGIOCLASE_PENALTY = 1.0  # its weak, wide band can patch almost any misfit near 1250 nm
 _REPEATABLE = 0.0005  # in ln R
 
@@ -74,7 +85,7 @@ class Search:
 
         x, y, _ = self.data
         visible = self._visible()
-        shapes = [sum(band(x) for band in bands_of(mineral, self.learned, 1.0, 1)) for mineral in minerals]
+        shapes = [np.sum([band(x) for band in bands_of(mineral, self.learned, 1.0, 1)], axis=0) for mineral in minerals]
         shapes += [band(x) for band in visible]
         along = (1 / x[0] - 1 / x) / (1 / x[0] - 1 / x[-1])
         lift = y.min() - 10 * np.ptp(y) - 1  # makes both levels positive, as nnls needs

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bandwidgets import units
+from bandwidgets.model.param import Spec
 from bandwidgets.results import marks
 from bandwidgets.results.solved import Measured, Solved
 from bandwidgets.rounding import plus_minus
+from bandwidgets.silicates.amounts import Amount
 from bandwidgets.units import Array
 
 NAMES = ("position", "depth", "FWHM", "area")
@@ -24,6 +26,8 @@ class Cell(NamedTuple):
     mark: str = ""
 
     def __str__(self) -> str:
+        if self.mark in marks.LIMITS:
+            return str(Amount(self.value, self.error, "", self.mark.removesuffix(" limit")))
         return plus_minus(self.value, self.error) + marks.SIGNS.get(self.mark, "")
 
 
@@ -45,6 +49,33 @@ def rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
         names.append("whole")
         cells += _cells(fit, fit.whole, marks.of_measures(fit, fit.whole), unit)
     return list(zip(names, cells))
+
+
+def parameter_heading(spec: Spec, unit: str = "nm") -> str:
+    """Such as ``mu (nm)``."""
+    symbol = units.SYMBOLS[unit] if spec.unit == "nm" else spec.unit
+    return f"{spec.name} ({symbol})" if symbol else spec.name
+
+
+def parameters(fit: Solved, unit: str = "nm") -> list[Cell]:
+    """A cell for every parameter of the model. In cm⁻¹, a width is converted at its band's centre."""
+    layout, found = fit.model.layout, []
+    for i, mark in enumerate(marks.of_parameters(fit)):
+        scale = 1.0
+        if layout.specs[i].unit == "nm" and layout.owner[i] >= 0:
+            scale = units.per_nm(fit.model.bands[layout.owner[i]].values[1], unit)
+        found.append(Cell(float(layout.values[i] * scale), float(fit.errors[i] * scale), mark))
+    return found
+
+
+def parameters_by_band(fit: Solved, unit: str = "nm") -> list[dict[str, Cell]]:
+    """For each band, its parameters under their headings."""
+    layout = fit.model.layout
+    found: list[dict[str, Cell]] = [{} for _ in fit.model.bands]
+    for spec, owner, cell in zip(layout.specs, layout.owner, parameters(fit, unit)):
+        if owner >= 0:
+            found[owner][parameter_heading(spec, unit)] = cell
+    return found
 
 
 def key(table: list[tuple[str, list[Cell]]]) -> str:

@@ -72,8 +72,8 @@ def unseen(fit: Solved) -> dict[int, str]:
     usual = 3 * np.pad(outline.running_median(np.diff(x), 15), 1, "edge")
     for i, (position, _, fwhm, _) in enumerate(fit.bands.values):
         gaps = spacing > np.fmax(fwhm / 3, usual)
-        seen = found.masses[0, i] @ ~gaps[np.searchsorted(x, found.nodes[0, i])] / found.masses[0, i].sum()
-        if seen < 0.5:
+        seen = found.masses[0, i] @ ~gaps[np.searchsorted(x, found.nodes[0, i])]
+        if not seen > found.masses[0, i].sum() / 2:
             missing[i] = "most of it"
         elif gaps[np.searchsorted(x, position + np.nan_to_num(fwhm) * np.array([-0.2, 0, 0.2]))].any():
             missing[i] = "one side of its minimum"

@@ -9,6 +9,7 @@ from bandwidgets.model.measure import MEASURES
 from bandwidgets.results.solved import Measured, Solved
 
 PRIOR, BOUND, LOOSE = "prior", "bound", "not determined"
+LIMITS = ("upper limit", "lower limit")  # the value is the middle of the range that the limit leaves open
 SIGNS = {PRIOR: "†", BOUND: "‡"}
 KEYS = {PRIOR: "decided by a prior more than by the data", BOUND: "decided by a bound"}
 MOSTLY = 0.5  # of a value's precision

@@ -9,17 +9,33 @@ from itertools import takewhile
 _NUMBER = re.compile(r"((?:(?<![\w.)%-])-)?\d+(?:\.\d+)?)(?:\s*[-–]\s*(\d+(?:\.\d+)?))?\s*(%|°?[CK]\b|RH|[uµμnm]m\b)?")
 
 
+_QUANTITIES = {"%": "Share (%)", "RH": "Relative humidity (%)", "C": "Temperature (°C)", "K": "Temperature (K)"}
+
+
 def numbers_in(names: Sequence[str]) -> list[float] | None:
     """The number that differs from name to name, or None. One with a unit is preferred; a range gives its middle."""
+    return _varying(names)[0]
+
+
+def quantity_in(names: Sequence[str]) -> str:
+    """A name for ``numbers_in``, from its unit."""
+    unit = _varying(names)[1].lstrip("°")
+    if unit.endswith("m"):
+        return f"Grain size ({unit if unit[0] in 'nm' else 'µm'})"
+    return _QUANTITIES.get(unit, "Number in the name")
+
+
+def _varying(names: Sequence[str]) -> tuple[list[float] | None, str]:
     found = [_NUMBER.findall(name.replace("_", " ")) for name in names]
     units = dict.fromkeys(unit for matches in found for _, _, unit in matches if unit)
     columns = [[next((m for m in matches if m[2] == unit), None) for matches in found] for unit in units]
     columns += map(list, zip(*map(reversed, found)))
     for column in columns:
-        values = [(float(m[0]) + float(m[1] or m[0])) / 2 for m in column if m]
+        matches = [match for match in column if match]
+        values = [(float(low) + float(high or low)) / 2 for low, high, _ in matches]
         if len(values) == len(names) and len(set(values)) > 1:
-            return values
-    return None
+            return values, matches[0][2]
+    return None, ""
 
 
 def distinct(names: Sequence[str]) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -22,6 +22,7 @@ from bandwidgets.results import Result
 from bandwidgets.results.solved import COLUMNS
 from bandwidgets.series import shared as sharing
 from bandwidgets.series.names import numbers_in
+from bandwidgets.silicates.amounts import Amount
 from bandwidgets.single import check_request, run
 from bandwidgets.spectrum import Spectrum
 
@@ -38,6 +39,86 @@ class Series:
     results: list[Result | None]
     reasons: list[str]
     request: dict[str, Any]  # the arguments of `fit_series` that led here
+    spectra: Sequence[Spectrum | None] = ()  # None for a file that could not be read
+    quantity: str = ""  # the name and unit of what varies
+    corrected: frozenset[int] = frozenset()  # the places of the fits that `with_result` put in
+
+    @property
+    def order(self) -> list[int]:
+        """The places of the spectra, by rising value of the quantity. Plots and saved tables follow it."""
+        return np.argsort(self.values, kind="stable").tolist()
+
+    def with_result(self, index: int, result: Result) -> Series:
+        """The same series with one fit replaced, as after correcting it by hand.
+
+        Parameters
+        ----------
+        index : int
+            The spectrum's place in ``names``, counted from 0.
+        result : Result
+            A fit of that spectrum.
+
+        Returns
+        -------
+        Series
+
+        Examples
+        --------
+        >>> series = bw.fit_series(bw.examples.sieved(), "band1")
+        >>> series.with_result(0, bw.fit(series.spectra[0], "band1", window=(750, 1200))).results[0].window
+        (750.0, 1200.0)
+        """
+        if not (isinstance(index, int | np.integer) and 0 <= index < len(self.names) and isinstance(result, Result)):
+            raise InputError(f"with_result takes a place from 0 to {len(self.names) - 1}, and a result of bw.fit.")
+        own = self.spectra[index]
+        if own is not None and not np.array_equal(own.value, result.spectrum.value):
+            raise InputError(f"That is a fit of {result.spectrum.label}, but place {index} holds {own.label}.")
+        results, reasons, spectra = list(self.results), list(self.reasons), list(self.spectra)
+        results[index], reasons[index], spectra[index] = result, "", result.spectrum
+        return replace(self, results=results, reasons=reasons, spectra=spectra, corrected=self.corrected | {int(index)})
+
+    def monte_carlo(
+        self,
+        count: int = 1000,
+        seed: int = 0,
+        *,
+        progress: Progress = True,
+        cancel: Event | None = None,
+        **options: Any,
+    ) -> Series:
+        """The same series, with the errors of every fit taken from refits.
+
+        Parameters
+        ----------
+        count, seed, progress, cancel, **options
+            As in ``Result.monte_carlo``.
+
+        Returns
+        -------
+        Series
+
+        Examples
+        --------
+        >>> bw.fit_series(bw.examples.sieved(), "band1").monte_carlo(50).results[0].refits.count
+        50
+        """
+        results = []
+        with tracked(progress, len(self.results), "spectrum") as advance:
+            for result in self.results:
+                if result and result.model.bands:
+                    result = result.monte_carlo(count, seed, progress=False, cancel=cancel, **options)
+                results.append(result)
+                advance(1)
+        return replace(self, results=results)
+
+    @cached_property
+    def composition(self) -> pd.DataFrame:
+        """Each fit's ``composition``, one under the other. ``spectrum`` names the fit, and ``name`` the row."""
+        import pandas as pd
+
+        fits = [(name, result) for name, result in zip(self.names, self.results) if result]
+        rows = [(name, row, *amount) for name, result in fits for row, amount in result.solved.amounts.items()]
+        return pd.DataFrame(rows, columns=["spectrum", "name", *Amount._fields])
 
     @cached_property
     def bands(self) -> pd.DataFrame:
@@ -87,6 +168,7 @@ def fit_series(
     mask: Sequence[Range] | None = None,
     misfit: float | None = None,
     values: Sequence[float] | None = None,
+    quantity: str = "",
     shared: Sequence[str] | str = (),
     same_bands: bool = True,
     executor: Executor | None = None,
@@ -130,7 +212,8 @@ def fit_series(
         "shared": shared if isinstance(shared, str) else list(shared or ()),
         "same_bands": same_bands,
     }
-    return Series(names, list(values), results, reasons, request)
+    read_spectra = [spectrum if isinstance(spectrum, Spectrum) else None for spectrum in spectra]
+    return Series(names, list(values), results, reasons, request, read_spectra, str(quantity))
 
 
 def _checked(values: Sequence[float], count: int) -> list[float]:

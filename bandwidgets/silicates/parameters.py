@@ -122,8 +122,7 @@ def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: 
     """
     if not isinstance(spectrum, Spectrum) or spectrum.quantity != "reflectance":
         raise InputError("Band parameters are measured on a bw.Spectrum of reflectance; bw.read makes one.")
-    if temperature is not None and not (isinstance(temperature, int | float | np.number) and 30 <= temperature <= 700):
-        raise InputError(f"temperature is {temperature!r:.40}, but must be from 30 to 700, in kelvin.")
+    temperature = checked_temperature(temperature)
     selection = Selection((500, RED_EDGE + 100), mask)  # type: ignore[arg-type]
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
     if len(x) < 15 or x[0] > _BAND_ONE[0] or x[-1] < _BAND_ONE[1]:
@@ -133,11 +132,19 @@ def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: 
     return _judged(samples, lines, temperature)
 
 
+def checked_temperature(kelvin: float | None) -> float | None:
+    """Refuses what cannot be the temperature of a surface."""
+    if kelvin is not None and not (isinstance(kelvin, int | float | np.number) and 50 <= kelvin <= 700):
+        raise InputError(f"The temperature is {kelvin!r:.40}, but must be from 50 to 700, in kelvin.")
+    return None if kelvin is None else float(kelvin)
+
+
 def _samples(data: Points, with_band_two: bool) -> tuple[dict[str, Array], tuple[Array, Array]]:
     """Each parameter as measured, followed by its values on noisy copies; and the corners of the tangents."""
     x, y, sigma = data
     sigma = np.maximum(outline.local_scatter(y), 1e-6 * np.median(y) if sigma is None else sigma)
     (_, y, sigma), grid, smooth = tangents.smoother(Points(x, y, sigma))
+    assert sigma is not None
     noise = np.random.default_rng(0).standard_normal((_DRAWS + 1, len(y))) * sigma
     noise[0] = 0
     curves = (y + noise) @ smooth.T

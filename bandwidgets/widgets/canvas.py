@@ -10,6 +10,7 @@ import bqplot as bq
 import numpy as np
 
 from bandwidgets.palette import GREY
+from bandwidgets.series.trend import log_ticks
 from bandwidgets.units import Array
 
 INK = "var(--bw-ink)"
@@ -42,11 +43,18 @@ class Canvas:
         """Points too are a path, of dashes without length: a browser draws that far faster than a node for each."""
         return bq.Lines(x=[], y=[], scales=self.scales, **appearance(style, colour))
 
-    def span_x(self, low: float, high: float, label: str, reverse: bool = False, ticks: int = 8) -> None:
+    def span_x(
+        self, low: float, high: float, label: str, reverse: bool = False, ticks: int = 8, log: bool = False
+    ) -> None:
+        """With ``log``, the marks are given the logarithm of x, and the ticks are labelled with x itself."""
         with self.x.hold_sync():
             self.x.min, self.x.max, self.x.reverse = float(low), float(high), reverse
         self.x_axis.label = label
-        self.x_axis.tick_values = round_ticks(low, high, ticks)
+        values = log_ticks(10**low, 10**high) if log else round_ticks(low, high, ticks)
+        places = np.log10(values).round(4) if log else values
+        with self.x_axis.hold_sync():
+            self.x_axis.tick_values = places
+            self.x_axis.tick_labels = {float(at): f"{value:g}" for at, value in zip(places, values)} if log else None
 
     def span_y(self, low: float, high: float, label: str) -> None:
         with self.y.hold_sync():

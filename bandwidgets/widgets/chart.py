@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bqplot as bq
@@ -23,6 +23,7 @@ class Trace:
     colour: str = c.INK
     style: str = "line"  # or thin, dashed, points, markers, fill
     error: Any = None
+    x_error: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Graph:
     shaded: Sequence[tuple[float, float]] = ()
     y_range: tuple[float, float] | None = None
     reverse: bool = False
+    x_range: tuple[float, float] | None = None
+    log_x: bool = False
     height: float = 1.0  # of its row, against the other rows
 
 
@@ -48,9 +51,10 @@ class Chart(w.VBox):
         super().__init__([self._legend, self.canvas.figure], _dom_classes=["bw-chart"])
 
     def show(self, graph: Graph, x_ticks: int = 9) -> None:
-        traces = graph.traces
+        traces = [replace(trace, x=np.log10(trace.x)) for trace in graph.traces] if graph.log_x else graph.traces
         margin = 0.04 if any(trace.style == "markers" for trace in traces) else 0.0
-        self.canvas.span_x(*c.extent([t.x for t in traces], margin), graph.x_label, graph.reverse, x_ticks)
+        low, high = graph.x_range or c.extent([t.x for t in traces], margin)
+        self.canvas.span_x(low, high, graph.x_label, graph.reverse, x_ticks, graph.log_x)
         ends = [np.add(t.y, side * _bars(t)) for t in traces for side in (-1, 1) if t.style == "markers"]
         y_range = graph.y_range or c.extent([*(t.y for t in traces), *ends], 0.07)
         self.canvas.span_y(*y_range, graph.y_label)
@@ -64,6 +68,8 @@ class Chart(w.VBox):
                     ("thin", trace.colour, x, y),
                     ("thin", trace.colour, *c.strokes(x, y - _bars(trace), y + _bars(trace))),
                 ]
+            if trace.x_error:
+                paths.append(("thin", trace.colour, *c.strokes(y, x - trace.x_error, x + trace.x_error)[::-1]))
             drawn = c.thinned(y)
             paths.append(
                 (style, trace.colour, *(c.strokes(x, y, y) if style in ("points", "markers") else (x[drawn], y[drawn])))
@@ -106,7 +112,6 @@ class Charts(w.Box):
 
     def show(self, rows: Sequence[Sequence[Graph]]) -> None:
         set_class(self, "bw-parked", not rows)
-        self.layout.grid_template_columns = "repeat(12, minmax(0, 1fr))"
         self.layout.grid_template_rows = " ".join(f"minmax(0, {row[0].height}fr)" for row in rows) or None
         self.layout.max_height = "600px" if len(rows) == 1 else None  # or a tall window stretches it out of shape
         shown: list[Chart] = []

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import replace
 from functools import partial
 
 import ipywidgets as w
+import numpy as np
 
-from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Range
+from bandwidgets.export.workspace import Workspace
 from bandwidgets.model import CONTINUA, PROFILES, Line
 from bandwidgets.model.layout import CONTINUUM
+from bandwidgets.model.shaping import shape_of
 from bandwidgets.recipes import RECIPES
 from bandwidgets.recipes.envelope import envelope
 from bandwidgets.recipes.survey import Survey
 from bandwidgets.state import State
 from bandwidgets.widgets.menu import Menu
 from bandwidgets.widgets.parts import Activity, View, button, column, dispose, on_edit, row, show
+from bandwidgets.widgets.ranges import mask_field, window_field
 from bandwidgets.widgets.regions import Regions
 from bandwidgets.widgets.sliders import BandSliders
 
 RECIPE_CHOICES = [(recipe.title, name) for name, recipe in RECIPES.items()]
 COUNT_CHOICES = [("auto", 0), *((str(count), count) for count in range(1, 9))]
 _MISFIT = "Added in quadrature to every error, so that priors have a say. The silicate recipes set it; usually it is 0"
+_OPEN_CARDS = 2
 _SUBTRACTED = "line, bands subtracted"
 
 
@@ -31,16 +32,17 @@ class Controls(View):
     def __init__(self, state: State) -> None:
         super().__init__("bw-side")
         self._state = state
+        self._shown: Workspace | None = None
         self.bands: list[BandSliders] = []
         self.recipe = w.Dropdown(options=RECIPE_CHOICES, description="Recipe", _dom_classes=["bw-grow", "bw-field"])
         self.count = w.Dropdown(options=COUNT_CHOICES, tooltip="How many bands Auto fit uses", layout={"width": "68px"})
         self.continuum = w.Dropdown(
             options=[*CONTINUA, _SUBTRACTED, "polyline"], description="Continuum", _dom_classes=["bw-grow", "bw-field"]
         )
-        self.window = _ranges_field("Window", "all (nm)", "The range to fit in nm, such as 2600-3700")
-        self.mask = _ranges_field("Masks", "none (nm)", "Ranges to leave out in nm, such as 2500-2850, 3350-3600")
+        self.window, self.mask = window_field(), mask_field()
         self.misfit = w.FloatText(description="Misfit", tooltip=_MISFIT, _dom_classes=["bw-field"])
-        self._undo, self._redo = button("Undo", state.undo), button("Redo", state.redo)
+        self._undo = button("Undo", state.undo, "Undo (Ctrl+Z)", "bw-undo")
+        self._redo = button("Redo", state.redo, "Redo (Ctrl+Shift+Z)", "bw-redo")
         self._fit = button("Fit", state.fit, "Fit, starting from the sliders")
         auto = button(
             "Auto fit", self._auto_fit, "Find the bands by the recipe, and fit them", "bw-grow", button_style="primary"
@@ -58,11 +60,11 @@ class Controls(View):
             column([self._cards, *rest], "bw-scroll"),
         ]
         self.watch(state, "work", self._redraw)
-        on_edit(self.recipe, lambda: state.work.recipe, lambda name: state.change(partial(replace, recipe=name)))
+        on_edit(self.recipe, lambda: state.work.recipe, state.use_recipe)
         on_edit(self.continuum, self._continuum_name, self._pick_continuum)
         on_edit(self.misfit, lambda: state.work.misfit, state.set_misfit)
-        on_edit(self.window, lambda: _written(state.work.window), self._type_window)
-        on_edit(self.mask, lambda: _written(*state.work.mask), self._type_mask)
+        on_edit(self.window, lambda: self.window.shown, self._type_window)
+        on_edit(self.mask, lambda: self.mask.shown, self._type_mask)
 
     def _auto_fit(self) -> None:
         self._state.auto_fit((self.count.value or None) if RECIPES[self._state.work.recipe].most_bands else None)
@@ -80,15 +82,13 @@ class Controls(View):
                 self._state.set_continuum(Line(subtract=True) if name == _SUBTRACTED else name)
         self.continuum.value = self._continuum_name()  # in case it was refused
 
-    def _type_window(self, text: str) -> None:
+    def _type_window(self, _: str) -> None:
         with self._state.attempt():
-            if len(ranges := _ranges(text)) > 1:
-                raise InputError("The window is one range; leave out parts of it with masks.")
-            self._state.set_window(ranges[0] if ranges else None)
+            self._state.set_window(self.window.typed_window())
 
-    def _type_mask(self, text: str) -> None:
+    def _type_mask(self, _: str) -> None:
         with self._state.attempt():
-            self._state.set_mask(_ranges(text))
+            self._state.set_mask(self.mask.typed())
 
     def _redraw(self) -> None:
         state, work = self._state, self._state.work
@@ -96,33 +96,30 @@ class Controls(View):
         self._fit.disabled = not work.model.bands
         self.recipe.value, self.continuum.value = work.recipe, self._continuum_name()
         show(self.count, RECIPES[work.recipe].most_bands > 0)
-        self.window.value, self.mask.value = _written(work.window), _written(*work.mask)
+        self.window.show((work.window,), work.unit)
+        self.mask.show(work.mask, work.unit)
         self.misfit.value = work.misfit
         self._add.items = [name for name, profile in PROFILES.items() if work.model.takes(profile)]
-        count, had = len(work.model.bands), len(self.bands)
-        if count != had:
-            spare, self.bands = self.bands[count:], self.bands[:count]
-            self.bands += [
-                BandSliders(state, i, folded=i > 1 and count > had + 1, styled=False) for i in range(had, count)
-            ]
-            self._cards.children = self.bands
-            for card in spare:
-                dispose(card)
+        self._match_cards()
+
+    def _match_cards(self) -> None:
+        """When a new set of bands arrives, the cards of the strongest open."""
+        work, before = self._state.work, self._shown
+        self._shown, count, had = work, len(work.model.bands), len(self.bands)
+        spare, self.bands = self.bands[count:], self.bands[:count]
+        self.bands += [BandSliders(self._state, i, folded=True, styled=False) for i in range(had, count)]
+        by_recipe = work.result is not None and work.result.recipe and not work.stale
+        if before is None or work.spectrum is not before.spectrum or (by_recipe and _values(work) != _values(before)):
+            strongest = np.argsort([-shape_of(band).height for band in work.model.bands])[:_OPEN_CARDS]
+            for i, card in enumerate(self.bands):
+                card.fold(i not in strongest)
+        elif count == had + 1:
+            self.bands[-1].fold(False)
+        self._cards.children = self.bands
+        for card in spare:
+            dispose(card)
 
 
-def _ranges_field(label: str, empty: str, tooltip: str) -> w.Text:
-    return w.Text(
-        description=label, placeholder=empty, tooltip=tooltip, continuous_update=False, _dom_classes=["bw-field"]
-    )
-
-
-def _written(*ranges: Range | None) -> str:
-    return ", ".join(f"{ends[0]:.8g}–{ends[1]:.8g}" for ends in ranges if ends)
-
-
-def _ranges(text: str) -> tuple[Range, ...]:
-    number = r"\d+(?:\.\d*)?"
-    ends = [float(found) for found in re.findall(number, text)]
-    if len(ends) % 2 or re.sub(rf"{number}|nm|to|[-–,;\s]", "", text):
-        raise InputError(f"{text[:40]!r} is not a list of ranges in nm; write them as 2500-2850, 3350-3600.")
-    return tuple(zip(ends[::2], ends[1::2]))
+def _values(work: Workspace) -> list[float]:
+    """Of the fitted model, which neither a new name nor refits change."""
+    return work.result.model.layout.values.tolist() if work.result else []

@@ -10,7 +10,7 @@ import ipywidgets as w
 
 from bandwidgets import examples
 from bandwidgets.errors import InputError
-from bandwidgets.export import load
+from bandwidgets.export.files import load_one
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.source import Source
@@ -19,6 +19,7 @@ from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import QUANTITIES, Spectrum
 from bandwidgets.state import State
 from bandwidgets.units import SYMBOLS
+from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import Menu, SaveMenu
 from bandwidgets.widgets.parts import Message, View, button, column, html, on_value, row, show, toggle
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
@@ -71,7 +72,7 @@ class FileBar(View):
         self._choices = row([self.unit, self.quantity, self.scale], "bw-wrap")
         self._reading = column([self._choices, self._notes], "bw-hidden")
         menu = Menu("Example", {title: partial(self._example, title) for title in EXAMPLES})
-        self.save = SaveMenu(state, lambda: state.work)
+        self.save = SaveMenu(state, lambda: state.work, look=lambda: state.look)
         bar = [
             self.upload,
             menu,
@@ -90,24 +91,44 @@ class FileBar(View):
             if any(source.suffix == ".json" for source in sources):
                 if len(sources) > 1:
                     raise InputError("Open a workspace by itself, not with other files.")
-                self._state.open(load(sources[0]))
+                self._state.open(load_one(sources[0]))
                 return
             self._options = Options()
             self._opener.open(sources)
             self._show_options()
+
+    def pieces(self) -> Pieces:
+        """The work on screen, and that on the other spectra of the same files."""
+        work = self._state.work
+        if work.spectrum not in self._spectra:
+            return {"work": work}
+        others = {str(i): self._left.get(one, one) for i, one in enumerate(self._spectra) if one is not work.spectrum}
+        return {"work": work, **others}
+
+    def restore(self, pieces: dict[str, Source]) -> None:
+        """The inverse of ``pieces``."""
+        works = {name: load_one(source) for name, source in pieces.items()}
+        in_order = [works.get(str(i), works["work"]) for i in range(len(works))]
+        self._offer([work.spectrum for work in in_order])
+        self._left = {work.spectrum: work for work in in_order}
+        self._state.open(works["work"])
+
+    def _offer(self, spectra: list[Spectrum]) -> None:
+        self._spectra = []  # so that the new options pick nothing
+        self._picker.options = list(zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra))))
+        self._spectra, self._left = spectra, {}
 
     def _example(self, title: str) -> None:
         self._state.open(EXAMPLES[title]())
 
     def _opened(self, spectra: list[Spectrum]) -> None:
         index = (self._picker.index or 0) if self._options != Options() and len(spectra) == len(self._spectra) else 0
-        self._spectra, self._left = spectra, {}
-        self._picker.options = list(zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra))))
+        self._offer(spectra)
         self._picker.value = index
         self._pick(index)
 
     def _pick(self, index: int | None) -> None:
-        if index is not None and self._spectra[index] is not self._state.work.spectrum:
+        if index is not None and self._spectra and self._spectra[index] is not self._state.work.spectrum:
             self._state.open(self._left.get(self._spectra[index], self._spectra[index]))
 
     def _chosen(self) -> Options:
@@ -128,8 +149,9 @@ class FileBar(View):
         work, before = self._state.work, self._shown
         self._shown = work
         spectrum = work.spectrum
-        if spectrum is not before.spectrum and before.model.bands:
-            self._previous = self._left[before.spectrum] = before
+        if spectrum is not before.spectrum:
+            self._left[before.spectrum] = before
+            self._previous = before if before.model.bands else self._previous
         show(
             self._reuse,
             bool(self._previous.model.bands) and self._previous.spectrum is not spectrum and not work.model.bands,
@@ -140,7 +162,7 @@ class FileBar(View):
         if from_files:
             self._picker.value = self._spectra.index(spectrum)
         show(self._picker, from_files and len(self._spectra) > 1)
-        show(self._choices, from_files)
+        show(self._choices, from_files and bool(self._opener.sources))
         show(self._change, bool(spectrum.notes or spectrum.cautions))
         self._change.description = "change" if from_files else "notes"
         percent = any("as percent" in note for note in spectrum.notes)

@@ -15,14 +15,15 @@ from bandwidgets.model import Model
 from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.state import State
+from bandwidgets.widgets.composition import CompositionPane
 from bandwidgets.widgets.controls import Controls
 from bandwidgets.widgets.filebar import FileBar
-from bandwidgets.widgets.parts import Tabs, View
+from bandwidgets.widgets.parts import Access, Tabs, View, on_value, set_class
 from bandwidgets.widgets.plot import Plot
 from bandwidgets.widgets.reports import ComparePane, MonteCarloPane, StatisticsPane
 from bandwidgets.widgets.table import Table
 
-_PANES = {"Bands": Table, "Statistics": StatisticsPane, "Monte Carlo": MonteCarloPane, "Compare fits": ComparePane}
+_COMPOSITION = "Composition"
 
 
 class Fitter(View):
@@ -38,14 +39,29 @@ class Fitter(View):
         self.state = state = State(examples.tagish_lake() if spectrum is None else spectrum, model)
         super().__init__("bw-fitter bw-drop-zone")
         self._plot, self._files, self._controls = Plot(state), FileBar(state), Controls(state)
-        self._panes = Tabs({title: partial(pane, state) for title, pane in _PANES.items()}, "bw-foot")
-        self.children = [self._files, w.HBox([self._plot, self._controls], _dom_classes=["bw-body"]), self._panes]
+        panes = {
+            "Bands": partial(Table, state),
+            _COMPOSITION: partial(CompositionPane, state, self._plot.show_tangents),
+            "Statistics": partial(StatisticsPane, state),
+            "Monte Carlo": partial(MonteCarloPane, state),
+            "Compare fits": partial(ComparePane, state),
+        }
+        self._panes = Tabs(panes, "bw-foot")
+        on_value(self._panes.selector, self._switched)
+        body = w.HBox([self._plot, self._controls], _dom_classes=["bw-body"])
+        self.children = [Access(), self._files, body, self._panes]
         self.watch(state, "work", self._mirror)
         self.observe(self._assigned, "model")
 
     @property
     def spectrum(self) -> Spectrum:
         return self.state.work.spectrum
+
+    def _switched(self, title: str) -> None:
+        set_class(self._panes, "bw-tall", title == _COMPOSITION)
+        if pane := self._panes.built.get(_COMPOSITION):
+            pane.active = title == _COMPOSITION
+            pane.redraw()
 
     def _mirror(self) -> None:
         work = self.state.work

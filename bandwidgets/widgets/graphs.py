@@ -71,9 +71,11 @@ def side_by_side(results: Mapping[str, Result], log: bool = False) -> list[list[
     ]
 
 
-def histograms(result: Result, band: int, headings: Sequence[str]) -> list[Graph]:
+def histograms(result: Result, band: int, unit: str = "nm") -> list[Graph]:
     graphs = []
-    for heading, (edges, counts) in zip(headings, cells.histograms(result.solved, band)):
+    for heading, (edges, counts) in zip(
+        cells.headings(result.model.peaks, unit), cells.histograms(result.solved, band, unit)
+    ):
         outline = Trace(np.repeat(edges, 2), np.pad(np.repeat(counts, 2), 1), "", colour(band), "fill")
         graphs.append(Graph([outline], heading, "", y_range=(0, 1.05 * max(counts.max(), 1))))
     return graphs

@@ -1,4 +1,4 @@
-"""The handles that drag a band: one at its minimum, and one at half its depth for the width."""
+"""The handles on the plot: a band's minimum, its width at half depth, and the levels of the continuum."""
 
 from __future__ import annotations
 
@@ -9,24 +9,27 @@ from typing import Any
 import bqplot as bq
 import numpy as np
 
-from bandwidgets.model import Band
+from bandwidgets.model import Continuum, Flat, Line, Model, Param
+from bandwidgets.model.projection import Projection
 from bandwidgets.model.shaping import reshaped, shape_of
 from bandwidgets.palette import COLOURS
+from bandwidgets.rounding import significant
 from bandwidgets.state import State
-from bandwidgets.widgets.canvas import Canvas
-from bandwidgets.widgets.projection import Projection
+from bandwidgets.units import Array
+from bandwidgets.widgets.canvas import INK, Canvas
 
 
 class Handles:
     def __init__(self, state: State, canvas: Canvas, projection: Callable[[], Projection]) -> None:
         self._state, self._projection = state, projection
-        self._held: tuple[bq.Scatter, int, Band] | None = None
+        self._held: tuple[bq.Scatter, int, Projection] | None = None  # with the view as it was when the drag began
         # A drag arrives as changes of x and y, which ipywidgets merges while the kernel is busy, so none queue up.
         common = {"scales": canvas.scales, "colors": list(COLOURS), "stroke": "var(--bw-paper)", "stroke_width": 1.5}
         common |= {"x": [], "y": [], "enable_move": True, "update_on_move": True, "drag_size": 1.6}
         self.minima = bq.Scatter(default_size=130, **common)
         self.widths = bq.Scatter(default_size=70, marker="diamond", restrict_x=True, **common)
-        self.marks = [self.widths, self.minima]
+        self.levels = bq.Scatter(default_size=80, marker="square", **common | {"colors": [INK]})
+        self.marks = [self.levels, self.widths, self.minima]
         for mark in self.marks:
             mark.on_drag_start(self._grab)
             mark.observe(partial(self._move, mark), ["x", "y"])
@@ -35,17 +38,25 @@ class Handles:
     def redraw(self) -> None:
         view = self._projection()
         position, height, _, long = np.array([shape_of(band) for band in view.model.bands]).reshape(-1, 4).T
-        for mark, x, share in (
-            (self.minima, position, 1.0),
-            (self.widths, np.where(np.isfinite(long), long, position), 0.5),
+        for mark, x, absorption in (
+            (self.minima, position, height),
+            (self.widths, np.where(np.isfinite(long), long, position), height / 2),
+            (self.levels, self._anchors(view.model.continuum), 0.0),
         ):
             if not (self._held and self._held[0] is mark):  # the one under the pointer is the browser's to move
                 x = np.maximum(x, 1.0)
                 with mark.hold_sync():
-                    mark.x, mark.y = view.x(x), view.y_of_height(x, share * height)
+                    mark.x, mark.y = view.x(x), view.y_of_height(x, absorption)
+
+    def _anchors(self, continuum: Continuum) -> Array:
+        """The wavelength of each of the continuum's levels."""
+        if isinstance(continuum, Flat):
+            work = self._state.work
+            return np.array([(work.window or work.spectrum.wavelength)[0]])
+        return np.array(getattr(continuum, "anchors", None) or getattr(continuum, "knots", ()), dtype=float)
 
     def _grab(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
-        self._held = (mark, event["index"], self._state.work.model.bands[event["index"]])
+        self._held = (mark, event["index"], self._projection())
 
     def _move(self, mark: bq.Scatter, _: Any) -> None:
         if self._held and self._held[0] is mark:
@@ -59,11 +70,28 @@ class Handles:
 
     def _place(self, x: float, y: float) -> None:
         assert self._held
-        mark, index, before = self._held
-        view, shape = self._projection(), shape_of(before)
+        mark, index, view = self._held
         at = view.wavelength(x)
-        if mark is self.minima:
-            band = reshaped(before, at, view.height(at, y))
-        else:
-            band = reshaped(before, widen=float(np.fmax((at - shape.position) / (shape.long - shape.position), 0.05)))
-        self._state.edit_model(lambda model: model.with_band(index, band), gesture=self._held, lasting=True)
+
+        def edit(model: Model) -> Model:
+            if mark is self.levels:
+                return model.with_continuum(_lifted(view.model.continuum, index, at, view.value(at, y)))
+            before = view.model.bands[index]
+            if mark is self.minima:
+                return model.with_band(index, reshaped(before, at, view.height(at, y)))
+            shape = shape_of(before)
+            widen = float(np.fmax((at - shape.position) / (shape.long - shape.position), 0.05))
+            return model.with_band(index, reshaped(before, widen=widen))
+
+        self._state.edit_model(edit, gesture=self._held, lasting=True)
+
+
+def _lifted(continuum: Continuum, index: int, wavelength: float, level: float) -> Continuum:
+    """One level moved by hand, which frees it of the bounds that a recipe gave it. A line's anchor moves too."""
+    name, before = list(continuum.params.items())[index]
+    changes: dict[str, Any] = {} if before.expr else {name: Param(significant(level), vary=before.vary)}
+    if isinstance(continuum, Line) and continuum.anchors:
+        low, high = continuum.anchors
+        at = significant(wavelength)
+        changes |= {"anchors": (low, max(at, low + 1)) if index else (min(at, high - 1), high), "hold": None}
+    return continuum.replace(**changes)

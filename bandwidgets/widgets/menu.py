@@ -11,7 +11,8 @@ import anywidget
 from traitlets import List, Unicode
 
 from bandwidgets.errors import InputError
-from bandwidgets.export.files import Savable, render
+from bandwidgets.export.files import FIGURES, Savable, render
+from bandwidgets.export.look import Look
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.results import Result
 from bandwidgets.series import Series
@@ -20,15 +21,19 @@ from bandwidgets.worker import Worker
 
 # What each entry saves: the file's extension, and the part.
 SERIES_FILES = {
+    "Workspace, to open again": ("json", "bands"),
     "Band table, CSV": ("csv", "bands"),
     "Band table, Excel": ("xlsx", "bands"),
     "Band table, LaTeX": ("tex", "bands"),
+    "Composition, CSV": ("csv", "composition"),
+    **{f"Figure of the {part}, {kind.upper()}": (kind, part) for part in ("trend", "spectra") for kind in FIGURES},
     "Python script": ("py", "bands"),
 }
 FIT_FILES = {
     "Workspace, to open again": ("json", "bands"),
     "Band table, CSV": ("csv", "bands"),
     "Curves, CSV": ("csv", "curves"),
+    "Composition, CSV": ("csv", "composition"),
     "Table and curves, Excel": ("xlsx", "bands"),
     "Band table, LaTeX": ("tex", "bands"),
     "Figure, SVG": ("svg", "bands"),
@@ -59,10 +64,14 @@ class SaveMenu(Menu):
     """Hands files to the browser. Nothing is written on the server."""
 
     def __init__(
-        self, worker: Worker, subject: Callable[[], Savable | None], files: Mapping[str, tuple[str, str]] = FIT_FILES
+        self,
+        worker: Worker,
+        subject: Callable[[], Savable | None],
+        files: Mapping[str, tuple[str, str]] = FIT_FILES,
+        look: Callable[[], Look] = Look,
     ) -> None:
         super().__init__("Save", {title: partial(self._save, *file) for title, file in files.items()})
-        self._worker, self._subject = worker, subject
+        self._worker, self._subject, self._look = worker, subject, look
 
     def _save(self, kind: str, part: str) -> None:
         with self._worker.attempt():
@@ -75,4 +84,4 @@ class SaveMenu(Menu):
             name = "series" if isinstance(spectrum, Series) else spectrum.label
             stem = re.sub(r"[^\w.-]+", "_", name).strip("_.-")[:80] or "spectrum"
             ending = {"json": "workspace", "py": "fit"}.get(kind, part)
-            self.send({"name": f"{stem}_{ending}.{kind}"}, [render(what, kind, part)])
+            self.send({"name": f"{stem}_{ending}.{kind}"}, [render(what, kind, part, self._look())])

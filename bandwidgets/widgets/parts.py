@@ -8,6 +8,7 @@ from html import escape
 from importlib.resources import files
 from typing import Any, TypeVar
 
+import anywidget
 import ipywidgets as w
 
 from bandwidgets.palette import COLOURS
@@ -23,7 +24,13 @@ def static(name: str) -> str:
 
 def stylesheet() -> w.HTML:
     bands = "".join(f".bw-band-{i}{{--bw-band:{colour}}}" for i, colour in enumerate(COLOURS))
-    return html(f"<style>{static('style.css')}{bands}</style>", "bw-style")
+    return html(f"<style>{static('style.css')}{static('narrow.css')}{bands}</style>", "bw-style")
+
+
+class Access(anywidget.AnyWidget):
+    """Shows nothing. It gives controls their names and values for a screen reader, and binds the keys for undo."""
+
+    _esm = static("access.js")
 
 
 def html(markup: str = "", classes: str = "") -> w.HTML:
@@ -113,17 +120,18 @@ class View(w.VBox):
 
 
 class Message(View):
-    """Why the last action was refused."""
+    """Why the last action was refused, or what it did."""
 
     def __init__(self, worker: Worker) -> None:
         super().__init__()
         self.children = [text := html()]
 
         def redraw() -> None:
-            text.value = f'<div class="bw-message" role="alert">{escape(worker.message)}</div>'
-            show(self, bool(worker.message))
+            kind, role = ("bw-message", "alert") if worker.message else ("bw-message bw-notice", "status")
+            text.value = f'<div class="{kind}" role="{role}">{escape(worker.message or worker.notice)}</div>'
+            show(self, bool(worker.message or worker.notice))
 
-        self.watch(worker, "message", redraw)
+        self.watch(worker, ["message", "notice"], redraw)
 
 
 class Activity(View):

@@ -11,17 +11,17 @@ from bqplot.interacts import BrushIntervalSelector
 
 from bandwidgets import units
 from bandwidgets.fitting.selection import Range
+from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space
 from bandwidgets.palette import GREY, colour
 from bandwidgets.state import State
 from bandwidgets.units import Array
 from bandwidgets.widgets import canvas as c
 from bandwidgets.widgets.handles import Handles
-from bandwidgets.widgets.parts import View, button, dispose, html, on_value, row, stylesheet
-from bandwidgets.widgets.projection import Projection
+from bandwidgets.widgets.parts import View, button, dispose, html, on_edit, on_value, row, stylesheet
 
 _TOOLS = {
-    "Shape": "Drag a dot to move a band, and a diamond to widen it",
+    "Shape": "Drag a dot to move a band, a diamond to widen it, and a square to move the continuum",
     "Zoom": "Drag across the plot to zoom in",
     "Window": "Drag across the range to be fitted",
     "Mask": "Drag across a range to leave it out",
@@ -46,6 +46,9 @@ class Plot(View):
         )
         self._continuum, self._model = top.lines("dashed", c.INK), top.lines("line", c.INK)
         self._zero, self._residual = bottom.lines("dashed", c.INK), bottom.lines("points", GREY)
+        self._clearing = top.lines("line", "var(--bw-paper)")  # under the continuum, where the bands' outlines return
+        self._tangents = top.lines("line", colour(5))
+        self._corners: tuple[Any, Any] = ([], [])
         self._bars.opacities = [0.4]
         self._bands: list[bq.Lines] = []
         self._handles = Handles(state, top, self._projection)
@@ -54,8 +57,8 @@ class Plot(View):
         bottom.figure.marks = [self._zero, self._residual]
 
         self.tool = on_value(w.ToggleButtons(options=list(_TOOLS), tooltips=list(_TOOLS.values())), self._pick_tool)
-        axes = [(units.SYMBOLS[unit], unit) for unit in ("nm", "um", "cm-1")]
-        self.unit = on_value(w.Dropdown(options=axes, description="Axis"), lambda _: self._redraw_all())
+        self.unit = w.Dropdown(options=[(symbol, unit) for unit, symbol in units.SYMBOLS.items()], description="Unit")
+        on_edit(self.unit, lambda: state.work.unit, state.set_unit)
         self.removed = on_value(
             w.Checkbox(description="Divide out continuum", indent=False), lambda _: self._redraw_all()
         )
@@ -70,8 +73,20 @@ class Plot(View):
         self._range = (low, high)
         self._redraw_all()
 
+    def show_tangents(self, wavelengths: Any = (), values: Any = ()) -> None:
+        """Straight lines through these corners, over the data; without any, none."""
+        if len(wavelengths) or len(self._corners[0]):
+            self._corners = (wavelengths, values)
+            self._draw_tangents()
+            self._draw_legend()
+
+    def _draw_tangents(self) -> None:
+        (corners, values), view = self._corners, self._projection()
+        x = np.union1d(np.linspace(corners[0], corners[-1], 100), corners) if len(corners) else np.empty(0)
+        c.draw(self._tangents, view.x(x), view.y(x, np.interp(x, corners, values)) if len(x) else [])
+
     def _projection(self) -> Projection:
-        return Projection(self._state.work.model, self.unit.value, self.removed.value)
+        return Projection(self._state.work.model, self._state.work.unit, self.removed.value)
 
     def _all(self) -> Range:
         x = self._state.work.spectrum.wavelength
@@ -103,7 +118,7 @@ class Plot(View):
 
     def _redraw(self) -> None:
         work, before = self._state.work, self._shown
-        self._shown = work
+        self._shown, self.unit.value = work, work.unit
         if (
             work.spectrum is not before.spectrum
             or self._range == (0, 1)
@@ -113,7 +128,7 @@ class Plot(View):
         elif (
             work.result is not before.result
             or (before.stale and not work.stale)
-            or work.selection != before.selection
+            or (work.selection, work.unit) != (before.selection, before.unit)
             or work.model.space != before.model.space
         ):
             self._redraw_all()
@@ -126,6 +141,7 @@ class Plot(View):
         """Also sets the axes, which stay still while a slider moves."""
         work, view = self._state.work, self._projection()
         x, (low, high) = work.spectrum.wavelength, self._range
+        self._state.view = (self._range, view.removed)
         inside = np.flatnonzero((x >= low) & (x <= high))
         self._drawn = inside[c.thinned(work.spectrum.value[inside])]
         self._fitted = self._drawn[work.selection.covers(x[self._drawn])]
@@ -138,15 +154,12 @@ class Plot(View):
         for canvas, label in ((self._top, ""), (self._bottom, units.axis_label(view.unit))):
             canvas.span_x(start, end, label, reverse=view.unit == "cm-1")
         curves = [view.y(self._grid, curve(self._grid)) for curve in (work.model, work.model.continuum_at)]
-        quantity = (
-            work.spectrum.quantity.capitalize()
-            + (" − continuum" if work.model.peaks else " / continuum") * view.removed
-        )
         bottom, top = c.extent([self._draw_data(), *curves])
-        self._top.span_y(bottom, top, quantity)
+        self._top.span_y(bottom, top, view.label(work.spectrum.quantity))
         left_out = [(low, first), *work.mask, (last, high)] if work.window else work.mask
         c.draw(self._masks, *c.boxes([view.x(np.clip(ends, low, high)) for ends in left_out], bottom, top))
         c.draw(self._zero, view.x(self._range), [0, 0])
+        self._draw_tangents()
         self._draw_model(rescale=True)
 
     def _draw_data(self) -> Array:
@@ -172,7 +185,8 @@ class Plot(View):
         heights = [band(grid) for band in model.bands]
         c.draw(self._model, x, view.y_of_height(grid, sum(heights)))
         base = view.y_of_height(grid, 0.0)
-        c.draw(self._continuum, x, base)
+        for mark in (self._clearing, self._continuum):
+            c.draw(mark, x, base)
         self._match_bands(len(heights))
         for mark, height in zip(self._bands, heights):
             # The outline comes back along the continuum, on a few of its points.
@@ -180,8 +194,13 @@ class Plot(View):
             c.draw(mark, np.append(x, x[back]), np.append(view.y_of_height(grid, height), base[back]))
         self._draw_residual(rescale)
         self._handles.redraw()
+        self._draw_legend()
+
+    def _draw_legend(self) -> None:
+        work = self._state.work
         keys = [c.DATA_KEY, ("model", "line", c.INK), ("continuum", "dashed", c.INK)]
-        keys += [(model.band_label(i), "line", colour(i)) for i in range(len(heights))]
+        keys += [("tangents", "line", colour(5))] if len(self._corners[0]) else []
+        keys += [(work.model.band_label(i), "line", colour(i)) for i in range(len(work.model.bands))]
         self._legend.value = c.legend(keys, work.spectrum.provenance)
 
     def _draw_residual(self, rescale: bool) -> None:
@@ -201,7 +220,7 @@ class Plot(View):
             return
         spare, self._bands = self._bands[count:], self._bands[:count]
         self._bands += [self._top.lines("fill", colour(i)) for i in range(len(self._bands), count)]
-        curves = [self._bars, self._data, self._continuum, self._model]
+        curves = [self._clearing, self._bars, self._data, self._continuum, self._model, self._tangents]
         self._top.figure.marks = [self._masks, *self._bands, *curves, *self._handles.marks]
         for mark in spare:
             dispose(mark)

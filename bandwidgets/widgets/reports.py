@@ -12,6 +12,7 @@ from bandwidgets.results import Result, band_minimum, cells, compare
 from bandwidgets.results.comparison import describe
 from bandwidgets.rounding import plus_minus
 from bandwidgets.state import State
+from bandwidgets.units import SYMBOLS, per_nm
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Charts
 from bandwidgets.widgets.parts import View, button, html, on_value, row
@@ -33,20 +34,19 @@ class StatisticsPane(ResultView):
     def describe(self, result: Result) -> str:
         found = result.statistics
         scalars = table_html(["Statistic", ""], [(label, getattr(found, name)) for name, label in _SCALARS.items()])
-        intervals = table_html(
-            ["Parameter", "Value", "95 % from", "to", "Prior's share"],
-            [
-                (r.Index, plus_minus(r.value, r.err), r.low, r.high, f"{r.prior_share:.0%}")
-                for r in found.intervals.itertuples()
-            ],
-        )
+        unit, rows = self._state.work.unit, []
+        for r, cell in zip(found.intervals.itertuples(), cells.parameters(result.solved, unit)):
+            scale = cell.value / r.value if r.value else 1.0
+            rows.append((r.Index, str(cell), scale * r.low, scale * r.high, f"{r.prior_share:.0%}"))
+        intervals = table_html(["Parameter", f"Value ({SYMBOLS[unit]})", "95 % from", "to", "Prior's share"], rows)
         matrix = found.correlation
         correlation = table_html(
             ["Correlation", *matrix], [(name, *(f"{v:.2f}" for v in matrix[name])) for name in matrix]
         )
         try:
             minimum = band_minimum(result)
-            check = f"A polynomial through the deepest band puts its minimum at {plus_minus(*minimum[:2])} nm."
+            at = plus_minus(*(per_nm(minimum.position, unit) * number for number in minimum[:2]))
+            check = f"A polynomial through the deepest band puts its minimum at {at} {SYMBOLS[unit]}."
         except InputError as fault:
             check = str(fault)
         return f'{scalars}{intervals}{correlation}<div class="bw-remarks">{escape(check)}</div>'
@@ -54,18 +54,20 @@ class StatisticsPane(ResultView):
 
 class ComparePane(ResultView):
     def describe(self, result: Result) -> str:
-        return comparison_html([(describe(fit) + " (on screen)" * (fit is result), fit) for fit in self._state.fits])
+        return comparison_html(
+            [(describe(fit) + " (on screen)" * (fit is result), fit) for fit in self._state.fits], self._state.work.unit
+        )
 
 
-def comparison_html(fits: Sequence[tuple[str, Result]]) -> str:
+def comparison_html(fits: Sequence[tuple[str, Result]], unit: str = "nm") -> str:
     """Named fits of one spectrum, with the measures of each one's whole band."""
     rows = []
     for (name, fit), found in zip(fits, compare(fit for _, fit in fits).itertuples()):
-        whole = [str(cell) for _, last in cells.rows(fit.solved)[-1:] for cell in last[:3]]
+        whole = [str(cell) for _, last in cells.rows(fit.solved, unit)[-1:] for cell in last[:3]]
         judged = f"{found.rms:.3g}", found.adjusted_r2, round(found.delta_aic, 1), f"{found.worst_correlation:.3f}"
         rows.append([name, found.free, *judged, *whole])
     head = ["Fit", "Free", "rms", "Adjusted R²", "ΔAIC", "Worst correlation"]
-    return table_html([*head, *cells.headings(fits[0][1].model.peaks)[:3]], rows)
+    return table_html([*head, *cells.headings(fits[0][1].model.peaks, unit)[:3]], rows)
 
 
 class MonteCarloPane(View):
@@ -73,6 +75,7 @@ class MonteCarloPane(View):
         super().__init__("bw-scroll")
         self._state = state
         self._shown: Result | None = None
+        self._unit = state.work.unit
         count = w.Dropdown(options=[200, 1000, 5000], value=1000, description="Refits")
         seed = w.BoundedIntText(0, min=0, max=2**31 - 1, description="Seed", layout={"width": "110px"})
         paper = w.Checkbox(description="Quote the FWHM of the spread, as Potin et al. do", indent=False)
@@ -92,8 +95,9 @@ class MonteCarloPane(View):
         self.watch(state, "work", self._redraw)
 
     def _redraw(self) -> None:
-        if (result := self._state.work.result) is not self._shown:
-            self._shown = result
+        result, unit = self._state.work.result, self._state.work.unit
+        if (result, unit) != (self._shown, self._unit):
+            self._shown, self._unit = result, unit
             count = len(result.model.bands) if result else 0
             self._band.options = [(result.model.band_label(i), i) for i in range(count)]
             self._band.value = 0 if count else None
@@ -107,4 +111,4 @@ class MonteCarloPane(View):
             return
         refits = result.refits
         self._note.value = f"{refits.failed} failed, {refits.swapped} swapped bands. The table has these errors now."
-        self._charts.show([graphs.histograms(result, self._band.value, cells.headings(result.model.peaks))])
+        self._charts.show([graphs.histograms(result, self._band.value, self._unit)])

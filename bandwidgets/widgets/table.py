@@ -52,9 +52,9 @@ class ResultView(View):
     def _redraw(self) -> None:
         work = self._state.work
         set_class(self._text, "bw-stale", work.stale)
-        if work.result is self._shown:
+        if (work.result, work.unit) == self._shown:
             return
-        self._shown = work.result
+        self._shown = (work.result, work.unit)
         if work.result is None:
             self._text.value = (
                 '<p class="bw-soft">No fit yet. Press <b>Auto fit</b>, or add bands by hand and press <b>Fit</b>.</p>'
@@ -69,4 +69,6 @@ class Table(ResultView):
 
     def describe(self, result: Result) -> str:
         fit, said = result.solved, result.assessment
-        return report.verdict_html(said) + report.table_html(fit) + report.remarks_html(fit, said)
+        return (
+            report.verdict_html(said) + report.table_html(fit, self._state.work.unit) + report.remarks_html(fit, said)
+        )

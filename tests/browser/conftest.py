@@ -27,8 +27,8 @@ def visit(browser):
     """Opens a window. Whatever a test does in it must log no error and send nothing off the machine."""
     visitors = []
 
-    def visit(address, name=None):
-        visitors.append(visitor := Visitor(browser, address))
+    def visit(address, name=None, **screen):
+        visitors.append(visitor := Visitor(browser, address, **screen))
         if name:
             visitor.open(name)
         return visitor

@@ -8,7 +8,11 @@ import subprocess
 import tempfile
 import time
 
+from playwright.sync_api import expect
+
+expect.set_options(timeout=90_000)
 CURVE = ".bqplot path.line[d*='L']"
+TABLE = ".bw-foot > :not(.bw-parked) .bw-table"
 
 
 def find_chromium():
@@ -29,9 +33,9 @@ def free_port():
 
 
 @contextlib.contextmanager
-def serving(command, **options):
+def serving(command, port=None, **options):
     """Runs a command that takes --port, and gives its address once it listens."""
-    port = free_port()
+    port = port or free_port()
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen([*map(str, command), f"--port={port}"], stdout=log, stderr=log, **options)
         try:
@@ -54,9 +58,9 @@ def serving(command, **options):
 class Visitor:
     """One browser window. It records console errors, and any request that would leave the machine."""
 
-    def __init__(self, browser, address, width=1366, height=768):
+    def __init__(self, browser, address, width=1366, height=768, touch=False):
         self.address, self.errors, self.outside = address, [], []
-        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context = browser.new_context(viewport={"width": width, "height": height}, has_touch=touch)
         self.context.on("request", self._record)
         self.page = self.context.new_page()
         self.page.set_default_timeout(90_000)
@@ -116,3 +120,11 @@ class Visitor:
     def close(self):
         self.page.goto("about:blank")  # leaving the page is what ends its kernel
         self.context.close()
+
+
+def auto_fit(visitor, path):
+    visitor.upload("Open file…", path)
+    expect(visitor.page.get_by_text("No fit yet")).to_be_visible()
+    visitor.press("Auto fit")
+    expect(visitor.page.locator(TABLE)).to_be_visible()
+    visitor.settle()

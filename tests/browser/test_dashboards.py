@@ -9,23 +9,12 @@ from playwright.sync_api import expect
 
 import bandwidgets as bw
 from tests import references
-from tests.browser.harness import CURVE
-
-expect.set_options(timeout=90_000)
-TABLE = ".bw-foot > :not(.bw-parked) .bw-table"
+from tests.browser.harness import CURVE, TABLE, auto_fit
 
 
 def first_band(page):
     cells = page.locator(f"{TABLE} tbody tr").first.locator("td").all_inner_texts()
     return [float(cell.split()[0]) for cell in cells]
-
-
-def auto_fit(visitor, path):
-    visitor.upload("Open file…", path)
-    expect(visitor.page.get_by_text("No fit yet")).to_be_visible()
-    visitor.press("Auto fit")
-    expect(visitor.page.locator(TABLE)).to_be_visible()
-    visitor.settle()
 
 
 def test_pallas_is_opened_fitted_reshaped_and_undone(visit, address, data):
@@ -62,7 +51,7 @@ def test_masks_and_the_window_are_drawn_on_the_plot(visit, address):
     expect(visitor.page.locator(".bw-foot")).to_contain_text(re.compile(r"over \d\d points"))
 
 
-def test_saved_work_comes_back_after_a_reload(visit, address, tmp_path):
+def test_a_saved_workspace_opens_in_another_browser(visit, address, tmp_path):
     visitor = visit(address, "fit")
     visitor.choose("Example", "Pyroxene mixture (simulation)")
     expect(visitor.page.get_by_text("No fit yet")).to_be_visible()
@@ -72,10 +61,10 @@ def test_saved_work_comes_back_after_a_reload(visit, address, tmp_path):
     table = visitor.page.locator(TABLE).inner_text()
     assert visitor.download("Figure, PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
     saved = visitor.download("Workspace, to open again", tmp_path)
-    visitor.open("fit")
+    visitor = visit(address, "fit")
     visitor.upload("Open file…", saved)
     expect(visitor.page.locator(TABLE)).to_have_text(table, use_inner_text=True)
-    visitor.press("▸ 3 orthopyroxene 1 µm · MGM")
+    visitor.press("▸ 5 Fe²⁺ in M1 · MGM")
     visitor.settle()
     expect(visitor.page.get_by_text("Out of date")).to_be_hidden()
 

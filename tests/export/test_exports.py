@@ -1,7 +1,11 @@
 import ast
 import csv
+import os
 import re
 import runpy
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -59,6 +63,7 @@ def test_an_example_says_in_its_exports_that_it_is_not_measured(tmp_path):
         lambda: bw.fit(bw.examples.sieved()[2], "band1").monte_carlo(30, seed=4, convention="fwhm"),
         lambda: bw.fit(bw.examples.pyroxene_mixture(), "pyroxene"),
         lambda: bw.fit(bw.examples.olivine(), "features"),
+        lambda: bw.fit(bw.examples.pyroxene_mixture(), "silicates").monte_carlo(20),
         lambda: bw.fit(pallas_like(), one_emg(bw.Line(subtract=True), tau=bw.Param(expr="3 * sigma"))),
         lambda: bw.fit(bw.Spectrum(X, 1 - pallas_like().value, quantity="absorbance"), one_emg()),
     ],
@@ -109,3 +114,63 @@ def test_an_unknown_extension_or_folder_is_refused(tmp_path):
         bw.save(named(""), tmp_path / "a.docx")
     with pytest.raises(bw.InputError, match="cannot be written"):
         bw.save(named(""), tmp_path / "absent" / "a.csv")
+
+
+def corrected_series():
+    series = bw.fit_series(bw.examples.sieved()[:3], "band1", values=[30, 10, 20], quantity="Size (µm)")
+    narrower = bw.fit(series.spectra[1], "band1", window=(800, 1100))
+    return series.monte_carlo(20, seed=3).with_result(1, narrower)
+
+
+def test_the_script_of_a_series_repeats_its_refits_and_corrections(tmp_path):
+    series = corrected_series()
+    pd.testing.assert_frame_equal(rerun(tmp_path / "a.py", series)["series"].bands, series.bands)
+
+
+def test_the_table_of_a_series_has_every_parameter_in_the_order_of_its_quantity(tmp_path):
+    series = corrected_series()
+    t = [series.results[i].saturation.t[0] for i in (1, 2, 0)]
+    for table in (
+        pd.read_csv(bw.save(series, tmp_path / "a.csv")),
+        pd.read_excel(bw.save(series, tmp_path / "a.xlsx")),
+    ):
+        assert table["Size (µm)"].tolist() == [10, 20, 30]
+        assert table["t"].tolist() == pytest.approx(t, abs=0.06)
+        assert table["Notes"].str.contains("corrected by hand").tolist() == [True, False, False]
+    assert "& t &" in bw.save(series, tmp_path / "a.tex").read_text()
+
+
+def test_a_series_comes_back_from_its_workspace(tmp_path):
+    series = corrected_series()
+    again = bw.load(bw.save(series, tmp_path / "a.json"))
+    pd.testing.assert_frame_equal(again.bands, series.bands)
+    assert (again.quantity, again.request, again.corrected) == ("Size (µm)", series.request, {1})
+
+
+def test_tables_follow_the_unit(tmp_path):
+    result = named("Pallas")
+    table = pd.read_csv(bw.save(result, tmp_path / "a.csv", unit="cm-1"))
+    assert table["Position (cm⁻¹)"][0] == pytest.approx(1e7 / 2739.5, abs=3)
+    assert table["mu (cm⁻¹)"][0] == pytest.approx(1e7 / 2691.4, abs=3)
+    curves = pd.read_csv(bw.save(result, tmp_path / "a.csv", "curves", unit="um"))
+    assert curves["Wavelength (µm)"].tolist() == pytest.approx(X / 1000)
+
+
+def test_a_script_and_the_command_print_on_a_windows_console(tmp_path):
+    script = bw.save(bw.fit(bw.examples.hermione(), "3um"), tmp_path / "a.py")
+    spectrum = bw.save(bw.examples.hermione(), tmp_path / "a.csv")
+    for command in ([script], ["-m", "bandwidgets", "fit", spectrum]):
+        out = subprocess.check_output([sys.executable, *command], env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+        assert "structural H?O" in out.decode("cp1252")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
+def test_latex_compiles_whatever_the_names(tmp_path):
+    names = [*NAMES, "α-quartz ν₂ Δσ Ω", "Åsa’s Fe²⁺ ≥ 5 ‰ þ 玄武岩 ά"]
+    series = bw.fit_series([bw.fit(pallas_like(name=name), one_emg()).spectrum for name in names], one_emg(name="τ₁"))
+    bw.save(series, tmp_path / "series.tex", unit="cm-1")
+    bw.save(bw.fit(bw.examples.olivine(), "silicates"), tmp_path / "one.tex")
+    (tmp_path / "a.tex").write_text(r"\documentclass{article}\begin{document}\input{series}\input{one}\end{document}")
+    run = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "a.tex"], cwd=tmp_path)
+    assert run.returncode == 0
+    assert r"$\alpha$-quartz $\nu$$_2$" in (tmp_path / "series.tex").read_text()

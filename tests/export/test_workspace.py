@@ -1,5 +1,6 @@
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,7 @@ def test_the_sample_of_every_version_opens_whole(version):
         lambda: bw.fit(bw.examples.hermione(), "3um", mask=[(3400, 3450)]).monte_carlo(20),
         lambda: bw.fit(bw.examples.sieved()[2], "band1"),
         lambda: bw.fit(bw.examples.olivine(), "olivine"),
+        lambda: bw.fit(bw.examples.olivine(), "silicates"),
         lambda: bw.fit(bw.examples.tagish_lake(), "features"),
         lambda: bw.fit(bw.Spectrum(X, np.ones(len(X))), "3um"),
         lambda: bw.fit_series([pallas_like(0), pallas_like(1)], one_emg(), shared="mu").results[0],
@@ -106,3 +108,13 @@ def test_a_save_that_fails_leaves_the_old_file_and_no_other(tmp_path, monkeypatc
     with pytest.raises(bw.InputError, match="No space left"):
         bw.save(pallas_like(), tmp_path / "a.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier work"]
+
+
+def test_a_workspace_opens_however_many_refits_it_holds(tmp_path):
+    result = bw.fit(bw.examples.tagish_lake(), "features").monte_carlo(10)
+    arrays = {name: np.repeat(getattr(result.refits, name), 10_000, axis=0) for name in ("params", "bands", "whole")}
+    result = replace(result, refits=replace(result.refits, count=100_000, **arrays))
+    path = bw.save(result, tmp_path / "a.json")
+    with path.open("a") as stream:
+        stream.write(" " * 100_000_000)  # as a still larger model would
+    pd.testing.assert_frame_equal(bw.load(path).result.bands, result.bands)

@@ -85,6 +85,8 @@ def published_scatter(table):
         b1, b2, ratio = np.array(
             [measured[name].table.value[["band1_centre", "band2_centre", "area_ratio"]] for name in inside.index]
         ).T
-        misses = {row: (v - inside[f"true {row}"]).abs().dropna() for row, v in formulas(b1 / 1e3, b2 / 1e3, ratio).items()}
+        misses = {
+            row: (v - inside[f"true {row}"]).abs().dropna() for row, v in formulas(b1 / 1e3, b2 / 1e3, ratio).items()
+        }
         found[zone] = {row: quantile(miss, weights(inside.loc[miss.index])) for row, miss in misses.items()}
     return found

@@ -62,12 +62,13 @@ def test_the_papers_disagreement_over_hermione_is_shown():
 def test_a_series_takes_typed_values_and_keeps_going_past_a_bad_spectrum():
     page = bw.pages.series()
     page.use([pallas_like(0), pallas_like(1), bw.Spectrum([400, 500], [1, 1])])
+    page.asked.recipe.value = "3um"
     page.values.value = "1,5\n2,5\n4"
     page.fit_all()
     page.worker.wait()
     assert page.series.values == [1.5, 2.5, 4]
-    assert page._targets.y == pytest.approx([29.6, 29.6], abs=1)
-    assert "no points between" in page._table.value
+    assert page.view.targets.y == pytest.approx([29.6, 29.6], abs=1)
+    assert "no points between" in page.view.table.value
     page.values.value = "1 2"
     assert "Give 3 numbers" in page.worker.message
 

@@ -5,6 +5,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances
 
 import bandwidgets as bw
+from bandwidgets.export import figure
 from bandwidgets.widgets.canvas import MOST_DRAWN
 from tests import references
 from tests.references import NAMES, X, one_emg, pallas_like
@@ -219,3 +220,58 @@ def test_a_file_of_negative_values_opens_so_that_its_quantity_can_be_changed(fit
     fitter.state.auto_fit()
     fitter.state.wait()
     assert fitter.result.bands.depth[0] == pytest.approx(0.148, abs=0.01)
+
+
+def test_a_tie_takes_the_symbols_that_the_sliders_show(fitter):
+    row(fitter, "tau").unfold()
+    row(fitter, "tau").details["tie"].value = "μ1 / 20 + σ"
+    assert fitter.model.params["tau1"].value == 2700 / 20 + 40
+
+
+def test_a_file_in_wavenumbers_is_shown_typed_and_tabulated_in_them(fitter):
+    rows = zip(1e7 / X, pallas_like().value)
+    fitter._files.upload.take({"a.csv": ("cm-1,R\n" + "".join(f"{x},{y}\n" for x, y in rows)).encode()})
+    fitter._controls.window.value = "2800-4000"
+    fitter._controls.mask.value = "3000-3100 cm-1"
+    fitter.state.add_band("EMG")
+    row(fitter, "mu").typed.value = 3700
+    assert fitter.state.work.window == pytest.approx((2500, 1e7 / 2800))
+    assert fitter.state.work.mask[0] == pytest.approx((1e7 / 3100, 1e7 / 3000))
+    assert fitter.model.params["mu1"].value == pytest.approx(1e7 / 3700)
+    row(fitter, "mu").unfold()
+    row(fitter, "mu").details["min"].value = "3600"
+    assert fitter.model.params["mu1"].max == pytest.approx(1e7 / 3600)
+    fitted(fitter)
+    assert "<td>365" in fitter._panes.current._text.value
+
+
+def test_the_saved_figure_has_the_screens_unit_zoom_and_divided_continuum():
+    fitter = bw.Fitter(bw.Spectrum(X, 0.4 * pallas_like().value), "3um")
+    fitter._plot.unit.value, fitter._plot.removed.value = "um", True
+    fitter._plot.zoom(2600, 3000)
+    axes = figure.draw(fitter.result, fitter.state.look).axes[0]
+    assert axes.get_xlim() == pytest.approx((2.6, 3.0))
+    assert axes.lines[0].get_ydata().min() == pytest.approx(1 - 0.296, abs=0.02)
+
+
+def test_the_open_cards_are_those_of_the_strongest_bands():
+    fitter = bw.Fitter(bw.examples.pyroxene_mixture(15), "pyroxene")
+    names = [band.name for band, card in zip(fitter.model.bands, fitter._controls.bands) if not card.folded]
+    assert names == ["orthopyroxene 1 µm", "orthopyroxene 2 µm"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_usgs_file_and_its_wavelengths_open_one_after_the_other(fitter, data, order):
+    first, second = [next(data.glob("usgs/*/*GDS70*")), next(data.glob("usgs/*BECK*"))][::order]
+    fitter._files.upload.take({first.name: first.read_bytes()})
+    assert (fitter.state.message, fitter.state.notice[:4]) == ("", "Kept")
+    fitter._files.upload.take({second.name: second.read_bytes()})
+    assert "GDS70" in fitter.spectrum.name
+
+
+def test_an_upload_that_lost_a_piece_opens_nothing(fitter):
+    upload, content = fitter._files.upload, text_file(pallas_like(1))
+    upload._answer(None, {"files": [["b.txt", len(content)]]}, [])
+    upload._answer(None, {"index": 0}, [memoryview(content[:2000])])
+    upload._answer(None, {"done": True}, [])
+    assert ("lost on the way" in fitter.state.message, fitter.model) == (True, one_emg())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bandwidgets import units
-from bandwidgets.model import Model
+from bandwidgets.model.model import Model
 from bandwidgets.units import Array
 
 
@@ -30,12 +30,22 @@ class Projection:
         """Where the curve of a band of this height lies."""
         return self.y(wavelength, self.model.under_continuum(wavelength, height))
 
+    def label(self, quantity: str) -> str:
+        """Of the upright axis."""
+        if not self.removed:
+            return quantity.capitalize()
+        return f"{quantity.capitalize()} {'−' if self.model.peaks else '/'} continuum"
+
+    def value(self, wavelength: float, y: float) -> float:
+        """The inverse of ``y``."""
+        return float(self.model.space.restored(y, self.model.continuum_at(wavelength))) if self.removed else y
+
     def wavelength(self, x: float) -> float:
         return float(units.to_nm(max(x, 1e-3), self.unit))
 
     def height(self, wavelength: float, y: float) -> float:
         space, continuum = self.model.space, self.model.continuum_at(wavelength)
-        value = space.restored(y, continuum) if self.removed else y
+        value = self.value(wavelength, y)
         return float(
             space.absorption(
                 space.enter(max(value, 1e-4 * float(continuum)) if space.sign < 0 else value), space.enter(continuum)

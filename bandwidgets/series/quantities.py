@@ -1,0 +1,67 @@
+"""Everything that can be plotted or tabulated along a series: measures, parameters and composition."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from bandwidgets.fitting.selection import Range
+from bandwidgets.model.measure import MEASURES
+from bandwidgets.results import Result, cells
+from bandwidgets.results.cells import Cell
+from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates.parameters import LABELS, BandParameters, band_parameters
+from bandwidgets.spectrum import Spectrum
+
+MISSING = Cell(math.nan, math.nan)
+
+
+class Quantity(NamedTuple):
+    """One number of a fit, under its heading."""
+
+    heading: str
+    cell: Cell
+
+
+def of_bands(result: Result, unit: str = "nm") -> list[dict[str, Quantity]]:
+    """For each band, its measures and its parameters. A measure wins over a parameter of the same name."""
+    fit, found = result.solved, []
+    headings = cells.headings(result.model.peaks, unit)
+    for band, (_, measures), parameters in zip(
+        fit.model.bands, cells.rows(fit, unit), cells.parameters_by_band(fit, unit)
+    ):
+        named = {spec.name: Quantity(*pair) for spec, pair in zip(band.specs, parameters.items())}
+        found.append(named | dict(zip(MEASURES, map(Quantity, headings, measures))))
+    return found
+
+
+def of_sample(result: Result, temperature: float | None = None, always: bool = False) -> dict[str, Quantity]:
+    """Both routes to the composition, and the band parameters. Without ``always``, only if minerals are named."""
+    found = {row: _percent(row, amount) for row, amount in result.solved.amounts.items()}
+    if result.spectrum.quantity == "reflectance" and (always or result.minerals):
+        measured = measured_bands(result.spectrum, temperature, result.mask)
+        found |= {row: Quantity(LABELS[row], Cell(*pair)) for row, pair in measured.values.items()}
+        found |= {f"published {row}": _percent(f"{row}, published", one) for row, one in measured.amounts.items()}
+    return found
+
+
+@lru_cache(maxsize=512)
+def measured_bands(spectrum: Spectrum, temperature: float | None, mask: tuple[Range, ...]) -> BandParameters:
+    """``band_parameters``, kept for the next table or plot."""
+    return band_parameters(spectrum, temperature, mask)
+
+
+def _percent(name: str, amount: Amount) -> Quantity:
+    mark = f"{amount.limit} limit" if amount.limit else ""
+    return Quantity(f"{name[0].upper()}{name[1:]} (%)", Cell(amount.value, amount.err, mark))
+
+
+def headings(results: Iterable[Result], unit: str = "nm", temperature: float | None = None) -> dict[str, str]:
+    """The name and heading of all that these fits offer."""
+    found: dict[str, str] = {}
+    for result in results:
+        for quantities in (*of_bands(result, unit), of_sample(result, temperature)):
+            found |= {name: quantity.heading for name, quantity in quantities.items()}
+    return found

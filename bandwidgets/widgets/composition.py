@@ -1,0 +1,123 @@
+"""The Fitter's Composition tab: the fit's minerals beside the published route of band centres and areas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.palette import colour
+from bandwidgets.rounding import plus_minus
+from bandwidgets.series.quantities import measured_bands
+from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates.parameters import LABELS, BandParameters, checked_temperature
+from bandwidgets.silicates.published import ZONES
+from bandwidgets.state import State
+from bandwidgets.widgets.canvas import INK, extent
+from bandwidgets.widgets.chart import Charts, Graph, Trace
+from bandwidgets.widgets.parts import View, button, column, html, on_edit, row, set_class, show
+from bandwidgets.widgets.table import table_html
+
+_TEMPERATURE = "Of the asteroid's surface. Leave it empty for a laboratory spectrum"
+
+
+class CompositionPane(View):
+    """``draw_tangents`` is given the corners of the lines that the areas are measured under."""
+
+    def __init__(self, state: State, draw_tangents: Callable[..., object]) -> None:
+        super().__init__("bw-scroll")
+        self._state, self._draw_tangents = state, draw_tangents
+        self._shown: Any = None
+        self.active = True
+        self.temperature = w.Text(
+            description="Temperature (K)", placeholder="room", tooltip=_TEMPERATURE, continuous_update=False
+        )
+        self.temperature.layout.width = "180px"
+        self._find = button("Find the minerals", self._fit, 'Auto fit with the recipe "silicates"')
+        self.text, self.charts = html(), Charts("bw-diagram")
+        left = column([row([self.temperature, self._find]), self.text], "bw-grow")
+        self.children = [w.HBox([left, self.charts], _dom_classes=["bw-composition"])]
+        on_edit(self.temperature, self._written, self._type_temperature)
+        self.watch(state, "work", self.redraw)
+
+    def _written(self) -> str:
+        kelvin = self._state.work.temperature
+        return "" if kelvin is None else f"{kelvin:g}"
+
+    def _type_temperature(self, text: str) -> None:
+        with self._state.attempt():
+            self._state.set_temperature(typed_temperature(text))
+
+    def _fit(self) -> None:
+        self._state.use_recipe("silicates")
+        self._state.auto_fit()
+
+    def redraw(self) -> None:
+        """Only while the tab is open, since the band parameters take a moment."""
+        work = self._state.work
+        set_class(self.text, "bw-stale", work.stale)
+        key = (work.spectrum, work.result, work.temperature, work.mask, self.active)
+        if key == self._shown:
+            return
+        self._shown, self.temperature.value = key, self._written()
+        if not self.active or work.spectrum.quantity != "reflectance":
+            self.text.value = "<p>A composition needs a spectrum of reflectance.</p>"
+            self.charts.show([])
+            self._draw_tangents()
+            return
+        measured = measured_bands(work.spectrum, work.temperature, work.mask)
+        fitted = work.result.solved.amounts if work.result else {}
+        show(self._find, not fitted)
+        verdict = work.result.verdict if work.result and (fitted or work.result.recipe == "silicates") else ""
+        self.text.value = _described(fitted, verdict, measured)
+        self.charts.show([[diagram(measured)]])
+        self._draw_tangents(*measured.tangents)
+
+
+def typed_temperature(text: str) -> float | None:
+    """In K; None for an empty box."""
+    try:
+        kelvin = float(text.strip(" K").replace(",", ".")) if text.strip() else None
+    except ValueError:
+        raise InputError("The temperature is one number, in kelvin, such as 180.") from None
+    return checked_temperature(kelvin)
+
+
+def _described(fitted: Mapping[str, Amount], verdict: str, measured: BandParameters) -> str:
+    both = {**measured.amounts, **fitted}
+    rows = [
+        [f"{name}, % of {both[name].of}", *(str(route.get(name, "–")) for route in (fitted, measured.amounts))]
+        for name in dict.fromkeys([*fitted, *measured.amounts])
+    ]
+    tables = table_html(["Composition", "From the fit", "From centres and areas"], rows) if rows else ""
+    values = [(LABELS[name], plus_minus(*pair)) for name, pair in measured.values.items()]
+    tables += table_html(["Band parameter", "Value"], values) if values else ""
+    said = [f"The fit: {verdict}" if verdict else "", measured.verdict, *measured.notes]
+    apart = [name for name in fitted if name in measured.amounts and _disagree(fitted[name], measured.amounts[name])]
+    warning = (
+        f'<p class="bw-differs">The two routes disagree on {", ".join(apart)}; trust neither.</p>' if apart else ""
+    )
+    remarks = "".join(f"<p>{escape(text)}</p>" for text in said if text)
+    return f'<div class="bw-results">{tables}<div class="bw-remarks">{warning}{remarks}</div></div>'
+
+
+def _disagree(one: Amount, other: Amount) -> bool:
+    allowed = one.err + 2 * other.err if one.limit else 2 * np.hypot(one.err, other.err)
+    return bool(abs(one.value - other.value) > allowed)
+
+
+def diagram(measured: BandParameters) -> Graph:
+    """The centre of band I against the area ratio, with the zones of Gaffey et al. (1993)."""
+    traces = []
+    for i, (name, corners) in enumerate(ZONES.items()):
+        ratio, centre = np.array([*corners, corners[0]]).T
+        traces.append(Trace(ratio, 1000 * centre, name.split()[0], colour(i), "fill"))
+    if "area_ratio" in measured.values:
+        (ratio, across), (centre, upright) = (measured.values[name] for name in ("area_ratio", "band1_centre"))
+        traces.append(Trace([ratio], [centre], "this spectrum", INK, "markers", [upright], across))
+    y_range = extent([trace.y for trace in traces], 0.08)
+    return Graph(traces, LABELS["area_ratio"], "Band I (nm)", y_range=y_range)

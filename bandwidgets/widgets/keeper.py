@@ -1,0 +1,113 @@
+"""Keeps a page's work in the browser's storage, and lets the browser know that the kernel is alive."""
+
+from __future__ import annotations
+
+import time
+from threading import Event, RLock, Thread
+from typing import Any, Protocol
+
+import anywidget
+from traitlets import Bool, Unicode
+
+from bandwidgets.errors import InputError
+from bandwidgets.export.files import Savable, render
+from bandwidgets.export.look import Look
+from bandwidgets.io.source import Source, from_uploads
+from bandwidgets.widgets.parts import static
+
+Pieces = dict[str, Savable | str]  # the one named "work" is what the user can download
+_BEAT = 2.0  # seconds
+_SETTLE = 0.3  # seconds without a change before a drag is stored
+_GONE = 300.0  # seconds without a word from the browser: the beats then stop, so that the kernel can be culled
+
+
+class Kept(Protocol):
+    """What a page provides."""
+
+    def pieces(self) -> Pieces: ...
+
+    def restore(self, pieces: dict[str, Source]) -> None: ...
+
+    def afresh(self) -> None: ...
+
+
+class Keeper(anywidget.AnyWidget):
+    """Only the pieces that have changed are sent. Nothing is written on the server."""
+
+    _esm = static("keeper.js")
+    page = Unicode().tag(sync=True)
+    any_tab = Bool(help="Whether a new tab starts from the latest work of any other").tag(sync=True)
+
+    def __init__(self, kept: Kept, page: str, any_tab: bool) -> None:
+        super().__init__(page=page, any_tab=any_tab)
+        self._kept, self._lock, self._wake = kept, RLock(), Event()
+        self._sent: Pieces = {}
+        self._due: float | None = None  # when the pending change is to be stored
+        self._heard = 0.0
+        self._listening = False
+        self.on_msg(self._answer)
+
+    def changed(self, now: bool = True) -> None:
+        """Store the work: at once or, in a drag, as soon as it rests."""
+        if not self._listening:
+            return
+        if now:
+            self._store()
+            return
+        idle, self._due = self._due is None, time.monotonic() + _SETTLE
+        if idle:
+            self.send({"changed": True})
+            self._wake.set()
+
+    def _store(self, empty: bool = False, changed: bool = True) -> None:
+        with self._lock:
+            self._due = None
+            pieces = {} if empty else self._kept.pieces()
+            fresh = [name for name, piece in pieces.items() if not _same(piece, self._sent.get(name))]
+            self._sent = pieces
+            message = {"names": list(pieces), "fresh": fresh, "changed": changed}
+            self.send(message, [_as_bytes(pieces[name]) for name in fresh])
+
+    def _answer(self, _: Any, content: dict[str, Any], buffers: list[memoryview]) -> None:
+        first, self._heard = not self._heard, time.monotonic()
+        if first:
+            Thread(target=self._beat, daemon=True).start()
+        if "stored" in content:
+            self._restore({f"{name}.json": bytes(data) for name, data in zip(content["stored"], buffers)})
+        elif "afresh" in content:
+            self._listening = False
+            self._kept.afresh()
+            self._store(empty=True)
+            self._store(changed=False)
+        self._listening = True
+
+    def _restore(self, files: dict[str, bytes]) -> None:
+        self._sent = {}
+        try:
+            if files:
+                self._kept.restore({source.stem: source for source in from_uploads(files)})
+                self.send({"restored": True})
+        except (InputError, LookupError, ValueError, TypeError) as fault:
+            self.send({"failed": str(fault)})
+        else:
+            self._store(changed=False)
+
+    def _beat(self) -> None:
+        """On a thread of its own, so that a long fit does not look like a dead kernel."""
+        beaten = 0.0
+        while self.comm is not None:
+            self._wake.wait(_BEAT if self._due is None else _SETTLE / 3)
+            self._wake.clear()
+            if self._due is not None and time.monotonic() > self._due:
+                self._store()
+            elif time.monotonic() - self._heard < _GONE and time.monotonic() > beaten + _BEAT / 2:
+                self.send({"beat": True})
+                beaten = time.monotonic()
+
+
+def _same(piece: object, before: object) -> bool:
+    return piece == before if isinstance(piece, str) else piece is before
+
+
+def _as_bytes(piece: Savable | str) -> bytes:
+    return piece.encode() if isinstance(piece, str) else render(piece, "json", "bands", Look())

@@ -1,0 +1,196 @@
+"""The controls of one parameter: a slider, a box, a lock, and the details that unfold."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from html import escape
+from typing import Any, NamedTuple
+
+import ipywidgets as w
+
+from bandwidgets import units
+from bandwidgets.errors import InputError
+from bandwidgets.model import Param
+from bandwidgets.model.param import Spec
+from bandwidgets.rounding import significant
+from bandwidgets.widgets.parts import (
+    button,
+    column,
+    html,
+    on_edit,
+    on_value,
+    row,
+    toggle,
+)
+
+_NOTCHES = 500
+_DETAILS = {
+    "min": "Lower bound",
+    "max": "Upper bound",
+    "tie": "Arithmetic on other parameters, such as μ1 + 120",
+    "prior": "Mean and standard deviation, such as 910 20, or 2*mu1 ± 40",
+}
+
+
+class Scale(NamedTuple):
+    """How a parameter in nm is shown in another unit. In cm⁻¹, a width is converted at its band's centre."""
+
+    unit: str = "nm"
+    centre: float | None = None  # nm; None for the centre itself
+
+    def shown(self, value: float) -> float:
+        if self.centre is None:
+            return float(units.from_nm(value, self.unit))
+        return value * units.per_nm(self.centre, self.unit)
+
+    def typed(self, value: float) -> float:
+        if self.centre is None:
+            return significant(float(units.to_nm(value, self.unit)), 10)
+        return significant(value / units.per_nm(self.centre, self.unit), 10)
+
+    def bounds(self, convert: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+        """The lower wavelength is the higher wavenumber."""
+        if self.unit == "cm-1" and self.centre is None:
+            return convert(high) if high < math.inf else -math.inf, convert(low) if low > 0 else math.inf
+        return convert(low), convert(high)
+
+
+class ParamRow(w.VBox):
+    """Slider, typed value and lock; bounds, tie and prior unfold."""
+
+    children: Any
+
+    def __init__(
+        self, spec: Spec, edit: Callable[[Callable[[Param], Param]], None], span: Callable[[], tuple[float, float]]
+    ) -> None:
+        self._spec, self._edit, self._span = spec, edit, span
+        self._param: Any = None
+        self._name, self._scale = "", Scale()
+        self._about = html(classes="bw-unit bw-soft")
+        # The slider only counts notches, and its range never changes. Given floats or a new range, a slider in the
+        # browser adjusts its own value and sends that back, as if the user had moved it.
+        self.origin, self.step = 0.0, 1.0
+        self.slider = w.IntSlider(max=_NOTCHES, description=spec.symbol, tooltip=spec.help, readout=False)
+        self.slider.add_class("bw-grow")
+        self.typed = w.FloatText(tooltip=f"{spec.symbol}: {spec.help}", _dom_classes=["bw-value"])
+        self.lock = w.ToggleButton(
+            description="lock", tooltip=f"Keep {spec.symbol} fixed in a fit", _dom_classes=["bw-small"]
+        )
+        self.details: dict[str, w.Text] = {}
+        more = button("⋯", self.unfold, f"Bounds, tie and prior of {spec.symbol}", "bw-small bw-plain bw-icon")
+        super().__init__([row([self.slider, self.typed, self._about, self.lock, more], "bw-param")])
+        on_edit(self.slider, self._notch, self._slid)
+        on_edit(self.typed, self._shown_value, self._typed)
+        on_edit(self.lock, lambda: not self._param.vary, lambda locked: edit(lambda p: replace(p, vary=not locked)))
+
+    def _shown_value(self) -> float:
+        return significant(self._scale.shown(self._param.value), 5)
+
+    def _describe(self) -> None:
+        """The unit, with what access.js tells a screen reader."""
+        spec, band = self._spec, self._name.removeprefix(self._spec.name)
+        name = f"{spec.symbol} of band {band}" if band else f"continuum {spec.symbol}"
+        low, high = sorted(self._scale.shown(self.origin + self.step * notch) for notch in (0, _NOTCHES))
+        symbol = units.SYMBOLS[self._scale.unit] if spec.unit == "nm" else escape(spec.unit)
+        self._about.value = (
+            f'<span data-name="{escape(name)}" data-min="{low:.4g}" data-max="{high:.4g}">{symbol}</span>'
+        )
+
+    def show(self, param: Param, name: str, scale: Scale, force: bool = False) -> None:
+        if (param, name, scale) == (self._param, self._name, self._scale) and not force:
+            return
+        before, self._param, self._name, self._scale = self._param, param, name, scale
+        if before is None or (before.min, before.max) != (param.min, param.max) or not self._reaches():
+            self._set_range()
+        self.slider.value = self._notch()
+        self.typed.value = self._shown_value()
+        self._describe()
+        self.lock.value = not param.vary
+        self.slider.disabled = self.typed.disabled = self.lock.disabled = bool(param.expr)
+        for field, text in zip(self.details.values(), _detail_texts(param, scale)):
+            field.value = text
+        if self.details:
+            in_nm = " Ties and priors are in nm." if scale.unit != "nm" else ""
+            self._note.value = f"In ties this is <b>{name}</b>. {escape(self._spec.help)}.{in_nm}"
+
+    def unfold(self) -> None:
+        if self.details:
+            toggle(self.children[1])
+            return
+        self._note = html(classes="bw-soft")
+        fields = {
+            key: w.Text(description=key, tooltip=tip, placeholder="none", continuous_update=False)
+            for key, tip in _DETAILS.items()
+        }
+        for place, (field, text) in enumerate(zip(fields.values(), _detail_texts(self._param, self._scale))):
+            field.value = text
+            on_value(field, partial(self._detailed, place))
+        self.details = fields
+        self.children = [*self.children, column([w.Box(list(fields.values()), _dom_classes=["bw-pairs"]), self._note])]
+        self.show(self._param, self._name, self._scale, force=True)
+
+    def _set_range(self) -> None:
+        """Round steps over what this parameter is likely to need, within its bounds."""
+        spec, param, value = self._spec, self._param, self._param.value
+        first, last = self._span()
+        low, high = spec.slider or {
+            "centre": (first, last),
+            "width": (0, max(3 * value, (last - first) / 10)),
+            "strength": (0, 2.5 * value if value > 1e-6 else spec.typical),
+            "level": (value - 0.5 * (abs(value) or 1), value + 0.5 * (abs(value) or 1)),
+        }.get(spec.role, (value - 1, value + 1))
+        low, high = min(max(low, param.min, spec.low), value), max(min(high, param.max, spec.high), value)
+        least = max(high - low, 1e-6 * abs(value), 1e-9) / _NOTCHES
+        power = 10.0 ** math.floor(math.log10(least))
+        self.step = power * math.ceil(2 * least / power - 1e-9) / 2
+        self.origin = self.step * math.floor(low / self.step)
+
+    def _place(self) -> float:
+        return (self._param.value - self.origin) / self.step
+
+    def _notch(self) -> int:
+        return min(max(round(self._place()), 0), _NOTCHES)
+
+    def _reaches(self) -> bool:
+        """Whether the slider's range can stay: it was dragged there, or the value lies well inside."""
+        return abs(self.slider.value - self._place()) < 1 or 0.03 < self._place() / _NOTCHES < 0.97
+
+    def _slid(self, notch: int) -> None:
+        least = self.step if self._spec.role == "width" and self._spec.low > 0 else self._spec.low
+        value = min(max(significant(self.origin + notch * self.step, 9), least), self._spec.high)
+        self._edit(lambda param: param.moved(value))
+
+    def _typed(self, value: float) -> None:
+        self._edit(lambda param: replace(param, value=self._scale.typed(value)))
+        self.show(self._param, self._name, self._scale, force=True)  # puts back a value that was refused
+
+    def _detailed(self, place: int, text: str) -> None:
+        texts = _detail_texts(self._param, self._scale)
+        if text.strip() != texts[place]:
+            texts[place] = text.strip()
+            self._edit(lambda param: _with_details(param, texts, self._scale))
+
+
+def _detail_texts(param: Param, scale: Scale) -> list[str]:
+    ends = scale.bounds(scale.shown, param.min, param.max)
+    bounds = [f"{bound:.9g}" if math.isfinite(bound) else "" for bound in ends]
+    prior = ""
+    if param.prior:
+        prior = f"{param.link} ± {param.prior[1]:.9g}" if param.link else "{:.9g} {:.9g}".format(*param.prior)
+    return [*bounds, param.expr or "", prior]
+
+
+def _with_details(param: Param, texts: list[str], scale: Scale) -> Param:
+    low, high, tie, prior = texts
+    try:
+        bounds = scale.bounds(scale.typed, float(low or "-inf"), float(high or "inf"))
+        pair: Any = re.split(r"\s*[±,]\s*|\s+(?=[^\s±,]+$)", prior) if prior else None
+    except ValueError:
+        raise InputError("A bound is one number, and a prior is two: its mean and its standard deviation.") from None
+    if texts[:2] == _detail_texts(param, scale)[:2]:  # rounding must not move a bound past the value that rests on it
+        bounds = param.min, param.max
+    return Param(param.value, *bounds, param.vary, tie or None, pair)

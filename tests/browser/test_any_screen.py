@@ -1,0 +1,62 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import CURVE
+
+SHOWN = "one => one.checkVisibility({visibilityProperty: true})"
+
+
+@pytest.mark.parametrize("width", [390, 820])
+@pytest.mark.parametrize("name", ["fit", "series", "tagish_lake"])
+def test_a_narrow_screen_has_readable_plots_and_no_sideways_scroll(visit, address, name, width):
+    visitor = visit(address, name, width=width, height=800)
+    visitor.settle()
+    sizes = visitor.page.eval_on_selector_all(
+        ".bw-figure", f"all => all.filter({SHOWN}).map(one => [one.clientWidth, one.clientHeight])"
+    )
+    assert min(across for across, _ in sizes) > 0.9 * width
+    assert min(upright for _, upright in sizes) >= 100
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_a_finger_drags_a_band(visit, address):
+    visitor = visit(address, "fit", width=390, height=800, touch=True)
+    page = visitor.page
+    visitor.settle()
+    box, mu = page.locator(".bw-plot .dot").last.bounding_box(), page.get_by_role("spinbutton", name="μ of band 1")
+    before, x, y = float(mu.input_value()), box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    device = visitor.context.new_cdp_session(page)
+    for kind, dx in [("touchStart", 0), *(("touchMove", step) for step in range(5, 45, 5)), ("touchEnd", None)]:
+        points = [] if dx is None else [{"x": x + dx, "y": y}]
+        device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        page.wait_for_timeout(40)
+    visitor.settle()
+    assert float(mu.input_value()) > before + 80
+
+
+def test_a_slider_says_its_name_and_real_value_and_the_keys_undo_it(visit, address):
+    visitor = visit(address, "fit")
+    page = visitor.page
+    slider, box = (page.get_by_role(role, name="μ of band 1") for role in ("slider", "spinbutton"))
+    before = box.input_value()
+    expect(slider).to_have_attribute("aria-valuetext", f"{before} nm")
+    assert float(slider.get_attribute("aria-valuenow")) == pytest.approx(2691.4, abs=5)
+    slider.press("ArrowRight")
+    expect(box).not_to_have_value(before)
+    page.keyboard.press("Control+z")
+    expect(box).to_have_value(before)
+    page.keyboard.press("Control+Shift+Z")
+    expect(box).not_to_have_value(before)
+    visitor.settle()
+
+
+def test_a_square_drags_the_continuum(visit, address):
+    visitor = visit(address, "fit")
+    visitor.choose("Example", "Tagish Lake (reconstruction)")
+    expect(visitor.page.get_by_text("No fit yet")).to_be_visible()
+    visitor.page.get_by_role("button", name="Continuum · Line").click()
+    visitor.page.wait_for_selector(CURVE, state="attached")
+    visitor.settle()
+    visitor.drag(visitor.page.locator(".bw-plot .dot").nth(1), -30, 100)
+    visitor.settle()
+    assert float(visitor.page.get_by_role("spinbutton", name="continuum right").input_value()) < 0.9

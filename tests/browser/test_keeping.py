@@ -1,0 +1,106 @@
+"""Work is never lost: not by a reload, a restart, a dead server or a long wait."""
+
+import re
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import bandwidgets as bw
+from tests import references
+from tests.browser.harness import TABLE, auto_fit, free_port, serving
+
+SERVER = [sys.executable, "-m", "bandwidgets", "--no-browser"]
+
+
+def test_a_fit_comes_back_after_a_reload_until_one_starts_afresh(visit, address, data):
+    visitor = visit(address, "fit")
+    page = visitor.page
+    auto_fit(visitor, data / "akari" / "0121_Hermione.txt")
+    table = page.locator(TABLE).inner_text()
+    page.reload()
+    expect(page.locator(TABLE)).to_have_text(table, use_inner_text=True)
+    visitor.press("Start afresh")
+    expect(page.locator(".bw-bar")).to_contain_text("Pallas")
+    visitor.open("fit")
+    visitor.settle()
+    expect(page.locator(".bw-bar")).to_contain_text("Pallas")
+    expect(page.get_by_text("Your last work is back")).to_have_count(0)
+
+
+def test_a_stopped_server_is_noticed_and_the_work_saved_and_brought_back(visit, data, tmp_path):
+    port = free_port()
+    with serving(SERVER, port, cwd=tmp_path) as address:
+        visitor = visit(address, "fit")
+        auto_fit(visitor, data / "akari" / "0121_Hermione.txt")
+        table, stopped = visitor.page.locator(TABLE).inner_text(), time.monotonic()
+    notice = visitor.page.get_by_role("alert").filter(has_text="The server has stopped answering")
+    expect(notice).to_be_visible(timeout=max(10_000 - 1000 * (time.monotonic() - stopped), 8000))
+    with visitor.page.expect_download() as download:
+        visitor.press("Download the workspace")
+    download.value.save_as(tmp_path / "work.json")
+    assert bw.load(tmp_path / "work.json").result.bands.position[0] == pytest.approx(2769, abs=12)
+    with serving(SERVER, port, cwd=tmp_path):
+        visitor.open("fit")
+        expect(visitor.page.locator(TABLE)).to_have_text(table, use_inner_text=True)
+        visitor.page.goto("about:blank")
+    visitor.errors.clear()  # the browser logs each try to reach the stopped server
+
+
+def test_work_too_large_to_keep_is_asked_about_and_survives_the_question(visit, address, tmp_path):
+    x = np.linspace(2500, 3600, 300_000)
+    np.savetxt(tmp_path / "long.txt", np.c_[x, 1 - references.emg(x, *references.PALLAS)])
+    visitor = visit(address, "fit")
+    visitor.upload("Open file…", tmp_path / "long.txt")
+    expect(visitor.page.get_by_text("300,000 points")).to_be_visible()
+    visitor.page.wait_for_timeout(3000)
+    with visitor.page.expect_event("dialog") as asked:
+        visitor.page.evaluate("setTimeout(() => location.reload())")
+    asked.value.dismiss()
+    visitor.choose("Example", "Olivine (simulation)")
+    expect(visitor.page.locator(".bw-bar")).to_contain_text("401 points")
+    visitor.settle()
+
+
+def test_the_socket_outlives_the_servers_pings(visit, address):
+    visitor, closed = visit(address), []
+    visitor.page.on("websocket", lambda socket: socket.on("close", closed.append))
+    visitor.open("fit").wait_for_timeout(36_000)
+    assert not closed
+    expect(visitor.page.get_by_role("alert")).to_have_count(0)
+
+
+def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(visit, address, data, tmp_path):
+    visitor = visit(address, "series")
+    page = visitor.page
+    visitor.upload("Open files…", *data.glob("usgs/*/*PYX02*"), *data.glob("usgs/*BECK*"))
+    expect(page.get_by_label("What varies")).to_have_value("Grain size (µm)")
+    page.get_by_label("Recipe").select_option("Pyroxene band I (EGO)")
+    visitor.press("Fit all")
+    expect(page.locator(".bw-verdict")).to_contain_text("of the 8")
+    page.get_by_label("Plot").select_option("t")
+    page.get_by_label("Log axis").check()
+    visitor.settle()
+    before = visitor.download("Figure of the trend, SVG", tmp_path).read_text()
+    page.locator(".bw-chart .dot").last.click(force=True)
+    expect(page.locator(".bw-fitter")).to_contain_text("250um")
+    box = page.get_by_role("spinbutton", name="t of band 1")
+    box.fill("9")
+    box.press("Enter")
+    visitor.press("lock t of band 1")
+    visitor.press("Fit")
+    expect(page.get_by_text("Out of date: the model")).to_be_hidden()
+    page.get_by_role("button", name="← Back").click()
+    expect(page.get_by_text("corrected by hand")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("corrected by hand")).to_be_visible()
+    table = pd.read_csv(visitor.download("Band table, CSV", tmp_path))
+    assert table["Grain size (µm)"].tolist() == [7, 12, 23, 34, 60, 120, 180, 250]
+    assert table["t"].iloc[-1] == 9
+    after = visitor.download("Figure of the trend, SVG", tmp_path).read_text()
+    labels = [re.findall(r"<!-- (.*?) -->", figure) for figure in (before, after)]  # the text, and with it the ticks
+    assert ["8" in texts for texts in labels] == [False, True]
+    assert {"t", "Grain size (µm)"} <= set(labels[1])
