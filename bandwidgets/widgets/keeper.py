@@ -59,10 +59,10 @@ class Keeper(anywidget.AnyWidget):
             self.send({"changed": True})
             self._wake.set()
 
-    def _store(self, empty: bool = False, changed: bool = True) -> None:
+    def _store(self, changed: bool = True) -> None:
         with self._lock:
             self._due = None
-            pieces = {} if empty else self._kept.pieces()
+            pieces = self._kept.pieces()
             fresh = [name for name, piece in pieces.items() if not _same(piece, self._sent.get(name))]
             self._sent = pieces
             message = {"names": list(pieces), "fresh": fresh, "changed": changed}
@@ -77,7 +77,7 @@ class Keeper(anywidget.AnyWidget):
         elif "afresh" in content:
             self._listening = False
             self._kept.afresh()
-            self._store(empty=True)
+            self._sent = {}  # the browser has emptied its own
             self._store(changed=False)
         self._listening = True
 

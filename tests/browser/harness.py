@@ -80,7 +80,7 @@ class Visitor:
         self.page.get_by_role("button", name=text, exact=True).click()
 
     def choose(self, menu, item):
-        self.press(f"{menu} ▾")
+        self.page.get_by_role("button", name=f"{menu} ▾", exact=True).first.click()
         self.page.get_by_role("menuitem", name=item, exact=True).click()
 
     def upload(self, label, *paths):

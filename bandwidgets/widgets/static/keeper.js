@@ -61,6 +61,8 @@ function render({ model, el }) {
 
   function afresh() {
     restored.remove();
+    pieces = {};
+    store().catch(() => {});
     model.send({ afresh: true });
   }
 
@@ -102,7 +104,7 @@ function render({ model, el }) {
     event.preventDefault();
     event.stopImmediatePropagation();
   };
-  window.addEventListener("beforeunload", ask, { capture: true, signal: listening.signal });
+  window.bandwidgetsLeaving = ask; // the template calls this, from a listener that comes before Voilà's
   window.addEventListener("pagehide", () => asked && window.dispatchEvent(new Event("beforeunload")), { signal: listening.signal });
 
   recall()
