@@ -88,6 +88,8 @@ def _fit_parser() -> Parser:
     add("--column", help="the name or number of the one column to fit")
     add("--quantity", help="reflectance, transmission, absorbance or emissivity")
     add("--percent", action=argparse.BooleanOptionalAction, help="whether the values are percentages")
+    add("--roles", metavar="LIST", help="the role of each column, such as axis,skip,value,error,flag")
+    add("--join", action="store_true", help="remove the steps that are found at detector joins")
     add("--series", action="store_true", help="keep the same bands in every spectrum")
     add(
         "--share",
@@ -181,7 +183,11 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
         saved = load_one(options.model)
         request |= {"model": saved.model, "window": options.window or saved.window, "misfit": saved.misfit}
         request["mask"] = [*saved.mask, *options.mask]
-    found = list(scan(options.files, Options(options.unit, options.column, options.quantity, options.percent)))
+    found = list(
+        scan(options.files, Options(options.unit, options.column, options.quantity, options.percent, options.roles))
+    )
+    if options.join:
+        found = [item.joined() if isinstance(item, Spectrum) else item for item in found]
     if out:
         if any(isinstance(item, Spectrum) and (item.source or {}).get("path") == str(out.resolve()) for item in found):
             raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def as_text(result: Result, options: argparse.Namespace) -> str:
-    lines = [repr(result), *(f"- {note}" for note in result.spectrum.notes)]
+    lines = [repr(result), *(f"- {note}" for note in result.spectrum.notes if note not in result.notes)]
     if measured := _band_parameters(result, options):
         lines.append(repr(measured))
     if options.statistics:
@@ -56,7 +56,7 @@ def as_entry(name: str, result: Result | None, reason: str, options: argparse.Na
         return {"verdict": "No fit.", "name": name, "rms": None, "warnings": [reason], "bands": [], "error": reason}
     entry: dict[str, Any] = {"verdict": result.verdict, "name": name, "recipe": result.recipe, "rms": result.rms}
     entry |= {"warnings": result.warnings, "bands": result.bands.to_dict("records")}
-    entry["notes"] = [*result.spectrum.notes, *result.notes]
+    entry["notes"] = list(dict.fromkeys([*result.spectrum.notes, *result.notes]))
     if result.recipe == "silicates" or result.minerals:
         entry |= {"minerals": result.minerals, "composition": result.composition.to_dict("index")}
     if measured := _band_parameters(result, options):

@@ -10,11 +10,20 @@ class InputError(ValueError):
     def __init__(self, message: str) -> None:
         super().__init__(" ".join(message.split()))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that every kind crosses to another process, whatever its own ``__init__`` takes."""
+        return _rebuilt, (type(self), self.args), vars(self)
+
+
+def _rebuilt(kind: type[InputError], args: tuple[Any, ...]) -> InputError:
+    return kind.__new__(kind, *args)
+
 
 class UnitUnclear(InputError):
-    """A file's axis reads equally well in several units, which ``choices`` lists."""
+    """A file's axis reads equally well in several units, which ``choices`` lists. ``problem`` leaves out the remedy."""
 
     choices: tuple[str, ...] = ()
+    problem = ""
 
 
 class Cancelled(Exception):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from bandwidgets import joins
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.rounding import counted
 from bandwidgets.units import SYMBOLS, Array
@@ -14,8 +16,14 @@ from bandwidgets.units import SYMBOLS, Array
 QUANTITIES = ("reflectance", "transmission", "absorbance", "emissivity")
 PROVENANCES = ("", "reconstruction", "simulation")
 MAX_POINTS = 1_000_000
-# How those cautions open that only report a repair. Any other caution calls for action.
-REPAIRS = ("Left out ", "Averaged ", "Gave the median error", "No error is a positive number")
+
+
+class Columns(NamedTuple):
+    """The top of the table that a spectrum was read from, with the role that each column was given."""
+
+    header: tuple[str, ...]
+    rows: Array
+    roles: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +45,10 @@ class Spectrum:
     provenance: str = ""
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    minor: tuple[str, ...] = ()  # the cautions that a fit only notes; any other becomes a warning
+    guesses: tuple[str, ...] = ()  # the notes that rest on no label, and so are shown beside every result
+    from_percent: bool = False
+    columns: Columns | None = None
     source: dict[str, Any] | None = None  # the arguments of the `read` call that gives this spectrum again
 
     def __post_init__(self) -> None:
@@ -44,16 +56,58 @@ class Spectrum:
         require_choice("The quantity", quantity, QUANTITIES)
         require_choice("The provenance", self.provenance, PROVENANCES)
         require_choice("The unit", self.read_as, SYMBOLS)
-        cautions = list(self.cautions)
+        repairs: list[str] = []
         try:
-            x, y, error = _cleaned(*_arrays(self.wavelength, self.value, self.error), cautions)
+            x, y, error = _cleaned(*_arrays(self.wavelength, self.value, self.error), repairs)
         except InputError as fault:
             raise InputError(f"{self.label}: {fault}") from None
         for array in (x, y, error):
             if array is not None:
                 array.flags.writeable = False
-        vars(self).update(
-            wavelength=x, value=y, error=error, name=str(self.name), quantity=quantity, cautions=tuple(cautions)
+        vars(self).update(wavelength=x, value=y, error=error, name=str(self.name), quantity=quantity)
+        vars(self).update(cautions=(*self.cautions, *repairs), minor=(*self.minor, *repairs))
+
+    @cached_property
+    def steps(self) -> list[joins.Step]:
+        """The steps that look like detector joins. Each has the wavelength ``after`` (nm) which it comes."""
+        return [] if self.quantity == "emissivity" else joins.find(self.wavelength, self.value)
+
+    def joined(self, *wavelengths: float) -> Spectrum:
+        """The spectrum without its steps at detector joins.
+
+        The stretch that holds 1400 nm stays as it is, and the others are scaled to meet it. Absorbance is shifted.
+
+        Parameters
+        ----------
+        *wavelengths : float
+            The joins, in nm: the last wavelength of each detector. Without any, the ``steps`` that were found.
+
+        Returns
+        -------
+        Spectrum
+
+        Examples
+        --------
+        >>> x = np.arange(900.0, 1100)
+        >>> bw.Spectrum(x, np.where(x > 1000, 0.52, 0.5)).joined(1000).value[0].round(2)
+        np.float64(0.52)
+        """
+        if not all(isinstance(join, int | float | np.number) for join in wavelengths):
+            raise InputError("Give each join as a number in nm, as in joined(1000, 1800).")
+        places = [float(join) for join in wavelengths] or [step.after for step in self.steps]
+        try:
+            value, scale, removed = joins.levelled(self.wavelength, self.value, places, self.quantity == "absorbance")
+        except InputError as fault:
+            raise InputError(f"{self.label}: {fault}") from None
+        mended = {str(step) for step in self.steps if any(step.after == one.after for one in removed)}
+        done = tuple(f"Removed a step of {abs(step.size):.1%} after {step.after:g} nm." for step in removed)
+        return replace(
+            self,
+            value=value,
+            error=None if self.error is None else self.error * scale,
+            cautions=(*(text for text in self.cautions if text not in mended), *done),
+            minor=(*self.minor, *done),
+            source=self.source and self.source | {"joined": [*self.source.get("joined", []), *places]},
         )
 
     def __len__(self) -> int:
@@ -106,20 +160,20 @@ def _numbers(values: Any) -> Array:
     return np.array(values, dtype=float)
 
 
-def _cleaned(x: Array, y: Array, error: Array | None, cautions: list[str]) -> tuple[Array, Array, Array | None]:
+def _cleaned(x: Array, y: Array, error: Array | None, repairs: list[str]) -> tuple[Array, Array, Array | None]:
     good = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & (x > 0))
     if not len(good):
         raise InputError("no point has a positive wavelength and a finite value; check the columns.")
     if len(good) < len(x):
-        cautions.append(f"Left out {counted(len(x) - len(good), 'point')} with no finite value or wavelength.")
+        repairs.append(f"Left out {counted(len(x) - len(good), 'point')} with no finite value or wavelength.")
     good = good[np.argsort(x[good], kind="stable")]
     x, y = x[good], y[good]
     if error is not None:
-        error = _usable_errors(error[good], cautions)
+        error = _usable_errors(error[good], repairs)
     first = np.flatnonzero(np.diff(x, prepend=0.0) > 0)
     if len(first) == len(x):
         return x, y, error
-    cautions.append(f"Averaged {counted(len(x) - len(first), 'point')} into others at the same wavelength.")
+    repairs.append(f"Averaged {counted(len(x) - len(first), 'point')} into others at the same wavelength.")
     weight = np.ones(len(x)) if error is None else (error.min() / error) ** 2 + 1e-300
     total = np.add.reduceat(weight, first)
     mean = np.add.reduceat(weight * y, first) / total
@@ -130,12 +184,14 @@ def _cleaned(x: Array, y: Array, error: Array | None, cautions: list[str]) -> tu
     return x[first], np.where(copied, y[first], mean), error
 
 
-def _usable_errors(error: Array, cautions: list[str]) -> Array | None:
+def _usable_errors(error: Array, repairs: list[str]) -> Array | None:
     usable = np.isfinite(error) & (error > 0)
     if usable.all():
         return error
     if not usable.any():
-        cautions.append("No error is a positive number, so the points weigh the same.")
+        repairs.append("No error is a positive number, so the points weigh the same.")
         return None
-    cautions.append(f"Gave the median error to {counted(int((~usable).sum()), 'point')} with a zero or missing one.")
+    repairs.append(
+        f"Gave the median error to {counted(int((~usable).sum()), 'point')} with a zero, negative or missing one."
+    )
     return np.where(usable, error, np.median(error[usable]))

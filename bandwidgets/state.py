@@ -115,6 +115,10 @@ class State(Worker):
         """Put another workspace's model, window and masks on this spectrum."""
         self.change(lambda work: replace(other, spectrum=work.spectrum, result=None, unit=work.unit))
 
+    def remove_steps(self) -> None:
+        """Take out the steps that were found at detector joins. The model stays, and is to be fitted again."""
+        self.change(lambda work: replace(work, spectrum=work.spectrum.joined(), result=None))
+
     def set_window(self, window: Range | None) -> None:
         self.change(lambda work: replace(work, selection=Selection(window, work.mask), own_window=window is not None))
 

@@ -95,7 +95,9 @@ def _spectrum(spectrum: Spectrum, indent: str) -> str:
     """A call that reads the file again if that still gives these data; otherwise the data themselves."""
     if _rereads(spectrum):
         options = dict(spectrum.source or {})
-        return f"bw.read({options.pop('path')!r}, {', '.join(f'{key}={value!r}' for key, value in options.items())})"
+        path, joins = options.pop("path"), options.pop("joined", None)
+        call = f"bw.read({path!r}, {', '.join(f'{key}={value!r}' for key, value in options.items())})"
+        return f"{call}.joined({', '.join(map(repr, joins))})" if joins else call
     arrays = {"wavelength": spectrum.wavelength, "value": spectrum.value, "error": spectrum.error}
     fields: dict[str, Any] = {"name": spectrum.name, "quantity": spectrum.quantity, "provenance": spectrum.provenance}
     fields |= {name: array.tolist() for name, array in arrays.items() if array is not None}
@@ -111,7 +113,9 @@ def _rereads(spectrum: Spectrum) -> bool:
         return False
     options = dict(spectrum.source)
     try:
+        joins = options.pop("joined", None)
         again = read(options.pop("path"), **options)
+        again = again.joined(*joins) if joins else again
     except InputError:
         return False
     return all(

@@ -28,7 +28,8 @@ from bandwidgets.version import __version__
 
 FORMAT = "bandwidgets workspace"
 VERSION = 2
-_SPECTRUM = ("name", "quantity", "read_as", "provenance", "notes", "cautions", "wavelength", "value", "error")
+_REMARKS = ("notes", "cautions", "minor", "guesses")
+_SPECTRUM = ("name", "quantity", "read_as", "from_percent", "provenance", *_REMARKS, "wavelength", "value", "error")
 
 
 def dumps(work: Workspace) -> str:
@@ -126,7 +127,7 @@ def parsed(data: bytes) -> dict[str, Any]:
 def from_content(content: dict[str, Any]) -> Workspace:
     """Whatever is wrong with a file surfaces here, so that a page never takes half of one."""
     entry = {name: content["spectrum"][name] for name in _SPECTRUM}
-    entry.update(notes=_texts(entry["notes"]), cautions=_texts(entry["cautions"]))
+    entry |= {name: _texts(entry[name]) for name in _REMARKS}
     spectrum = Spectrum(**entry)
     require_choice("The recipe", content["recipe"], RECIPES)
     model, selection, misfit = _setting(content, spectrum)
@@ -148,6 +149,7 @@ def from_content(content: dict[str, Any]) -> Workspace:
 def _from_version_1(content: dict[str, Any]) -> None:
     """Version 1 kept only the texts of a recipe's warnings, and its refits measured the whole beyond the window."""
     line, x = content["model"]["continuum"], content["spectrum"]["wavelength"]
+    content["spectrum"] |= {"minor": [], "guesses": [], "from_percent": False}
     at_ends = line.get("anchors") == [x[0], x[-1]] and not line.get("hold")
     content |= {"follows_window": at_ends, "temperature": None, "unit": "nm"}
     if (result := content["result"]) is not None:

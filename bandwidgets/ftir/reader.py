@@ -9,7 +9,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.ftir.interferogram import Interferogram, Settings
-from bandwidgets.io import cells, opus, text
+from bandwidgets.io import cells, omnic, opus, spc, text
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.io.table import COMMENT, check_rows
@@ -28,6 +28,7 @@ _APODISATIONS = {
     "NBM": "norton-beer-medium",
     "NBS": "norton-beer-strong",
 }
+_OMNIC = Settings(apodisation="happ-genzel", zero_fill=4)  # what OMNIC uses unless it is told otherwise
 _BOTH_WAYS = ("DD", "SD")  # OPUS's forward-backward acquisition modes
 
 
@@ -44,6 +45,14 @@ def read(
     with blamed_on(source.name):
         if opus.claims(source):
             return _from_opus(source, block, step_cm)
+        if omnic.claims(source):
+            signal, step, laser = omnic.interferogram(source, block)
+            return Interferogram(signal, step_cm or step, name=source.name, laser_wavenumber=laser, settings=_OMNIC)
+        if spc.claims(source):
+            signal, stated = spc.interferogram(source)
+            if not (step_cm := step_cm or stated):
+                raise InputError("it does not say how its interferogram was sampled; give the step (step_cm).")
+            return Interferogram(signal, step_cm, directions=directions, name=source.name)
         signal = _from_text(text.decode(source.data))
         if step_cm is None:
             raise InputError(

@@ -1,12 +1,12 @@
-"""ASD FieldSpec binary files, through pyASDReader."""
+"""ASD FieldSpec binary files, from version 2 on.
+
+The layout is that of ASD's "File Format, version 8". pyASDReader refuses integration times that it does not list.
+"""
 
 from __future__ import annotations
 
-import logging
 import re
-import sys
-from types import ModuleType
-from typing import Any
+import struct
 
 import numpy as np
 
@@ -15,35 +15,32 @@ from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, pick
 from bandwidgets.io.source import Source
 
-_DOUBLES = 2  # the header's code for the only number format that the package decodes
+_HEADER = 484  # bytes
+_DATA_TYPE, _AXIS, _CHANNELS = 186, 191, 204  # where these stand in it
+_FORMATS = {0: "<f4", 1: "<i4", 2: "<f8"}
+_TRANSMISSION = 6  # a data type
+_REFERENCE = struct.Struct("<HddH")  # whether one was taken, two times, and the length of a description
 
 
 def claims(source: Source) -> bool:
-    return bool(re.match(rb"ASD|as[2-8]", source.data)) and b"\0" in source.data[:484]
+    return bool(re.match(rb"ASD|as[2-8]", source.data)) and b"\0" in source.data[:_HEADER]
 
 
 def read(source: Source, options: Options) -> list[Raw]:
     """The sample divided by the white reference that the file stores with it."""
-    with source.on_disk() as path:
-        file = _package().ASDFile(str(path))
-    about = file.metadata
-    if about is None or file.spectrumData is None or file.spectrumData.spectra is None:
-        raise ValueError("its header or its data are cut short")
-    reference = None if file.referenceData is None else file.referenceData.spectra
-    if about.dataFormat.value != _DOUBLES or reference is None or not np.any(reference):
-        raise InputError("this ASD file is of an old kind or has no white reference; export reflectance from ViewSpec.")
-    axis = about.channel1Wavelength + about.wavelengthStep * np.arange(about.channels)
-    value = file.spectrumData.spectra / np.where(reference > 0, reference, np.nan)
-    quantity = "transmission" if "TRANS" in about.dataType.name else "reflectance"
+    data = source.data
+    first, step, number_format = struct.unpack_from("<ffB", data, _AXIS)
+    (channels,) = struct.unpack_from("<H", data, _CHANNELS)
+    if data.startswith(b"ASD") or number_format not in _FORMATS:
+        raise InputError("this ASD file is of an old kind; export reflectance from ViewSpec.")
+    sample = np.frombuffer(data, _FORMATS[number_format], channels, _HEADER)
+    taken, _, _, described = _REFERENCE.unpack_from(data, _HEADER + sample.nbytes)
+    reference = np.frombuffer(data, sample.dtype, channels, _HEADER + sample.nbytes + _REFERENCE.size + described)
+    if not taken or not np.any(reference):
+        raise InputError("no white reference was taken, so it holds no reflectance; divide it by one in ViewSpec.")
+    value = sample / np.where(reference > 0, reference, np.nan)
+    quantity = "transmission" if data[_DATA_TYPE] == _TRANSMISSION else "reflectance"
     notes = ("Divided the sample by the file's white reference.",)
-    return pick([Raw(axis, value, None, "", "nm", quantity, False, notes)], options.column)
-
-
-def _package() -> Any:
-    # As it is imported, pyASDReader would write a log file into the working folder and take over the root logger.
-    quiet = ModuleType("pyASDReader.logger_setup")
-    vars(quiet)["setup_logging"] = lambda *_: logging.getLogger("pyASDReader").addHandler(logging.NullHandler())
-    sys.modules.setdefault(quiet.__name__, quiet)
-    import pyASDReader
-
-    return pyASDReader
+    return pick(
+        [Raw(first + step * np.arange(channels), value, None, "", "nm", quantity, False, notes)], options.column
+    )

@@ -47,6 +47,13 @@ def infer_unit(axis: Array) -> tuple[str, str]:
     raise _unclear(low, high, ("nm", "cm-1"))
 
 
+def is_asteroid_in_angstrom(axis: Array, value: Array) -> bool:
+    """Visible spectra of asteroids are scaled to 1 at 5500 Å, which tells them from 4000 to 10,000 of another unit."""
+    near = value[np.abs(axis - 5500) < 150]
+    visible = 3000 < axis[0] < 5400 and 6500 < axis[-1] < 11_500 and axis[0] % 100 + axis[-1] % 100 > 0
+    return bool(visible and len(near) and abs(np.median(near) - 1) < 0.06 and value.max() > 1)
+
+
 def _evenly_spaced(points: Array) -> bool:
     """To within the rounding of a printed number."""
     ruler = np.linspace(points[0], points[-1], len(points))
@@ -59,9 +66,7 @@ def _coarsening(points: Array) -> bool:
 
 
 def _unclear(low: float, high: float, choices: tuple[str, ...]) -> UnitUnclear:
-    fault = UnitUnclear(
-        f"the axis runs from {low:g} to {high:g}, which could be {' or '.join(SYMBOLS[unit] for unit in choices)}; "
-        f"say which, as in unit={choices[0]!r} or --unit {choices[0]}."
-    )
-    fault.choices = choices
+    problem = f"the axis runs from {low:g} to {high:g}, which could be {' or '.join(SYMBOLS[unit] for unit in choices)}"
+    fault = UnitUnclear(f"{problem}; say which, as in unit={choices[0]!r} or --unit {choices[0]}.")
+    fault.choices, fault.problem = choices, problem
     return fault

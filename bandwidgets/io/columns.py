@@ -11,92 +11,128 @@ from bandwidgets.io import labels
 from bandwidgets.io.fills import FILL, is_fill
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, chosen
-from bandwidgets.io.roles import roles_in
+from bandwidgets.io.roles import AXIS, ERROR, FLAG, VALUE, Roles, checked, roles_in
 from bandwidgets.io.table import Table
 from bandwidgets.rounding import counted
+from bandwidgets.spectrum import Columns
 from bandwidgets.units import Array
 
 _ABOUT_VALUES = re.compile(r"\W*(?:y[ _]?units?|data[ _]?type|quantity|ordinate)\s*[:=](.*)", re.IGNORECASE)
 _MISSING = re.compile(
     r"(?:missing|fill|null|no[ _]?data)[ _]?(?:value|constant)?s?\s*[:=]\s*(-?\d+(?:\.\d*)?)\s*$", re.IGNORECASE
 )
+_SHOWN = (5, 12)  # rows and columns that a page shows of a table
 
 
 def spectra(table: Table, options: Options) -> list[Raw]:
-    """Every spectrum in the table, or the one that ``options.column`` picks."""
-    roles = roles_in(table)
-    wanted = [i for i, role in enumerate(roles) if role == "value"]
-    first_axis = roles.index("axis")
-    others = [i for i in range(len(roles)) if i != first_axis]
+    """Every spectrum in the table, or the one that ``options.column`` picks. Those of a stated quantity come first."""
+    given = options.roles or table.roles
+    reading = _Reading(table, checked(given, table) if given else roles_in(table), options)
+    roles, header = reading.roles, table.header
+    wanted = [i for i, role in enumerate(roles) if role == VALUE]
     if options.column is not None:
-        wanted = [others[chosen([table.header[i] for i in others], options.column)]]
+        others = [i for i in range(len(roles)) if i != reading.first_axis]
+        wanted = [others[chosen([header[i] for i in others], options.column)]]
     if not wanted:
-        raise InputError("no column looks like a spectrum's values; pick one with column= or --column.")
-    several = roles.count("value") > 1 or roles[wanted[0]] != "value"
-    return [_spectrum(table, roles, i, others.index(i) + 1, several, options) for i in wanted]
+        listed = ", ".join(label or "no label" for label in header[:6])
+        raise InputError(
+            f"no column holds a reflectance or the like (they are {listed}); export one, or pick a column with "
+            "column= or --column."
+        )
+    several = len(reading.values) > 1 or roles[wanted[0]] != VALUE or table.named
+    if not table.named:
+        wanted.sort(key=lambda i: labels.quantity_in(header[i]) is None)
+    return [reading.spectrum(i, several) for i in wanted]
 
 
-def _spectrum(table: Table, roles: list[str], place: int, number: int, several: bool, options: Options) -> Raw:
-    header, values = table.header, table.values
-    axis = next((i for i in range(place - 1, -1, -1) if roles[i] == "axis"), roles.index("axis"))
-    missing = [float(match[1]) for line in table.preamble if (match := _MISSING.search(line))]
-    value = np.where(np.isin(values[:, place], missing), FILL, values[:, place])
-    unit = labels.unit_in(header[axis]) or _said(table.preamble)
-    if not (unit or options.unit) and (foreign := labels.foreign_unit_in(header[axis])):
-        raise InputError(f"the axis is in {foreign}; convert it to nm, µm, Å or cm⁻¹.")
-    about = [header[place], *(match[1] for line in table.preamble if (match := _ABOUT_VALUES.match(line)))]
-    if not any(header) and table.preamble and labels.is_axis(table.preamble[-1]):  # a header that would not split
-        about.append(table.preamble[-1])
-    letters = labels.is_axis(header[axis]) and not several
-    percent = place in table.percent_signs or any(map(labels.says_percent, about))
-    error, notes = _errors(table, roles, place, percent)
-    bad = np.zeros(len(values), dtype=bool)
-    for i in (i for i, role in enumerate(roles) if role == "flag" and i != place):
-        bad |= _flagged(values[:, i], header[i], value, roles.count("flag"))
-    if bad.any():
-        notes.append(f"Left out {counted(int(bad.sum()), 'flagged point')}.")
-    return Raw(
-        values[~bad, axis],
-        value[~bad],
-        None if error is None else error[~bad],
-        name=(header[place] or f"column {number}") if several else "",
-        unit=unit,
-        quantity=next(filter(None, (labels.quantity_in(text, letters) for text in about)), None),
-        percent=percent or None,
-        notes=tuple(notes),
-        column=number,
-    )
+class _Reading:
+    """What all the spectra of one table have in common, worked out once."""
+
+    def __init__(self, table: Table, found: Roles, options: Options) -> None:
+        self.table, self.options, (self.roles, self.guesses) = table, options, found
+        self.first_axis = self.roles.index(AXIS)
+        self.values = [i for i, role in enumerate(self.roles) if role == VALUE]
+        self.flags = [i for i, role in enumerate(self.roles) if role == FLAG]
+        self.axes = np.maximum.accumulate([i if role == AXIS else self.first_axis for i, role in enumerate(self.roles)])
+        self.errors = self._pairs()
+        self.missing = [float(match[1]) for line in table.preamble if (match := _MISSING.search(line))]
+        self.about = [match[1] for line in table.preamble if (match := _ABOUT_VALUES.match(line))]
+        if not any(table.header) and table.preamble and labels.is_axis(table.preamble[-1]):
+            self.about.append(table.preamble[-1])  # a header that would not split
+        self.said_unit = _said(table.preamble)
+        self.top = None
+        if len(self.roles) <= _SHOWN[1]:
+            self.top = Columns(tuple(table.header), table.values[: _SHOWN[0]].copy(), tuple(self.roles))
+
+    def _pairs(self) -> dict[int, int]:
+        """The column of errors of each column of values: by name, else in order, else the next one."""
+        header, errors = self.table.header, [i for i, role in enumerate(self.roles) if role == ERROR]
+        by_stem = {labels.stem(header[i]): i for i in reversed(errors)}
+        named = {i: by_stem[stem] for i in self.values if (stem := labels.stem(header[i])) and stem in by_stem}
+        if len(set(named.values())) == len(errors):
+            return named
+        if len(errors) == len(self.values):
+            return dict(zip(self.values, errors))
+        stated = [i for i in self.values if labels.quantity_in(header[i])]
+        if len(errors) == len(stated) == 1:
+            return {stated[0]: errors[0]}
+        return {i - 1: i for i in errors} | named
+
+    def spectrum(self, place: int, several: bool) -> Raw:
+        header, cells, axis = self.table.header, self.table.values, self.axes[place]
+        value = np.where(np.isin(cells[:, place], self.missing), FILL, cells[:, place])
+        unit = labels.unit_in(header[axis]) or self.said_unit
+        if not (unit or self.options.unit) and (foreign := labels.foreign_unit_in(header[axis])):
+            raise InputError(f"the axis is in {foreign}; convert it to nm, µm, Å or cm⁻¹.")
+        about, letters = [header[place], *self.about], labels.is_axis(header[axis]) and not several
+        percent = place in self.table.percent_signs or any(map(labels.says_percent, about))
+        error, notes = self._errors(place, percent)
+        bad, flags = np.zeros(len(cells), dtype=bool), [i for i in self.flags if i != place]
+        if len(self.flags) == len(self.values) > 1 and place in self.values:  # each spectrum has its own
+            flags = [self.flags[self.values.index(place)]]
+        for i in flags:
+            bad |= _flagged(cells[:, i], header[i], value, len(flags))
+        if bad.any() and np.sum(~bad) < 2:
+            raise InputError(
+                f"{'every point' if bad.all() else 'every point but one'} is flagged as bad; to read them anyway, give "
+                'the flags the role "skip" with roles= or --roles.'
+            )
+        if bad.any():
+            notes.append(f"Left out {counted(int(bad.sum()), 'flagged point')}.")
+        number = place + (place < self.first_axis)
+        counts = labels.aside(header[place]) in ("signal", "background") and not self.table.named
+        return Raw(
+            cells[~bad, axis],
+            value[~bad],
+            None if error is None else error[~bad],
+            name=(header[place] or f"column {number}") if several else "",
+            unit=unit,
+            quantity=next(filter(None, (labels.quantity_in(text, letters) for text in about)), None),
+            percent=percent or None,
+            notes=tuple(notes),
+            cautions=(*self.table.cautions, *([_not_divided(header[place])] if counts else [])),
+            column=number,
+            guesses=tuple(self.guesses),
+            columns=self.top,
+        )
+
+    def _errors(self, place: int, percent: bool) -> tuple[Array | None, list[str]]:
+        """In the units of the values, with a note of anything assumed."""
+        if (found := self.errors.get(place)) is None:
+            return None, []
+        label, error = self.table.header[found], self.table.values[:, found]
+        error = np.where(is_fill(error), np.nan, error)
+        if not np.any(error > 0):  # archives write 0 for "not measured"
+            return None, []
+        in_percent = found in self.table.percent_signs or labels.says_percent(label)
+        if (in_percent or labels.is_relative(label)) and not (percent and in_percent and "rel" not in label.lower()):
+            share = error / 100 if in_percent else error
+            return share * np.abs(self.table.values[:, place]), [f"Took {label!r} as a share of each value."]
+        return error, []
 
 
-def _errors(table: Table, roles: list[str], place: int, percent: bool) -> tuple[Array | None, list[str]]:
-    """In the units of the values, with a note of anything assumed."""
-    found = _error_column(table.header, roles, place)
-    if found is None:
-        return None, []
-    label, error = table.header[found], table.values[:, found]
-    error = np.where(is_fill(error), np.nan, error)
-    if not np.any(error > 0):  # archives write 0 for "not measured"
-        return None, []
-    in_percent = found in table.percent_signs or labels.says_percent(label)
-    if (in_percent or labels.is_relative(label)) and not (percent and in_percent and "rel" not in label.lower()):
-        return error * np.abs(table.values[:, place]) / (100 if in_percent else 1), [
-            f"Took {label!r} as a share of each value."
-        ]
-    guessed = "Took the column after the values as their errors, because it is small and has no label."
-    return error, [guessed] * (roles[found] == "error?")
-
-
-def _error_column(header: list[str], roles: list[str], place: int) -> int | None:
-    errors = [i for i, role in enumerate(roles) if role.startswith("error") and i != place]
-    values = [i for i, role in enumerate(roles) if role == "value"]
-    if place not in values:
-        return None
-    if len(errors) == len(values):  # side by side, or all the values and then all the errors
-        return errors[values.index(place)]
-    named = [
-        i for i in errors if header[place] and re.search(rf"(?<!\w){re.escape(header[place])}(?![^\W_])", header[i])
-    ]
-    return named[0] if named else place + 1 if place + 1 in errors else None
+def _not_divided(label: str) -> str:
+    return f"The column {label[:40]!r} may be a raw signal, not yet divided by a white reference; check it."
 
 
 def _flagged(flags: Array, label: str, values: Array, columns: int) -> Array:
@@ -104,12 +140,14 @@ def _flagged(flags: Array, label: str, values: Array, columns: int) -> Array:
     raised, missing = np.nan_to_num(flags) != 0, is_fill(values)
     if re.search("good|valid|count|nobs", label, re.IGNORECASE):
         return ~raised
+    if not label and np.nanmedian(flags) > 1:
+        return ~raised
     if columns > 1 or re.search("bad|flag|mask", label, re.IGNORECASE):
         set_is_bad = not (missing.any() and not raised[missing].any() and raised[~missing].all())
     elif missing.any() and len(set(raised[missing])) == 1 and raised[~missing].mean() != raised[missing][0]:
         set_is_bad = bool(raised[missing][0])
     else:
-        set_is_bad = bool(raised.mean() < 0.5)
+        set_is_bad = bool(raised[~missing].mean() < 0.5)
     return raised if set_is_bad else ~raised
 
 
@@ -119,6 +157,6 @@ def _said(preamble: list[str]) -> str | None:
     lines = [
         line
         for line, opening in openings
-        if labels.is_axis(opening) or labels.is_axis(opening.partition(" ")[0]) * (":" not in line)
+        if labels.is_axis(opening) or (labels.is_axis(opening.partition(" ")[0]) and ":" not in line)
     ]
     return next(filter(None, map(labels.unit_in, lines)), None)

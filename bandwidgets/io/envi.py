@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 import warnings
+from typing import Any
 
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import labels
+from bandwidgets.io import labels, text
 from bandwidgets.io.fills import FILL
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, pick
 from bandwidgets.io.source import Source
+from bandwidgets.units import Array
 
 
 def claims(source: Source) -> bool:
@@ -33,23 +35,45 @@ def read(source: Source, options: Options) -> list[Raw]:
         header, body = source, source.companion(source.stem, f"{source.stem}.sli", f"{source.stem}.lib")  # type: ignore[assignment]
     if header is None or body is None:
         raise InputError("an ENVI library is two files, the .sli and its .hdr; open them together.")
-    with header.on_disk() as path, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about upper-case keys
-        about = envi.read_envi_header(str(path))
+    about = _about(header)
     if "spectral library" not in str(about.get("file type", "")).lower() or "wavelength" not in about:
         raise InputError("this ENVI header is not that of a spectral library with wavelengths; export one from ENVI.")
+    stated = about.get("wavelength units", "Unknown")
+    unit = labels.unit_in(stated.replace("&#181;", "µ"))
+    if not (unit or options.unit) and stated.lower().strip("<>") not in ("unknown", "unspecified", ""):
+        raise InputError(f"its axis is in {stated[:30]}; bandwidgets reads nm, µm, Å and cm⁻¹.")
     layout = envi.gen_params(about)
     stored = np.frombuffer(body.data, layout.dtype, layout.nrows * layout.ncols, layout.offset)
-    library = envi.SpectralLibrary(stored.reshape(layout.nrows, layout.ncols).astype(float), dict(about), layout)
-    missing = library.spectra == np.array(about.get("data ignore value", "nan"), dtype=float)
+    stored = stored.reshape(layout.nrows, layout.ncols)
+    library = envi.SpectralLibrary(stored, dict(about), layout)
+    # The header prints a rounded number, which a float32 in the data only comes close to.
+    missing = np.isclose(stored, np.array(about.get("data ignore value", "nan"), dtype=float), rtol=1e-6, atol=0)
     missing |= np.array(about.get("bbl", 1), dtype=float) == 0
+    gain, offset = (_for_each(about, f"{name} values", usual, stored) for name, usual in (("gain", 1), ("offset", 0)))
     scale = float(about.get("reflectance scale factor", 1))
-    values = np.where(missing, FILL, library.spectra / scale)
-    axis, unit = np.array(library.bands.centers), labels.unit_in(about.get("wavelength units", ""))
-    quantity = labels.quantity_in(" ".join(about.get("z plot titles", [])))
+    values = np.where(missing, FILL, (stored * gain + offset) / scale)
+    axis, quantity = np.array(library.bands.centers), labels.quantity_in(" ".join(about.get("z plot titles", [])))
     percent = False if scale != 1 else None
-    raws = [Raw(axis, value, None, str(name), unit, quantity, percent) for name, value in zip(library.names, values)]
-    return pick(raws, options.column)
+    names = [re.sub(r"&#(\d+);", lambda code: chr(int(code[1])), str(name)) for name in library.names]
+    return pick(
+        [Raw(axis, row, None, name, unit, quantity, percent) for name, row in zip(names, values)], options.column
+    )
+
+
+def _about(header: Source) -> dict[str, Any]:
+    """Spectral Python reads in the system's own encoding, so it is given plain ASCII."""
+    from spectral.io import envi
+
+    plain = text.decode(header.data).encode("ascii", "xmlcharrefreplace")
+    with Source(header.name, lambda: plain).on_disk() as path, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about upper-case keys
+        return envi.read_envi_header(str(path))
+
+
+def _for_each(about: dict[str, Any], key: str, usual: float, stored: Array) -> Array:
+    """A number for all, for each wavelength, or for each spectrum."""
+    given = np.ravel(np.array(about.get(f"data reflectance {key}", about.get(f"data {key}", usual)), dtype=float))
+    return given if len(given) in (1, stored.shape[1]) else given.reshape(len(stored), 1)
 
 
 def _header_of(source: Source) -> Source | None:

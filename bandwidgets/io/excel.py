@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
+from bandwidgets.errors import InputError
 from bandwidgets.io import columns, table
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, pick
 from bandwidgets.io.source import Source, checked_zip
 
 _OLD_FORMAT = b"\xd0\xcf\x11\xe0"
+_MOST_CELLS = 20_000_000
+_FIRST_ROWS = 100
+_WIDEST_GAP = 50  # empty columns
 
 
 def claims(source: Source) -> bool:
@@ -25,10 +30,8 @@ def claims(source: Source) -> bool:
 def read(source: Source, options: Options) -> list[Raw]:
     tables = {}
     for title, rows in _sheets(source.data):
-        table.check_rows(len(rows))
-        lines = [i for i, row in enumerate(rows, 1) if any(cell not in (None, "") for cell in row)]
         try:
-            tables[title] = table.from_rows([rows[i - 1] for i in lines], lines)
+            tables[title] = table.from_rows(*_filled(rows))
         except table.NoTable:
             continue
     if not tables:
@@ -43,13 +46,28 @@ def read(source: Source, options: Options) -> list[Raw]:
     return pick(raws, options.column)
 
 
-def _sheets(data: bytes) -> Iterator[tuple[str, list[table.Row]]]:
+def _filled(rows: Iterable[Sequence[Any]]) -> tuple[list[table.Row], list[int]]:
+    """The rows that hold anything, and their numbers. Formatting alone can stretch a sheet to a million empty ones."""
+    kept, numbers, width = [], [], 0
+    for number, row in enumerate(rows, 1):
+        if row.count(None) + row.count("") < len(row):
+            end = next(end for end in range(len(row), 0, -1) if row[end - 1] not in (None, ""))
+            kept.append(list(row[:end]))
+            numbers.append(number)
+            table.check_rows(len(kept))
+            if (width := max(width, end)) * len(kept) > _MOST_CELLS:
+                raise InputError(f"a sheet has over {_MOST_CELLS:,} cells; split it.")
+    return [row + [None] * (width - len(row)) for row in kept], numbers
+
+
+def _sheets(data: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+    """The visible ones."""
     if data.startswith(_OLD_FORMAT):
         import xlrd
 
-        for old in xlrd.open_workbook(file_contents=data, logfile=io.StringIO()).sheets():
-            faulty = xlrd.XL_CELL_ERROR
-            yield old.name, [[None if c.ctype == faulty else c.value for c in row] for row in old.get_rows()]
+        for old in xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True).sheets():
+            if not old.visibility:
+                yield old.name, ([None if c.ctype == xlrd.XL_CELL_ERROR else c.value for c in row] for row in old)
         return
     import openpyxl
 
@@ -58,4 +76,15 @@ def _sheets(data: bytes) -> Iterator[tuple[str, list[table.Row]]]:
         for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
             if sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # some writers state a wrong size
-                yield sheet.title, [list(row) for row in islice(sheet.iter_rows(values_only=True), table.MAX_ROWS + 1)]
+                yield sheet.title, sheet.iter_rows(max_col=_width(sheet), values_only=True)
+
+
+def _width(sheet: Any) -> int:
+    """The columns of the table, judged by its first rows. An empty cell or a note far to the right is no part of it."""
+    first = islice((row for row in sheet.iter_rows(values_only=True) if row.count(None) < len(row)), _FIRST_ROWS)
+    width = 0
+    for place in sorted({i for row in first for i, cell in enumerate(row, 1) if cell is not None}):
+        if width and place > width + _WIDEST_GAP:
+            break
+        width = place
+    return width + _WIDEST_GAP

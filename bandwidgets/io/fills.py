@@ -10,14 +10,34 @@ FILL = -1e34  # what a reader puts where its format marks a value as missing
 _NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(1, 8) for decimals in range(6)]
 _ALWAYS = [-1, -32768, -32767, *(-nines for nines in _NINES)]
 _IF_APART = [32767, 65535, *_NINES[2:]]  # 99.9 can be a true percentage
+_BELOW_ONE = [-float(f"0.{'9' * decimals}") for decimals in range(2, 10)]
 
 
 def is_fill(values: Array) -> Array:
-    fill = ~np.isfinite(values) | (np.abs(values) >= 1e30) | np.isin(values, _ALWAYS)
-    suspect = np.isin(values, _IF_APART)
+    """Which values stand for a missing one."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        single = values.astype(np.float32)  # many files have been through single precision
+    fill = ~np.isfinite(values) | (np.abs(values) >= 1e30)
+    if (values < -0.98).any():
+        fill |= np.isin(single, np.array(_ALWAYS, dtype=np.float32))
+        nines = np.isin(single, np.array(_BELOW_ONE, dtype=np.float32))
+        fill |= nines & (np.mean(np.abs(values[~fill & ~nines] + 1) < 0.1) < 0.02 if (~fill & ~nines).any() else True)
+    suspect = np.isin(values, _IF_APART) if (values > 9).any() else np.zeros(len(values), dtype=bool)
     if suspect.any() and (rest := values[~fill & ~suspect]).size:
         fill |= suspect & _apart(values, rest)
     return fill
+
+
+def padding(values: Array) -> Array:
+    """Runs of exact zeros that the values jump to. A curve that comes down to zero by itself keeps its zeros."""
+    zero = values == 0
+    if not zero.any() or zero.all():
+        return np.zeros(len(values), dtype=bool)
+    clear = max(0.2 * np.median(np.abs(values[~zero])), 0.05 * np.percentile(np.abs(values[~zero]), 90))
+    beside = np.concatenate([[np.inf], np.abs(values), [np.inf]])
+    for start, end in np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2):
+        zero[start:end] = min(beside[start], beside[end + 1]) > clear
+    return zero
 
 
 def strays(axis: Array, value: Array) -> list[int]:

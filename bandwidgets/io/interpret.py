@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bandwidgets import units
 from bandwidgets.errors import InputError, require_choice
-from bandwidgets.io.axis import infer_unit
-from bandwidgets.io.fills import is_fill, strays
+from bandwidgets.io import overlaps
+from bandwidgets.io.axis import infer_unit, is_asteroid_in_angstrom
+from bandwidgets.io.fills import is_fill, padding, strays
 from bandwidgets.io.raw import Column, Raw
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import MAX_POINTS, QUANTITIES, Spectrum
 from bandwidgets.units import Array
+
+# Most asteroids, scaled to 1, stay under the first; the darkest samples, in percent, lie just above it.
+_LEAST_PERCENT, _MOST_PERCENT = 2.5, 150.0
 
 
 @dataclass(frozen=True)
@@ -25,12 +30,25 @@ class Options:
     column: Column = None
     quantity: str | None = None
     percent: bool | None = None
+    roles: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
+        if self.roles is not None:
+            roles = self.roles.replace(",", " ").split() if isinstance(self.roles, str) else self.roles
+            vars(self)["roles"] = tuple(roles)
         if self.unit is not None:
             vars(self)["unit"] = units.canonical(self.unit)
         if self.quantity is not None:
             require_choice("The quantity", self.quantity, (*QUANTITIES, "transmittance"))
+
+
+class _Said(NamedTuple):
+    """What the reading has to tell."""
+
+    notes: list[str]
+    guesses: list[str]
+    doubts: list[str]
+    repairs: list[str]
 
 
 def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | None = None) -> Spectrum:
@@ -41,40 +59,62 @@ def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | No
     good = placed & ~is_fill(raw.value)
     if good.sum() < 2:
         raise InputError("fewer than two rows hold a positive wavelength and a value; check the columns.")
-    notes, cautions = list(raw.notes), list(raw.cautions)
-    rows = np.flatnonzero(good)
-    if not good.all():
-        left_out = f"Left out {counted(len(good) - len(rows), 'point')} with a missing or fill value."
-        # Blank cells beyond the last point only pad a short column, and an archive's fill values are routine.
-        unexpected = np.isinf([raw.axis, raw.value]).any() or np.isnan(raw.value[rows[0] : rows[-1]]).any()
-        (cautions if unexpected else notes).append(left_out)
-    for row in rows[strays(raw.axis[good], raw.value[good])]:
-        good[row] = placed[row] = False
-        cautions.append(f"Left out the row {raw.axis[row]:g}, {raw.value[row]:g}, which lies far from all the others.")
-    _refuse_stacked(raw.axis[good], raw.value[good])
-    unit = _unit(raw, raw.axis[placed], options, notes)
+    said = _Said(list(raw.notes), list(raw.guesses), list(raw.cautions), [])
+    good = _usable(raw, good, options, said)
     value = raw.value[good]
+    if not (options.unit or raw.unit) and is_asteroid_in_angstrom(raw.axis[good], value):
+        unit = "angstrom"
+        said.guesses.append("Read the axis as Å, because the values are scaled to 1 at 5500, as an asteroid's are.")
+    else:
+        unit = _unit(raw, raw.axis[placed & (good | is_fill(raw.value))], options, said)
     error = None if raw.error is None else np.where(is_fill(raw.error), np.nan, raw.error)[good]
-    quantity = _quantity(raw, value, unit, options, notes)
-    percent = _percent(raw, value, quantity, options, notes)
-    if percent:
+    quantity = _quantity(raw, value, unit, options, said)
+    if percent := _percent(raw, value, quantity, options, said):
         value, error = value / 100, None if error is None else error / 100
-        if value.max() < 0.015:
-            cautions.append("As percent, every value is below 1.5 %; if they are fractions, read with percent=False.")
     if source is not None:
         source = source | {"unit": unit, "column": raw.column, "quantity": quantity, "percent": percent}
-    wavelength = units.to_nm(raw.axis[good], unit)
-    return Spectrum(
-        wavelength,
+        source |= {"roles": list(options.roles)} if options.roles else {}
+    spectrum = Spectrum(
+        units.to_nm(raw.axis[good], unit),
         value,
         error,
         name,
         quantity,
         read_as=unit,
-        notes=tuple(notes),
-        cautions=tuple(cautions),
+        notes=(*said.notes, *said.guesses),
+        cautions=(*said.doubts, *said.repairs),
+        minor=tuple(said.repairs),
+        guesses=tuple(said.guesses),
+        from_percent=percent,
+        columns=raw.columns,
         source=source,
     )
+    steps = tuple(map(str, spectrum.steps))
+    return replace(spectrum, cautions=spectrum.cautions + steps, minor=spectrum.minor + steps) if steps else spectrum
+
+
+def _usable(raw: Raw, good: Array, options: Options, said: _Said) -> Array:
+    """Less padding, stray rows, and the far side of each overlap between detectors."""
+    good, rows = good.copy(), np.flatnonzero(good)
+    if (options.quantity or raw.quantity) != "absorbance" and len(rows) - (zeros := padding(raw.value[good])).sum() > 1:
+        good[rows[zeros]] = False
+    if not good.all():
+        left_out = f"Left out {counted(int(np.sum(~good)), 'point')} with a missing or fill value."
+        # Blank cells beyond the last point only pad a short column, and an archive's fill values are routine.
+        unexpected = np.isinf([raw.axis, raw.value]).any() or np.isnan(raw.value[rows[0] : rows[-1]]).any()
+        (said.repairs if unexpected else said.notes).append(left_out)
+    for row in np.flatnonzero(good)[strays(raw.axis[good], raw.value[good])]:
+        good[row] = False
+        said.repairs.append(f"Left out the row {raw.axis[row]:g}, {raw.value[row]:g}, which lies far from the others.")
+    _refuse_stacked(raw.axis[good], raw.value[good])
+    keep, cuts = overlaps.trimmed(raw.axis[good])
+    if cuts:
+        good[np.flatnonzero(good)[~keep]] = False
+        said.repairs.append(
+            f"Left out {counted(int(np.sum(~keep)), 'point')} where detectors overlap, near "
+            f"{' and '.join(f'{cut:.4g}' for cut in cuts)}, so that each wavelength has one detector."
+        )
+    return good
 
 
 def _refuse_stacked(axis: Array, value: Array) -> None:
@@ -88,7 +128,7 @@ def _refuse_stacked(axis: Array, value: Array) -> None:
         )
 
 
-def _unit(raw: Raw, axis: Array, options: Options, notes: list[str]) -> str:
+def _unit(raw: Raw, axis: Array, options: Options, said: _Said) -> str:
     if options.unit:
         unit, reason = options.unit, "you said so"
     elif raw.unit:
@@ -101,32 +141,42 @@ def _unit(raw: Raw, axis: Array, options: Options, notes: list[str]) -> str:
             )
     else:
         unit, reason = infer_unit(axis)
-    notes.insert(0, f"Read the axis as {units.SYMBOLS[unit]}, because {reason}.")
+    said.notes.insert(0, f"Read the axis as {units.SYMBOLS[unit]}, because {reason}.")
     return unit
 
 
-def _quantity(raw: Raw, value: Array, unit: str, options: Options, notes: list[str]) -> str:
+def _quantity(raw: Raw, value: Array, unit: str, options: Options, said: _Said) -> str:
     if stated := options.quantity or raw.quantity:
         return stated
     low, middle, high = np.percentile(value, [2, 50, 99.5])
     # An FTIR export that rests on a floor, with peaks that pass 1.5, is neither a fraction nor a percentage.
     if unit == "cm-1" and not raw.percent and 1.5 < high <= 10 and middle - low < (high - low) / 3:
-        notes.append("Took the values as absorbance, because peaks rise from a floor to above 1.5.")
+        said.guesses.append("Took the values as absorbance, because peaks rise from a floor to above 1.5.")
         return "absorbance"
-    notes.append("Took the values as reflectance; the file does not say.")
+    if middle > _MOST_PERCENT and not raw.cautions:
+        said.doubts.append(
+            f"The values are about {middle:.0f}, so they may be raw counts and no reflectance; check them."
+        )
+    # In the infrared, absorbance and transmission are as likely.
+    (said.guesses if unit == "cm-1" else said.notes).append("Took the values as reflectance; the file does not say.")
     return "reflectance"
 
 
-def _percent(raw: Raw, value: Array, quantity: str, options: Options, notes: list[str]) -> bool:
-    if options.percent is not None:
-        percent, reason = bool(options.percent), "you said so"
-    elif raw.percent is not None:
-        percent, reason = raw.percent, "the file says so"
-    else:
-        # Normalised asteroid spectra reach 2 or so; the darkest samples, in percent, lie just above that.
-        middle, high = np.percentile(value, [50, 99])
-        percent = bool(quantity != "absorbance" and middle > 2.5 and high <= 150)
-        reason = f"their median is {middle:.3g}"
-    if percent:
-        notes.append(f"Took the values as percent and divided them by 100, because {reason}.")
-    return percent
+def _percent(raw: Raw, value: Array, quantity: str, options: Options, said: _Said) -> bool:
+    done = "Took the values as percent and divided them by 100, because"
+    if (stated := raw.percent if options.percent is None else bool(options.percent)) is not None:
+        if stated:
+            said.notes.append(f"{done} {'the file says' if options.percent is None else 'you said'} so.")
+        if stated and value.max() < 1.5:
+            said.doubts.append(
+                "As percent, every value is below 1.5 %; if they are fractions, read with percent=False."
+            )
+        return stated
+    low, middle, high = np.percentile(value, [5, 50, 85])
+    if quantity == "absorbance" or middle <= _LEAST_PERCENT or high > _MOST_PERCENT:
+        return False
+    if 0.2 < low < 1.7 and high < 10 and quantity == "reflectance":
+        said.guesses.append("Took the values as scaled to 1 and not as percent, because they rise from about 1.")
+        return False
+    said.guesses.append(f"{done} their median is {middle:.3g}.")
+    return True

@@ -18,24 +18,36 @@ _UNITS = {
 }
 _FOREIGN = re.compile(r"(?<![A-Za-z])(k?eV|[kMGT]Hz)(?![A-Za-z])|[(\[]\s*(Hz|mm|cm|m|s|min|ppm)\s*[)\]]")
 _QUANTITIES = {
-    "absorbance": _words(r"absorbances?|absorbanz|extinction|^abs|log\s*\(?1/r|kubelka"),
+    "absorbance": _words(
+        r"absorbances?|absorbanz|extinction|^abs|log\s*\(?1/r|kubelka|k-m|absorption|absorptivity|"
+        r"optical density|epsilon"
+    ),
     "transmission": _words(r"transmi\w+|%\s?t|t\s?%"),
     "emissivity": _words(r"emissivit\w+|emittance"),
-    "reflectance": _words(r"reflect\w+|refl|albedo|i/f|%\s?r|r\s?%"),
+    "reflectance": _words(r"reflect\w*|refl|tgt\.?/ref|albedo|i/f|%\s?r|r\s?%"),
 }
 _LETTERS = {"A": "absorbance", "T": "transmission", "R": "reflectance"}
 _PERCENT = re.compile(
-    r"[(\[]\s*%\w?\s*[)\]]|^%|(?<=[^\W\d_])[ _/,]*%$|(?<![\d.])(?<!\d )(?:per ?cent|pct)", re.IGNORECASE
+    r"[(\[]\s*%\s*[^\W\d]*\s*[)\]]|^%|(?<=[^\W\d_])[ _/,.]*%$|(?<![\d.])(?<!\d )(?:per ?cent|pct)", re.IGNORECASE
 )
 _AXIS_WORD = r"wave[ _]?(?:l|len|lengths?|num|numbers?)?|wellen(?:länge|zahl)|longueur|lambda|λ|wl|wvl|wn|x[ _]?units?"
 _AXIS = _words(_AXIS_WORD)
-_ABOUT_AXIS = _words(r"accuracy|resolution|range|step|interval|laser|shift|calibration")
+_ABOUT_AXIS = _words(r"accuracy|resolution|range|step|interval|width|fwhm|delta|laser|shift|calibration")
 _ERROR = _words(
-    r"errs?|errors?|unc|uncert\w*|sd|s\.d\.|std|stdev|stddev|stderr|standard[ _]dev\w*|sigma|σ|sig|fehler|\+/?-|±"
+    r"errs?|errors?|unc|uncert\w*|sd|s\.d\.|(?:std|standard)\.?[ _]?(?:dev\w*|err\w*)|std|stdev|sigma|σ|sig|fehler|"
+    r"\+/?-|±"
 )
-_FLAG = _words(r"flags?|quality|qual|mask|bad|good|valid|n?counts?|nobs")
-_EXTRA = re.compile(
-    r"(index|channel|band|fwhm|bandpass|bandwidth|snr)[ _]?(no\.?|number|#|[(\[].*|[uµn]m)?", re.IGNORECASE
+_FLAG = _words(r"flags?|quality|qual|mask|bad|good|valid|nobs")
+_FILLER = _words(
+    r"of|the|in|on|at|optional|rel|relative|abs|absolute|norm|normali[sz]ed|mean|value|data|no|nr|number|r|y"
+)
+# Labels of columns that are about the measurement, and not the sample.
+_BACKGROUND = _words(r"dark|ref|reference|white|background|bkg|blank|lamp|panel|current")
+_SIGNAL = _words(r"n?counts?|dn|raw|scope|intensity|signal|energy|rad|radiance|irr|irrad|irradiance")
+_SAMPLE = _words(r"sample|target|tgt")
+_BOOKKEEPING = _words(
+    r"index|id|row|pixel|chan|channel|band|filter|fwhm|bandpass|bandwidth|width|resolution|delta|snr|n|"
+    r"airmass|time|date|temp|temperature|angle|phase|comment|description|unnamed"
 )
 
 
@@ -81,6 +93,38 @@ def is_flag(text: str) -> bool:
     return bool(_FLAG.search(text))
 
 
-def is_extra(text: str) -> bool:
-    """A column about the instrument and not the sample."""
-    return bool(_EXTRA.fullmatch(text))
+def _without(text: str, *patterns: re.Pattern[str]) -> str:
+    """The letters that are left once brackets, units, filler and these words are gone."""
+    text = re.sub(r"[(\[].*?[)\]]", " ", text)
+    for pattern in (*patterns, *_UNITS.values(), _FILLER):
+        text = pattern.sub(" ", text)
+    return " ".join(re.findall(r"[^\W\d_]+", text)).lower()
+
+
+def stem(text: str) -> str:
+    """What a label is of: ``dry 2`` for both ``dry_2`` and ``dry_2_err``."""
+    return " ".join(re.findall(r"[^\W_]+", _ERROR.sub(" ", re.sub(r"[(\[].*?[)\]]", " ", text)))).lower()
+
+
+def is_error_of(text: str, stems: set[str]) -> bool:
+    """Whether a label is that of another column, with a word for "error" added."""
+    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and stem(text) in stems
+
+
+def is_only_error(text: str) -> bool:
+    """Whether a label says "error", and nothing that could be the name of a sample."""
+    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and not _without(text, _ERROR, *_QUANTITIES.values())
+
+
+def aside(text: str) -> str:
+    """ "background", "signal", "sample" or "bookkeeping", for a label that holds no other word. Otherwise empty."""
+    if _without(text, _BACKGROUND, _SIGNAL, _SAMPLE, _BOOKKEEPING, _AXIS, *_QUANTITIES.values()):
+        return ""
+    plain = _QUANTITIES["reflectance"].sub(" ", re.sub(r"[(\[].*?[)\]]", " ", text))
+    if _BOOKKEEPING.search(plain) and not quantity_in(text):
+        return "bookkeeping"
+    if _BACKGROUND.search(plain) or (_SIGNAL.search(text) and _BACKGROUND.search(text)):
+        return "background"
+    if quantity_in(text):
+        return ""
+    return "signal" if _SIGNAL.search(text) else "sample" if _SAMPLE.search(text) else ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import asd, envi, excel, jcamp, memory, opus, pds, spc, text, usgs
+from bandwidgets.io import asd, envi, excel, jcamp, memory, omnic, opus, pds, perkinelmer, spc, text, usgs
 from bandwidgets.io.interpret import Options, interpret
 from bandwidgets.io.raw import Column
-from bandwidgets.io.source import Source, from_path, in_folder, in_zip
+from bandwidgets.io.source import DiskFolder, Source, from_path, in_folder, in_zip
 from bandwidgets.spectrum import Spectrum
 
 # Each has `claims(source)` and `read(source, options)`. The first to claim a file reads it.
-READERS = (envi, opus, excel, asd, spc, jcamp, usgs, pds, text)
+READERS = (envi, opus, omnic, perkinelmer, excel, asd, spc, jcamp, usgs, pds, text)
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|thumbs\.db|desktop\.ini)", re.IGNORECASE)
 
 
@@ -39,25 +39,31 @@ def read(
     column: Column = None,
     quantity: str | None = None,
     percent: bool | None = None,
+    roles: Sequence[str] | None = None,
 ) -> Spectrum:
     """A spectrum from a file, a DataFrame, arrays, or an object with astropy units. Its ``notes`` say what was assumed.
 
     ``unit`` ("nm", "um", "cm-1", "angstrom"), ``quantity`` and ``percent`` override the detection. ``column`` picks
     one of several spectra, by name or by number: the axis is 0, and the first column of values is 1.
     """
-    found = list(scan(source, Options(unit, column, quantity, percent)))
+    found = list(scan(source, Options(unit, column, quantity, percent, roles)))
     spectra = _spectra(found)
     if len(found) == 1:
         return spectra[0]
     note = f"Took {spectra[0].name}, the first of {len(spectra)} spectra; pick another with column=, or use read_all."
-    return replace(spectra[0], notes=(*spectra[0].notes, note))
+    return replace(spectra[0], notes=(*spectra[0].notes, note), guesses=(*spectra[0].guesses, note))
 
 
 def read_all(
-    source: Any, *, unit: str | None = None, quantity: str | None = None, percent: bool | None = None
+    source: Any,
+    *,
+    unit: str | None = None,
+    quantity: str | None = None,
+    percent: bool | None = None,
+    roles: Sequence[str] | None = None,
 ) -> list[Spectrum]:
     """Every spectrum in a file, folder, zip or list of paths. A file that cannot be read gives a warning."""
-    found = list(scan(source, Options(unit, None, quantity, percent)))
+    found = list(scan(source, Options(unit, None, quantity, percent, roles)))
     spectra = _spectra(found)
     for item in found:
         if isinstance(item, Unread):
@@ -74,9 +80,12 @@ def scan(source: Any, options: Options) -> Iterator[Spectrum | Unread]:
         else:
             yield from _scan_file(from_path(path), options)
     elif isinstance(source, list) and source and all(isinstance(item, str | os.PathLike | Source) for item in source):
-        files = [item if isinstance(item, Source) else from_path(item) for item in source]
+        known: dict[Path, DiskFolder] = {}
+        files = [item if isinstance(item, Source) else from_path(item, known) for item in source]
         for file in [file for file in files if not _accompanies(file)] or files:
-            yield from scan(file.path, options) if file.path else _scan_file(file, options)
+            yield from (
+                scan(file.path, options) if file.path and file.path.is_dir() else _scan_file(replace(file), options)
+            )
     else:
         with blamed_on("the data"):
             spectra = [interpret(raw, raw.name, options) for raw in memory.read(source, options)]

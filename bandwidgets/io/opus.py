@@ -8,7 +8,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io.interpret import Options
-from bandwidgets.io.raw import Raw, pick
+from bandwidgets.io.raw import SINGLE_BEAM, Raw, pick
 from bandwidgets.io.source import Source
 
 _RESULTS = {
@@ -44,10 +44,10 @@ def read(source: Source, options: Options) -> list[Raw]:
     raws = []
     for key in keys:
         block, quantity = getattr(file, key), _RESULTS.get(key.split("_")[0])
-        notes = () if quantity else ("This is a single-channel spectrum, not yet divided by a background.",)
+        cautions = () if quantity else (SINGLE_BEAM,)
         values = np.atleast_2d(np.asarray(block.y, dtype=float))
         for i, value in enumerate(values):
             name = (f"{source.name} {key}" if len(keys) > 1 else "") + (f" {i + 1}" if len(values) > 1 else "")
             unit, axis = _AXES.get(block.params["dxu"]), np.asarray(block.x, dtype=float)
-            raws.append(Raw(axis, value, None, name.strip(), unit, quantity or "reflectance", False, notes))
+            raws.append(Raw(axis, value, None, name.strip(), unit, quantity or "reflectance", False, (), cautions))
     return pick(raws, options.column)

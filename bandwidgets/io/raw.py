@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from bandwidgets.errors import InputError
+from bandwidgets.spectrum import Columns
 from bandwidgets.units import Array
 
 Column = int | str | None
+INTERFEROGRAM = "this is an interferogram, not a spectrum; open it with bw.ftir.read or on the FTIR page."
+SINGLE_BEAM = "This is a single-beam spectrum, not yet divided by a background; divide it before fitting its bands."
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Raw:
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     column: int = 1  # the value of `column=` that picks this spectrum
+    guesses: tuple[str, ...] = ()
+    columns: Columns | None = None
 
 
 def chosen(names: list[str], column: int | str) -> int:

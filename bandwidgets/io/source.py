@@ -7,7 +7,8 @@ import os
 import sys
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -22,11 +23,11 @@ MAX_MEMBERS = 10_000
 
 @dataclass(frozen=True)
 class Source:
-    """One file. ``neighbours`` lists the files that may hold its wavelengths, header or label, nearest first."""
+    """One file. ``folders`` are where its wavelengths, header or label may be, nearest first."""
 
     name: str
     load: Callable[[], bytes]
-    neighbours: Callable[[], list[Source]] = list
+    folders: Callable[[], Sequence[Folder]] = list
     path: Path | None = None
 
     @cached_property
@@ -47,8 +48,8 @@ class Source:
         return PurePosixPath(self.name).suffix.lower()
 
     def companion(self, *names: str) -> Source | None:
-        wanted = [name.lower() for name in names]
-        return next((other for other in self.neighbours() if other.name.lower() in wanted), None)
+        """The nearest file with one of these names."""
+        return next((found for folder in self.folders() for name in names if (found := folder.get(name))), None)
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
@@ -57,6 +58,43 @@ class Source:
             path = Path(folder, "spectrum")
             path.write_bytes(self.data)
             yield path
+
+
+class Folder:
+    """Files by name, in any case. A folder is listed at most once, so that many files cost no more each than few."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, Source] = {}
+
+    def get(self, name: str) -> Source | None:
+        return self.files.get(name.lower())
+
+    @cached_property
+    def wavelength_files(self) -> list[Source]:
+        return [source for name, source in self.files.items() if "wavelengths" in name]
+
+
+class DiskFolder(Folder):
+    """It is asked for a name, and listed only for the USGS library's wavelengths."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def get(self, name: str) -> Source | None:
+        stem, suffix = os.path.splitext(name)
+        for spelling in dict.fromkeys((name, stem + suffix.upper(), name.upper(), name.lower())):
+            if os.path.isfile(os.path.join(self.path, spelling)):
+                return from_path(self.path / spelling)
+        return None
+
+    @cached_property
+    def wavelength_files(self) -> list[Source]:
+        try:
+            return [
+                from_path(self.path / name) for name in sorted(os.listdir(self.path)) if "wavelengths" in name.lower()
+            ]
+        except OSError:
+            return []
 
 
 def _limit(name: str) -> int:
@@ -71,20 +109,23 @@ def check_size(size: int, name: str = "") -> None:
         )
 
 
-def from_path(path: str | os.PathLike[str]) -> Source:
+def from_path(path: str | os.PathLike[str], known: dict[Path, DiskFolder] | None = None) -> Source:
+    """Files that are opened together share the folders in ``known``."""
     path = Path(path).expanduser()
-    return Source(path.name, partial(_load, path), partial(_beside, path), path)
+    return Source(path.name, partial(_load, path), partial(_around, path, {} if known is None else known), path)
 
 
 def from_uploads(files: Mapping[str, bytes]) -> list[Source]:
-    sources: list[Source] = []
-    sources += [Source(name, partial(bytes, data), lambda: sources) for name, data in files.items()]
+    folder = Folder()
+    sources = [Source(name, partial(bytes, data), lambda: [folder]) for name, data in files.items()]
+    folder.files = {source.name.lower(): source for source in reversed(sources)}
     return sources
 
 
 def in_folder(folder: Path) -> list[Source]:
     paths = [path for path in folder.rglob("*") if path.is_file() and not _hidden(path.relative_to(folder).as_posix())]
-    return [from_path(path) for path in sorted(paths)]
+    known: dict[Path, DiskFolder] = {}
+    return [from_path(path, known) for path in sorted(paths)]
 
 
 def in_zip(source: Source) -> list[Source]:
@@ -93,6 +134,7 @@ def in_zip(source: Source) -> list[Source]:
         (m for m in archive.infolist() if not (m.is_dir() or _hidden(m.filename))), key=lambda m: m.filename
     )
     found: dict[PurePosixPath, Source] = {}
+    folders: defaultdict[PurePosixPath, Folder] = defaultdict(Folder)
 
     def load(member: zipfile.ZipInfo) -> bytes:
         check_size(member.file_size)
@@ -101,12 +143,14 @@ def in_zip(source: Source) -> list[Source]:
         with archive.open(member) as stream:
             return stream.read(member.file_size)
 
-    def near(path: PurePosixPath) -> list[Source]:
-        return [other for folder in path.parents for place, other in found.items() if place.parent == folder]
+    def near(path: PurePosixPath) -> list[Folder]:
+        return [folders[parent] for parent in path.parents]
 
     for member in members:
         path = PurePosixPath(member.filename.replace("\\", "/"))
-        found[path] = Source(path.name, partial(load, member), partial(near, path))
+        found[path] = folders[path.parent].files[path.name.lower()] = Source(
+            path.name, partial(load, member), partial(near, path)
+        )
     return list(found.values())
 
 
@@ -134,16 +178,9 @@ def _load(path: Path) -> bytes:
         raise InputError(f"the file cannot be opened ({fault.strerror}); check the path and its permissions.") from None
 
 
-def _beside(path: Path) -> list[Source]:
-    """The files of the same folder and of the two above it."""
-    found = []
-    for folder in list(path.resolve().parents)[:3]:
-        try:
-            with os.scandir(folder) as entries:
-                found += [from_path(name) for name in sorted(entry.path for entry in entries if entry.is_file())]
-        except OSError:
-            continue
-    return found
+def _around(path: Path, known: dict[Path, DiskFolder]) -> list[DiskFolder]:
+    """The file's own folder and the two above it."""
+    return [known.setdefault(folder, DiskFolder(folder)) for folder in list(path.resolve().parents)[:3]]
 
 
 def _hidden(path: str) -> bool:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import struct
+from typing import Any
 
 import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io.interpret import Options
-from bandwidgets.io.raw import Raw, pick
+from bandwidgets.io.raw import INTERFEROGRAM, Raw, pick
 from bandwidgets.io.source import Source
+from bandwidgets.units import Array
 
 _BYTE_ORDERS = {0x4B: "<", 0x4C: ">"}
 _OLD_VERSION = 0x4D
+_INTERFEROGRAM = 1  # a type of y
 _AXES = {0: None, 1: "cm-1", 2: "um", 3: "nm"}
 _QUANTITIES = {2: "absorbance", 3: "absorbance", 10: "absorbance", 128: "transmission", 129: "reflectance"}
 
@@ -22,7 +25,7 @@ def claims(source: Source) -> bool:
     return len(source.data) > 256 and (head[1] in _BYTE_ORDERS or head[1] == _OLD_VERSION) and b"\0\0" in head
 
 
-def read(source: Source, options: Options) -> list[Raw]:
+def _open(source: Source) -> Any:
     from spcfile import SPCFile
 
     data = source.data
@@ -33,7 +36,22 @@ def read(source: Source, options: Options) -> list[Raw]:
     if (1 if own_axes else points) * max(spectra, 1) > len(data):
         raise ValueError("it states more points than it holds")
     with source.on_disk() as path:
-        file = SPCFile(path)
+        return SPCFile(path)
+
+
+def interferogram(source: Source) -> tuple[Array, float | None]:
+    """The signal, and its step in cm if the file's axis runs up to the Nyquist wavenumber."""
+    file = _open(source)
+    if file.header["y_unit_code"] != _INTERFEROGRAM:
+        raise InputError("it holds a spectrum and no interferogram; open it with bw.read.")
+    nyquist = max(file.header["first_x"], file.header["last_x"])
+    return np.asarray(file[0].y, float), 0.5 / nyquist if _AXES.get(file.header["x_unit_code"]) == "cm-1" else None
+
+
+def read(source: Source, options: Options) -> list[Raw]:
+    file = _open(source)
+    if file.header["y_unit_code"] == _INTERFEROGRAM:
+        raise InputError(INTERFEROGRAM)
     if file.header["x_unit_code"] not in _AXES and not options.unit:
         raise InputError(f"the axis is {file.x_unit}; bandwidgets reads nm, µm, Å and cm⁻¹.")
     unit, quantity = _AXES.get(file.header["x_unit_code"]), _QUANTITIES.get(file.header["y_unit_code"])

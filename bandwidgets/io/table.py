@@ -7,13 +7,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import cells
+from bandwidgets.io import cells, labels, sideways
 from bandwidgets.spectrum import MAX_POINTS
 from bandwidgets.units import Array
 
@@ -28,6 +27,9 @@ class Table:
     header: list[str]  # a label a column, which may be empty
     preamble: list[str]  # the lines above the numbers
     percent_signs: tuple[int, ...] = ()  # the columns whose cells carry one
+    roles: tuple[str, ...] = ()  # of the columns, where the format settles them
+    named: bool = False  # the labels are the names of spectra, and say nothing else
+    cautions: tuple[str, ...] = ()
 
 
 class NoTable(InputError):
@@ -56,7 +58,7 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
     if not typical:
         raise NoTable
     if turned := _transposed(rows, parsed):
-        return from_rows(turned, range(1, len(turned) + 1))
+        return turned
     width = Counter(map(len, typical)).most_common(1)[0][0]
     numeric = _numeric_columns([row for row in typical if ragged or len(row) == width])
     if len(numeric) < 2:
@@ -87,8 +89,8 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
                 f"line {lines[i]} has more numbers than the {width} columns of the rest; mend or remove it."
             )
     full = [row if len(row) == width else (row + [None] * width)[:width] for row in map(parsed.__getitem__, block)]
-    values = np.array(full, dtype=float)
-    values[:, [i for i in range(min(width, max(map(len, typical)))) if i not in numeric]] = np.nan
+    values = np.array(full, dtype=float, order="F")  # by column, as they are read
+    values[:, sorted(set(range(min(width, max(map(len, typical))))).difference(numeric))] = np.nan
     preamble = [" ".join(str(cell) for cell in row if cell is not None) for row in rows[:first][-200:]]
     signs = tuple(i for i, cell in enumerate(rows[block[0]]) if str(cell).strip().endswith("%"))
     return Table(values, (header + [""] * width)[:width], preamble, signs)
@@ -140,41 +142,38 @@ def _header(above: list[Row], width: int, ragged: bool) -> list[str]:
     """The last row of labels above the numbers. A row of units or a second level is joined to the one over it."""
     found: list[list[str]] = []
     for row in reversed(above[-6:]):
-        labels = ["" if cell is None else f"{cell:g}" if isinstance(cell, float) else str(cell).strip() for cell in row]
-        if not any(label.strip("-=_#*| ") for label in labels):
+        names = ["" if cell is None else f"{cell:g}" if isinstance(cell, float) else str(cell).strip() for cell in row]
+        if not any(label.strip("-=_#*| ") for label in names):
             continue
-        labels[0] = labels[0].lstrip("#;! ")
-        labels = labels if ragged else _regrouped(labels)
-        filled = sum(map(bool, labels))
-        if (len(labels) < width if ragged else len(labels) != width) or filled < (2 if found else max(width // 2, 1)):
+        names[0] = names[0].lstrip("#;! ")
+        names = names if ragged else _regrouped(names)
+        filled = sum(map(bool, names))
+        if (len(names) < width if ragged else len(names) != width) or filled < (2 if found else max(width // 2, 1)):
             break
-        if not found and filled == 1 and labels[0]:  # a title, padded with empty cells
+        if not found and filled == 1 and names[0]:  # a title, padded with empty cells
             break
-        found.insert(0, labels)
-        if not any(re.fullmatch(r"[(\[].*[)\]]|[uµμn]m|cm\S{1,4}|%|microns?|", label) for label in labels[:2]):
+        found.insert(0, names)
+        if not any(re.fullmatch(r"[(\[].*[)\]]|[uµμn]m|cm\S{1,4}|%|microns?|", label) for label in names[:2]):
             break
-    return [" ".join(filter(None, labels)) for labels in zip(*found[-2:])]
+    return [" ".join(filter(None, names)) for names in zip(*found[-2:])]
 
 
 def _regrouped(words: list[str]) -> list[str]:
     """Labels from a header split at spaces: ``Wavelength (nm)`` and ``standard deviation`` are one each."""
-    labels: list[str] = []
+    names: list[str] = []
     for word in filter(None, words):
-        if labels and (word[0] in "([" or word == "%" or word.lower().startswith("dev")):
-            labels[-1] += f" {word}"
+        if names and (word[0] in "([" or word == "%" or word.lower().startswith("dev")):
+            names[-1] += f" {word}"
         else:
-            labels.append(word)
-    return labels
+            names.append(word)
+    return names
 
 
-def _transposed(rows: list[Row], parsed: list[list[float | None]]) -> list[Row] | None:
+def _transposed(rows: list[Row], parsed: list[list[float | None]]) -> Table | None:
     """The table turned on its side, if it has a spectrum in each row under a row of wavelengths."""
-    wide = [i for i, row in enumerate(parsed[:20]) if len(row) > 12]
-    if not wide:
+    if (found := sideways.find(rows, parsed)) is None:
         return None
-    head = parsed[wide[0]][1:]
-    if None in head or not (all(a < b for a, b in pairwise(head)) or all(a > b for a, b in pairwise(head))):  # type: ignore[operator]
-        return None
-    body = [row for row in rows[wide[0] :] if len(row) == len(head) + 1]
-    named = all(row[0] is None for row in parsed[wide[0] + 1 :] if len(row) == len(head) + 1)
-    return [list(column) for column in zip(*body)] if len(body) > 1 and (named or len(body) <= 3) else None
+    header, values = found
+    plain = len(header) <= 3 and any(map(labels.is_error, header))  # such as the rows nm, reflectance and error
+    roles = () if plain or not all(header[1:]) else ("axis", *["value"] * (len(header) - 1))
+    return Table(values, header, [], roles=roles)

@@ -7,7 +7,7 @@ import csv
 import re
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import cells, columns, table
+from bandwidgets.io import cells, columns, instruments, table
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw
 from bandwidgets.io.source import Source
@@ -31,7 +31,7 @@ def read(source: Source, options: Options) -> list[Raw]:
     content = decode(source.data)
     if re.match(r"Spectrum,(.*,)?(Band,Position|Band,Parameter|Verdict,Minerals)", content):
         raise InputError("this is a table of fitted bands, not a spectrum; open the file that was fitted.")
-    return columns.spectra(parse(content), options)
+    return columns.spectra(instruments.labelled(content, parse), options)
 
 
 def decode(data: bytes) -> str:
@@ -48,6 +48,8 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
     text = text.rstrip("\x00\x1a")
+    if "\x00" in text[:2000] and not re.search(r"[\x01-\x08\x0e-\x19]", text[:2000]):
+        text = re.sub(r"\x00+(?=\s*$)", "", text[:2000], flags=re.MULTILINE) + text[2000:]  # Avantes pads its header
     if "\x00" in text:
         raise InputError("this binary file is in no format that bandwidgets reads; export it as text or CSV.")
     return text
@@ -77,7 +79,8 @@ def _split(line: str, delimiter: str | None) -> list[str]:
 
 def _score(lines: list[str], delimiter: str | None) -> float:
     """How many lines split into numbers, less a little for the text that is left among them."""
-    rows = [_split(line, delimiter)[:50] for line in table.sample(lines, 100)]
+    rows = [_split(line, delimiter) for line in table.sample(lines, 100)]
+    rows = [row[:25] + row[-25:] if len(row) > 50 else row for row in rows]
     decimal = cells.decimal_mark(cell for row in rows for cell in row[:20])
     parsed = [[cells.number(cell, decimal) for cell in row] for row in rows]
     # Spaces also split what tabs do, so they must do clearly better to win.

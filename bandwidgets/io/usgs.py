@@ -63,7 +63,7 @@ def _instrument(source: Source) -> str:
 def _wavelengths(source: Source, count: int) -> tuple[Array, str] | None:
     """In µm, with a note of where they came from."""
     instrument = _instrument(source)
-    candidates = [other for other in source.neighbours() if is_companion(other) and "wavelengths" in other.name.lower()]
+    candidates = [other for folder in source.folders() for other in folder.wavelength_files if is_companion(other)]
     for other in sorted(candidates, key=lambda other: instrument not in other.name):
         if len(axis := _column(other)[1]) == count:
             return axis, f"Took the wavelengths from {other.name}."

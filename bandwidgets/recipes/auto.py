@@ -17,7 +17,7 @@ from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.silicates import Silicates
 from bandwidgets.recipes.survey import Survey
 from bandwidgets.recipes.water import Water
-from bandwidgets.results.origin import Region
+from bandwidgets.results.origin import WRONG_RECIPE, Region
 from bandwidgets.silicates.composition import covers
 from bandwidgets.silicates.minerals import FITTED
 
@@ -117,7 +117,7 @@ def _attempt(recipe: Recipe, request: Request) -> Plan | None:
 
 
 def _unsuited(plan: Plan, request: Request) -> bool:
-    if any(fault.blames_recipe for fault in plan.origin.faults):
+    if any(fault.kind == WRONG_RECIPE for fault in plan.origin.faults):
         return True
     data = points(request.spectrum, plan.model.space, plan.selection)
     return bool(plan.model.bands) and request.bands is None and quality(plan.model, data).poor

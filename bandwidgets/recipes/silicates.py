@@ -14,7 +14,7 @@ from bandwidgets.model.space import Space
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.silicates_search import Minerals, Search
 from bandwidgets.recipes.survey import Survey
-from bandwidgets.results.origin import Fault, Origin, wrong_recipe
+from bandwidgets.results.origin import TOO_SHORT, Fault, Origin, wrong_recipe
 from bandwidgets.rounding import significant
 from bandwidgets.silicates.composition import covers
 from bandwidgets.silicates.minerals import FITTED, MINERALS, NEEDED, Learned, bands_of, groups, shipped
@@ -99,4 +99,5 @@ def _too_short(data: Points) -> Fault:
         f"Naming minerals takes {_LEAST_POINTS} points or more from {NEEDED[0]:g} to {NEEDED[1]:g} nm, without a wide "
         f'gap, but there are {len(data.x)} from {data.x[0]:.0f} to {data.x[-1]:.0f} nm; use "band1" or "features".',
         "Cut off: the data do not show both silicate bands, so there is no composition.",
+        TOO_SHORT,
     )

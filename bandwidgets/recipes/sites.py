@@ -11,7 +11,7 @@ from bandwidgets.fitting.points import prepare, require_enough
 from bandwidgets.model import MGM, Energy, Model, Param, outline
 from bandwidgets.recipes.recipe import Plan, Recipe, Request
 from bandwidgets.recipes.silicates import Silicates
-from bandwidgets.results.origin import Fault, Origin, wrong_recipe
+from bandwidgets.results.origin import TOO_SHORT, Fault, Origin, wrong_recipe
 from bandwidgets.rounding import significant
 from bandwidgets.silicates.minerals import PLAGIOCLASE, groups
 
@@ -81,7 +81,7 @@ class AtSites(Recipe):
             return ()
         found = groups(plan.model)
         if not found:
-            blamed = any(not fault.verdict.startswith("Cut off") for fault in plan.origin.faults)
+            blamed = any(fault.kind != TOO_SHORT for fault in plan.origin.faults)
             return (wrong_recipe("The data show no band of olivine or pyroxene"),) if blamed else ()
         if strangers := [mineral for mineral in found if mineral not in (*self.minerals, PLAGIOCLASE)]:
             return (wrong_recipe(f"The data call for {' and '.join(strangers)}", "silicates"),)

@@ -10,7 +10,6 @@ from bandwidgets.model import Flat, outline
 from bandwidgets.model.space import Space
 from bandwidgets.results.origin import Fault
 from bandwidgets.results.solved import Solved
-from bandwidgets.spectrum import REPAIRS
 from bandwidgets.units import Array
 
 _MAJOR = 0.4  # of the deepest band's height: a fainter band at the window's end only gets a note
@@ -23,9 +22,20 @@ _FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PE
 
 def faults(fit: Solved) -> list[Fault]:
     """Every warning, the gravest first."""
-    checks = [_poor, _negative, _floating, _unseen, _cut_off, _spikes, _points] if fit.model.bands else [_points]
-    cautions = [Fault(text) for text in fit.spectrum.cautions if not text.startswith(REPAIRS)]
+    checks = (
+        [_steps, _poor, _negative, _floating, _unseen, _cut_off, _spikes, _points] if fit.model.bands else [_points]
+    )
+    cautions = [Fault(text) for text in fit.spectrum.cautions if text not in fit.spectrum.minor]
     return [*fit.origin.faults, *(fault for check in checks for fault in check(fit)), *cautions]
+
+
+def _steps(fit: Solved) -> Iterator[Fault]:
+    x = fit.data.x
+    for step in fit.spectrum.steps:
+        if x[0] <= step.after < x[-1] and step.after in x:
+            yield Fault(
+                str(step), f"Check before use: a step at {step.after:g} nm bends the bands, so remove it first."
+            )
 
 
 def _poor(fit: Solved) -> Iterator[Fault]:

@@ -14,7 +14,6 @@ from bandwidgets.model.space import Space
 from bandwidgets.results import faults, marks
 from bandwidgets.results.solved import Solved
 from bandwidgets.rounding import counted
-from bandwidgets.spectrum import REPAIRS
 
 
 def notes(fit: Solved) -> list[str]:
@@ -23,7 +22,8 @@ def notes(fit: Solved) -> list[str]:
     if fit.model.bands:
         checks[1:1] = [_edges, _faint, _twins, _resting]
     found = [fit.origin.reason, *fit.origin.notes, *_regions(fit)]
-    found += [text for text in fit.spectrum.cautions if text.startswith(REPAIRS)]
+    spectrum, steps = fit.spectrum, set(map(str, fit.spectrum.steps))  # a step is a warning, or lies outside the fit
+    found += [*spectrum.guesses, *(text for text in spectrum.cautions if text in spectrum.minor and text not in steps)]
     found += [text for check in checks for text in check(fit)]
     return [text[0].upper() + text[1:] for text in found if text]
 

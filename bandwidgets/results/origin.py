@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bandwidgets.fitting.selection import Range
 
-_WRONG_RECIPE = "Wrong recipe"
+WRONG_RECIPE, TOO_SHORT = "wrong recipe", "too short"
 
 
 class Fault(NamedTuple):
@@ -15,10 +15,7 @@ class Fault(NamedTuple):
 
     text: str
     verdict: str = "Check before use: see the warning."
-
-    @property
-    def blames_recipe(self) -> bool:
-        return self.verdict.startswith(_WRONG_RECIPE)
+    kind: str = ""  # one of the names above, for the faults that other recipes act on
 
 
 class Region(NamedTuple):
@@ -58,5 +55,6 @@ def wrong_recipe(evidence: str, instead: str = "features") -> Fault:
     """The warning for a spectrum that is not what its recipe is for."""
     return Fault(
         f'{evidence}, so this recipe does not suit the spectrum; use "{instead}".',
-        f'{_WRONG_RECIPE}: do not use these numbers, and fit with "{instead}".',
+        f'Wrong recipe: do not use these numbers, and fit with "{instead}".',
+        WRONG_RECIPE,
     )

@@ -78,8 +78,9 @@ def remarks_html(fit: Solved, said: Assessment) -> str:
     """The warnings and the summary, with the notes folded away."""
     warnings = "".join(f"<li>{escape(text)}</li>" for text in said.warnings)
     lines = "".join(f"<p><b>{escape(line)}</b></p>" for line in as_lines(fit.amounts))
-    lines += "".join(f"<p>{escape(line)}</p>" for line in filter(None, [fit.origin.reason, *summary(fit)]))
-    notes = [f"<li>{escape(text)}</li>" for text in said.notes if text != fit.origin.reason]
+    unfolded = [fit.origin.reason, *fit.spectrum.guesses]
+    lines += "".join(f"<p>{escape(line)}</p>" for line in filter(None, [*unfolded, *summary(fit)]))
+    notes = [f"<li>{escape(text)}</li>" for text in said.notes if text not in unfolded]
     folded = f"<details><summary>{counted(len(notes), 'note')}</summary><ul>{''.join(notes)}</ul></details>"
     return f'<div class="bw-remarks"><ul class="bw-warnings">{warnings}</ul>{lines}{folded if notes else ""}</div>'
 

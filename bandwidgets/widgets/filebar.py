@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from html import escape
 
@@ -12,6 +13,7 @@ from bandwidgets import examples
 from bandwidgets.errors import InputError
 from bandwidgets.export.files import load_one
 from bandwidgets.export.workspace import Workspace
+from bandwidgets.io import read
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.source import Source
 from bandwidgets.rounding import counted
@@ -19,6 +21,7 @@ from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import QUANTITIES, Spectrum
 from bandwidgets.state import State
 from bandwidgets.units import SYMBOLS
+from bandwidgets.widgets.column_roles import ColumnRoles
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import Menu, SaveMenu
 from bandwidgets.widgets.parts import Message, View, button, column, html, on_value, row, show, toggle
@@ -41,6 +44,7 @@ class FileBar(View):
         super().__init__()
         self._state = state
         self._spectra: list[Spectrum] = []  # of the files last opened
+        self._places: dict[Spectrum, int] = {}  # among them, also of one that has since been joined or read again
         self._previous: Workspace = state.work  # the last one with bands, before another spectrum was opened
         self._left: dict[Spectrum, Workspace] = {}  # the work on each of them, as it was left
         self._shown: Workspace = state.work
@@ -70,7 +74,9 @@ class FileBar(View):
             on_value(choice, self._reread)
         self._options = Options()
         self._choices = row([self.unit, self.quantity, self.scale], "bw-wrap")
-        self._reading = column([self._choices, self._notes], "bw-hidden")
+        self.roles = ColumnRoles(self._reread_as)
+        self._reading = column([self._choices, self.roles, self._notes], "bw-hidden")
+        self._join = button("Remove the step", self._remove_steps, "Scale the detectors so that they meet", "bw-alarm")
         menu = Menu("Example", {title: partial(self._example, title) for title in EXAMPLES})
         self.save = SaveMenu(state, lambda: state.work, look=lambda: state.look)
         bar = [
@@ -80,6 +86,7 @@ class FileBar(View):
             self._summary,
             self._change,
             html(classes="bw-grow"),
+            self._join,
             self._reuse,
             self.save,
         ]
@@ -116,7 +123,8 @@ class FileBar(View):
     def _offer(self, spectra: list[Spectrum]) -> None:
         self._spectra = []  # so that the new options pick nothing
         self._picker.options = list(zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra))))
-        self._spectra, self._left = spectra, {}
+        self._spectra, self._left = list(spectra), {}
+        self._places = {spectrum: i for i, spectrum in enumerate(spectra)}
 
     def _example(self, title: str) -> None:
         self._state.open(EXAMPLES[title]())
@@ -131,6 +139,27 @@ class FileBar(View):
         if index is not None and self._spectra and self._spectra[index] is not self._state.work.spectrum:
             self._state.open(self._left.get(self._spectra[index], self._spectra[index]))
 
+    def _remove_steps(self) -> None:
+        """The joined spectrum takes the other's place among those of the files."""
+        place = self._places.get(self._state.work.spectrum)
+        self._state.remove_steps()
+        if place is not None:
+            self._places[self._state.work.spectrum] = place
+            self._describe()
+
+    def _reread_as(self, roles: tuple[str, ...]) -> None:
+        """Only the file on screen is read again."""
+        name = self._state.work.spectrum.name
+        own = [source for source in self._opener.sources if source.stem == name] or self._opener.sources
+        self._options = replace(self._chosen(), roles=roles)
+        if len(own) == len(self._opener.sources):
+            self._opener.open(own, self._options, self._opener.answer)
+            return
+        with self._state.attempt():
+            place, spectrum = self._places[self._state.work.spectrum], read(own, **vars(self._options))
+            self._places[spectrum], self._options = place, self._chosen()
+            self._state.open(spectrum)
+
     def _chosen(self) -> Options:
         percent = None if self.scale.value == _AS_READ else self.scale.value == "percent"
         return Options(self.unit.value or None, None, self.quantity.value or None, percent)
@@ -142,7 +171,7 @@ class FileBar(View):
 
     def _reread(self, _: object) -> None:
         if self._opener.sources:
-            self._options = self._chosen()
+            self._options = replace(self._chosen(), roles=self._options.roles)
             self._opener.open(self._opener.sources, self._options, self._opener.answer)
 
     def _redraw(self) -> None:
@@ -156,18 +185,23 @@ class FileBar(View):
             self._reuse,
             bool(self._previous.model.bands) and self._previous.spectrum is not spectrum and not work.model.bands,
         )
-        if spectrum is before.spectrum and self._summary.value:
-            return
-        from_files = spectrum in self._spectra
-        if from_files:
-            self._picker.value = self._spectra.index(spectrum)
+        if spectrum is not before.spectrum or not self._summary.value:
+            self._describe()
+
+    def _describe(self) -> None:
+        spectrum = self._state.work.spectrum
+        if from_files := spectrum in self._places:
+            self._spectra[self._places[spectrum]] = spectrum
+            self._picker.value = self._places[spectrum]
+        self.roles.show(spectrum.columns if from_files and self._opener.sources else None)
+        show(self._join, bool(spectrum.steps))
         show(self._picker, from_files and len(self._spectra) > 1)
         show(self._choices, from_files and bool(self._opener.sources))
         show(self._change, bool(spectrum.notes or spectrum.cautions))
         self._change.description = "change" if from_files else "notes"
-        percent = any("as percent" in note for note in spectrum.notes)
-        facts = [counted(len(spectrum), "point"), spectrum.quantity + " in percent" * percent]
-        facts += [f"read as {SYMBOLS[spectrum.read_as]}"] * bool(spectrum.notes)
+        facts = [counted(len(spectrum), "point"), spectrum.quantity + (" in percent" if spectrum.from_percent else "")]
+        facts += [f"read as {SYMBOLS[spectrum.read_as]}"] if spectrum.notes else []
+        facts += ["partly guessed"] if spectrum.guesses else []
         self._summary.value = (
             f'&nbsp;<b>{escape(spectrum.label[:70])}</b> <span class="bw-soft">· {" · ".join(facts)}</span>'
         )

@@ -108,9 +108,10 @@ class SpectrumOpener:
             if spectra := [item for item in found if isinstance(item, Spectrum)]:
                 self.sources, self.answer = sources, unclear_unit
                 self._deliver(spectra)
-            if unclear := next((fault for fault in faults if isinstance(fault, UnitUnclear)), None):
-                self._ask(sources, unclear.choices)
-                raise InputError(str(unclear).split("; say which")[0] + ".")
+            for item in found:
+                if isinstance(item, Unread) and isinstance(item.fault, UnitUnclear):
+                    self._ask(sources, item.fault.choices)
+                    raise InputError(f"{item.name}: {item.fault.problem}.")
             if faults:
                 more = f" {len(faults) - 1} more could not be read." if len(faults) > 1 else ""
                 raise InputError(f"{faults[0]}{more}")

@@ -1,10 +1,12 @@
 """Formats for which no measured sample is at hand are written here, by their own libraries or specifications."""
 
 import io
+import pickle
 import struct
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xlwt
@@ -56,7 +58,7 @@ def asd(folder):
     struct.pack_into("<9h", header, 160, 0, 0, 12, 1, 0, 120, 0, 0, 0)
     struct.pack_into("<blffb", header, 186, 1, 1, 400.0, 50.0, 2)  # reflectance; first wavelength and step; doubles
     struct.pack_into("<H", header, 204, len(NM))
-    struct.pack_into("<L", header, 390, 17)
+    struct.pack_into("<L", header, 390, 23)  # an integration time in ms that no menu offers
     white = np.linspace(900, 30_000, len(NM))
     (folder / "a.asd").write_bytes(
         header + (VALUE * white).tobytes() + b"\xff\xff" + struct.pack("<ddh", 4e4, 4e4, 0) + white.tobytes()
@@ -98,6 +100,7 @@ def test_every_reader_gives_back_what_was_written_and_leaves_no_file_behind(writ
 
 
 MEASURED = ["formats/POLYS.SPC", "formats/jtpolysd.jdx", "ftir/617262_1TP_C-1_A5.0", "akari/0002_Pallas.txt"]
+MEASURED += [f"awkward/{name}" for name in ("omnic_spectrum.spa", "perkinelmer.sp", "svc.sig", "envi_plot.txt")]
 
 
 @pytest.mark.parametrize("origin", [*WRITERS, *MEASURED])
@@ -175,3 +178,88 @@ def test_a_zip_that_would_unpack_past_the_limit_is_refused_unopened(tmp_path):
     (tmp_path / "a.zip").write_bytes(stream.getvalue())
     with pytest.raises(bw.InputError, match="limit of 500 MB"):
         bw.read_all(tmp_path / "a.zip")
+
+
+PDS3 = """OBJECT = FIELD
+ NAME = "WAVELENGTH"
+ UNIT = "MICRON"
+END_OBJECT = FIELD
+OBJECT = FIELD
+ NAME = "REFLECTANCE"
+ DESCRIPTION = "Here OFFSET = 7 is only words"
+ SCALING_FACTOR = 0.00001
+ OFFSET = 0.1
+ MISSING_CONSTANT = 77777
+ NOT_APPLICABLE_CONSTANT = 88888
+END_OBJECT = FIELD"""
+PDS4 = """<Field_Delimited><name>Wavelength</name><unit>micrometer</unit></Field_Delimited>
+<Field_Delimited><name>Reflectance</name><scaling_factor>1e-5</scaling_factor><value_offset>0.1</value_offset>
+<Special_Constants><saturated_constant>77777</saturated_constant><error_constant>88888</error_constant>
+</Special_Constants></Field_Delimited>"""
+
+
+@pytest.mark.parametrize(("name", "label"), [("a.LBL", PDS3), ("a.xml", PDS4)])
+def test_a_pds_label_beside_a_csv_gives_units_scaling_and_missing_values(tmp_path, name, label):
+    (tmp_path / name).write_text(label)
+    stored = [77777, 88888, *((VALUE[2:] - 0.1) * 1e5)]
+    np.savetxt(tmp_path / "a.csv", np.c_[NM / 1000, stored], "%g", ",")
+    (spectrum,) = bw.read_all(tmp_path)
+    assert (spectrum.wavelength, spectrum.value) == (pytest.approx(NM[2:]), pytest.approx(VALUE[2:]))
+
+
+def envi_with(folder, lines, values=VALUE):
+    path = library(folder)
+    path.write_bytes(np.array([values, values], dtype="<f4").tobytes())
+    header = (folder / "a.hdr").read_text().replace("first", "<45 µm é") + lines
+    (folder / "a.hdr").write_bytes(header.encode("cp1252"))
+    return path
+
+
+def test_envi_gains_a_rounded_ignore_value_and_a_windows_header_are_honoured(tmp_path):
+    lines = "data gain values = {0.5}\ndata offset values = {0.1}\ndata ignore value = -1.23\n"
+    spectrum = bw.read(envi_with(tmp_path, lines, [-1.23, *(2 * VALUE[1:] - 0.2)]))
+    assert (spectrum.name, spectrum.value) == ("<45 µm é", pytest.approx(VALUE[1:]))
+
+
+@pytest.mark.parametrize("unit", ["GHz", "Index"])
+def test_an_envi_axis_that_is_no_wavelength_is_refused(tmp_path, unit):
+    with pytest.raises(bw.InputError, match=f"axis is in {unit}"):
+        bw.read(envi_with(tmp_path, f"wavelength units = {unit}\n"))
+
+
+def test_a_hidden_xls_sheet_stays_out(tmp_path):
+    book = xlwt.Workbook()
+    for title, hidden in (("shown", 0), ("hidden", 1)):
+        sheet = book.add_sheet(title)
+        sheet.visibility = hidden
+        for i, row in enumerate(zip(NM, VALUE)):
+            for j, cell in enumerate(row):
+                sheet.write(i, j, cell)
+    book.save(tmp_path / "a.xls")
+    assert len(bw.read_all(tmp_path / "a.xls")) == 1
+
+
+def test_empty_formatted_cells_in_the_last_row_and_column_change_nothing(tmp_path):
+    book = openpyxl.Workbook()
+    for i, row in enumerate(zip(NM, VALUE), 1):
+        for j, cell in enumerate(row, 1):
+            book.active.cell(i, j, cell)
+        book.active.cell(i, 16_384).number_format = "0.00"
+    book.active.cell(1_048_576, 1).number_format = "0.00"
+    book.save(tmp_path / "a.xlsx")
+    assert bw.read(tmp_path / "a.xlsx").value == pytest.approx(VALUE)
+
+
+@pytest.mark.parametrize("content", ["only words", "".join(f"{x} 0.5\n" for x in range(400, 4001, 2))])
+def test_an_error_crosses_to_another_process_whole(tmp_path, content):
+    (tmp_path / "a.txt").write_text(content)
+    with pytest.raises(bw.InputError) as caught:
+        bw.read(tmp_path / "a.txt")
+    again = pickle.loads(pickle.dumps(caught.value))
+    assert (type(again), str(again), vars(again)) == (caught.type, str(caught.value), vars(caught.value))
+
+
+def test_the_lmfit_model_can_be_pickled():
+    result = bw.fit(bw.examples.pallas(), "3um")
+    model, params = pickle.loads(pickle.dumps(result.to_lmfit()))
+    assert model.eval(params, x=result.curves.wavelength) == pytest.approx(result.curves.model.to_numpy())

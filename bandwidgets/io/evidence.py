@@ -1,0 +1,75 @@
+"""What the numbers of one column say about its role."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from bandwidgets.io.fills import is_fill
+from bandwidgets.model import outline
+from bandwidgets.units import Array
+
+_SPOILED = 0.02  # the share of cells that may break a rule without changing a column's role; at least one may
+
+
+class Evidence:
+    """Each fact is worked out once, when it is first asked for."""
+
+    def __init__(self, cells: Array) -> None:
+        self.cells = cells
+
+    @cached_property
+    def values(self) -> Array:
+        """Without the missing ones."""
+        return self.cells[~is_fill(self.cells)]
+
+    def _nearly_all(self, holds: Array) -> bool:
+        allowed = max(_SPOILED * len(holds), 1) if len(holds) > 5 else 0
+        return bool(np.sum(~holds) <= allowed)
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.median(np.abs(self.values))) if len(self.values) else 0.0
+
+    @cached_property
+    def whole(self) -> bool:
+        return self._nearly_all((self.values == np.round(self.values)) & (self.values >= 0))
+
+    @cached_property
+    def constant(self) -> bool:
+        return self._nearly_all(np.abs(self.values) == self.size)
+
+    @cached_property
+    def positive(self) -> bool:
+        """Errors are, though an archive may hold a few that are not."""
+        return bool(np.sum(self.values < 0) <= max(0.15 * len(self.values), 1))
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        return len(self.values) > 1 and self.values[0] in (0, 1) and self._nearly_all(np.diff(self.values) == 1)
+
+    @cached_property
+    def ordered(self) -> bool:
+        """Whether it could be an axis: positive, and rising or falling but for a few detector joins."""
+        steps = np.diff(self.values)
+        rising, falling = np.sum(steps > 0), np.sum(steps < 0)
+        one_way = min(rising, falling) <= 0.01 * len(steps) and max(rising, falling) > 0.7 * len(steps)
+        return bool(one_way and self._nearly_all(self.values > 0))
+
+    @cached_property
+    def step(self) -> float:
+        return float(np.median(np.abs(np.diff(self.values)))) if len(self.values) > 1 else 0.0
+
+    @cached_property
+    def even(self) -> bool:
+        return self.ordered and self._nearly_all(np.abs(np.abs(np.diff(self.values)) - self.step) < 0.05 * self.step)
+
+    @cached_property
+    def normalised(self) -> bool:
+        """Whether it looks like an asteroid's reflectance, which is scaled to pass through 1."""
+        return bool(len(self.values) and self.values.min() < 1.7 and self.values.max() >= 1 and 0.6 < self.size < 8)
+
+    @cached_property
+    def scatter(self) -> float:
+        return outline.scatter(self.values)
