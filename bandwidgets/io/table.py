@@ -74,7 +74,7 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
     if len(block) < 2:
         raise NoTable
     # A first or last row with one spoiled cell is still part of the table, and no header or footer.
-    first = block[0] - (block[0] > 0 and _alike(parsed[block[0] - 1], parsed[block[0]]))
+    first = block[0] - _spoiled_first(rows, parsed, block[0])
     last = block[-1] + (block[-1] + 1 < len(rows) and _alike(parsed[block[-1] + 1], parsed[block[-1]]))
     header = _header(rows[:first], width, ragged)
     if last - first >= len(block):
@@ -103,6 +103,16 @@ def _numeric_columns(rows: list[list[float | None]]) -> list[int]:
         for i, column in enumerate(columns)
         if sum(v is not None and v == v for v in column) >= max(column.count(None), 1)
     ]
+
+
+def _spoiled_first(rows: list[Row], parsed: list[list[float | None]], start: int) -> bool:
+    """Whether the row above the numbers is one of them. Right under a full row of labels, less evidence will do."""
+    if start == 0:
+        return False
+    row, model = parsed[start - 1], parsed[start]
+    under_labels = start > 1 and len(model) > 2 and parsed[start - 2] == [None] * len(model)
+    words = [str(cell) for cell, number in zip(rows[start - 1], row) if number is None]
+    return _alike(row, model, loosely=under_labels and all(re.search(r"\d", word) for word in words))
 
 
 def _alike(row: list[float | None], model: list[float | None], loosely: bool = False) -> bool:

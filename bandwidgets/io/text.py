@@ -71,9 +71,8 @@ def _split(line: str, delimiter: str | None) -> list[str]:
     if line.find(" #") > 0 and line.lstrip()[0].isdigit() and not re.search(r" #(N/A|[A-Z/0]+!)", line):
         line = line[: line.index(" #")]
     if '"' in line and len(line) < csv.field_size_limit():
-        return next(
-            csv.reader([line if delimiter else line.strip()], delimiter=delimiter or " ", skipinitialspace=True)
-        )
+        row = next(csv.reader([line if delimiter else line.strip()], delimiter=delimiter or " ", skipinitialspace=True))
+        return row[0].split() if len(row) == 1 and not delimiter else row  # a spreadsheet may quote a whole line
     return line.split(delimiter)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from string import ascii_lowercase
@@ -26,6 +27,8 @@ class Polyline(Continuum):
         From 2 to 26 rising wavelengths, in nm. Beyond the outer ones the continuum is level.
     levels : sequence of float or Param
         One for each knot, in the spectrum's own units. Ties call them ``level_a``, ``level_b`` and so on.
+    curved : bool, default False
+        Whether one smooth curve, a polynomial in ln wavelength, takes the place of the pieces. It suits 3 or 4 knots.
 
     Examples
     --------
@@ -34,6 +37,7 @@ class Polyline(Continuum):
 
     knots: tuple[float, ...]
     levels: tuple[Value, ...]
+    curved: bool = False
 
     help = "Straight between its knots, and fitted with the bands"
 
@@ -47,16 +51,24 @@ class Polyline(Continuum):
         )
         levels = tuple(spec.param(level) for spec, level in zip(specs, self.levels))
         vars(self).update({spec.name: level for spec, level in zip(specs, levels)}, specs=specs, levels=levels)
+        vars(self)["curved"] = bool(self.curved)
 
     def replace(self, **changes: Any) -> Self:
         levels = tuple(changes.pop(spec.name, level) for spec, level in zip(self.specs, self.levels))
         return super().replace(**{"levels": levels} | changes)
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
-        tents = [np.interp(x, self.knots, row) for row in np.eye(len(self.knots))]
+        tents = self._shares(x)
         yield np.asarray(sum(space.enter(level) * tent for level, tent in zip(values, tents)))
         for level, tent in zip(values, tents):
             yield tent / level if space is Space.LOG else tent * np.ones_like(level)
+
+    def _shares(self, x: Array) -> list[Array]:
+        """How much each knot's level counts at each wavelength."""
+        if not self.curved:
+            return [np.interp(x, self.knots, row) for row in np.eye(len(self.knots))]
+        at, knots = np.log(np.clip(x, self.knots[0], self.knots[-1])), np.log(self.knots).tolist()
+        return [math.prod((at - other) / (knot - other) for other in knots if other != knot) for knot in knots]
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         if space is not Space.PEAKS and min(self.values) <= 0:

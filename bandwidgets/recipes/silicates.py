@@ -20,9 +20,9 @@ from bandwidgets.silicates.composition import covers
 from bandwidgets.silicates.minerals import FITTED, MINERALS, NEEDED, Learned, bands_of, groups, shipped
 
 # The search's cost is about 8 for a usual silicate, and under DOUBTFUL for 98 % of the mafic samples that it learned.
-DOUBTFUL, _HOPELESS = 45.0, 150.0
+DOUBTFUL, _HOPELESS = 40.0, 120.0
 _LEAST_GAIN = 30.0  # in χ², over a continuum without minerals; pure noise gains about a third of that
-_FINAL_MISFIT = 0.6  # of the search's: once the minerals are chosen, the data get more say in where their bands lie
+_FINAL_MISFIT = 0.5  # of the search's: once the minerals are chosen, the data get more say in where their bands lie
 _FAINTEST = 0.01  # in ln R
 _LEAST_POINTS = 45  # a few more than the most parameters
 _NO_MINERAL = Fault(

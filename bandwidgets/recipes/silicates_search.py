@@ -10,8 +10,9 @@ import numpy as np
 
 from bandwidgets.fitting.points import Points
 from bandwidgets.fitting.problem import Problem, Trial
-from bandwidgets.model import EGO, Band, Energy, Model, Param, outline
+from bandwidgets.model import EGO, Band, Model, Param, Polyline, outline
 from bandwidgets.rounding import significant
+from bandwidgets.units import Array
 from bandwidgets.silicates.minerals import (
     FITTED,
     HIGH_CA,
@@ -28,11 +29,14 @@ from bandwidgets.silicates.minerals import (
 Minerals = tuple[str, ...]
 STEP = 20.0  # nm: the search runs on means over stretches this long
 # The numbers below were chosen on the samples of known make-up, to find pure minerals and mixtures about equally well.
-MISFIT = 0.03  # of the deepest dip: what a sum of Gaussians may miss a real silicate by, at each step
-_PENALTY = 0.75  # in ln cost: a further mineral must about halve the cost
+MISFIT = 0.035  # of the deepest dip: what a sum of Gaussians may miss a real silicate by, at each step
+_PENALTY = 0.56  # in ln cost: a further mineral must take away over two fifths of the cost
 # One pyroxene of middling chemistry is easily split in two. So the second costs more the stronger it claims to be.
 _LEAST_PENALTY, _SECOND_PYROXENE = 0.18, (0.33, 0.95)
 _PLAGIOCLASE_PENALTY = 1.0  # its weak, wide band can patch almost any misfit near 1250 nm
+_RED_BAND = 0.5  # of the deepest dip: about the most strength of the band near 700 nm
+_FIRST_MAXIMUM, _BETWEEN_BANDS = 750.0, 1500.0  # nm
+_LIFT, _GIVE = 0.2, 0.3  # of the deepest dip: how far the continuum lies above the hull, and the sd of that
 _REPEATABLE = 0.0005  # in ln R
 
 
@@ -48,6 +52,7 @@ class Search:
         self.depth = float(np.max(np.interp(x, x[corners], y[corners]) - y))
         self.misfit = MISFIT * self.depth + _REPEATABLE
         self.data = Points(x, y, np.sqrt(self.misfit**2 + variance / counts))
+        self.continuum = self._held_continuum(np.interp(x, x[corners], y[corners]))
         self._trials: dict[Minerals, Trial] = {}
 
     def choose(self, allowed: Sequence[str] = MINERALS) -> Minerals:
@@ -79,6 +84,16 @@ class Search:
             self._trials[minerals] = Trial(problem.model_at(found.values[0]), float(found.cost[0]))
         return self._trials[minerals]
 
+    def _held_continuum(self, hull: Array) -> Polyline:
+        """A gentle curve that priors keep near the data. Left free, it rises, and the bands deepen with it."""
+        x, levels = self.data.x, []
+        knots = (significant(x[0]), _BETWEEN_BANDS, significant(x[-1]))
+        for at in (max(knots[0], _FIRST_MAXIMUM), *knots[1:]):
+            level = np.exp(np.interp(at, x, hull) + _LIFT * self.depth)
+            spread = significant(level * (_GIVE * self.depth + _REPEATABLE), 2)
+            levels.append(Param(level, prior=(significant(level, 4), spread)))
+        return Polyline(knots, tuple(levels), curved=True)
+
     def _start(self, minerals: Minerals) -> Model:
         """Each mineral as it is on average, with the strengths and the continuum from a linear fit."""
         from scipy.optimize import nnls
@@ -87,19 +102,18 @@ class Search:
         visible = self._visible()
         shapes = [np.sum([band(x) for band in bands_of(mineral, self.learned, 1.0, 1)], axis=0) for mineral in minerals]
         shapes += [band(x) for band in visible]
-        along = (1 / x[0] - 1 / x) / (1 / x[0] - 1 / x[-1])
-        lift = y.min() - 10 * np.ptp(y) - 1  # makes both levels positive, as nnls needs
-        *strengths, left, right = nnls(np.array([*np.negative(shapes), 1 - along, along]).T, y - lift)[0]
+        strengths = nnls(np.array(shapes).T, np.log(Model([], self.continuum).continuum_at(x)) - y)[0]
         bands: list[Band] = []
         for mineral, strength in zip(minerals, strengths):
             bands += bands_of(mineral, self.learned, max(strength, 0.1 * self.depth, 1e-4), len(bands) + 1)
         bands += [band.moved(s=strength) for band, strength in zip(visible, strengths[len(minerals) :])]
-        anchors = significant(x[0]), significant(x[-1])
-        return Model(bands, Energy(anchors, np.exp(left + lift), np.exp(right + lift)))
+        return Model(bands, self.continuum)
 
     def _visible(self) -> list[Band]:
         """Two bands that tell nothing of the minerals, but would bend the continuum if they were left out."""
         plain = Param(0, vary=False)
         edge = EGO(Param(1, 0), Param(450, vary=False), Param(120, 40, prior=(120, 40)), plain, name="ultraviolet edge")
-        red = EGO(Param(1, 0), Param(700, prior=(700, 50)), Param(70, 25, prior=(70, 20)), plain, name="Fe³⁺, Cr³⁺")
+        # Left free, this one would grow without end as the continuum rose to make room for it.
+        strength = Param(1, 0, prior=(0, significant(_RED_BAND * self.depth + _REPEATABLE, 2)))
+        red = EGO(strength, Param(700, prior=(700, 50)), Param(70, 25, prior=(70, 20)), plain, name="Fe³⁺, Cr³⁺")
         return [band for band, last in ((edge, 700), (red, 780)) if self.data.x[0] < last]

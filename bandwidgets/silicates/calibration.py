@@ -13,7 +13,7 @@ from bandwidgets.silicates.minerals import HIGH_CA, LOW_CA, MAFIC, OLIVINE
 from bandwidgets.units import Array
 
 Groups = dict[str, list[int]]
-_PROBES = np.array([800, 900, 1000, 1100, 1200, 1300, 1500, 1900, 2300.0])  # nm
+_PROBES = np.array([1100.0, 1250.0, 1950.0])  # nm: where olivine absorbs more than pyroxene, and where it does not absorb
 _BAND_ONE = np.arange(850, 1151, 5.0)
 _FLOOR = 1e-3  # added to a strength, so that its logarithm stays finite
 
@@ -45,9 +45,9 @@ def _shape(layout: Layout, p: Array, groups: Groups) -> Array:
 
 
 def _strength_ratios(layout: Layout, p: Array, groups: Groups) -> Array:
-    """Of the two pyroxenes, in band I and in band II (after Sunshine and Pieters 1993)."""
+    """Of the two pyroxenes, as a mean over bands I and II (after Sunshine and Pieters 1993)."""
     high, low = (_parameter(layout, p, "s", groups[mineral][:2]) + _FLOOR for mineral in (HIGH_CA, LOW_CA))
-    return np.log(high / low)
+    return np.log(high / low).mean(axis=1, keepdims=True)
 
 
 def _olivine_centres(layout: Layout, p: Array, groups: Groups) -> Array:

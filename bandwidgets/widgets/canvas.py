@@ -51,10 +51,10 @@ class Canvas:
             self.x.min, self.x.max, self.x.reverse = float(low), float(high), reverse
         self.x_axis.label = label
         values = log_ticks(10**low, 10**high) if log else round_ticks(low, high, ticks)
-        places = np.log10(values).round(4) if log else values
+        places = np.round(256 * np.log10(values)) / 256 if log else values  # exact in any precision, so that labels match
         with self.x_axis.hold_sync():
             self.x_axis.tick_values = places
-            self.x_axis.tick_labels = {float(at): f"{value:g}" for at, value in zip(places, values)} if log else None
+            self.x_axis.tick_labels = {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)} if log else None
 
     def span_y(self, low: float, high: float, label: str) -> None:
         with self.y.hold_sync():

@@ -110,7 +110,9 @@ class Controls(View):
         self.bands += [BandSliders(self._state, i, folded=True, styled=False) for i in range(had, count)]
         by_recipe = work.result is not None and work.result.recipe and not work.stale
         if before is None or work.spectrum is not before.spectrum or (by_recipe and _values(work) != _values(before)):
-            strongest = np.argsort([-shape_of(band).height for band in work.model.bands])[:_OPEN_CARDS]
+            seen = [work.selection.covers(np.array([shape_of(band).position]))[0] for band in work.model.bands]
+            heights = [shape_of(band).height if inside else 0.0 for band, inside in zip(work.model.bands, seen)]
+            strongest = np.argsort(np.negative(heights), kind="stable")[:_OPEN_CARDS]
             for i, card in enumerate(self.bands):
                 card.fold(i not in strongest)
         elif count == had + 1:

@@ -107,3 +107,9 @@ def test_roles_can_be_given(read):
 
 def test_a_curve_that_comes_down_to_zero_keeps_its_zeros(read):
     assert len(read([NM, np.maximum(VALUE - 0.25, 0).round(4)])[0]) == len(NM)
+
+
+@pytest.mark.parametrize("cell", ["NaN", "n/a", "#DIV/0!"])
+def test_a_spoiled_first_cell_does_not_hide_the_header(read, cell):
+    (spectrum,) = read([[cell, *VALUE[1:]], 0.01 * ERROR, NM / 1000], ["refl", "refl_err", "wave"])
+    assert (spectrum.wavelength, spectrum.value) == (pytest.approx(NM[1:]), pytest.approx(VALUE[1:]))

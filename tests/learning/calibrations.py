@@ -9,7 +9,7 @@ from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, company
 from bandwidgets.silicates.minerals import groups
 from tests.learning.samples import mafic, spectra, weights
 
-RIDGE = 0.2  # for each feature
+RIDGE = 0.15  # for each feature; for each pair of them in a share, which has few materials to learn from
 ONE_SD = 68.3  # percent
 
 
@@ -24,7 +24,7 @@ def regress(calibration, features, truth, weight):
     mean, spread = features.mean(axis=0), features.std(axis=0) + 1e-9
     design, trust = np.c_[np.ones(len(truth)), (features - mean) / spread], weight
     for _ in range(10):
-        ridge = RIDGE * len(mean) * np.diag([0.0] + [1.0] * len(mean))
+        ridge = RIDGE * (len(mean) ** 2 if calibration.share else len(mean)) * np.diag([0.0] + [1.0] * len(mean))
         found = np.linalg.solve(design.T @ (design * trust[:, None]) + ridge, design.T @ (trust * target))
         miss = np.abs(target - design @ found)
         trust = weight / np.maximum(1, miss / (0.5 * np.median(miss) + 1e-9))

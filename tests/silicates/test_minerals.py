@@ -95,6 +95,11 @@ def test_the_fixed_sites_warn_of_what_they_would_make_up(data):
     assert [bw.fit(spectrum, "pyroxene").warnings for spectrum in measured.mixtures()] == [[]] * 7
 
 
+def test_the_continuum_stays_near_a_chondrites_first_maximum(data):
+    result = bw.fit(measured.chondrite(), "silicates")
+    assert result.model.continuum_at(750) < 1.35 * result.model(750)
+
+
 def test_a_series_keeps_its_bands_in_place_and_claims_only_what_each_spectrum_shows(data):
     series = bw.fit_series([measured.end_member("orthopyroxene"), measured.mixtures()[3]], "silicates")
     assert [result.minerals for result in series.results] == [[LOW], [LOW, HIGH]]
