@@ -1,4 +1,4 @@
-"""The command line: ``bandwidgets`` serves the dashboards, and ``bandwidgets fit`` fits files."""
+"""The command line: ``bandwidgets`` serves the dashboards, ``fit`` fits files and ``data`` downloads examples."""
 
 from __future__ import annotations
 
@@ -32,6 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments[:1] == ["fit"]:
             return _fit(_fit_parser().parse_intermixed_args(arguments[1:]))
+        if arguments[:1] == ["data"]:
+            return _data(arguments[1:])
         return _serve(_serve_parser().parse_intermixed_args(arguments))
     except InputError as fault:
         print(f"bandwidgets: {fault}", file=sys.stderr)
@@ -40,9 +42,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
+def _data(arguments: list[str]) -> int:
+    about = "Download the measured examples, into the folder that BANDWIDGETS_DATA names or else the user's cache."
+    Parser(prog="bandwidgets data", description=about).parse_args(arguments)
+    from bandwidgets.examples.download import download
+
+    print(f"The measured examples are in {download()}.")
+    return 0
+
+
 def _serve_parser() -> Parser:
     parser = Parser(
-        prog="bandwidgets", description="Open the dashboards.", epilog="To fit without them: bandwidgets fit --help"
+        prog="bandwidgets",
+        description="Open the dashboards.",
+        epilog="See also: bandwidgets fit --help, bandwidgets data --help",
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="spectra or a workspace to open")
     parser.add_argument("--port", type=int, help="the default is 8866, or the next one free")

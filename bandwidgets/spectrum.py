@@ -43,6 +43,7 @@ class Spectrum:
     _: KW_ONLY
     read_as: str = "nm"
     provenance: str = ""
+    credit: str = ""  # of a measured example
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     minor: tuple[str, ...] = ()  # the cautions that a fit only notes; any other becomes a warning
@@ -122,6 +123,11 @@ class Spectrum:
         """The name to show. It says when the curve is a reconstruction or a simulation."""
         name = str(self.name) or "spectrum"
         return f"{name} ({self.provenance})" if self.provenance else name
+
+    @property
+    def badge(self) -> str:
+        """What a plot says of where the curve came from."""
+        return self.provenance or (f"measured: {self.credit}" if self.credit else "")
 
     @property
     def coverage(self) -> str:

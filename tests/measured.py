@@ -1,4 +1,4 @@
-"""Other people's measurements, read in place from beside the checkout."""
+"""Other people's measurements, read in place: beside the checkout, or else where `bandwidgets data` put them."""
 
 import re
 import runpy
@@ -7,8 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 import bandwidgets as bw
+from bandwidgets.examples import archive
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+_BESIDE = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = _BESIDE if _BESIDE.is_dir() else archive.folder()
 
 
 def akari(name):

@@ -69,7 +69,7 @@ def test_a_fit_under_a_recipe_that_has_since_been_changed_is_dropped():
     assert (state.work.recipe, state.work.result) == ("features", None)
 
 
-def test_an_ego_added_by_hand_finds_hypersthenes_band_in_every_size(data):
+def test_an_ego_added_by_hand_finds_hypersthenes_band_in_every_size(downloaded):
     for spectrum in measured.hypersthenes().values():
         state = bw.State(spectrum)
         state.set_window((750, 1250))
@@ -85,7 +85,7 @@ def test_anchors_given_by_hand_stay_when_the_window_moves():
     assert state.work.model.continuum.anchors == (2520, 3580)
 
 
-def test_the_continuum_starts_on_the_shoulders(data):
+def test_the_continuum_starts_on_the_shoulders(downloaded):
     spectrum = measured.hypersthenes()[60]
     work = bw.State(spectrum).work
     low, high = work.model.continuum.anchors

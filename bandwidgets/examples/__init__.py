@@ -1,8 +1,10 @@
-"""The papers' tables, and spectra made from them. None of these spectra is measured, and each says so.
+"""The papers' tables, spectra made from them, and measured spectra for those who download them.
 
-A *reconstruction* is rebuilt from a paper's printed parameters; a *simulation* rests on parameters of our own.
+Only ``measured`` gives measurements. A *reconstruction* is rebuilt from a paper's printed parameters, a *simulation*
+rests on parameters of our own, and each says which it is.
 """
 
+from bandwidgets.examples.archive import measured
 from bandwidgets.examples.emission import emission_views
 from bandwidgets.examples.humidity import montmorillonite
 from bandwidgets.examples.hydration import hermione, pallas, tagish_lake
@@ -14,6 +16,7 @@ __all__ = [
     "diluted",
     "emission_views",
     "hermione",
+    "measured",
     "montmorillonite",
     "olivine",
     "pallas",

@@ -8,6 +8,8 @@ from bandwidgets.ftir import Instrument, Interferogram, planck
 from bandwidgets.units import Array
 
 COLD, BLACKBODY = 85.0, 500.0  # K
+WARM = 353.0  # K: the heater under the paper's powder
+PRINTED_DIFFERENCE = 0.31  # the most that the paper finds between the two routes
 BURSTS = (COLD, 275.0, 300.0, 340.0, 500.0)
 # Centre, width and depth, in cm⁻¹: invented, to look like a feldspar powder with its Christiansen peak near 1270.
 _FEATURES = ((1090, 70, 0.07), (930, 55, 0.06), (820, 45, 0.09), (590, 35, 0.06), (1560, 110, 0.12))
@@ -22,7 +24,26 @@ def powder_emissivity(wavenumber: Array) -> Array:
 def emission_views(
     sample_temperature: float = 298.0, instrument: Instrument | None = None
 ) -> tuple[Interferogram, Interferogram, Interferogram]:
-    """Simulated scans of the powder, the cold well (85 K) and a blackbody (500 K)."""
+    """Simulated scans of an invented powder, with the two views that calibrate them.
+
+    Parameters
+    ----------
+    sample_temperature : float, default 298
+        In K.
+    instrument : bw.ftir.Instrument, optional
+        Otherwise one at 300 K, without noise or drift.
+
+    Returns
+    -------
+    tuple of Interferogram
+        The powder, a cold well at 85 K and a blackbody at 500 K.
+
+    Examples
+    --------
+    >>> sample, cold, blackbody = bw.examples.emission_views(320)
+    >>> cold.name
+    'Cold well'
+    """
     instrument = instrument or Instrument()
     return (
         instrument.view(sample_temperature, powder_emissivity, seed=1, name="Powder"),

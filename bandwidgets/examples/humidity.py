@@ -6,10 +6,13 @@ invented, to follow the trends that the text describes.
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
-from bandwidgets.examples.papers import made_from
+from bandwidgets.examples.hydration import printed
+from bandwidgets.examples.papers import Pair, Pairs, made_from
 from bandwidgets.model import EMG, Model
 from bandwidgets.model.shaping import reshaped
 from bandwidgets.results import Result
@@ -18,6 +21,9 @@ from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 
 HUMIDITIES = (10, 20, 30, 40, 50, 60, 70, 80, 90)
+IN_PAPER = "Na-montmorillonite 70% RH"  # the one spectrum for which it prints positions
+PRINTED_RESIDUALS = "over 0.006 with three EMG, and under 0.002 with four"  # the largest, on its measured spectrum
+_DIP_ERROR = 3.5  # nm: twice the error that table 4 gives an apparent minimum
 # name, σ, τ; then position and depth at 70 % humidity, each with its change from dry to wet
 _BANDS = {
     "Na": (
@@ -47,25 +53,75 @@ def simulated_model(cation: str, humidity: float) -> Model:
 
 
 def montmorillonite(cation: str = "Na", humidity: float = 70, noise: float = 0.001, seed: int = 0) -> Spectrum:
-    """A simulated transmission spectrum of "Na" or "Ca" montmorillonite at a relative humidity in percent."""
+    """A simulation of the clay montmorillonite in damp air, after Potin et al. (2020).
+
+    Parameters
+    ----------
+    cation : {"Na", "Ca"}
+    humidity : float, default 70
+        The relative humidity, in percent.
+    noise : float, default 0.001
+        The standard deviation of the noise that is added, in transmission.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        Transmission from 2600 to 3600 nm.
+
+    Examples
+    --------
+    >>> bw.examples.montmorillonite("Ca", 30).name
+    'Ca-montmorillonite 30% RH'
+    """
     name, x = f"{cation}-montmorillonite {humidity:g}% RH", np.arange(2600, 3601, 3.0)
     return made_from(
         simulated_model(cation, humidity), x, noise, seed + round(humidity), name, "simulation", "transmission"
     )
 
 
-def three_and_four(spectrum: Spectrum, truth: Model | None = None) -> tuple[Result, Result]:
-    """Three EMG, then four. A simulation starts from the model that made it, unless the recipe does better."""
-    searched = fit(spectrum, "3um", bands=3)
+def along_humidity(cation: str) -> list[Spectrum]:
+    return [montmorillonite(cation, humidity) for humidity in HUMIDITIES]
+
+
+def _made_by(spectrum: Spectrum) -> Model | None:
+    """The model behind one of these simulations."""
+    named = re.fullmatch(r"(Na|Ca)-montmorillonite (\S+)% RH", spectrum.name)
+    return simulated_model(named[1], float(named[2])) if named and spectrum.provenance == "simulation" else None
+
+
+def with_count(spectrum: Spectrum, count: int) -> Result:
+    """So many EMG. A simulation starts from the model that made it, unless the recipe does better with fewer."""
+    truth = _made_by(spectrum)
     if truth is None:
-        return searched, fit(spectrum, "3um", bands=4)
-    three = min(fit(spectrum, truth.selected([0, 1, 2])), searched, key=lambda result: result.rms)
-    return three, fit(spectrum, truth)
+        return fit(spectrum, "3um", bands=count)
+    known = fit(spectrum, truth.selected(range(count)))
+    if count == len(truth.bands):
+        return known
+    return min(known, fit(spectrum, "3um", bands=count), key=lambda result: result.rms)
 
 
-def humidity_series(cation: str, noise: float) -> Series:
-    spectra = [montmorillonite(cation, humidity, noise) for humidity in HUMIDITIES]
-    return fit_series(spectra, simulated_model(cation, 50), progress=False)
+def humidity_series(spectra: list[Spectrum]) -> Series:
+    """The same four bands in every spectrum."""
+    if truth := _made_by(spectra[len(spectra) // 2]):
+        return fit_series(spectra, truth, quantity="Relative humidity (%)", progress=False)
+    return fit_series(spectra, "3um", bands=4, progress=False)
+
+
+def against_table_4(four: Result) -> Pairs:
+    """Each component's position, and the dip that one sees near it."""
+    # The paper lists the hidden band first. Here it comes last, so that the others keep their colours.
+    components = printed(4, "four EMG").loc[list("2341")]
+    seen = np.append(printed(4, "apparent minima").position_nm, np.nan)
+    minima, rows = apparent_minima(four), {}
+    for ours, theirs, their_dip in zip(four.bands.itertuples(), components.itertuples(), seen):
+        dip = min(minima, key=lambda at: abs(at - ours.position))
+        rows[ours.name] = [
+            Pair(theirs.position_nm, ours.position, ours.position_err, 2 * theirs.position_err),
+            Pair(their_dip, dip if abs(dip - ours.position) < ours.fwhm / 2 else np.nan, allowed=_DIP_ERROR),
+        ]
+    return Pairs(("Component (nm)", "Apparent minimum (nm)"), rows)
 
 
 def apparent_minima(result: Result) -> list[float]:

@@ -8,7 +8,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from bandwidgets.examples.papers import made_from, table
+from bandwidgets.errors import InputError
+from bandwidgets.examples.papers import Pair, Pairs, made_from, table
 from bandwidgets.fitting.selection import Range
 from bandwidgets.model import EMG, Band, Continuum, Gaussian, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
@@ -22,22 +23,83 @@ UNHEATED, HEATED = "Tagish Lake unheated", "Tagish Lake heated"
 NAMES = (UNHEATED, HEATED, "Pallas", "Hermione")
 ORGANICS: Range = (3330.0, 3620.0)
 TELLURIC: Range = (2500.0, 2850.0)
+TELLURIC_VARIANTS = ("full spectrum", "telluric gap constrained", "telluric gap free")  # of table 5
 Part = TypeVar("Part", Band, Continuum)
+MEASURES = ("Position (nm)", "Depth (%)", "FWHM (nm)")
+# For each measure: its name in a result, its column in the paper's tables, the factor between the two, and the
+# difference that the printed digits of table 1 allow.
+_COLUMNS = (("position", "position_nm", 1, 1.0), ("depth", "depth_percent", 100, 0.2), ("fwhm", "fwhm_nm", 1, 1.0))
 _CARRIERS = ("OH", "structural H₂O", "adsorbed H₂O")  # the tables number components by strength
 
 
 def tagish_lake(heated: bool = False, noise: float = 0.001, seed: int = 0) -> Spectrum:
-    """A reconstruction from table 1, with the organics of table 3. The heated sample's organics are not printed."""
+    """A reconstruction of the meteorite Tagish Lake, from tables 1 and 3 of Potin et al. (2020).
+
+    Parameters
+    ----------
+    heated : bool, default False
+        Whether it is the sample that was heated to 250 °C. The paper prints no organics for that one.
+    noise : float, default 0.001
+        The standard deviation of the noise that is added, in reflectance.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        From 2500 to 4000 nm, with its continuum at 1.
+
+    Examples
+    --------
+    >>> bw.examples.tagish_lake().provenance
+    'reconstruction'
+    """
     return reconstruction(HEATED if heated else UNHEATED, noise, seed)
 
 
 def pallas(noise: float = 0.005, seed: int = 0) -> Spectrum:
-    """A reconstruction from table 1."""
+    """A reconstruction of the asteroid Pallas, from table 1 of Potin et al. (2020).
+
+    Parameters
+    ----------
+    noise : float, default 0.005
+        The standard deviation of the noise that is added, in reflectance.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        From 2550 to 3800 nm, with its continuum at 1.
+
+    Examples
+    --------
+    >>> len(bw.fit(bw.examples.pallas()).bands)
+    1
+    """
     return reconstruction("Pallas", noise, seed)
 
 
 def hermione(noise: float = 0.01, seed: int = 0) -> Spectrum:
-    """A reconstruction from table 1."""
+    """A reconstruction of the asteroid Hermione, from table 1 of Potin et al. (2020).
+
+    Parameters
+    ----------
+    noise : float, default 0.01
+        The standard deviation of the noise that is added, in reflectance.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        From 2550 to 3800 nm, with its continuum at 1.
+
+    Examples
+    --------
+    >>> len(bw.fit(bw.examples.hermione()).bands)
+    2
+    """
     return reconstruction("Hermione", noise, seed)
 
 
@@ -70,6 +132,51 @@ def as_published(spectrum: Spectrum) -> Result:
     return fit(spectrum, "3um")
 
 
+def with_bands(spectrum: Spectrum) -> Result:
+    """``as_published``, for the lessons, which have nothing to show without a band."""
+    result = as_published(spectrum)
+    if not result.model.bands:
+        raise InputError(f"{spectrum.label}: it shows no 3 µm band to work with; try another file.")
+    return result
+
+
+def against_table_1(result: Result) -> Pairs | None:
+    """A measured spectrum is judged within our errors. A reconstruction is judged without its noise."""
+    spectrum = result.spectrum
+    rows = table("potin2020_emg").query("spectrum == @spectrum.name")
+    if rows.empty or not spectrum.badge:
+        return None
+    if spectrum.provenance == "reconstruction":
+        result = as_published(reconstruction(spectrum.name, 0.0))
+    return beside(result, rows)
+
+
+def beside(result: Result, rows: pd.DataFrame) -> Pairs:
+    """Each band beside a row of the paper's. They differ if they lie beyond twice their joint error."""
+    found = {}
+    for (_, ours), (_, theirs) in zip(result.bands.iterrows(), rows.iterrows()):
+        pairs = []
+        for name, column, factor, rounding in _COLUMNS:
+            error = 0.0 if result.solved.covariance.exact else factor * ours[f"{name}_err"]
+            joint = np.hypot(error, np.nan_to_num(theirs.get(f"{name}_err", 0.0)))
+            pairs.append(Pair(theirs[column], factor * ours[name], error, max(2 * joint, rounding)))
+        found[ours["name"]] = pairs
+    return Pairs(MEASURES, found)
+
+
+def errors_beside_table_5(result: Result) -> Pairs:
+    """The errors of Hermione's bands. They scale with the noise, so no difference is marked."""
+    rows = {}
+    for ours, theirs in zip(result.bands.itertuples(), components(5, TELLURIC_VARIANTS[0]).itertuples()):
+        rows[ours.name] = [Pair(theirs.position_err, ours.position_err), Pair(theirs.depth_err, 100 * ours.depth_err)]
+    return Pairs(("Error of the position (nm)", "Error of the depth (%)"), rows)
+
+
+def components(number: int, variant: str) -> pd.DataFrame:
+    """``printed``, without the row of the whole band."""
+    return printed(number, variant).drop("whole", errors="ignore")
+
+
 def _refit(
     result: Result, bands: list[Band], masked: Range | None = None, continuum: Continuum | None = None
 ) -> Result:
@@ -96,8 +203,10 @@ def with_polynomial(result: Result, degree: int = 10) -> Callable[[Array], Array
     return np.polynomial.Polynomial.fit(result.curves.wavelength, result.curves.data, degree)
 
 
-def with_organics_masked(result: Result) -> Result:
-    return _refit(result, [band for band in result.model.bands if isinstance(band, EMG)], ORGANICS)
+def without_organics(result: Result, masked: bool) -> Result:
+    """The EMG alone, with the organics' range either masked or left in the fit."""
+    bands: list[Band] = [band for band in result.model.bands if isinstance(band, EMG)]
+    return _refit(result, bands, ORGANICS if masked else None)
 
 
 def from_the_ground(result: Result, bounded: bool) -> Result:
@@ -106,5 +215,6 @@ def from_the_ground(result: Result, bounded: bool) -> Result:
     # Free, it starts as an observer would start it: on the first point that is left.
     mu = Param(2650, TELLURIC[0], 2650) if bounded else Param(TELLURIC[1], TELLURIC[0], 3000)
     # Unseen, a band could grow without limit; the left shoulder is unseen too, so the continuum stays where it was.
-    first = first.replace(h=Param(first.values[0], 0, max(2 * first.values[0], 1)), mu=mu)
+    height = first.params["h"].value
+    first = first.replace(h=Param(height, 0, max(2 * height, 1)), mu=mu)
     return _refit(result, [first, *others], TELLURIC, _locked(result.model.continuum))

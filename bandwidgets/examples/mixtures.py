@@ -7,18 +7,26 @@ University) measured and Korda et al. (2023) resampled; `python -m tests.validat
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples.papers import made_from, table
 from bandwidgets.model import MGM, Band, Energy, Model, Param
+from bandwidgets.recipes.pyroxene import Pyroxene
+from bandwidgets.recipes.sites import Site
 from bandwidgets.results import Result
+from bandwidgets.series import Series, fit_series
 from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 
 FRACTIONS = (15, 25, 40, 50, 60, 75, 85)  # percent clinopyroxene in the paper's mixtures
 POWERS = tuple(np.round(np.arange(-3, 2.01, 0.2), 1) + 0.0)
+PRINTED_POWERS = {-1.0: "best, or as good", -0.2: "worse", 1.0: "poor"}  # what the paper says of each n
+PRINTED_RMS = (np.nan, 4.32, 0.5)  # percent, for the three models of `energy_against_mgm`
+# The measured mixtures dip a little here. Without a band of its own, that would pull the orthopyroxene's.
+_SHOULDER = Site("Fe²⁺–Fe³⁺", 780, 130, 0)
 _X = np.arange(450, 2451, 5.0)
 _VALUES = ["s", "mu_nm", "fwhm_nm", "n", "from_nm", "to_nm", "left", "right"]
 
@@ -49,7 +57,27 @@ def mixture_model(percent: float) -> Model:
 
 
 def pyroxene_mixture(percent: float = 50, noise: float = 0.0025, seed: int = 0) -> Spectrum:
-    """A simulated mixture with this percentage of clinopyroxene. The noise is in ln R."""
+    """A simulation of orthopyroxene mixed with clinopyroxene, after Sunshine et al. (1990).
+
+    Parameters
+    ----------
+    percent : float, default 50
+        The share of clinopyroxene. Below 15 and above 85 it is extrapolated.
+    noise : float, default 0.0025
+        The standard deviation of the noise that is added, in ln R.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        From 450 to 2450 nm.
+
+    Examples
+    --------
+    >>> bw.examples.pyroxene_mixture(25).name
+    '25% clinopyroxene'
+    """
     return made_from(
         mixture_model(percent), _X, noise, seed + round(percent), f"{percent:g}% clinopyroxene", "simulation"
     )
@@ -67,8 +95,45 @@ def band_one(noise: float = 0.0025, seed: int = 0) -> Spectrum:
 
 
 def olivine(noise: float = 0.0025, seed: int = 0) -> Spectrum:
-    """A simulated olivine. The noise is in ln R."""
+    """A simulation of olivine, from our fit of the sample of Sunshine et al. (1990).
+
+    Parameters
+    ----------
+    noise : float, default 0.0025
+        The standard deviation of the noise that is added, in ln R.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        From 450 to 2450 nm.
+
+    Examples
+    --------
+    >>> bw.fit(bw.examples.olivine()).minerals
+    ['olivine']
+    """
     return made_from(mineral_model("olivine"), _X, noise, seed, "Olivine", "simulation")
+
+
+def with_free_centres(spectra: list[Spectrum], n: float = -1) -> Series:
+    """The four pyroxene bands go wherever the data take them. Every width is locked, as are the minor centres."""
+    sites = sorted((*Pyroxene.sites, _SHOULDER), key=lambda site: "pyroxene" not in site.carrier)
+    locked = [
+        MGM(0.1, Param(site.position, vary=False), Param(site.fwhm, vary=False), n, name=site.carrier) for site in sites
+    ]
+    # The strengths are found first. From a blind start, the two pyroxenes could change places.
+    series = fit_series(spectra, Model(locked, "energy"), window=Pyroxene.window, same_bands=False, progress=False)
+    free = {f"mu{i}": Param(site.position, *Pyroxene.window) for i, site in enumerate(sites[:4], 1)}
+    results = [one and fit(one.spectrum, one.model.with_params(**free), window=one.window) for one in series.results]
+    return replace(series, results=results)
+
+
+def dip_near_1um(result: Result) -> float:
+    """Where the fitted curve lies furthest below its continuum between 800 and 1200 nm, in nm."""
+    x = np.arange(800.0, 1200.0)
+    return float(x[np.argmax(sum(band(x) for band in result.model.bands))])
 
 
 def band_one_by_power(spectrum: Spectrum, powers: Sequence[float] = POWERS) -> dict[float, Result]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
@@ -17,19 +18,65 @@ from bandwidgets.units import Array
 
 class Paper(NamedTuple):
     citation: str
-    doi: str | None
+    reference: str = ""  # a DOI or a bibcode, with its prefix
+    address: str = ""
 
 
-POTIN = Paper("Potin, Manigand, Beck, Wolters & Schmitt (2020), Icarus 343, 113686", "10.1016/j.icarus.2020.113686")
-POMPILIO = Paper("Pompilio et al. (2009), Icarus 201, 781–794", "10.1016/j.icarus.2009.01.022")
-SUNSHINE = Paper("Sunshine, Pieters & Pratt (1990), J. Geophys. Res. 95, 6955–6966", "10.1029/JB095iB05p06955")
-YANG = Paper("Yang, Milliken, Patterson, Bramble, Donaldson Hanna & Zhang (2018), 49th LPSC", None)
+class Pair(NamedTuple):
+    """A number that a paper prints, beside ours. Either is NaN where there is none."""
+
+    paper: float
+    ours: float
+    error: float = 0.0  # of ours
+    allowed: float = np.inf  # how far apart the two may lie and still agree
+
+    @property
+    def differs(self) -> bool:
+        return abs(self.paper - self.ours) > self.allowed
+
+
+class Pairs(NamedTuple):
+    """A comparison with a paper: a row for each band or sample, and in it a pair for each measure."""
+
+    measures: Sequence[str]
+    rows: Mapping[str, Sequence[Pair]]
+
+
+def _with_doi(citation: str, doi: str) -> Paper:
+    return Paper(citation, f"doi:{doi}", f"https://doi.org/{doi}")
+
+
+POTIN = _with_doi("Potin, Manigand, Beck, Wolters & Schmitt (2020), Icarus 343, 113686", "10.1016/j.icarus.2020.113686")
+POMPILIO = Paper(
+    "Pompilio et al. (2009), Icarus 201, 781–794",
+    "bibcode:2009Icar..201..781P",
+    "https://ui.adsabs.harvard.edu/abs/2009Icar..201..781P",
+)
+SUNSHINE = _with_doi("Sunshine, Pieters & Pratt (1990), J. Geophys. Res. 95, 6955–6966", "10.1029/JB095iB05p06955")
+YANG = Paper("Yang, Milliken, Patterson, Bramble, Donaldson Hanna & Zhang (2018), 49th LPSC")
 
 TABLES = ("potin2020_emg", "potin2020_band_parameters", "pompilio2009_ego", "relab_fits")
 
 
 def table(name: str) -> pd.DataFrame:
-    """Figures printed by Potin et al. (2020) or Pompilio et al. (2009), or our own MGM fits of RELAB spectra."""
+    """A table that the examples are made from.
+
+    Parameters
+    ----------
+    name : str
+        "potin2020_emg", "potin2020_band_parameters" and "pompilio2009_ego" hold figures that those papers print.
+        "relab_fits" holds our own MGM fits of Sunshine's samples.
+
+    Returns
+    -------
+    DataFrame
+        A column's name ends in its unit.
+
+    Examples
+    --------
+    >>> bw.examples.table("potin2020_emg").query("spectrum == 'Pallas'").position_nm.item()
+    2739.5
+    """
     require_choice("The table", name, TABLES)
     return _table(name).copy()
 

@@ -8,16 +8,22 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import require_choice
-from bandwidgets.examples.papers import made_from, table
+from bandwidgets.examples.papers import Pair, Pairs, made_from, table
 from bandwidgets.model import EGO, MGM, Band, Energy, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.results import Result
+from bandwidgets.series import Series, fit_series
+from bandwidgets.series.names import numbers_in, quantity_in
 from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 
 SAMPLES = ("PYX023", "PYX032")
 MODELS = ("EGO, all free", "EGO, t = 0", "EGO on the tangent", "One MGM band", "Two MGM bands")
 SEPARATIONS = tuple(7.5 * step for step in range(1, 21))  # nm
+PRINTED_T: dict[tuple[float, float], float] = {
+    (50, 105): 7.0
+}  # of one EGO on two Gaussians, by their σ and their separation in nm
+PRINTED_GROWTH = 12.0  # nm: the most that σ grows in that simulation, up to 105 nm apart
 _X = np.arange(700, 1251.0)
 _NAME = "Fe²⁺ band I"
 
@@ -39,17 +45,67 @@ def published_model(row: Any) -> Model:
 
 def _reconstructions(sample: str, number: int, noise: float, seed: int) -> Iterator[Spectrum]:
     for i, row in enumerate(rows(sample, number)):
-        name = f"{sample} {row.grain_size_um} µm" + (f", {row.baso4_percent}% BaSO₄" if number == 3 else "")
-        yield made_from(published_model(row), _X, noise, seed + i, name, "reconstruction")
+        yield made_from(published_model(row), _X, noise, seed + i, _name(row), "reconstruction")
+
+
+def _name(row: Any) -> str:
+    diluted_with = f", {row.baso4_percent}% BaSO₄" if row.table == 3 else ""
+    return f"{row.sample} {row.grain_size_um} µm{diluted_with}"
+
+
+def printed_row(spectrum: Spectrum) -> Any:
+    """The row of the paper's tables that a reconstruction was made from; None for any other spectrum."""
+    known = {_name(row): row for row in table("pompilio2009_ego").itertuples()}
+    return known.get(spectrum.name) if spectrum.provenance == "reconstruction" else None
 
 
 def sieved(sample: str = "PYX023", noise: float = 0.003, seed: int = 0) -> list[Spectrum]:
-    """Reconstructions of five sieve fractions of "PYX023" or "PYX032", from table 2. The noise is in ln R."""
+    """Reconstructions of five grain sizes of a pyroxene, from table 2 of Pompilio et al. (2009).
+
+    Parameters
+    ----------
+    sample : {"PYX023", "PYX032"}
+        An enstatite, or an iron-rich hypersthene.
+    noise : float, default 0.003
+        The standard deviation of the noise that is added, in ln R.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    list of Spectrum
+        From the finest to the coarsest, each from 700 to 1250 nm.
+
+    Examples
+    --------
+    >>> bw.examples.sieved()[0].name
+    'PYX023 0-45 µm'
+    """
     return list(_reconstructions(sample, 2, noise, seed))
 
 
 def diluted(sample: str = "PYX023", noise: float = 0.001, seed: int = 0) -> list[Spectrum]:
-    """Reconstructions of the 45–90 µm fraction with 0 to 90 % BaSO₄, from table 3."""
+    """Reconstructions of a pyroxene mixed with white powder, from table 3 of Pompilio et al. (2009).
+
+    Parameters
+    ----------
+    sample : {"PYX023", "PYX032"}
+        An enstatite, or an iron-rich hypersthene.
+    noise : float, default 0.001
+        The standard deviation of the noise that is added, in ln R.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    list of Spectrum
+        The 45–90 µm fraction with 0 to 90 % of BaSO₄, each from 700 to 1250 nm.
+
+    Examples
+    --------
+    >>> bw.examples.diluted()[-1].name
+    'PYX023 45-90 µm, 90% BaSO₄'
+    """
     return list(_reconstructions(sample, 3, noise, seed))
 
 
@@ -58,12 +114,61 @@ def recovered(spectrum: Spectrum, row: Any) -> Result:
     return fit(spectrum, Model([EGO(0.5, 930, 80, 1, name=_NAME)], published_model(row).continuum))
 
 
+def band_series(spectra: list[Spectrum]) -> Series:
+    """One EGO in each spectrum. Reconstructions are fitted on the paper's own continuum, and others by "band1"."""
+    printed = [printed_row(spectrum) for spectrum in spectra]
+    names = [spectrum.name for spectrum in spectra]
+    if not all(printed):
+        quantity = "Grain size (µm)" if spectra[0].credit else quantity_in(names)
+        return fit_series(spectra, "band1", quantity=quantity, progress=False)
+    if printed[0].table == 3:
+        values, quantity = [float(row.baso4_percent) for row in printed], "White powder, BaSO₄ (%)"
+    else:
+        values, quantity = numbers_in([f"{row.grain_size_um} µm" for row in printed]) or [], "Mean grain size (µm)"
+    results: list[Result | None] = [recovered(spectrum, row) for spectrum, row in zip(spectra, printed)]
+    return Series(names, values, results, [""] * len(names), {}, list(spectra), quantity)
+
+
+def against_tables(results: list[Result]) -> Pairs:
+    """Fits of reconstructions beside the rows that they were made from. They should agree within three errors."""
+    rows = {}
+    for result in results:
+        row, ours = printed_row(result.spectrum), result.params.set_index("name")
+        theirs = {"s": row.s, "mu": 1000 * row.mu_um, "sigma": 1000 * row.sigma_um, "t": row.t}
+        rows[result.spectrum.name] = [
+            Pair(value, ours.value[name], ours.err[name], 3 * ours.err[name]) for name, value in theirs.items()
+        ]
+    return Pairs(("Depth s", "Centre μ (nm)", "Width σ (nm)", "t"), rows)
+
+
 def two_band_model(separation: float, sigma: float) -> Model:
     return Model([MGM(0.1, centre, sigma * FWHM_PER_SIGMA) for centre in (950, 950 + separation)])
 
 
 def two_bands(separation: float = 105, sigma: float = 50, noise: float = 0.001, seed: int = 0) -> Spectrum:
-    """The paper's simulation: two Gaussians in ln R, ``separation`` nm apart, that pass for one saturated band."""
+    """The simulation of Pompilio et al. (2009): two Gaussians in ln R that pass for one saturated band.
+
+    Parameters
+    ----------
+    separation : float, default 105
+        How far apart their centres are, in nm.
+    sigma : float, default 50
+        The width of each, in nm.
+    noise : float, default 0.001
+        The standard deviation of the noise that is added, in ln R.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        From 600 to 1450 nm, with its continuum at 1.
+
+    Examples
+    --------
+    >>> bw.examples.two_bands(60).name
+    'Two bands 60 nm apart'
+    """
     name = f"Two bands {separation:g} nm apart"
     return made_from(two_band_model(separation, sigma), np.arange(600, 1451, 2.0), noise, seed, name, "simulation")
 
@@ -72,6 +177,14 @@ def one_ego(spectrum: Spectrum) -> Result:
     """One EGO on a flat continuum."""
     centre = np.average(spectrum.wavelength, weights=np.log(spectrum.value) ** 2)
     return fit(spectrum, Model([EGO(-np.log(spectrum.value.min()), centre, 60, 1, name="one EGO")]))
+
+
+def against_simulation(sigma: float, results: list[Result]) -> Pairs:
+    """``results`` holds one EGO for each of ``SEPARATIONS``. The paper gives its figures for 105 nm apart."""
+    bands = [result.model.bands[0].params for result in results[: SEPARATIONS.index(105) + 1]]
+    growth = max(band["sigma"].value for band in bands) - sigma
+    row = [Pair(PRINTED_T.get((sigma, 105), np.nan), bands[-1]["t"].value, allowed=0.3), Pair(PRINTED_GROWTH, growth)]
+    return Pairs(("t at 105 nm apart", "Most that σ grows until then (nm)"), {f"σ = {sigma:g} nm": row})
 
 
 def five_models(spectrum: Spectrum) -> dict[str, Result]:

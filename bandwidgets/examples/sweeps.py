@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bandwidgets.examples.papers import made_from
-from bandwidgets.model import EGO, EMG, Band, Energy, Flat, Model
+from bandwidgets.model import EGO, EMG, MGM, Band, Model
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.spectrum import Spectrum
 
@@ -16,12 +16,13 @@ _SHAPES = {
 }  # t as in Pompilio et al.
 
 
-def simulated(band: Band, tilt: float, noise: float) -> tuple[Model, Spectrum]:
-    """The band over its usual range. ``tilt`` is the rise of ln continuum across it."""
-    low, high = (2450, 3900) if isinstance(band, EMG) else (550, 1450) if isinstance(band, EGO) else (450, 2600)
-    levels = np.exp([min(-tilt, 0), min(tilt, 0)])
-    model = Model(band, Energy((low, high), *levels) if tilt else Flat())
-    return model, made_from(model, np.linspace(low, high, 240), noise, 0, f"One {type(band).__name__}", "simulation")
+RANGES: dict[type[Band], tuple[float, float]] = {EMG: (2450, 3900), EGO: (550, 1450), MGM: (450, 2600)}  # nm
+
+
+def hidden_band() -> Spectrum:
+    """One EMG with noise, for a student to match by hand."""
+    model, x = Model(EMG(0.62, 2830, 58, 165)), np.linspace(*RANGES[EMG], 240)
+    return made_from(model, x, 0.006, 0, "A hidden band", "simulation")
 
 
 def swept(band: Band, name: str, shift: float = 60.0) -> list[Band]:
@@ -35,6 +36,6 @@ def swept(band: Band, name: str, shift: float = 60.0) -> list[Band]:
     return [band.replace(**{name: float(step)}) for step in steps]
 
 
-def nominal_fwhm(band: EGO) -> float:
+def nominal_fwhm(band: Band) -> float:
     """The width that Pompilio et al. quote, which leaves out the effect of t."""
     return FWHM_PER_SIGMA * band.params["sigma"].value

@@ -67,6 +67,8 @@ def draw(result: Result, look: Look) -> Figure:
         axes.tick_params(direction="in", top=True, right=True)
     top.set(ylabel=view.label(spectrum.quantity), title=spectrum.label, xlim=view.x([low, high]))
     bottom.set(xlabel=units.axis_label(look.unit), ylabel="Residual (ln R)" if model.space is Space.LOG else "Residual")
+    if spectrum.credit:
+        figure.supxlabel(f"Data: {spectrum.credit}", x=0.01, ha="left", fontsize=7)
     names = [spectrum.provenance or "data", "model", "continuum", *map(model.band_label, range(len(model.bands)))]
     columns = 1 + len(names) // 22
     top.legend(marks, [f" {name}" for name in names], loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)

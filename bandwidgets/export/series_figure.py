@@ -27,7 +27,8 @@ def draw(series: Series, part: str, look: Look) -> Figure:
     panels = {"spectra": [_spectra], "trend": [_trend]}.get(part, [_spectra, _trend])
     figure = Figure(figsize=(7.1, 0.6 + 3.2 * len(panels)), layout="constrained")
     made = {spectrum.provenance for spectrum in series.spectra if spectrum and spectrum.provenance}
-    title = " ".join([series.verdict, *(f"The spectra are a {kind}." for kind in sorted(made))])
+    credits = {f"Data: {spectrum.credit}." for spectrum in series.spectra if spectrum and spectrum.credit}
+    title = " ".join([series.verdict, *(f"The spectra are a {kind}." for kind in sorted(made)), *sorted(credits)])
     figure.suptitle(title, x=0.01, ha="left", fontsize=8, wrap=True)
     for axes, panel in zip(figure.subplots(len(panels), squeeze=False)[:, 0], panels):
         panel(axes, series, look)

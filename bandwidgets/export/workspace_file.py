@@ -29,7 +29,18 @@ from bandwidgets.version import __version__
 FORMAT = "bandwidgets workspace"
 VERSION = 2
 _REMARKS = ("notes", "cautions", "minor", "guesses")
-_SPECTRUM = ("name", "quantity", "read_as", "from_percent", "provenance", *_REMARKS, "wavelength", "value", "error")
+_SPECTRUM = (
+    "name",
+    "quantity",
+    "read_as",
+    "from_percent",
+    "provenance",
+    "credit",
+    *_REMARKS,
+    "wavelength",
+    "value",
+    "error",
+)
 
 
 def dumps(work: Workspace) -> str:
@@ -149,7 +160,7 @@ def from_content(content: dict[str, Any]) -> Workspace:
 def _from_version_1(content: dict[str, Any]) -> None:
     """Version 1 kept only the texts of a recipe's warnings, and its refits measured the whole beyond the window."""
     line, x = content["model"]["continuum"], content["spectrum"]["wavelength"]
-    content["spectrum"] |= {"minor": [], "guesses": [], "from_percent": False}
+    content["spectrum"] |= {"minor": [], "guesses": [], "from_percent": False, "credit": ""}
     at_ends = line.get("anchors") == [x[0], x[-1]] and not line.get("hold")
     content |= {"follows_window": at_ends, "temperature": None, "unit": "nm"}
     if (result := content["result"]) is not None:

@@ -43,7 +43,7 @@ class Covariance:
 
     def share_of_priors(self, gradients: Array) -> Array:
         """How much of the precision of values with these derivatives comes from the priors, from 0 to 1."""
-        rows = np.nan_to_num(gradients) @ self._whiten
+        rows = np.nan_to_num(gradients, posinf=0.0, neginf=0.0) @ self._whiten
         return np.sum(rows @ self._from_prior * rows, axis=-1) / np.maximum(np.sum(rows * rows, axis=-1), 1e-300)
 
     def errors(self, gradients: Array | None = None) -> Array:

@@ -6,23 +6,22 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.ftir import registration
 from bandwidgets.ftir.differences import VIEWS, Differences, subtract
-from bandwidgets.ftir.interferogram import Interferogram, require_alike
+from bandwidgets.ftir.environment import GOLD, Environment, Glow
+from bandwidgets.ftir.interferogram import View, require_alike
 from bandwidgets.ftir.radiance import brightness_temperature, planck
-from bandwidgets.model import outline
+from bandwidgets.ftir.temperature import SOUND_RANGE, checked_range, estimated
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array, to_nm
 
 ROUTES = ("interferogram", "spectra")
 _WEAKEST = 0.01  # of the blackbody's peak signal
 _NOISIEST = 0.05  # the largest error in emissivity that is still trusted
-View = Interferogram | Sequence[Interferogram]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,53 +73,105 @@ def emissivity(
     route: str = "interferogram",
     *,
     peak_emissivity: float = 1.0,
+    temperature_range: tuple[float, float] = SOUND_RANGE,
+    environment: float | View | None = None,
+    plate_temperature: float | None = None,
+    plate_emissivity: float = GOLD,
     phase: str = "mertz",
     apodisation: str | None = None,
     align: bool = True,
 ) -> Emissivity:
-    """Temperatures are in kelvin. Each view is an interferogram, or a list of repeats to be added.
+    """The emissivity of a sample, from views of it, of a cold black well and of a blackbody.
 
-    ``route="spectra"`` adds magnitude spectra, as FTIR software leads one to; it warns where that goes wrong. Without
-    ``sample_temperature``, it is the highest brightness temperature for an emissivity of ``peak_emissivity``.
+    Parameters
+    ----------
+    sample, cold, blackbody : Interferogram or list of Interferogram
+        A list holds repeats, which are aligned and added.
+    blackbody_temperature : float
+        In K.
+    sample_temperature : float, optional
+        In K. Without it, it is the highest brightness temperature within ``temperature_range``.
+    cold_temperature : float, default 85
+        In K. A second, cooler blackbody serves as the cold view too.
+    route : {"interferogram", "spectra"}
+        "spectra" adds magnitude spectra, as FTIR software leads one to. It warns where that goes wrong.
+    peak_emissivity : float, default 1
+        The sample's highest emissivity, for the estimate of its temperature.
+    temperature_range : tuple of float, default (750, 1400)
+        Where that estimate is made, in cm⁻¹. At higher wavenumbers reflected sunlight outshines a sample.
+    environment : float, Interferogram or list of Interferogram, optional
+        What the sample reflects: the temperature of a chamber in K, or a view of the sky on a plate.
+    plate_temperature : float, optional
+        In K. A view of a plate needs it.
+    plate_emissivity : float, default 0.05
+        That of rough gold.
+    phase : {"mertz", "forman"}
+    apodisation : str, optional
+        Such as "happ-genzel". Otherwise the file's own is used.
+    align : bool, default True
+        Whether to take out the drift between the views.
+
+    Returns
+    -------
+    Emissivity
+        A spectrum of the trusted points, with its ``sample_temperature`` and ``warnings``.
+
+    Examples
+    --------
+    >>> found = bw.ftir.emissivity(*bw.examples.emission_views(320), blackbody_temperature=500)
+    >>> round(found.sample_temperature)
+    320
     """
     found = calibrate(
         (sample, cold, blackbody),
         (sample_temperature, cold_temperature, blackbody_temperature),
-        route,
-        peak_emissivity,
-        phase,
-        apodisation,
-        align,
+        Choices(route, peak_emissivity, temperature_range, phase, apodisation, align),
+        Environment(environment, plate_temperature, plate_emissivity),
     )
     for text in found.warnings:
         warnings.warn(text, stacklevel=2)
     return found
 
 
+@dataclass(frozen=True)
+class Choices:
+    """How a reduction is made. ``emissivity`` describes each."""
+
+    route: str = "interferogram"
+    peak_emissivity: float = 1.0
+    temperature_range: tuple[float, float] = SOUND_RANGE
+    phase: str = "mertz"
+    apodisation: str | None = None
+    align: bool = True
+
+    def __post_init__(self) -> None:
+        require_choice("The route", self.route, ROUTES)
+        require_choice("For emissivity, the phase treatment", self.phase, ("mertz", "forman"))
+        if not (isinstance(self.peak_emissivity, int | float) and 0 < self.peak_emissivity <= 1):
+            raise InputError(f"peak_emissivity is {self.peak_emissivity!r:.40}, but must lie above 0 and at most at 1.")
+        vars(self)["temperature_range"] = checked_range(self.temperature_range)
+
+
 def calibrate(
     views: Sequence[View],
     temperatures: tuple[float | None, float, float],
-    route: str = "interferogram",
-    peak_emissivity: float = 1.0,
-    phase: str = "mertz",
-    apodisation: str | None = None,
-    align: bool = True,
+    choices: Choices | None = None,
+    environment: Environment | None = None,
 ) -> Emissivity:
     """``emissivity`` for callers that show the warnings themselves. The order is that of ``VIEWS``."""
-    require_choice("The route", route, ROUTES)
-    require_choice("For emissivity, the phase treatment", phase, ("mertz", "forman"))
+    choices, environment = choices or Choices(), environment or Environment()
     _check_temperatures(*temperatures)
-    if not (isinstance(peak_emissivity, int | float) and 0 < peak_emissivity <= 1):
-        raise InputError(f"peak_emissivity is {peak_emissivity!r:.40}, but must lie above 0 and at most at 1.")
-    scans: list[Any] = [registration.coadd(view) if isinstance(view, list | tuple) else view for view in views]
+    scans = list(map(registration.added, views))
     require_alike(list(zip(VIEWS, scans)))
-    differences = subtract(scans, scans[0].settings.overridden(phase=phase, apodisation=apodisation), align)
+    settings = scans[0].settings.overridden(phase=choices.phase, apodisation=choices.apodisation)
+    differences = subtract(scans, settings, choices.align)
     with np.errstate(all="ignore"):
-        steps = _reduce(differences, *temperatures, route, peak_emissivity)
+        glow = environment.glow(differences.wavenumber, scans[1:], temperatures[1:], settings, choices.align)
+        steps = _reduce(differences, *temperatures, choices, glow)
     keep = steps.trusted
     return Emissivity(
         to_nm(steps.wavenumber[keep], "cm-1"),
-        steps.emissivity[route][keep],
+        steps.emissivity[choices.route][keep],
         np.maximum(steps.error[keep], 1e-9),
         scans[0].name or "emissivity",
         "emissivity",
@@ -154,9 +205,10 @@ def _celsius(view: str, value: float) -> InputError:
 
 
 def _reduce(
-    found: Differences, sample: float | None, cold: float, blackbody: float, route: str, peak: float
+    found: Differences, sample: float | None, cold: float, blackbody: float, choices: Choices, glow: Glow
 ) -> Reduction:
-    nu, notes, problems = found.wavenumber, list(found.notes), list(found.warnings)
+    nu, notes, problems = found.wavenumber, list(found.notes), [*found.warnings, *glow.warnings]
+    route, peak = choices.route, choices.peak_emissivity
     floor = planck(nu, cold)
     span = planck(nu, blackbody) - floor
     measured, dark, hot = found.magnitudes
@@ -173,24 +225,32 @@ def _reduce(
             "The blackbody's signal does not stand out from the cold view's at any wavenumber; "
             "check that the blackbody is the warmer, and that the two are different files."
         )
-    estimate = _hottest(nu[strong], radiance[route][strong] / peak, noise[strong])
+    as_black = (radiance[route] - (1 - peak) * glow.radiance) / peak  # if its emissivity were the peak's everywhere
+    estimate, how, doubts = estimated(nu[strong], as_black[strong], noise[strong], choices.temperature_range)
     if sample is None:
         if not math.isfinite(estimate):
             raise InputError("The sample is too faint for its temperature to be estimated; give sample_temperature.")
         sample = estimate
-        notes.append(f"Estimated the sample's temperature as {sample:.1f} K, taking its peak emissivity as {peak:g}.")
+        notes.append(f"Estimated the sample's temperature as {sample:.1f} K {how}, with a peak emissivity of {peak:g}.")
+        problems += doubts
     elif sample + 273.15 < estimate * 1.35 and estimate > 1.5 * sample:
         raise _celsius("sample", sample)
     if blackbody < 260:
         problems.append(
             f"A blackbody at {blackbody:g} K is below freezing; if that is Celsius, give {blackbody + 273.15:g} K."
         )
-    body = planck(nu, sample)
-    trusted = _in_runs(strong & (noise < _NOISIEST * body))
+    # The sample gives ε B + (1 − ε) glow, so what tells its emissivity is the contrast between B and the glow.
+    contrast = planck(nu, sample) - glow.radiance
+    trusted = _in_runs(strong & (noise < _NOISIEST * np.abs(contrast)))
+    if not trusted.any() and glow.radiance.any():
+        raise InputError(
+            f"At {sample:.1f} K the sample is as bright as its environment, so its emissivity cannot be told."
+        )
     if not trusted.any():
         raise InputError(f"At {sample:g} K the sample is lost in the noise; check that this is kelvin, not Celsius.")
-    emissivities = {name: value / body for name, value in radiance.items()}
-    imaginary, error = found.imaginary * span / body, noise / body
+    emissivities = {name: (value - glow.radiance) / contrast for name, value in radiance.items()}
+    imaginary = found.imaginary * span / contrast
+    error = np.hypot(noise, (1 - emissivities[route]) * glow.noise) / np.abs(contrast)
     notes.append(f"The response is strong enough to trust from {nu[trusted][0]:.0f} to {nu[trusted][-1]:.0f} cm⁻¹.")
     problems += _doubts(
         nu[trusted], {k: v[trusted] for k, v in emissivities.items()}, imaginary[trusted], error[trusted], route
@@ -215,19 +275,6 @@ def _in_runs(good: Array, least: int = 7) -> Array:
     """Less the lone points that noise lifts over a threshold."""
     run = np.ones(least)
     return np.convolve(np.convolve(good, run, "same") == least, run, "same") > 0
-
-
-def _hottest(nu: Array, radiance: Array, noise: Array) -> float:
-    """The highest brightness temperature, over means wide enough that a spike of noise does not set it."""
-    clear = radiance > 20 * noise
-    if not clear.any():
-        return math.nan
-    nu, radiance, noise = nu[clear], radiance[clear], noise[clear]
-    temperature = brightness_temperature(nu, radiance)
-    error = brightness_temperature(nu, radiance + noise) - temperature
-    width = int(np.clip((np.median(error) / 0.02) ** 2, 1, max(len(nu) // 50, 1)))
-    temperature, error = outline.binned(-(-len(nu) // width), temperature, error)
-    return float(temperature[np.argmax(temperature - 3 * error)])
 
 
 def _doubts(nu: Array, emissivities: dict[str, Array], imaginary: Array, error: Array, route: str) -> list[str]:

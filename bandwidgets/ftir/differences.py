@@ -36,10 +36,10 @@ class Differences:
     warnings: tuple[str, ...]
 
 
-def subtract(views: Sequence[Interferogram], settings: Settings, align: bool) -> Differences:
-    """Each direction has its own phase, so each is reduced alone."""
+def subtract(views: Sequence[Interferogram], settings: Settings, align: bool, subject: str = VIEWS[0]) -> Differences:
+    """Each direction has its own phase, so each is reduced alone. ``subject`` names the first view in messages."""
     by_direction = np.stack([view.scans for view in views], axis=1)
-    found = [_one_direction(scans, views[0].step_cm, settings, align) for scans in by_direction]
+    found = [_one_direction(scans, views[0].step_cm, settings, align, (subject, *VIEWS[1:])) for scans in by_direction]
     first = found[0]
 
     def mean(name: str) -> Array:
@@ -66,12 +66,12 @@ def subtract(views: Sequence[Interferogram], settings: Settings, align: bool) ->
     )
 
 
-def _one_direction(scans: Array, step_cm: float, settings: Settings, align: bool) -> Differences:
+def _one_direction(scans: Array, step_cm: float, settings: Settings, align: bool, names: Sequence[str]) -> Differences:
     anchor = int(np.abs(scans).max(axis=1).argmax())  # the strongest burst stays, and the others move to it
     try:
         frame = Frame(scans.shape[1], centre_burst(scans[anchor]), step_cm, settings)
     except InputError as fault:
-        raise InputError(f"The {VIEWS[anchor]}: {fault}") from None
+        raise InputError(f"The {names[anchor]}: {fault}") from None
     shifts, failures = registration.align(scans, anchor, frame) if align else (np.zeros(3), {})
     scans = np.array([registration.advanced(scan, shift) for scan, shift in zip(scans, shifts)])
     sample, cold, blackbody = scans
@@ -100,6 +100,6 @@ def _one_direction(scans: Array, step_cm: float, settings: Settings, align: bool
         ratio_error=error,
         notes=(),
         warnings=tuple(
-            f"The {VIEWS[i]} cannot be aligned ({why}) and was left where it is." for i, why in failures.items()
+            f"The {names[i]} cannot be aligned ({why}) and was left where it is." for i, why in failures.items()
         ),
     )

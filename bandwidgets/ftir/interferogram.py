@@ -52,6 +52,8 @@ class Interferogram:
     laser_wavenumber: float | None = None
     settings: Settings = field(default_factory=Settings)
     notes: tuple[str, ...] = ()
+    repeats: int = 1  # how many scans were added to make it
+    credit: str = ""
 
     def __post_init__(self) -> None:
         try:
@@ -97,6 +99,9 @@ class Interferogram:
     def __repr__(self) -> str:
         size = len(self.signal) // self.directions
         return f"<Interferogram {self.label!r}: {self.directions} × {size:,} samples, every {self.step_cm:.6g} cm>"
+
+
+View = Interferogram | Sequence[Interferogram]  # one scan, or repeats of it
 
 
 def centre_burst(scan: Array) -> int:

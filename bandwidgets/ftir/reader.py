@@ -9,7 +9,9 @@ import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.ftir.interferogram import Interferogram, Settings
+from bandwidgets.ftir.registration import coadd
 from bandwidgets.io import cells, omnic, opus, spc, text
+from bandwidgets.io.evidence import Evidence
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.io.table import COMMENT, check_rows
@@ -53,14 +55,15 @@ def read(
             if not (step_cm := step_cm or stated):
                 raise InputError("it does not say how its interferogram was sampled; give the step (step_cm).")
             return Interferogram(signal, step_cm, directions=directions, name=source.name)
-        signal = _from_text(text.decode(source.data))
+        scans = _from_text(text.decode(source.data))
         if step_cm is None:
             raise InputError(
                 "text does not say how its interferogram was sampled; give the step (step_cm), which is "
                 "6.329e-5 for one sample "
                 "to each fringe of a helium-neon laser."
             )
-        return Interferogram(signal, step_cm, directions=directions, name=source.name)
+        repeats = [Interferogram(scan, step_cm, directions=directions, name=source.name) for scan in scans]
+        return coadd(repeats) if len(repeats) > 1 else repeats[0]
 
 
 def _from_opus(source: Source, block: str, step_cm: float | None) -> Interferogram:
@@ -83,8 +86,11 @@ def _from_opus(source: Source, block: str, step_cm: float | None) -> Interferogr
         zero_fill=min(int(about.get("zff", 2)), 32),
         phase_resolution=about.get("phr") or None,
     )
+    signal = np.asarray(getattr(file, _BLOCKS[block]).y, dtype=float)
+    if about.get("nli") == 1:  # OPUS corrects the detector's nonlinearity before it transforms
+        signal = about["nla"] * signal + about["nlb"] * signal**2
     return Interferogram(
-        getattr(file, _BLOCKS[block]).y,
+        signal,
         step_cm or 0.5 / about["hfl"],  # the high folding limit is the Nyquist wavenumber
         directions=2 if about.get("aqm") in _BOTH_WAYS else 1,
         name=source.name,
@@ -95,6 +101,7 @@ def _from_opus(source: Source, block: str, step_cm: float | None) -> Interferogr
 
 
 def _from_text(content: str) -> Array:
+    """(repeat, sample)."""
     lines = [(n, line) for n, line in enumerate(content.splitlines(), 1) if line.strip() and not COMMENT.match(line)]
     check_rows(len(lines))
     alone = [line.strip(" \t,;") for _, line in lines]
@@ -107,12 +114,22 @@ def _from_text(content: str) -> Array:
         if found[-1] - found[0] >= len(found):
             number, line = lines[values.index(None, found[0])]
             raise InputError(f"line {number} has {line.strip()[:30]!r} where a number belongs; mend that line.")
-        return np.array(values[found[0] : found[-1] + 1], dtype=float)
-    table = text.parse(content).values
-    table = table[:, np.isfinite(table).any(axis=0)]
-    steps = np.diff(table[:, 0])
-    uneven = np.abs(steps - np.median(steps)).max() > 0.5 * abs(np.median(steps))
-    wavenumbers = table[:, 0].min() > 30 and np.median(steps) != 1  # an exported spectrum has an even axis too
-    if table.shape[1] != 2 or uneven or wavenumbers:
-        raise InputError("it holds no interferogram: that is one column of signal, or sample numbers and the signal.")
-    return table[:, 1]
+        return np.array([values[found[0] : found[-1] + 1]], dtype=float)
+    table = text.parse(content, whole_numbers=True).values
+    first, *others = table[:, np.isfinite(table).any(axis=0)].T
+    counting = Evidence(first - np.nanmin(first) + 1)
+    if not counting.ordered:
+        scans = np.array([first, *others])
+    elif counting.even and not (first.min() > 30 and first[1] - first[0] != 1):
+        scans = np.array(others)  # after the samples' numbers; the even axis of an exported spectrum starts higher
+    else:
+        scans = np.empty((0, 0))
+    if not len(scans) or (len(scans) > 1 and not all(map(_has_burst, scans))):
+        raise InputError("it holds no interferogram: that is a column for each scan, with or without sample numbers.")
+    return scans
+
+
+def _has_burst(scan: Array) -> bool:
+    """An interferogram swings to both sides of its level again and again, as no spectrum does."""
+    swing = scan - np.nanmedian(scan)
+    return bool(np.mean(swing[1:] * swing[:-1] < 0) > 0.02)

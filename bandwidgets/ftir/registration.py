@@ -10,7 +10,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.ftir.fourier import Frame
-from bandwidgets.ftir.interferogram import Interferogram, require_alike
+from bandwidgets.ftir.interferogram import Interferogram, View, require_alike
 from bandwidgets.model import outline
 from bandwidgets.units import Array
 
@@ -44,7 +44,13 @@ def coadd(interferograms: Iterable[Interferogram]) -> Interferogram:
                 )
             total[direction] += advanced(scan, lag or 0.0)
     total[1:] = total[1:, ::-1]
-    return replace(first, signal=total.ravel() / len(repeats), notes=tuple(dict.fromkeys(notes)))
+    count = sum(one.repeats for one in repeats)
+    return replace(first, signal=total.ravel() / len(repeats), notes=tuple(dict.fromkeys(notes)), repeats=count)
+
+
+def added(view: View) -> Interferogram:
+    """One interferogram, from one or from repeats."""
+    return coadd(view) if isinstance(view, list | tuple) else view  # type: ignore[return-value]
 
 
 def _correlation(scan: Array, anchor: Array, finer: int = 1) -> Array:

@@ -55,14 +55,15 @@ def decode(data: bytes) -> str:
     return text
 
 
-def parse(text: str) -> table.Table:
+def parse(text: str, whole_numbers: bool = False) -> table.Table:
+    """With ``whole_numbers``, commas between digits are known to part the columns."""
     lines = text.splitlines()
     numbered = [i for i, line in enumerate(lines, 1) if line and not line.isspace()]
     table.check_rows(len(numbered))
     lines = [lines[i - 1] for i in numbered]
     delimiter = max(_DELIMITERS, key=lambda candidate: _score(lines, candidate))
     rows = [_split(line, delimiter) for line in lines]
-    if delimiter == ",":
+    if delimiter == "," and not whole_numbers:
         _refuse_split_decimals(rows)
     return table.from_rows(rows, numbered, ragged=delimiter is not None)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from string import ascii_lowercase
@@ -68,7 +67,7 @@ class Polyline(Continuum):
         if not self.curved:
             return [np.interp(x, self.knots, row) for row in np.eye(len(self.knots))]
         at, knots = np.log(np.clip(x, self.knots[0], self.knots[-1])), np.log(self.knots).tolist()
-        return [math.prod((at - other) / (knot - other) for other in knots if other != knot) for knot in knots]
+        return [np.prod([(at - other) / (knot - other) for other in knots if other != knot], axis=0) for knot in knots]
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         if space is not Space.PEAKS and min(self.values) <= 0:

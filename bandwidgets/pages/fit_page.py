@@ -1,8 +1,11 @@
 """Fit: the Fitter, on a file or an example."""
 
-from bandwidgets.examples import hydration
+from bandwidgets.errors import InputError
+from bandwidgets.examples import hydration, stock
+from bandwidgets.export.workspace import Workspace
 from bandwidgets.io.source import Source
 from bandwidgets.pages.frame import Page, files_given
+from bandwidgets.results import Result
 from bandwidgets.widgets.keeper import Pieces
 
 
@@ -11,16 +14,32 @@ def page() -> Page:
     return FitPage()
 
 
+def _example() -> Result:
+    try:
+        return hydration.as_published(stock.load("Pallas (measured)")[0])
+    except InputError:  # not downloaded, or damaged since
+        return hydration.as_published(hydration.pallas())
+
+
 class FitPage(Page):
     def __init__(self) -> None:
         files = files_given()
         super().__init__("fit", any_tab=not files)
-        fitter = self.make_fitter(hydration.as_published(hydration.pallas()))
+        fitter = self.make_fitter(_example())
         self._state, self._files = fitter.state, fitter._files
+        self._example = self._state.work
         if files:
             self._files.open_files(files)
         self._first = self._state.work
         self.show(fitter)
+
+    def examples_arrived(self) -> None:
+        """The measured Pallas takes the reconstruction's place, unless the user has begun to work."""
+        super().examples_arrived()
+        if self._first is self._example:
+            self._first = Workspace.of(_example())
+            if self._state.work is self._example:
+                self.afresh()
 
     def pieces(self) -> Pieces:
         return self._files.pieces()

@@ -15,8 +15,10 @@ from bandwidgets.io.source import Source, from_path
 from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import Fitter
+from bandwidgets.widgets.downloader import Downloader
 from bandwidgets.widgets.keeper import Keeper, Pieces
-from bandwidgets.widgets.parts import Access, View, bring_forward, button, html, row, stylesheet
+from bandwidgets.widgets.parts import Access, Message, View, bring_forward, button, column, html, row, stylesheet
+from bandwidgets.worker import Worker
 
 TITLES = {
     "home": "bandwidgets",
@@ -48,11 +50,14 @@ class Page(View):
         super().__init__("bw-page bw-served" if served() else "bw-page")
         self.fitter: Fitter | None = None
         self.keeper = Keeper(self, name, any_tab)
-        self.children = [stylesheet(), Access()]
+        fetching = Worker()
+        self.downloader = Downloader(fetching, self.examples_arrived)
+        masthead: list[w.Widget] = [self.downloader, Message(fetching)]
         if served():
             current = {name: ' aria-current="page"'}
             links = "".join(f'<a href="{key}.ipynb"{current.get(key, "")}>{text}</a>' for key, text in TITLES.items())
-            self.children = [*self.children, html(f'<nav class="bw-nav">{links}</nav>'), self.keeper]
+            masthead = [html(f'<nav class="bw-nav">{links}</nav>'), *masthead, self.keeper]
+        self.children = [stylesheet(), Access(), column(masthead, "bw-masthead")]
         self._fixed = len(self.children)
         self._back = row([button(f"← Back to {TITLES[name]}", self.leave_fitter)])
         self.in_fitter = False
@@ -83,6 +88,14 @@ class Page(View):
         self.show(self._content)
         self.keeper.changed()
 
+    def visited(self) -> None:
+        """A page may be built long before a browser opens it."""
+        self.downloader.check()
+
+    def examples_arrived(self) -> None:
+        if self.fitter:
+            self.fitter._files.examples.refresh()
+
     def pieces(self) -> Pieces:
         return {"work": self.fitter.state.work} if self.fitter and self.in_fitter else {}
 
@@ -101,7 +114,7 @@ def heading(
 
     cites = [
         escape(paper.citation)
-        + (f', <a href="https://doi.org/{paper.doi}" target="_blank">doi:{paper.doi}</a>.' if paper.doi else ".")
+        + (f', <a href="{paper.address}" target="_blank">{paper.reference}</a>.' if paper.address else ".")
         for paper in papers
     ]
     maths = "".join(convert(formula, display="block") for formula in formulas)

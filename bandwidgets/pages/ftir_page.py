@@ -1,204 +1,190 @@
-"""FTIR: from interferograms to emissivity, simulated and on the user's own scans."""
+"""FTIR: from an interferogram to emissivity, a step at a time."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
-from html import escape
+from functools import lru_cache, partial
 
 import ipywidgets as w
 import numpy as np
 
 from bandwidgets import ftir
-from bandwidgets.examples import emission
-from bandwidgets.examples.papers import YANG
-from bandwidgets.ftir.apodisation import APODISATIONS
-from bandwidgets.ftir.calibration import ROUTES, calibrate
-from bandwidgets.ftir.differences import VIEWS
-from bandwidgets.io.source import Source
-from bandwidgets.pages.frame import Page, heading
-from bandwidgets.pages.ftir_steps import STEPS, steps
-from bandwidgets.pages.lesson import choice, slider
-from bandwidgets.widgets.chart import Charts
-from bandwidgets.widgets.menu import SPECTRUM_FILES, SaveMenu
-from bandwidgets.widgets.parts import Message, Tabs, button, column, html, on_value, row, show
-from bandwidgets.widgets.upload import Upload
-from bandwidgets.worker import Worker
+from bandwidgets.examples import emission, tasks
+from bandwidgets.examples.papers import YANG, Pair, Pairs
+from bandwidgets.ftir.calibration import Choices, calibrate
+from bandwidgets.pages import ftir_steps
+from bandwidgets.pages.controls import choice, slider, stops
+from bandwidgets.pages.frame import heading
+from bandwidgets.pages.ftir_scans import OwnScans
+from bandwidgets.pages.lesson import Lesson
+from bandwidgets.pages.scene import Details, Scene, Step, Tab
+from bandwidgets.pages.task_tab import ANSWER, score_text
+from bandwidgets.palette import GREY, colour
+from bandwidgets.widgets.chart import Graph, Trace
+from bandwidgets.widgets.table import pairs_html
 
-_PAPERS_DIFFERENCE = 0.31
+_PLAIN = ftir.Instrument()
+_HIDDEN = 331.0  # K: the temperature that the task asks for
+_KEPT = (5, 10, 20, 50, 100)  # percent of a scan
 
 
-def page() -> Page:
+def page() -> Lesson:
     """The FTIR dashboard."""
-    made = Page("ftir")
     top = heading(
-        "FTIR: subtract the interferograms, not the spectra",
-        "A spectrometer glows too, and its glow enters with the opposite sign. A spectrum keeps no sign, so adding "
-        "the cold view's back is right only while the sample outshines the instrument and their phases agree. Cool "
-        "the sample below the instrument, or part the phases, and watch the two routes separate.",
+        "FTIR: from an interferogram to emissivity",
+        "A Fourier-transform infrared (FTIR) spectrometer records a signal while a mirror moves. The instrument glows "
+        "too, and that glow must be taken off. Subtracting the interferograms always does it. Adding the spectra does "
+        "it only sometimes.",
         (
             r"\varepsilon = \frac{\mathcal{F}[I_\mathrm{sample} - I_\mathrm{cold}]}{F\, B(T)} \quad "
             r"\text{against} \quad \frac{|V_\mathrm{sample}| + |V_\mathrm{cold}|}{F\, B(T)}",
         ),
         (YANG,),
-        "A conference abstract, with no DOI; it publishes no data.",
+        "It is a conference abstract, and publishes no data.",
     )
-    made.show(
-        column(
-            [top, Tabs({"Simulation": partial(Simulation, made), "My scans": partial(OwnScans, made)}, "bw-fill")],
-            "bw-fill",
-        )
+    steps = {
+        "1 Interferogram": Step(
+            _interferogram, ["OPUS scan of a soil (measured)", "Scan of a warm powder (simulation)"]
+        ),
+        "2 The glow": Step(_glow),
+        "3 Two routes": Step(_routes),
+        "4 Phase": Step(_phase),
+        "Try it": Step(_task),
+        "My scans": OwnScans,
+    }
+    return Lesson("ftir", top, steps, takes_spectra=False)  # type: ignore[arg-type]
+
+
+def _interferogram(scans: list[ftir.Interferogram]) -> Tab:
+    scan = scans[0]
+    longest = min(scan.centre, len(scan.scans[0]) - 1 - scan.centre)
+
+    @lru_cache
+    def draw(place: int) -> Scene:
+        reach = longest * _KEPT[place] // 100
+        kept = replace(scan, signal=scan.scans[0][scan.centre - reach : scan.centre + reach + 1], directions=1)
+        signal, _ = ftir_steps.single(scan)
+        path = 10 * reach * scan.step_cm  # mm
+        signal = replace(signal, shaded=[(signal.ranges[0][0], -path), (path, signal.ranges[0][1])])
+        answer = f"A path of ± {path:.2g} mm tells apart features that lie about {10 / path:.0f} cm⁻¹ apart."
+        return Scene([[signal], [ftir_steps.single(kept)[1]]], answer)
+
+    return Tab(
+        "Where is the spectrum in an interferogram?",
+        "At the centre burst, all wavelengths add up. Further out they drift apart, and a Fourier transform sorts "
+        "them. Keep less of the scan: the outline of the spectrum stays, but its detail goes.",
+        {"place": stops("Part of the scan that is kept (%)", _KEPT, len(_KEPT) - 1)},
+        draw,
     )
-    return made
 
 
-class Reducer(w.HBox):
-    """Controls on the left, and the steps of one reduction."""
+def _glow(_: list[None]) -> Tab:
+    def draw(kelvin: float) -> Scene:
+        scan, middle = _PLAIN.view(kelvin).signal, _PLAIN.points // 2
+        near, unit = np.arange(-40, 41), _PLAIN.view(emission.WARM).signal[middle]
+        traces = [
+            Trace([-40, 40], [0, 0], "", GREY, "thin"),
+            Trace(near, scan[middle + near] / unit, "signal", colour(0), remembered=True),
+        ]
+        if kelvin == _PLAIN.temperature:
+            answer = "The blackbody is as warm as the instrument, so the two cancel and the burst vanishes."
+        elif kelvin > _PLAIN.temperature:
+            answer = "The blackbody is warmer than the instrument, so the burst points up."
+        else:
+            answer = "The blackbody is colder than the instrument, so the burst points down. A spectrum hides that."
+        return Scene([[Graph(traces, ftir_steps.SAMPLES, "Signal (relative)", provenance="simulation")]], answer)
 
-    def __init__(self, page: Page, controls: list[w.Widget]) -> None:
-        self.found: ftir.Emissivity | None = None
-        self.charts, self.text = Charts(), html()
-        self.step = on_value(choice("Show", STEPS), lambda _: self.redraw())
-        save = SaveMenu(self.worker, lambda: self.found, SPECTRUM_FILES)
-        self._exits = row([button("Open in the Fitter", lambda: page.open_in_fitter(self.found)), save], "bw-hidden")  # type: ignore[arg-type]
-        side = column([*controls, self.step, self._exits], "bw-controls bw-scroll")
-        super().__init__(
-            [side, column([Message(self.worker), self.charts, self.text], "bw-scroll")], _dom_classes=["bw-body"]
+    return Tab(
+        "What does the instrument's own glow do?",
+        f"The detector sees the source minus the instrument, which is at {_PLAIN.temperature:g} K here. Cool the "
+        "source, and watch the burst.",
+        {"kelvin": slider("Temperature of a blackbody (K)", 350, 85, 360, 5)},
+        draw,
+    )
+
+
+def _faults() -> dict[str, w.Widget]:
+    return {
+        "noise": choice("Noise", [("none", 0), ("a little", 0.0001), ("much", 0.0005)]),
+        "drift": choice("Drift between the scans", [("none", 0), ("2 samples", 2), ("5 samples", 5)]),
+    }
+
+
+def _routes(_: list[None]) -> Tab:
+    matched = round(emission.temperature_for(emission.PRINTED_DIFFERENCE, _PLAIN), 2)
+    temperatures = (emission.WARM, 340, 330, 320, 310, 305, 302, 300, matched, 296)
+    return Tab(
+        "When does adding the spectra go wrong?",
+        "Both routes work while the sample outshines the instrument. Now cool the sample. The stop at "
+        f"{matched:g} K was chosen so that the routes differ by the paper's {emission.PRINTED_DIFFERENCE:.0%}. It is "
+        "not a prediction: this powder and this instrument are invented.",
+        {"place": stops("Temperature of the sample (K)", temperatures)},
+        lambda place, **faults: _draw_routes(temperatures[place], 0, **faults),
+        _faults(),
+        "Compare with the paper, and see every step",
+    )
+
+
+def _phase(_: list[None]) -> Tab:
+    return Tab(
+        "Is a warm sample always safe?",
+        f"The sample is at {emission.WARM:g} K, where both routes worked. But the instrument's glow may take another "
+        "path than the sample's light, and so have another phase. Part the two.",
+        {"degrees": slider("Difference in phase (degrees)", 0, 0, 90, 5)},
+        partial(_draw_routes, emission.WARM),
+        _faults(),
+        "See every step",
+    )
+
+
+@lru_cache(maxsize=64)
+def _draw_routes(kelvin: float, degrees: float, noise: float, drift: float) -> Scene:
+    instrument = ftir.Instrument(phase_difference=np.radians(degrees), noise=noise, drift=drift)
+    temperatures = (kelvin, emission.COLD, emission.BLACKBODY)
+    found = calibrate(emission.emission_views(kelvin, instrument), temperatures, Choices(align=drift > 0))
+    reduction, truth = found.reduction, emission.powder_emissivity(found.reduction.wavenumber)
+    apart = 100 * np.abs(reduction.route_difference[reduction.trusted]).max()
+    miss = np.abs(reduction.emissivity["interferogram"] - truth)[reduction.trusted].max()
+    bursts = {f"{one:g} K": replace(instrument, drift=0).view(one) for one in emission.BURSTS}
+    steps = ftir_steps.steps(found, bursts, truth)
+
+    def details() -> Details:
+        rows = [list(steps.values())[:3], list(steps.values())[3:6]]
+        if degrees:
+            return Details(graphs=rows)
+        pairs = Pairs(
+            ["Largest difference (%)"], {"Between the routes": [Pair(100 * emission.PRINTED_DIFFERENCE, apart)]}
         )
-        self.redraw()
-
-    worker: Worker
-
-    def redraw(self) -> None:
-        raise NotImplementedError
-
-    def present(
-        self,
-        found: ftir.Emissivity,
-        bursts: dict[str, ftir.Interferogram],
-        remarks: list[str],
-        truth: np.ndarray | None = None,
-    ) -> None:
-        self.found = found
-        self.charts.show(steps(found, bursts, self.step.value, truth))
-        warnings = "".join(f"<li>{escape(text)}</li>" for text in found.warnings)
-        text = escape(" ".join([*remarks, "Grey marks where the response is too weak to trust."]))
-        self.text.value = f'<p>{text}</p><ul class="bw-warnings">{warnings}</ul>'
-        show(self._exits, True)
-
-
-class Simulation(Reducer):
-    def __init__(self, page: Page) -> None:
-        self.worker = Worker()
-        self.sliders = {
-            "sample": slider("Sample (K)", 300, 220, 400, 0.05),
-            "temperature": slider("Instrument (K)", 300, 240, 330, 1),
-            "phase_difference": slider("Phase θ − φ (°)", 0, -90, 90, 1),
-            "noise": slider("Noise", 0, 0, 0.0005, 0.00001),
-            "drift": slider("Drift (samples)", 0, 0, 5, 0.1),
-        }
-        self._setting = False
-        self._preset(draw=False)
-        for control in self.sliders.values():
-            on_value(control, lambda _: None if self._setting else self.redraw())
-        preset = button("The paper's 31 % case (simulated)", self._preset)
-        guide = html(
-            "<p>The instrument and the powder are invented. At the instrument's own temperature a "
-            "blackbody's burst vanishes.</p>"
+        remark = (
+            f"The paper's powder had its heater at {emission.WARM:g} K. In a cold vacuum its surface is much cooler."
         )
-        super().__init__(page, [guide, *self.sliders.values(), row([preset])])
+        return Details(pairs_html("", pairs), [remark], rows)
 
-    def _preset(self, draw: bool = True) -> None:
-        plain = ftir.Instrument()
-        self._setting = True  # five sliders move, and one redraw is enough
-        for name, control in self.sliders.items():
-            control.value = (
-                round(emission.temperature_for(_PAPERS_DIFFERENCE, plain), 2)
-                if name == "sample"
-                else getattr(plain, name)
-            )
-        self._setting = False
-        if draw:
-            self.redraw()
-
-    def redraw(self) -> None:
-        with self.worker.attempt():
-            values = {name: control.value for name, control in self.sliders.items()}
-            sample = values.pop("sample")
-            instrument = ftir.Instrument(**values | {"phase_difference": np.radians(values["phase_difference"])})
-            found = calibrate(
-                emission.emission_views(sample, instrument),
-                (sample, emission.COLD, emission.BLACKBODY),
-                align=instrument.drift > 0,
-            )
-            reduction, steady = found.reduction, replace(instrument, drift=0)
-            worst = 100 * np.abs(reduction.route_difference[reduction.trusted]).max()
-            truth = emission.powder_emissivity(reduction.wavenumber)
-            miss = np.abs(reduction.emissivity["interferogram"] - truth)[reduction.trusted].max()
-            remarks = [
-                f"The routes differ by up to {worst:.0f} %; the interferogram route misses the true "
-                f"emissivity by at most {miss:.4f}.",
-                "The paper finds up to about 31 % for a powder whose heater was at 353 K: in cold vacuum its "
-                "surface is much cooler.",
-            ]
-            self.present(found, {f"{t:g} K": steady.view(t) for t in emission.BURSTS}, remarks, truth)
+    answer = f"The routes differ by up to {apart:.0f}%. The interferograms miss the truth by at most {miss:.4f}."
+    return Scene([[steps["Emissivity"]]], answer, details=details)
 
 
-class OwnScans(Reducer):
-    def __init__(self, page: Page) -> None:
-        self.worker = Worker()
-        self._files: dict[str, list[Source]] = {}
-        self.uploads = {view: Upload(f"{view.capitalize()}…", self.worker, partial(self._take, view)) for view in VIEWS}
-        self._names = {view: html("no file yet", "bw-soft bw-grow bw-line") for view in VIEWS}
-        self.options = {
-            "blackbody": w.FloatText(373.15, description="Blackbody (K)"),
-            "cold": w.FloatText(85, description="Cold view (K)"),
-            "sample": w.FloatText(0, description="Sample (K)", tooltip="0 has it estimated from the spectrum"),
-            "peak": w.FloatText(
-                1.0,
-                step=0.01,
-                description="Peak emissivity",
-                tooltip="Assumed when the sample's temperature is estimated",
-            ),
-            "route": choice("Route", ROUTES),
-            "phase": choice("Phase", ["mertz", "forman"]),
-            "apodisation": choice("Apodisation", [("from the file", ""), *zip(APODISATIONS, APODISATIONS)]),
-            "directions": choice("Text holds", [("one scan", 1), ("forward and back", 2)]),
-            "step": w.FloatText(0, description="Step (cm)", tooltip="For text files; 0 takes it from an OPUS file"),
-        }
-        for control in self.options.values():
-            on_value(control, lambda _: self.redraw())
-        rows = [row([self.uploads[view], self._names[view]], "bw-drop-zone") for view in VIEWS]
-        super().__init__(page, [*rows, *self.options.values()])
+def _task(_: list[None]) -> Tab:
+    known = (_HIDDEN, emission.COLD, emission.BLACKBODY)
+    found = calibrate(emission.emission_views(_HIDDEN), known, Choices(align=False)).reduction
+    nu, radiance = found.wavenumber[found.trusted], found.radiance["interferogram"][found.trusted]
+    start, step = 315.0, 0.25
 
-    def _take(self, view: str, sources: list[Source]) -> None:
-        self._files[view] = sources
-        self._names[view].value = escape(", ".join(source.name for source in sources))
-        self.redraw()
+    def draw(kelvin: float) -> Scene:
+        traces = [
+            Trace(nu[[0, -1]], [1, 1], "a perfect emitter", style="dashed"),
+            Trace(nu, radiance / ftir.planck(nu, kelvin), "emissivity", colour(0), remembered=True),
+        ]
+        graph = Graph(traces, ftir_steps.WAVENUMBER, "Emissivity", provenance="simulation", reverse=True)
+        score = tasks.score(abs(kelvin - _HIDDEN), _HIDDEN - start, step)
+        answer = Details(remarks=[f"The sample was simulated at {_HIDDEN:g} K."])
+        return Scene([[graph]], score_text(score), details=lambda: answer, score=score)
 
-    def redraw(self) -> None:
-        self.found = None
-        show(self._exits, False)
-        self.charts.show([])
-        self.text.value = (
-            "<p>Open the interferograms of the sample, the cold view and the blackbody: Bruker OPUS "
-            "files, or text with its step. "
-            "Several files of one view are aligned and added. Leave the sample at 0 K to have its "
-            "temperature estimated.</p>"
-        )
-        with self.worker.attempt():
-            chosen = {name: control.value for name, control in self.options.items()}
-            views = [
-                ftir.coadd(
-                    ftir.read(file, step_cm=chosen["step"] or None, directions=chosen["directions"])
-                    for file in self._files[view]
-                )
-                for view in VIEWS
-                if view in self._files
-            ]
-            if len(views) == len(VIEWS):
-                temperatures = (chosen["sample"] or None, chosen["cold"], chosen["blackbody"])
-                found = calibrate(
-                    views, temperatures, chosen["route"], chosen["peak"], chosen["phase"], chosen["apodisation"] or None
-                )
-                self.present(found, dict(zip(VIEWS, views)), list(found.notes))
+    return Tab(
+        "Can you find the sample's temperature?",
+        "A powder has no thermometer on its surface. But nothing emits more than a blackbody, and a silicate comes "
+        "very near that at one peak. Find the temperature at which the curve just touches 1.",
+        {"kelvin": slider("Assumed temperature (K)", start, 310, 345, step)},
+        draw,
+        fold=ANSWER,
+    )

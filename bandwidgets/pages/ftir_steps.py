@@ -2,34 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from bandwidgets.ftir import Emissivity, Interferogram
+from bandwidgets.ftir import Emissivity, Interferogram, transform
+from bandwidgets.ftir.calibration import ROUTES
 from bandwidgets.palette import GREY, colour
 from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import extent
 from bandwidgets.widgets.chart import Graph, Trace
 
-STEPS = [
-    "All steps",
-    "1 Centre bursts",
-    "2 Subtraction",
-    "3 Phase",
-    "4 Spectra",
-    "5 Emissivity",
-    "6 Difference",
-    "Response",
-    "Brightness temperature",
-]
-_NU, _SAMPLES = "Wavenumber (cm⁻¹)", "Samples from the burst"
+STEPS = ("Bursts", "Subtraction", "Phase", "Spectra", "Emissivity", "Difference", "Response", "Brightness temperature")
+WAVENUMBER, SAMPLES = "Wavenumber (cm⁻¹)", "Samples from the burst"
+_BY = {"interferogram": "by interferograms", "spectra": "by spectra"}
+_LIT = 0.01  # of a spectrum's peak: where it falls below this for good, its plot ends
+
+
+def single(scan: Interferogram, phase: str | None = None, apodisation: str | None = None) -> tuple[Graph, Graph]:
+    """An interferogram, and its spectrum."""
+    signal, spectrum = scan.scans[0], transform(scan, phase, apodisation=apodisation)
+    path = 10 * scan.step_cm * (np.arange(len(signal)) - scan.centre)
+    lit = np.flatnonzero(spectrum.value > _LIT * spectrum.value.max())
+    shown = slice(int(0.8 * lit[0]), int(1.1 * lit[-1]) + 1)
+    badge = f"measured: {scan.credit}" if scan.credit else scan.provenance
+    curve = Trace(
+        spectrum.wavenumber[shown], spectrum.value[shown] / spectrum.value.max(), "", colour(0), remembered=True
+    )
+    burst = Trace(path, signal / np.abs(signal).max(), "", colour(1), "thin")
+    return (
+        Graph([burst], "Path difference (mm)", "Signal (relative)", "Interferogram", badge, height=0.7),
+        Graph([curve], WAVENUMBER, "Signal (relative)", "Its spectrum", reverse=True),
+    )
 
 
 def steps(
-    found: Emissivity, bursts: Mapping[str, Interferogram], step: str, truth: Array | None = None
-) -> list[list[Graph]]:
-    """``truth`` is a simulation's own emissivity, on the reduction's wavenumbers."""
+    found: Emissivity, bursts: Mapping[str, Interferogram], truth: Array | None = None, routes: Sequence[str] = ROUTES
+) -> dict[str, Graph]:
+    """A graph for each of ``STEPS``. ``truth`` is a simulation's own emissivity, on the reduction's wavenumbers."""
     reduction, parts = found.reduction, found.reduction.differences
     low, high = extent([reduction.wavenumber[reduction.trusted]], 0.04)
     shown = (reduction.wavenumber > max(low, 0)) & (reduction.wavenumber < high)
@@ -46,7 +56,7 @@ def steps(
         ]
         if label == "Emissivity" and truth is not None:
             traces.append(Trace(nu, truth[shown], "true", style="dashed"))
-        return Graph(traces, _NU, label, title, found.provenance, weak, reverse=True)
+        return Graph(traces, WAVENUMBER, label, title, found.provenance, weak, reverse=True)
 
     def temporal(title: str, curves: Mapping[str, Array]) -> Graph:
         traces = [
@@ -54,7 +64,7 @@ def steps(
         ]
         return Graph(
             [Trace([-40, 40], [0, 0], colour=GREY, style="thin"), *traces],
-            _SAMPLES,
+            SAMPLES,
             "Signal (relative)",
             title,
             found.provenance,
@@ -63,27 +73,27 @@ def steps(
     sample, cold, _ = parts.scans
     scale = parts.blackbody[shown].max()
     graphs = [
-        temporal("1 Bursts", {name: view.scans[0] for name, view in bursts.items()}),
-        temporal("2 Subtraction", {"sample": sample, "cold": cold, "sample − cold": sample - cold}),
+        temporal("Bursts", {name: view.scans[0] for name, view in bursts.items()}),
+        temporal("Subtraction", {"sample": sample, "cold": cold, "sample − cold": sample - cold}),
         spectral(
-            "3 Phase",
+            "Phase",
             "Phase (rad)",
             {"blackbody − cold": _unwrapped(parts.phase, shown), "cold": _unwrapped(parts.cold_phase, shown)},
             True,
         ),
         spectral(
-            "4 Spectra",
+            "Spectra",
             "Signal (relative)",
             {"sample − cold": parts.sample / scale, "|sample| + |cold|": parts.magnitudes[:2].sum(axis=0) / scale},
         ),
         spectral(
-            "5 Emissivity",
             "Emissivity",
-            {"by interferograms": reduction.emissivity["interferogram"], "by spectra": reduction.emissivity["spectra"]},
+            "Emissivity",
+            {_BY[route]: reduction.emissivity[route] for route in routes},
             True,
         ),
         spectral(
-            "6 Difference",
+            "Difference",
             "Difference (%)",
             {"between routes": 100 * reduction.route_difference, "out of phase": 100 * reduction.imaginary},
             True,
@@ -93,7 +103,7 @@ def steps(
         ),
         spectral("Brightness temperature", "Temperature (K)", {"": reduction.brightness_temperature}, True),
     ]
-    return [graphs[:3], graphs[3:6]] if step == STEPS[0] else [[graphs[STEPS.index(step) - 1]]]
+    return dict(zip(STEPS, graphs))
 
 
 def _unwrapped(phase: Array, shown: Array) -> Array:

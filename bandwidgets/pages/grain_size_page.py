@@ -2,129 +2,160 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import numpy as np
 
 from bandwidgets.examples import saturation
 from bandwidgets.examples.papers import POMPILIO
+from bandwidgets.export.look import Look
 from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.pages import trends
+from bandwidgets.pages.controls import radio, stops
 from bandwidgets.pages.frame import heading
-from bandwidgets.pages.lesson import KEY, RECOVERY, Lesson, Scene, Tab, choice, noise, versus
+from bandwidgets.pages.lesson import Lesson
+from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
+from bandwidgets.pages.task_tab import task_tab
+from bandwidgets.palette import GREY, colour
 from bandwidgets.results import Result, band_minimum
 from bandwidgets.rounding import plus_minus
-from bandwidgets.series.names import distinct, numbers_in
+from bandwidgets.series.trend import axis_title, fitted
+from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import graphs
-from bandwidgets.widgets.chart import Trace
+from bandwidgets.widgets.chart import Graph, Trace
 from bandwidgets.widgets.reports import comparison_html
-from bandwidgets.widgets.table import swatch, table_html
+from bandwidgets.widgets.table import pairs_html, table_html
 
-_SAMPLES = [("PYX023, enstatite", "PYX023"), ("PYX032, hypersthene", "PYX032")]
-# Each parameter's label, its column in the paper's tables, and the factor from there to nm.
-_PARAMETERS = {
-    "s": ("Depth s", "s", 1),
-    "mu": ("Centre μ (nm)", "mu_um", 1000),
-    "sigma": ("Width σ (nm)", "sigma_um", 1000),
-    "t": ("t", "t", 1),
-}
+_SIZES = ["Eight hypersthenes (measured)", "Grain sizes (reconstruction)", "Iron-rich grain sizes (reconstruction)"]
+_COARSE = ["Coarse hypersthene (measured)", "Coarse enstatite (reconstruction)"]
+_LEAST_T_AXIS = 6.0  # so that t has the same scale under dilution as under grain size
 
 
 def page() -> Lesson:
     """The Grain size dashboard."""
     top = heading(
         "Grain size: when a band saturates",
-        "In coarse grains almost no light survives at the band's centre, so its bottom flattens while its wings go on "
-        "darkening, and the depth falls again. EGO measures that flattening as t. Compare the two pyroxenes, then "
-        "dilute one with white powder: the depth falls, but t hardly moves.",
+        "In coarse grains almost no light survives at a band's centre. Its bottom then flattens, while its wings go on "
+        "darkening. The exponential Gaussian (EGO) measures that flattening as t. Above t = 1.5 a band counts as "
+        "saturated.",
         (
             r"\ln R = c_0 + \frac{c_1}{\lambda} - s\,\frac{1-e^{-tG/2}}{1-e^{-t/2}}, \quad G = "
             r"e^{-(\lambda-\mu)^2/2\sigma^2}",
         ),
         (POMPILIO,),
-        "Measured data: RELAB (Brown University) and the University of Winnipeg.",
+        "Its measured spectra are at RELAB and the University of Winnipeg.",
     )
-    tabs: dict[str, Callable[[], Tab]] = {
-        "Sieve fractions": partial(
-            _series_tab, 2, "Depth peaks at a middle size. The iron-rich hypersthene saturates sooner.", 0.003
+    size = (
+        "What do coarser grains do to a band?",
+        "Make the grains coarser. At first the band deepens. Then it stops deepening and only widens, and in the "
+        "coarsest grains it is shallower again.",
+    )
+    dilution = (
+        "Is a shallow band always unsaturated?",
+        "Mix in white powder. It adds light that met no pyroxene, so the band all but vanishes. Yet t stays between "
+        "1.5 and 2.5, because each grain is as dark as it was.",
+    )
+    steps = {
+        "Grain size": Step(partial(_series, *size), _SIZES),
+        "Dilution": Step(
+            partial(_series, *dilution), ["Dilution (reconstruction)", "Iron-rich dilution (reconstruction)"]
         ),
-        "Dilution": partial(
-            _series_tab, 3, "BaSO₄ adds light that met no pyroxene. The band shrinks and keeps its shape.", 0.001
-        ),
-        "Five models": lambda: Tab(
-            "Two MGM bands fit about as well as a free EGO, but both have strongly correlated "
-            "parameters. The paper keeps EGO on the tangent.",
-            {
-                "sample": choice("Sample", _SAMPLES),
-                "fraction": choice("Size (µm)", _fractions()),
-                "shown": choice("Show", saturation.MODELS),
-                "scatter": noise(0.003),
-            },
-            _five_models,
-            ("sample", "fraction", "scatter"),
-        ),
+        "Which model?": Step(_five_models, _COARSE),
+        "Try it": Step(_task, _COARSE),
     }
-    return Lesson("grain_size", top, tabs)
+    return Lesson("grain_size", top, steps)
 
 
-def _fractions() -> list[tuple[str, int]]:
-    return [(row.grain_size_um, i) for i, row in enumerate(saturation.rows("PYX023", 2))][::-1]
+def _removed(result: Result) -> Graph:
+    """Over the continuum, so that bands of brighter and darker samples can be compared."""
+    curves = result.curves
+    traces = [
+        Trace(curves.wavelength, curves.data / curves.continuum, "data", GREY, "points"),
+        Trace(curves.wavelength, curves.model / curves.continuum, "EGO", colour(0), remembered=True),
+    ]
+    return Graph(traces, graphs.WAVELENGTH, "Reflectance / continuum", provenance=result.spectrum.badge)
 
 
-def _series_tab(number: int, guide: str, scatter: float) -> Tab:
-    controls = {"sample": choice("Sample", _SAMPLES), "scatter": noise(scatter)}
-    return Tab(guide, controls, partial(_series, number), tuple(controls))
-
-
-def _series(number: int, own: list[Spectrum], sample: str, scatter: float) -> Scene:
-    printed: list[Any]
-    if own:
-        x, results, label = trends.own_series(own, "band1")
-        names, printed = distinct([result.spectrum.name for result in results]), [None] * len(results)
-    else:
-        printed = saturation.rows(sample, number)
-        spectra = (saturation.sieved if number == 2 else saturation.diluted)(sample, scatter)
-        results = [saturation.recovered(spectrum, row) for spectrum, row in zip(spectra, printed)]
-        names = [spectrum.name.split(maxsplit=1)[1].split(", ")[-1] for spectrum in spectra]
-        x = np.array(numbers_in(names))
-        label = "Mean grain size (µm)" if number == 2 else "BaSO₄ (%)"
-    panels = [trends.trend(x, results, name, label) for name in _PARAMETERS]
+def _series(question: str, guide: str, spectra: list[Spectrum]) -> Tab:
+    series = saturation.band_series(spectra)
+    (x, results), label = fitted(series), axis_title(series)
+    depth, t = (trends.trend(x, results, name, label, look=Look(log=True)) for name in ("depth", "t"))
     threshold = Trace(x[[0, -1]], [SATURATED_ABOVE] * 2, "saturated above", style="dashed")
-    panels = [replace(panel, provenance="") for panel in panels[:-1]] + [
-        replace(panels[-1], traces=[*panels[-1].traces, threshold], provenance="")
-    ]
-    rows = [
-        [swatch(i, name), *_cells(result, row)] for i, (name, result, row) in enumerate(zip(names, results, printed))
-    ]
-    remarks = [] if own else [f"{KEY} {RECOVERY}"]
-    if not own and (sample, number) == ("PYX032", 2):
-        remarks.append(
-            "The paper's text calls every fraction above 45 µm saturated, but its two coarsest have t below 1.5."
+    t = replace(t, traces=[*t.traces, threshold], y_range=(0, max(t.ranges[1][1], _LEAST_T_AXIS)))
+    depth = replace(depth, y_range=(0, 100))
+
+    def draw(place: int) -> Scene:
+        result, found = results[place], results[place].saturation.iloc[0]
+        verdict = "too near 1.5 to tell" if found.verdict == "undecided" else found.verdict
+        answer = (
+            f"The band is {result.bands.depth[0]:.0%} deep, and t is {plus_minus(found.t, found.t_err)}: {verdict}."
         )
-    head = ["", *(text for text, _, _ in _PARAMETERS.values()), "Polynomial", "Against 1.5"]
-    return Scene([[trends.overlay(results, names)], panels], table_html(head, rows), remarks, dict(zip(names, results)))
+        small = [trends.at_cursor(depth, x[place]), trends.at_cursor(t, x[place], "Saturation t", labelled=True)]
+        return Scene([[_removed(result)], small], answer, {result.spectrum.label: result}, partial(_details, results))
+
+    return Tab(question, guide, {"place": stops(label, x)}, draw)
 
 
-def _cells(result: Result, printed: object) -> list[str]:
-    cells: list[str] = []
-    for name, (_, column, factor) in _PARAMETERS.items():
-        value, error = result.params.set_index("name").loc[name, ["value", "err"]]
-        cells.append(versus(factor * getattr(printed, column, np.nan), value, 3 * error + 1e-6, error))
-    return [*cells, plus_minus(*band_minimum(result)[:2]), result.saturation.verdict.iloc[0]]
-
-
-def _five_models(own: list[Spectrum], sample: str, fraction: int, shown: str, scatter: float) -> Scene:
-    fits = saturation.five_models(own[0] if own else saturation.sieved(sample, scatter)[fraction])
-    first, second = sorted(fits["Two MGM bands"].bands.position)
-    remarks = [
-        f"The two MGM bands land at {first:.0f} and {second:.0f} nm; in the paper one lands near 850 "
-        "nm, where pyroxene has none."
+def _details(results: list[Result]) -> Details:
+    rows = [
+        [
+            one.spectrum.label,
+            one.saturation.verdict.iloc[0],
+            f"{one.bands.position[0]:.1f}",
+            plus_minus(*band_minimum(one)[:2]),
+        ]
+        for one in results
     ]
-    remarks.append("EGO with t = 0 is one MGM band, so those two residuals coincide.")
-    remarks += [] if own else ["This example is one EGO, so the free EGO cannot lose."]
-    plots = [[graphs.fit(fits[shown], shown, named=False), graphs.residuals(fits)]]
-    return Scene(plots, comparison_html(list(fits.items())), remarks, fits)
+    table = table_html(["Spectrum", "Against t = 1.5", "Centre (nm)", "Minimum of a polynomial (nm)"], rows)
+    if not (printed := saturation.printed_row(results[0].spectrum)):
+        return Details(
+            table, ["The paper fitted other samples. Choose a reconstruction to see its numbers beside ours."]
+        )
+    remarks = [RECOVERY]
+    if (printed.sample, printed.table) == ("PYX032", 2):
+        remarks.append(
+            "The paper's text calls every size above 45 µm saturated, but its two coarsest have t below 1.5."
+        )
+    return Details(pairs_html("Spectrum", saturation.against_tables(results)) + table, remarks)
+
+
+def _five_models(spectra: list[Spectrum]) -> Tab:
+    fits = saturation.five_models(spectra[0])
+
+    def details() -> Details:
+        first, second = sorted(fits["Two MGM bands"].bands.position)
+        remarks = [
+            f"The two MGM bands land at {first:.0f} and {second:.0f} nm. In the paper one lands near 850 nm, where "
+            "pyroxene has none.",
+            "In the paper, two MGM bands and the free EGO fit best, but their parameters are strongly correlated. "
+            "So it keeps EGO on the tangent.",
+            "EGO with t = 0 is the same curve as one MGM band.",
+        ]
+        if spectra[0].provenance:
+            remarks.append("This example is one EGO, so the free EGO cannot lose.")
+        return Details(comparison_html(list(fits.items())), remarks)
+
+    def draw(name: str) -> Scene:
+        result = fits[name]
+        answer = (
+            f"With {len(result.model.layout.free)} free parameters, this leaves an rms of {result.rms:.4f} in ln R."
+        )
+        return Scene(graphs.with_residual(result), answer, {name: result}, details)
+
+    return Tab(
+        "Which model fits a flat bottom?",
+        "One modified Gaussian (MGM) is too pointed. Two of them fit, but they suggest a second absorption that is not "
+        "there. One EGO comes close, with fewer parameters.",
+        {"name": radio("Model", sorted(fits, key=lambda name: "MGM" not in name))},
+        draw,
+    )
+
+
+def _task(spectra: list[Spectrum]) -> Tab:
+    return task_tab(
+        fit(spectra[0], "band1"),
+        {"s1": "Depth in ln R, s", "sigma1": "Width σ (nm)", "t1": "Saturation t"},
+        "Can you tell width from saturation?",
+        "Both σ and t widen the band, but only t flattens its bottom. Set the depth first, and then trade one against "
+        "the other.",
+    )

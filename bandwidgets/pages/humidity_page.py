@@ -3,101 +3,117 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
-from bandwidgets.examples import humidity, hydration
+from bandwidgets.examples import humidity
 from bandwidgets.examples.papers import POTIN
 from bandwidgets.pages import trends
+from bandwidgets.pages.controls import stops
 from bandwidgets.pages.frame import heading
-from bandwidgets.pages.lesson import KEY, RECOVERY, Lesson, Scene, Tab, choice, noise, slider, versus
+from bandwidgets.pages.lesson import Lesson
+from bandwidgets.pages.profiles_page import EMG_LABELS
+from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
+from bandwidgets.pages.task_tab import task_tab
+from bandwidgets.series.trend import axis_title, fitted
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import graphs
-from bandwidgets.widgets.table import swatch, table_html
+from bandwidgets.widgets.table import pairs_html, swatch, table_html
 
-_series = lru_cache(maxsize=8)(humidity.humidity_series)
+_CLAYS = [
+    "Montmorillonite SWy-1 (measured)",
+    "Montmorillonite SAz-1 (measured)",
+    "Montmorillonite (simulation)",
+    "Ca-montmorillonite (simulation)",
+]
+_COUNTS = (2, 3, 4)
 
 
 def page() -> Lesson:
     """The Humidity dashboard."""
     top = heading(
         "Humidity: montmorillonite takes up water",
-        "Three dips show in this clay's spectrum, but three bands do not fit it: a wiggle stays in the residual near "
-        "2750 nm until a fourth, hidden under the OH band, is added. Move the humidity and see which bands follow. "
-        "The paper prints no h, σ or τ here, so the spectra are simulated.",
+        "This clay holds hydroxyl (OH) in its sheets, and water between them. Their bands overlap, so the eye finds "
+        "too few. The residual finds the rest. Each band is an exponentially modified Gaussian (EMG).",
         (r"T(\lambda) = 1 - \sum \mathrm{EMG}(\lambda;\, h, \mu, \sigma, \tau)",),
         (POTIN,),
-        "Measured data: Kuligiewicz et al. (2015) at SSHADE, "
+        "Its measured series is at SSHADE: Kuligiewicz et al. (2015), "
         "doi:10.26302/SSHADE/EXPERIMENT_AK_20141123_1 (Ca) and …_20141102_1 (Na).",
     )
-    tabs = {
-        "Three bands or four?": lambda: Tab(
-            "Compare the two residuals, then raise the noise until the fourth band is no longer needed.",
-            {
-                "cation": choice("Cation", ["Na", "Ca"]),
-                "percent": slider("Humidity (%)", 70, 0, 100, 5),
-                "scatter": noise(0.001, 0.01),
-            },
-            _three_or_four,
-            ("cation", "percent", "scatter"),
-        ),
-        "Against humidity": lambda: Tab(
-            "The two water bands deepen and move to longer wavelengths. OH and the hidden band stay where they are.",
-            {"cation": choice("Cation", ["Na", "Ca"]), "scatter": noise(0.001, 0.005)},
-            _against_humidity,
-            ("cation", "scatter"),
-        ),
+    steps = {
+        "How many bands?": Step(_how_many, _CLAYS),
+        "Damper air": Step(_damper, ["Humidity (simulation)", "Humidity, with Ca (simulation)"]),
+        "Try it": Step(_task, _CLAYS[2:3]),
     }
-    return Lesson("humidity", top, tabs)
+    return Lesson("humidity", top, steps)
 
 
-def _three_or_four(own: list[Spectrum], cation: str, percent: float, scatter: float) -> Scene:
-    spectrum = own[0] if own else humidity.montmorillonite(cation, percent, scatter)
-    three, four = humidity.three_and_four(spectrum, None if own else humidity.simulated_model(cation, percent))
-    fits = {"Three EMG": three, "Four EMG": four}
-    in_paper = not own and (cation, percent) == ("Na", 70)
-    # The paper's table lists the hidden band first; here it comes last, so that the others keep their colours.
-    printed = hydration.printed(4, "four EMG").loc[list("2341"), ["position_nm", "position_err"]].to_numpy()
-    seen = np.append(hydration.printed(4, "apparent minima").position_nm, np.nan)
-    if not in_paper:
-        printed, seen = printed * np.nan, seen * np.nan
-    minima, rows = humidity.apparent_minima(four), []
-    for i, (band, (position, error)) in enumerate(zip(four.bands.itertuples(), printed)):
-        apparent = min(minima, key=lambda at: abs(at - band.position), default=np.inf)
-        dip = versus(seen[i], apparent, 3.5) if abs(apparent - band.position) < band.fwhm / 2 else "none of its own"
-        rows.append([swatch(i, band.name), versus(position, band.position, 2 * error, band.position_err), dip])
-    worst = [result.curves.residual.abs().max() for result in fits.values()]
-    remarks = [f"Largest residual: {worst[0]:.4f} with three bands and {worst[1]:.4f} with four."]
-    if not own:
-        remarks[0] += " The paper has over 0.006 and under 0.002, on its measured spectrum at 70 %."
-        remarks.append(f"{KEY if in_paper else 'The paper prints positions for Na at 70 %.'} {RECOVERY}")
-    return Scene(
-        graphs.side_by_side(fits), table_html(["Band", "Component (nm)", "Apparent minimum (nm)"], rows), remarks, fits
-    )
+def _how_many(spectra: list[Spectrum]) -> Tab:
+    spectrum = spectra[0]
+    fits = [humidity.with_count(spectrum, count) for count in _COUNTS]
 
-
-def _against_humidity(own: list[Spectrum], cation: str, scatter: float) -> Scene:
-    x, results, label = (
-        trends.own_series(own, "3um", 4) if own else (*trends.fitted(_series(cation, scatter)), "Relative humidity (%)")
-    )
-    depth = trends.trend(x, results, "depth", label)
-    shift = trends.trend(x, results, "position", label)
-    shifted = [replace(trace, y=trace.y - trace.y[0]) for trace in shift.traces]
-    shift = replace(shift, traces=shifted, y_label="Shift from the driest (nm)")
-    rows = [[swatch(i, trace.label), f"{np.ptp(trace.y):.1f}"] for i, trace in enumerate(shift.traces)]
-    remarks = (
-        []
-        if own
-        else [
-            "For Ca, the paper's OH and hidden bands move by under 2 nm. These trends were built in to "
-            f"follow its text. {RECOVERY}"
+    def details() -> Details:
+        worst = [np.abs(result.solved.residual).max() for result in fits[1:]]
+        remarks = [
+            f"On the paper's own measured spectrum, the largest residual is {humidity.PRINTED_RESIDUALS}. "
+            f"Here it is {worst[0]:.4f} and {worst[1]:.4f}."
         ]
+        if spectrum.name == humidity.IN_PAPER and spectrum.provenance:
+            return Details(pairs_html("Band", humidity.against_table_4(fits[-1])), [*remarks, RECOVERY])
+        return Details(remarks=remarks)
+
+    def draw(place: int) -> Scene:
+        result = fits[place]
+        answer = (
+            f"{_COUNTS[place]} bands leave an rms of {result.rms:.4f}, or {result.solved.quality.share:.1%} of the dip."
+        )
+        return Scene(graphs.with_residual(result), answer, {f"{_COUNTS[place]} EMG": result}, details)
+
+    return Tab(
+        "How many bands does the clay need?",
+        "Add a band at a time. The curve soon looks right, so watch the residual: a wave in it is a band that the "
+        "model still lacks.",
+        {"place": stops("Number of bands", _COUNTS)},
+        draw,
     )
-    shift = replace(shift, traces=[replace(trace, label="") for trace in shift.traces])
-    return Scene(
-        [[depth, shift]],
-        table_html(["Band", "Range of position (nm)"], rows),
-        remarks,
-        {r.spectrum.name: r for r in results},
+
+
+def _damper(spectra: list[Spectrum]) -> Tab:
+    series = humidity.humidity_series(spectra)
+    (x, results), label = fitted(series), axis_title(series)
+    depth, shift = (trends.trend(x, results, name, label) for name in ("depth", "position"))
+    shift = replace(shift, traces=[replace(trace, y=trace.y - trace.y[0]) for trace in shift.traces])
+
+    def details() -> Details:
+        rows = [[swatch(i, trace.label), f"{np.ptp(trace.y):.1f}"] for i, trace in enumerate(shift.traces)]
+        remark = "With Ca, the paper's OH and hidden bands move by under 2 nm. These trends were built to match."
+        return Details(table_html(["Band", "Range of its position (nm)"], rows), [remark, RECOVERY])
+
+    def draw(place: int) -> Scene:
+        result = results[place]
+        small = [trends.at_cursor(depth, x[place]), trends.at_cursor(shift, x[place], "Shift (nm)")]
+        depths = ", ".join(f"{band.name} {band.depth:.0%}" for band in result.bands.itertuples())
+        paper = details if result.spectrum.provenance else None
+        return Scene(
+            [[graphs.fit(result)], small], f"The depths are: {depths}.", {result.spectrum.label: result}, paper
+        )
+
+    return Tab(
+        "Which bands follow the humidity?",
+        "Make the air damper. The two broad water bands deepen and move to longer wavelengths. The OH is part of the "
+        "crystal, and stays as it is.",
+        {"place": stops(label, x)},
+        draw,
+    )
+
+
+def _task(spectra: list[Spectrum]) -> Tab:
+    best = humidity.with_count(spectra[0], 4)
+    faintest = int(best.bands.depth.idxmin()) + 1
+    return task_tab(
+        best,
+        {f"{name}{faintest}": EMG_LABELS[name] for name in ("mu", "h", "sigma")},
+        "Can you place the hidden band?",
+        "Three bands are already right. The faintest is not, and it makes no dip of its own. Use the residual to find "
+        "where it belongs.",
     )

@@ -2,177 +2,200 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
 from bandwidgets.examples import mixtures
-from bandwidgets.examples.papers import SUNSHINE
+from bandwidgets.examples.papers import SUNSHINE, Pair, Pairs
 from bandwidgets.pages import trends
+from bandwidgets.pages.controls import choice, radio, stops
 from bandwidgets.pages.frame import heading
-from bandwidgets.pages.lesson import KEY, RECOVERY, Lesson, Scene, Tab, choice, noise, slider, versus
-from bandwidgets.palette import colour
+from bandwidgets.pages.lesson import Lesson
+from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
+from bandwidgets.pages.task_tab import task_tab
+from bandwidgets.palette import GREY, colour
 from bandwidgets.results import Result
 from bandwidgets.rounding import plus_minus
+from bandwidgets.series.trend import axis_title, fitted
 from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Graph, Trace
-from bandwidgets.widgets.table import swatch, table_html
+from bandwidgets.widgets.table import pairs_html, swatch, table_html
 
 _ORIGIN = "The paper prints no parameters, so this simulation takes them from our fit of its sample."
-_MODELS = ["MGM", "14 Gaussians in energy"]
+_MAIN = 4  # the pyroxenes' own bands, which come first in the model
 
 
 def page() -> Lesson:
     """The Mixtures dashboard."""
     top = heading(
         "Mixtures: the modified Gaussian model",
-        "A crystal-field band is symmetric in wavelength, not in energy. With that one change, each absorption needs "
-        "one band, and the bands stay in place as two pyroxenes are mixed while only their strengths change. Slide "
-        "from one pyroxene to the other, then try the older Gaussians in energy.",
-        (r"\ln R = a x + b - \sum s\, e^{-(x^n-\mu^n)^2/2\sigma^2}, \quad x = 1/\lambda,\; n = -1",),
+        "A band of iron in a crystal is nearly symmetric in wavelength, and not in energy. The modified Gaussian model "
+        "(MGM) builds on that, so each absorption needs one band. When two pyroxenes are mixed, the strengths of their "
+        "bands tell how much there is of each.",
+        (r"\ln R = a x + b - \sum s\, e^{-(x^n-\mu^n)^2/2\sigma^2}, \quad x = 1/\lambda",),
         (SUNSHINE,),
-        "Measured data: RELAB (Brown University), samples PE-CMP-30, PP-CMP-21 and PO-CMP-25.",
+        "Its samples are PE-CMP-30, PP-CMP-21 and PO-CMP-25 at RELAB.",
     )
-    tabs = {
-        "Two pyroxenes": lambda: _tab(
-            "The dips move as the mixture changes, but the bands under them do not.",
-            _mixture,
-            percent=slider("Percent clino", 25, 0, 100, 5),
-            model=choice("Model", _MODELS),
-        ),
-        "Which n?": lambda: _tab(
-            "One band on the 0.9 µm feature. Slide n and watch the residual lean.",
-            _which_n,
-            n=slider("n", -1, -3, 2, 0.2, live=True),
-        ),
-        "Energy or wavelength?": lambda: _tab(
-            "Gaussians in energy need two bands for each feature, where MGM needs one.", _energy
-        ),
-        "Olivine": lambda: _tab(
-            "Three overlapping bands make olivine's 1 µm feature. The two models place them differently.", _olivine
-        ),
+    steps = {
+        "Two pyroxenes": Step(_two_pyroxenes, ["Pyroxene mixtures (measured)", "Pyroxene mixtures (simulation)"]),
+        "Which n?": Step(_which_n, ["Orthopyroxene (measured)", "Orthopyroxene band I (simulation)"]),
+        "Energy or wavelength?": Step(_energy, ["Orthopyroxene (measured)", "Orthopyroxene (simulation)"]),
+        "Olivine": Step(_olivine, ["Olivine (measured)", "Olivine (simulation)"]),
+        "Try it": Step(_task, ["Pyroxene mixture (measured)", "Pyroxene mixture (simulation)"]),
     }
-    return Lesson("mixtures", top, tabs)
+    return Lesson("mixtures", top, steps)
 
 
-def _tab(guide: str, draw: Callable[..., Scene], **controls: object) -> Tab:
-    return Tab(guide, {**controls, "scatter": noise(0.0025)}, draw, ("scatter", *({"percent"} & set(controls))))
+def _origin(spectrum: Spectrum) -> list[str]:
+    return [_ORIGIN, RECOVERY] if spectrum.provenance else []
 
 
-@lru_cache(maxsize=4)
-def _seven(scatter: float) -> list[Result]:
-    return [fit(mixtures.pyroxene_mixture(percent, scatter), "pyroxene") for percent in mixtures.FRACTIONS]
+def _two_pyroxenes(spectra: list[Spectrum]) -> Tab:
+    first = mixtures.with_free_centres(spectra)
+    label = "Clinopyroxene (%)" if spectra[0].badge else axis_title(first)
 
+    @cache
+    def series(n: float) -> tuple[Array, list[Result], Graph, Graph]:
+        x, results = fitted(first if n == -1 else mixtures.with_free_centres(spectra, n))
+        centre, strength = (trends.trend(x, results, name, label) for name in ("mu", "s"))
+        dip = Trace(x, [mixtures.dip_near_1um(result) for result in results], "the dip that you see", GREY, "markers")
+        centre = replace(centre, traces=[*(replace(trace, label="") for trace in centre.traces[:2]), dip])
+        return x, results, centre, replace(strength, traces=strength.traces[:_MAIN])
 
-def _mixture(own: list[Spectrum], percent: float, model: str, scatter: float) -> Scene:
-    x, results, label = (
-        trends.own_series(own, "pyroxene")
-        if own
-        else (np.array(mixtures.FRACTIONS), _seven(scatter), "Clinopyroxene (%)")
-    )
-    mgm = fit(own[0] if own else mixtures.pyroxene_mixture(percent, scatter), "pyroxene")
-    shown = mgm if model == "MGM" else mixtures.in_energy(mgm, range(len(mgm.bands)))
-    main = [i for i, band in enumerate(mgm.model.bands) if "pyroxene" in band.name]
-    strength = trends.trend(x, results, "s", label)
-    centre = trends.trend(x, results, "mu", label)
-    small = [
-        replace(graph, traces=[replace(trace, label="") for trace in graph.traces], provenance="")
-        for graph in (strength, centre)
-    ]
-    rows = []
-    for i in main:
-        name = mgm.model.band_label(i)
-        same = shown.bands[shown.bands.name == name]
-        rows.append(
-            [
-                swatch(i, name),
-                " and ".join(plus_minus(b.position, b.position_err) for b in same.itertuples()),
-                f"{mgm.model.bands[i].values[0]:.3f}",
-            ]
+    def draw(place: int, n: float) -> Scene:
+        x, results, centre, strength = series(n)
+        ortho, clino, dip = (np.ptp(trace.y) for trace in centre.traces)
+        answer = (
+            f"Across the series, the dip near 1 µm moves by {dip:.0f} nm. The two bands under it were free to move, "
+            f"and move by {ortho:.0f} and {clino:.0f} nm."
         )
-    remarks = [
-        f"rms {shown.rms:.4f} in ln R. The MGM bands are held by the recipe's priors; free Gaussians "
-        "in energy wander, and their errors show it."
-    ]
-    remarks += [] if own else [f"{_ORIGIN} Below 15 % and above 85 % it is extrapolated. {RECOVERY}"]
-    plots = [
-        [graphs.fit(shown, shown.spectrum.name, log=True, named=False)],
-        [replace(graphs.residuals({"": shown}), height=0.85), *small],
-    ]
-    return Scene(
-        plots,
-        table_html(["Band", "Centre (nm)", "MGM strength"], rows),
-        remarks,
-        {model: shown} | {r.spectrum.name: r for r in results},
-    )
-
-
-@lru_cache(maxsize=4)
-def _powers(spectrum: Spectrum | None, scatter: float) -> dict[float, Result]:
-    return mixtures.band_one_by_power(spectrum or mixtures.band_one(scatter))
-
-
-def _which_n(own: list[Spectrum], n: float, scatter: float) -> Scene:
-    fits = _powers(own[0] if own else None, scatter)
-    n = min(fits, key=lambda power: abs(power - n))
-    curve = [
-        Trace(list(fits), [r.rms for r in fits.values()], "", colour(0)),
-        Trace([n], [fits[n].rms], f"n = {n:g}", colour(1), "markers"),
-    ]
-    rows = [
-        [f"{power:g}", f"{fits[power].rms:.4f}", verdict]
-        for power, verdict in ((-1, "best, or as good"), (-0.2, "worse"), (1, "poor"))
-    ]
-    best = min(fits, key=lambda power: fits[power].rms)
-    remarks = [f"The best n here is {best:g}."]
-    if not own:
-        made = mixtures.mineral_model("band I").bands[0].values[3]
-        remarks.append(
-            f"{_ORIGIN} That fit gave n = {made:g}, so −1 and −0.2 do about equally well, where the paper "
-            f"prefers −1. {RECOVERY}"
-        )
-    plots = [
-        [graphs.fit(fits[n], log=True), Graph(curve, "n", "rms in ln R", provenance=fits[n].spectrum.provenance)],
-        [graphs.residuals({"": fits[n]})],
-    ]
-    return Scene(plots, table_html(["n", "rms", "The paper"], rows), remarks, {f"n = {n:g}": fits[n]})
-
-
-def _energy(own: list[Spectrum], scatter: float) -> Scene:
-    fits = mixtures.energy_against_mgm(own[0] if own else mixtures.orthopyroxene(scatter))
-    printed = [np.nan] * 3 if own else [np.nan, 4.32, 0.5]
-    rows = [[name, len(r.bands), versus(theirs, 100 * r.rms, 0.2)] for (name, r), theirs in zip(fits.items(), printed)]
-    remarks = (
-        []
-        if own
-        else [
-            f"{KEY} {_ORIGIN} Our spectrum is of finer grains, with weaker bands, and is not the one that "
-            "the paper fitted."
+        small = [
+            trends.at_cursor(centre, x[place], "Centre (nm)", labelled=True),
+            trends.at_cursor(strength, x[place], "Strength s"),
         ]
+        result = results[place]
+        plots = [[graphs.fit(result, log=True, named=_MAIN)], small]
+        return Scene(plots, answer, {result.spectrum.label: result}, lambda: _centres(results))
+
+    return Tab(
+        "When the dip moves, do the bands move?",
+        "Mix in more clinopyroxene. The dip slides to longer wavelengths. Under it, one band fades and another grows, "
+        "and each stays near its place.",
+        {"place": stops(label, fitted(first)[0])},
+        draw,
+        {"n": choice("Shape of the bands", [("MGM", -1), ("Gaussians in energy", 1)])},
     )
-    titled = dict(zip(("MGM", "In energy, one each", "In energy, two each"), fits.values()))
-    return Scene(graphs.side_by_side(titled, log=True), table_html(["Model", "Bands", "rms (%)"], rows), remarks, fits)
 
 
-def _olivine(own: list[Spectrum], scatter: float) -> Scene:
-    mgm = fit(own[0] if own else mixtures.olivine(scatter), "olivine")
-    fits = {"MGM": mgm, "Gaussians in energy": mixtures.in_energy(mgm)}
-    rows = [
-        [swatch(i, band.name), *(plus_minus(r.bands.position[i], r.bands.position_err[i]) for r in fits.values())]
-        for i, band in enumerate(mgm.model.bands)
-        if band.name.startswith("olivine")
-    ]
+def _centres(results: list[Result]) -> Details:
+    centres = np.array([result.bands.position[:_MAIN] for result in results]).T
+    names = results[0].bands.name
+    rows = [[swatch(i, names[i]), f"{min(found):.0f}", f"{max(found):.0f}"] for i, found in enumerate(centres)]
     remarks = [
-        f"rms in ln R: {mgm.rms:.4f} for MGM, {fits['Gaussians in energy'].rms:.4f} in energy.",
-        *([] if own else [f"{_ORIGIN} {RECOVERY}"]),
+        "The paper finds that the centres stay in place, and prints no numbers for them. Here the widths are locked, "
+        "and no prior holds these four centres. A band is least sure where its mineral is scarce.",
+        f"The worst rms is {max(result.rms for result in results):.4f} in ln R.",
     ]
-    return Scene(
-        graphs.side_by_side(fits, log=True),
-        table_html(["Band", "MGM centre (nm)", "In energy (nm)"], rows),
-        remarks,
-        fits,
+    table = table_html(["Band", "Lowest centre (nm)", "Highest centre (nm)"], rows)
+    return Details(table, remarks + _origin(results[0].spectrum))
+
+
+def _which_n(spectra: list[Spectrum]) -> Tab:
+    fits = mixtures.band_one_by_power(spectra[0])
+    powers, best = list(fits), min(fits, key=lambda n: fits[n].rms)
+
+    def details() -> Details:
+        rows = [[f"{n:g}", verdict, f"{fits[n].rms:.4f}"] for n, verdict in mixtures.PRINTED_POWERS.items()]
+        remark = f"The paper settles on n = −1. This band alone does best at n = {_signed(best)}."
+        return Details(table_html(["n", "The paper", "Our rms"], rows), [remark, *_origin(spectra[0])])
+
+    def draw(place: int) -> Scene:
+        n = powers[place]
+        valley = Trace(powers, [result.rms for result in fits.values()], "", colour(0))
+        below = [graphs.residual(fits[n]), Graph([valley], "Power of energy n", "rms in ln R", cursor=n)]
+        answer = (
+            f"At n = {_signed(n)} the rms is {fits[n].rms:.4f}. It is least at n = {_signed(best)}, which is nearer to "
+            f"{'wavelength (−1) than to energy (1)' if best < 0 else 'energy (1) than to wavelength (−1)'}."
+        )
+        return Scene([[graphs.fit(fits[n], log=True)], below], answer, {f"n = {n:g}": fits[n]}, details)
+
+    return Tab(
+        "Is a real band nearer to wavelength or to energy?",
+        "A Gaussian in energy has n = 1, and one in wavelength n = −1. Slide n down, and watch the residual shrink. "
+        "The best n need not be exactly −1: the MGM takes that as a round value near it.",
+        {"place": stops("Power of energy n", powers, powers.index(1))},
+        draw,
+    )
+
+
+def _signed(value: float) -> str:
+    return f"{value:g}".replace("-", "−")
+
+
+def _energy(spectra: list[Spectrum]) -> Tab:
+    fits = mixtures.energy_against_mgm(spectra[0])
+
+    def details() -> Details:
+        rows = {name: [Pair(theirs, 100 * one.rms)] for (name, one), theirs in zip(fits.items(), mixtures.PRINTED_RMS)}
+        remark = "The paper fitted a spectrum of coarser grains, with stronger bands, so its misses are larger."
+        return Details(pairs_html("Model", Pairs(["rms (%)"], rows)), [remark, *_origin(spectra[0])])
+
+    def draw(name: str) -> Scene:
+        result = fits[name]
+        answer = f"With {len(result.bands)} bands, this leaves an rms of {result.rms:.4f} in ln R."
+        return Scene(graphs.with_residual(result, log=True, named=0), answer, {name: result}, details)
+
+    return Tab(
+        "How many bands does each shape need?",
+        "This pyroxene has two strong features. With one Gaussian in energy for each, waves stay in the residual. It "
+        "takes two for each to do what one MGM band does.",
+        {"name": radio("Model", sorted(fits, key=lambda name: name == "MGM"))},
+        draw,
+    )
+
+
+def _olivine(spectra: list[Spectrum]) -> Tab:
+    mgm = fit(spectra[0], "olivine")
+    fits = {"MGM": mgm, "Gaussians in energy": mixtures.in_energy(mgm)}
+    own = [i for i, band in enumerate(mgm.model.bands) if band.name.startswith("olivine")]
+
+    def details() -> Details:
+        rows = [
+            [
+                swatch(i, mgm.model.band_label(i)),
+                *(plus_minus(*one.bands.loc[i, ["position", "position_err"]]) for one in fits.values()),
+            ]
+            for i in own
+        ]
+        remark = "The paper, too, needs three bands, and finds that the two shapes place them differently."
+        return Details(table_html(["Band", "MGM (nm)", "In energy (nm)"], rows), [remark, *_origin(spectra[0])])
+
+    def draw(name: str) -> Scene:
+        result = fits[name]
+        places = ", ".join(f"{position:.0f}" for position in result.bands.position[own])
+        answer = f"The three bands lie at {places} nm, and leave an rms of {result.rms:.4f} in ln R."
+        return Scene(graphs.with_residual(result, log=True), answer, {name: result}, details)
+
+    return Tab(
+        "Does the shape change where the bands are found?",
+        "Three overlapping bands make olivine's dip near 1 µm. Both shapes can follow the data, but they put the "
+        "bands in different places. So say which shape you used.",
+        {"name": radio("Shape of the bands", list(fits))},
+        draw,
+    )
+
+
+def _task(spectra: list[Spectrum]) -> Tab:
+    best = fitted(mixtures.with_free_centres(spectra[:1]))[1][0]
+    return task_tab(
+        best,
+        {f"s{i + 1}": f"Strength of {best.model.band_label(i)}" for i in range(_MAIN)},
+        "Can you unmix the two pyroxenes?",
+        "The bands are already in their places. Set only their strengths, until the residual is flat.",
+        named=_MAIN,
     )

@@ -1,18 +1,22 @@
-"""Profiles: what each parameter of EMG, EGO and MGM does."""
+"""Profiles: what the parameters of EMG, EGO and MGM do."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
 from bandwidgets.examples import saturation, sweeps
 from bandwidgets.examples.papers import POMPILIO, POTIN, SUNSHINE
 from bandwidgets.model import EGO, EMG, MGM, Band, Model
-from bandwidgets.model.shaping import shape_of
+from bandwidgets.model.ego import SATURATED_ABOVE
+from bandwidgets.model.shaping import Shape, shape_of
+from bandwidgets.pages.controls import choice, radio, slider, stops
 from bandwidgets.pages.frame import heading
-from bandwidgets.pages.lesson import KEY, Lesson, Scene, Tab, choice, noise, slider, versus
+from bandwidgets.pages.lesson import Lesson
+from bandwidgets.pages.scene import Details, Scene, Step, Tab
+from bandwidgets.pages.task_tab import task_tab
 from bandwidgets.palette import GREY, colour
 from bandwidgets.results import Result
 from bandwidgets.single import fit
@@ -20,197 +24,222 @@ from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Graph, Trace
-from bandwidgets.widgets.table import table_html
+from bandwidgets.widgets.table import pairs_html
 
-live = partial(slider, live=True)
-_MEASURES = ["Position (nm)", "Depth (%)", "FWHM (nm)"]
+EMG_LABELS = {"h": "Height h", "mu": "Centre μ (nm)", "sigma": "Edge width σ (nm)", "tau": "Tail length τ (nm)"}
+_REMOVED = "Reflectance / continuum"
 
 
 def page() -> Lesson:
     """The Profiles dashboard."""
     top = heading(
-        "Profiles",
-        "Three shapes describe most absorption bands: EMG has a tail, EGO a bottom that flattens, and MGM a choice of "
-        "the axis on which it is symmetric. Move a slider and watch the depth, position and width that are drawn on "
-        "the curve. They are measured there, and are seldom the parameters themselves.",
+        "Profiles: three shapes for a band",
+        "The exponentially modified Gaussian (EMG) has a tail. The exponential Gaussian (EGO) has a bottom that "
+        "flattens. The modified Gaussian (MGM) chooses the axis on which it is symmetric. The depth, position and "
+        "width of a band are measured on its curve, and are seldom the parameters themselves.",
         (
             r"\mathrm{EMG} = h \tfrac{\sigma}{\tau} \sqrt{\pi/2}\, e^{\sigma^2/2\tau^2 - (\lambda-\mu)/\tau}\, "
             r"\mathrm{erfc}[(\sigma/\tau - (\lambda-\mu)/\sigma)/\sqrt{2}]",
             r"\mathrm{EGO} = s\,(1-e^{-tG/2})/(1-e^{-t/2}) \qquad \mathrm{MGM} = s\,e^{-(x^n-\mu^n)^2/2\sigma^2}",
         ),
         (POTIN, POMPILIO, SUNSHINE),
-        "Measured bands of these shapes are at SSHADE and RELAB.",
     )
-    tabs = {"EMG": _emg, "EMG sweeps": _emg_sweeps, "EGO": _ego, "MGM": _mgm, "Two bands or one?": _two_bands}
-    return Lesson("profiles", top, tabs)
-
-
-def _emg() -> Tab:
-    controls = {"h": live("h", 0.7, 0.02, 1, 0.01), "mu": live("μ (nm)", 2690, 2600, 3200, 2)}
-    controls |= {"sigma": live("σ (nm)", 36, 5, 200, 1), "tau": live("τ (nm)", 130, 0, 400, 2)}
-    return _profile_tab(
-        "Lengthen τ: the minimum moves away from μ and the band grows shallower than h.", EMG, controls, "tau"
-    )
-
-
-def _ego() -> Tab:
-    controls = {"s": live("s", 0.8, 0.05, 2, 0.01), "mu": live("μ (nm)", 920, 800, 1100, 1)}
-    controls |= {
-        "sigma": live("σ (nm)", 65, 20, 120, 1),
-        "t": live("t", 5, 0, 100, 0.1),
-        "k": live("k", 0, -0.4, 0.4, 0.01),
+    steps = {
+        "EMG": Step(_emg),
+        "EGO": Step(_ego),
+        "MGM": Step(_mgm),
+        "Two bands or one?": Step(_two_bands),
+        "Try it": Step(_task, ["A hidden band (simulation)"]),
     }
-    return _profile_tab(
-        "Raise t: the depth stays, but the bottom flattens and the band outgrows 2.355 σ. k leans it.",
-        EGO,
-        controls,
-        "t",
-    )
+    return Lesson("profiles", top, steps)
 
 
-def _mgm() -> Tab:
-    controls = {"s": live("s", 0.6, 0.05, 2, 0.01), "mu": live("Centre (nm)", 1000, 800, 2000, 5)}
-    controls |= {"fwhm": live("FWHM (nm)", 400, 50, 700, 5), "n": live("n", -1, -3, 3, 0.1)}
-    controls |= {"tilt": live("Continuum tilt", 0.4, -1, 1, 0.02)}
-    guide = (
-        "At n = −1 the band is symmetric in wavelength, at n = 1 in energy. The continuum is "
-        "straight in energy, so here it curves."
-    )
-    return _profile_tab(guide, MGM, controls, "n")
+def _emg(own: list[Spectrum]) -> Tab:
+    def answer(band: Band, shape: Shape) -> str:
+        return (
+            f"The minimum lies {abs(shape.position - band.params['mu'].value):.0f} nm beyond μ, and its depth is "
+            f"{shape.height / band.params['h'].value:.0%} of h."
+        )
 
-
-def _profile_tab(guide: str, profile: type[Band], controls: dict, swept: str) -> Tab:
-    sweep = choice("Sweep", [(spec.symbol, spec.name) for spec in profile.specs])
-    sweep.value = swept
     return Tab(
-        guide, controls | {"sweep": sweep, "scatter": noise(0.004)}, partial(_draw_profile, profile), ("scatter",)
+        "What does a tail do to a band?",
+        "Without a tail, the exponentially modified Gaussian is a plain Gaussian. Lengthen the tail: the band grows "
+        "shallower and wider, and its minimum moves away from μ.",
+        {"tau": slider(EMG_LABELS["tau"], 0, 0, 400, 2)},
+        partial(_draw_band, EMG, _behind(own, EMG), answer, _emg_sweeps),
+        {
+            "h": slider(EMG_LABELS["h"], 0.7, 0.02, 1, 0.01),
+            "mu": slider(EMG_LABELS["mu"], 2750, 2600, 3200, 2),
+            "sigma": slider(EMG_LABELS["sigma"], 60, 5, 200, 1),
+        },
     )
 
 
-def _draw_profile(
-    profile: type[Band], own: list[Spectrum], sweep: str, scatter: float, tilt: float = 0, **values: float
+def _ego(own: list[Spectrum]) -> Tab:
+    def answer(band: Band, shape: Shape) -> str:
+        ratio = (shape.long - shape.short) / sweeps.nominal_fwhm(band)
+        return f"The band is {ratio:.2f} times as wide as the Gaussian under it. Its depth does not depend on t."
+
+    return Tab(
+        "What does saturation do to a band?",
+        "At t = 0 the exponential Gaussian is a plain Gaussian in ln R. Raise t: the depth stays, the bottom "
+        "flattens, and the band widens.",
+        {"t": slider("Saturation t", 0, 0, 30, 0.1)},
+        partial(_draw_band, EGO, _behind(own, EGO), answer, _ego_sweep),
+        {
+            "s": slider("Depth in ln R, s", 0.8, 0.05, 2, 0.01),
+            "mu": slider("Centre μ (nm)", 920, 800, 1100, 1),
+            "sigma": slider("Width σ (nm)", 65, 20, 120, 1),
+            "k": slider("Skew k", 0, -0.4, 0.4, 0.01),
+        },
+    )
+
+
+def _mgm(own: list[Spectrum]) -> Tab:
+    def answer(_: Band, shape: Shape) -> str:
+        short, long = shape.position - shape.short, shape.long - shape.position
+        return f"At half its strength, the band reaches {short:.0f} nm to the left and {long:.0f} nm to the right."
+
+    return Tab(
+        "On which axis is a band symmetric?",
+        "The modified Gaussian is a Gaussian in energy to the power n. At n = −1 it is symmetric in wavelength. At "
+        "n = 1 it is symmetric in energy, and so leans to long wavelengths here.",
+        {"n": slider("Power of energy n", -1, -3, 3, 0.1)},
+        partial(_draw_band, MGM, _behind(own, MGM), answer, None),
+        {
+            "s": slider("Depth in ln R, s", 0.6, 0.05, 2, 0.01),
+            "mu": slider("Centre μ (nm)", 1100, 800, 2000, 5),
+            "fwhm": slider("Full width, FWHM (nm)", 400, 50, 700, 5),
+        },
+    )
+
+
+def _behind(own: list[Spectrum], profile: type[Band]) -> list[Trace]:
+    """The user's spectrum over its hull, to hold the curve against."""
+    if not own:
+        return []
+    curves = fit(own[0], Model([], "hull"), window=sweeps.RANGES[profile]).curves
+    return [Trace(curves.wavelength, curves.data / curves.continuum, "your data", GREY, "points")]
+
+
+def _draw_band(
+    profile: type[Band],
+    behind: list[Trace],
+    answer: Callable[[Band, Shape], str],
+    details: Callable[[], Details] | None,
+    **values: float,
 ) -> Scene:
     band = profile(**values)  # type: ignore[arg-type]
-    model, spectrum = sweeps.simulated(band, tilt, scatter)
-    x, window = spectrum.wavelength, tuple(spectrum.wavelength[[0, -1]])
-    result = fit(own[0], model.with_continuum("line"), window=window) if own else fit(spectrum, model)
-    model = model.with_continuum(result.model.continuum) if own else model
-    shape = shape_of(band)
+    model, shape, x = Model(band), shape_of(band), np.linspace(*sweeps.RANGES[profile], 400)
     position, half = np.full(2, shape.position), np.array([shape.short, shape.long])
-    depth = 100 * float(model.space.depth(shape.height)[0])
+    depth = f"depth {float(model.space.depth(shape.height)[0]):.0%} at {shape.position:.0f} nm"
     traces = [
-        graphs.data(result.spectrum, window),
-        Trace(x, model.continuum_at(x), "continuum", style="dashed"),
-        Trace(x, model(x), "the sliders' curve"),
-        Trace(
-            position,
-            model.under_continuum(position, np.array([0, shape.height])),
-            f"depth {depth:.1f} % at {shape.position:.0f} nm",
-            colour(0),
-        ),
+        *behind,
+        Trace(x, model.continuum_at(x), style="dashed"),
+        Trace(x, model(x), "the band", remembered=True),
+        Trace(position, model.under_continuum(position, np.array([0, shape.height])), depth, colour(0)),
         Trace(half, model.under_continuum(half, shape.height / 2), f"FWHM {half[1] - half[0]:.0f} nm", colour(1)),
     ]
-    symbol = next(spec.symbol for spec in profile.specs if spec.name == sweep)
-    family = [
-        Trace(x, Model(one)(x), f"{symbol} = {one.params[sweep].value:.4g}", colour(i))
-        for i, one in enumerate(sweeps.swept(band, sweep))
-    ]
-    row = result.bands.iloc[0]
-    rows = [
-        ["The sliders' curve", *(f"{v:.1f}" for v in (shape.position, depth, half[1] - half[0]))],
-        ["Fitted to the points", *(f"{v:.1f}" for v in (row.position, 100 * row.depth, row.fwhm))],
-    ]
-    remarks = [] if own else ["The points are this curve with noise, so the fit only recovers what was put in."]
-    if isinstance(band, EGO):
-        remarks.append(
-            f"Pompilio et al. give the FWHM as 2.355 σ, here {sweeps.nominal_fwhm(band):.0f} nm. That "
-            "holds only at t = 0; "
-            f"this curve is {(half[1] - half[0]) / sweeps.nominal_fwhm(band):.3f} times as wide."
-        )
-    main = Graph(
-        traces, graphs.WAVELENGTH, result.spectrum.quantity.capitalize(), provenance=result.spectrum.provenance
-    )
-    swept = Graph(family, graphs.WAVELENGTH, "Reflectance / continuum", provenance="simulation")
-    return Scene([[main, swept]], table_html(["", *_MEASURES], rows), remarks, {profile.__name__: result})
+    axes = {"x_range": sweeps.RANGES[profile], "y_range": (-0.02, 1.05)}
+    graph = Graph(traces, graphs.WAVELENGTH, _REMOVED, provenance="simulation", **axes)  # type: ignore[arg-type]
+    return Scene([[graph]], answer(band, shape), details=details)
 
 
-def _emg_sweeps() -> Tab:
-    controls = {"h": live("h", 1, 0.2, 3, 0.1), "mu": live("μ", 0, -2, 2, 0.1)}
-    controls |= {"sigma": live("σ", 1, 0.2, 3, 0.1), "tau": live("τ", 1, 0.1, 3, 0.1)}
-    guide = "The paper's first figure, in its own plain units: one parameter at a time about h = σ = τ = 1 and μ = 0."
-    return Tab(guide, controls, _draw_sweeps)
-
-
-def _draw_sweeps(own: list[Spectrum], **values: float) -> Scene:
-    band, x = EMG(**values), np.linspace(-6, 10, 300)  # type: ignore[arg-type]
-    panels = []
+def _emg_sweeps() -> Details:
+    band, x, panels = EMG(1, 0, 1, 1), np.linspace(-6, 10, 300), []
     for spec in band.specs:
         family = sweeps.swept(band, spec.name, shift=1.0)
         traces = [Trace(x, one(x), f"{one.params[spec.name].value:.3g}", colour(i)) for i, one in enumerate(family)]
         panels.append(Graph(traces, "x (no unit)", "EMG", spec.symbol, "simulation"))
-    return Scene(
-        [panels[:2], panels[2:]],
-        remarks=["h scales the curve and μ slides it. σ and τ each change its height, place and width at once."],
+    remark = (
+        "The first figure of Potin et al. varies one parameter at a time, about h = σ = τ = 1 and μ = 0. h scales the "
+        "curve and μ slides it. σ and τ each change its height, place and width at once."
     )
+    return Details(remarks=[remark], graphs=[panels[:2], panels[2:]])
 
 
-def _two_bands() -> Tab:
-    controls = {
-        "separation": slider("Apart (nm)", 105, 7.5, 150, 7.5, live=True),
-        "sigma": choice("σ (nm)", [50, 70, 80]),
-    }
-    controls |= {
-        "view": choice("Show", ["one pair", "against separation", "against t, and residuals"]),
-        "scatter": noise(0.001, 0.005),
-    }
-    guide = (
-        "Two plain Gaussians side by side make a flat bottom too. Draw them apart, and see how long "
-        "one saturated band can pass for them."
-    )
-    return Tab(guide, controls, _draw_two_bands, ("separation", "sigma", "view", "scatter"))
+def _ego_sweep() -> Details:
+    x, family = np.linspace(*sweeps.RANGES[EGO], 300), sweeps.swept(EGO(0.8, 920, 65, 1), "t")
+    traces = [Trace(x, Model(one)(x), f"t = {one.params['t'].value:g}", colour(i)) for i, one in enumerate(family)]
+    remark = "Pompilio et al. draw these values of t. They give the FWHM as 2.355 σ, which holds only at t = 0."
+    return Details(remarks=[remark], graphs=[[Graph(traces, graphs.WAVELENGTH, _REMOVED, provenance="simulation")]])
 
 
-@lru_cache(maxsize=12)
-def _separations(sigma: float, scatter: float) -> list[Result]:
-    return [
-        saturation.one_ego(saturation.two_bands(apart, sigma, scatter, seed))
-        for seed, apart in enumerate(saturation.SEPARATIONS)
-    ]
+@cache
+def _separations(sigma: float) -> list[Result]:
+    pairs = enumerate(saturation.SEPARATIONS)
+    return [saturation.one_ego(saturation.two_bands(apart, sigma, seed=seed)) for seed, apart in pairs]
 
 
-def _draw_two_bands(own: list[Spectrum], separation: float, sigma: float, view: str, scatter: float) -> Scene:
+def _two_bands(own: list[Spectrum]) -> Tab:
+    question = "Does a flat bottom prove saturation?"
     if own:
-        models = saturation.five_models(own[0])
-        fits = {name: models[name] for name in ("EGO, all free", "Two MGM bands")}
-        remarks = [f"{name}: rms {result.rms:.4f} in ln R." for name, result in fits.items()]
-        return Scene(graphs.side_by_side(fits), remarks=remarks, fits=fits)
-    results, apart = _separations(sigma, scatter), np.array(saturation.SEPARATIONS)
-    result = results[np.argmin(np.abs(apart - separation))]
-    s, mu, width, t, _ = np.array([r.model.bands[0].values for r in results]).T
-    measures = {"Centre (nm)": mu, "Width σ (nm)": width, "Depth s": s, "t": t}
+        fits = saturation.five_models(own[0])
 
-    def against(x: Array, x_label: str, name: str) -> Graph:
-        return Graph([Trace(x, measures[name], "", colour(0), "markers")], x_label, name, provenance="simulation")
+        def draw(name: str) -> Scene:
+            return Scene(
+                graphs.with_residual(fits[name]), f"The rms is {fits[name].rms:.4f} in ln R.", {name: fits[name]}
+            )
 
-    if view == "one pair":
-        x, truth, fitted = result.spectrum.wavelength, saturation.two_band_model(separation, sigma), graphs.fit(result)
-        parts = [Trace(x, truth.band_at(i, x), f"Gaussian {i + 1}", colour(i + 1), "dashed") for i in range(2)]
-        rows = [[replace(fitted, traces=[*fitted.traces, *parts])], [graphs.residuals({"": result})]]
-    elif view == "against separation":
-        panels = [against(apart, "Separation (nm)", name) for name in measures]
-        rows = [panels[:2], panels[2:]]
-    else:
-        curves = [Trace(r.curves.wavelength, r.curves.residual, "", GREY, "thin") for r in results]
-        curves.append(Trace(result.curves.wavelength, result.curves.residual, f"{separation:g} nm apart", colour(0)))
-        residuals = Graph(curves, graphs.WAVELENGTH, "Residual, ln", "All 20 residuals", "simulation")
-        rows = [[against(t, "t", "Width σ (nm)"), against(t, "t", "Depth s")], [residuals]]
-    printed = 7.0 if (sigma, separation) == (50, 105) else np.nan
-    cells = [
-        [f"t at {separation:g} nm apart", versus(printed, result.model.bands[0].values[3], 0.3)],
-        [
-            "Most that σ grows, up to 105 nm apart",
-            f"{max(width[apart <= 105]) - sigma:.1f} nm; the paper has 12 at most",
-        ],
+        guide = "Two plain bands side by side make a flat bottom too. See which model your spectrum prefers."
+        return Tab(question, guide, {"name": radio("Model", ["EGO, all free", "Two MGM bands"])}, draw)
+    return Tab(
+        question,
+        "Here are two plain Gaussians, fitted as one EGO. Draw them apart. The fitted t climbs past 1.5, which counts "
+        "as saturated, though nothing here is.",
+        {"place": stops("Distance between the bands (nm)", saturation.SEPARATIONS[:16], 3)},
+        _draw_two_bands,
+        {"sigma": choice("Width of each, σ (nm)", [50, 70, 80])},
+    )
+
+
+def _fitted(sigma: float, name: str) -> Array:
+    return np.array([result.model.bands[0].params[name].value for result in _separations(sigma)])
+
+
+def _draw_two_bands(place: int, sigma: float) -> Scene:
+    apart, result, t = np.array(saturation.SEPARATIONS[:16]), _separations(sigma)[place], _fitted(sigma, "t")[:16]
+    x, truth = result.spectrum.wavelength, saturation.two_band_model(apart[place], sigma)
+    traces = [Trace(x, truth.band_at(i, x), f"Gaussian {i + 1}", colour(i + 1), "dashed") for i in range(2)]
+    traces += [graphs.data(result.spectrum), Trace(x, result.model(x), "one EGO", remembered=True)]
+    climb = [
+        Trace(apart, t, "", colour(0), "markers"),
+        Trace(apart[[0, -1]], [SATURATED_ABOVE] * 2, "saturated above", style="dashed"),
     ]
-    remarks = [KEY, "The paper reads t above 1.5 as saturation, though nothing here is saturated."]
-    return Scene(rows, table_html(["One EGO", "Value"], cells), remarks, {"One EGO": result})
+    plots = [
+        Graph(traces, graphs.WAVELENGTH, _REMOVED, provenance="simulation"),
+        Graph(climb, "Distance (nm)", "Fitted t", cursor=apart[place]),
+    ]
+    verdict = "passes for saturated" if t[place] > SATURATED_ABOVE else "does not look saturated"
+    answer = f"At {apart[place]:g} nm apart, one EGO fits with t = {t[place]:.1f}, so the pair {verdict}."
+    return Scene([plots], answer, {"One EGO": result}, partial(_two_band_details, sigma))
+
+
+def _two_band_details(sigma: float) -> Details:
+    apart = np.array(saturation.SEPARATIONS)
+    found = {
+        label: _fitted(sigma, name)
+        for name, label in (("mu", "Centre (nm)"), ("sigma", "Width σ (nm)"), ("s", "Depth s"), ("t", "t"))
+    }
+
+    def against(x: Array, x_label: str, label: str) -> Graph:
+        return Graph([Trace(x, found[label], "", colour(0), "markers")], x_label, label, provenance="simulation")
+
+    curves = [Trace(one.curves.wavelength, one.curves.residual, "", GREY, "thin") for one in _separations(sigma)]
+    rows = [
+        [against(apart, "Distance (nm)", label) for label in found],
+        [against(found["t"], "t", "Width σ (nm)"), against(found["t"], "t", "Depth s")],
+    ]
+    rows[1].append(Graph(curves, graphs.WAVELENGTH, "Residual, ln", "All 20 residuals"))
+    table = pairs_html("One EGO", saturation.against_simulation(sigma, _separations(sigma)))
+    return Details(table, graphs=rows)
+
+
+def _task(spectra: list[Spectrum]) -> Tab:
+    best = fit(spectra[0], Model(EMG(0.5, 2800, 50, 100))) if spectra[0].provenance else fit(spectra[0], "3um", bands=1)
+    return task_tab(
+        best,
+        {f"{name}1": label for name, label in EMG_LABELS.items()},
+        "Can you match the hidden band?",
+        "Move μ until the steep edge is in place, and then set the tail and the height. Watch the residual.",
+    )

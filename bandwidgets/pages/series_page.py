@@ -10,10 +10,8 @@ from typing import Any
 
 import ipywidgets as w
 
-from bandwidgets import examples
 from bandwidgets.errors import InputError
-from bandwidgets.examples.humidity import HUMIDITIES
-from bandwidgets.examples.mixtures import FRACTIONS
+from bandwidgets.examples import stock
 from bandwidgets.export import load
 from bandwidgets.export.look import Look
 from bandwidgets.export.series_file import request_from
@@ -22,8 +20,8 @@ from bandwidgets.export.workspace_file import plain
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.opening import Unread
 from bandwidgets.io.source import Source
+from bandwidgets.pages.controls import FitPicker, choice, reading_html
 from bandwidgets.pages.frame import Page, files_given
-from bandwidgets.pages.lesson import FitPicker, choice, reading_html
 from bandwidgets.pages.series_controls import Request, RequestControls, typed_values, written_values
 from bandwidgets.pages.series_view import SeriesView
 from bandwidgets.recipes import Recipe
@@ -34,7 +32,7 @@ from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.composition import typed_temperature
 from bandwidgets.widgets.keeper import Pieces
-from bandwidgets.widgets.menu import SERIES_FILES, Menu, SaveMenu
+from bandwidgets.widgets.menu import SERIES_FILES, ExampleMenu, SaveMenu
 from bandwidgets.widgets.parts import Activity, Message, button, column, html, on_edit, on_value, row, set_class, show
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 from bandwidgets.worker import Worker
@@ -42,21 +40,13 @@ from bandwidgets.worker import Worker
 _AUTO: Request = {"model": "auto", "bands": None, "window": None, "mask": [], "misfit": None, "shared": []}
 _AUTO["same_bands"] = True
 _VALUES = "One for each spectrum, in the order in which they were opened; type or paste them"
-# The spectra, their recipe and number of bands, and what varies.
+# The recipe of each example, its number of bands, and what varies.
 _EXAMPLES = {
-    "Grain sizes (reconstruction)": (examples.sieved, "band1", 0, "Mean grain size (µm)"),
-    "Pyroxene mixtures (simulation)": (
-        lambda: [examples.pyroxene_mixture(p) for p in FRACTIONS],
-        "pyroxene",
-        0,
-        "Clinopyroxene (%)",
-    ),
-    "Humidity (simulation)": (
-        lambda: [examples.montmorillonite("Na", h) for h in HUMIDITIES],
-        "3um",
-        4,
-        "Relative humidity (%)",
-    ),
+    "Eight hypersthenes (measured)": ("band1", 0, "Grain size (µm)"),
+    "Pyroxene mixtures (measured)": ("silicates", 0, "Clinopyroxene (%)"),
+    "Grain sizes (reconstruction)": ("band1", 0, "Mean grain size (µm)"),
+    "Pyroxene mixtures (simulation)": ("pyroxene", 0, "Clinopyroxene (%)"),
+    "Humidity (simulation)": ("3um", 4, "Relative humidity (%)"),
 }
 _REFITS = 200
 
@@ -101,9 +91,9 @@ class SeriesPage(Page):
         refit = button("Monte Carlo", self.monte_carlo, f"Take the errors of every fit from {_REFITS} refits")
         controls = [row([fit_all, refit]), Activity(worker), *self.asked.widgets, self.quantity, self.values]
         controls += [self.temperature, self.unit, self.picker, row([self._drop])]
-        menu = Menu("Example", {title: partial(self._example, title) for title in _EXAMPLES})
+        self.examples = ExampleMenu(_EXAMPLES, self._example)
         self.save = SaveMenu(worker, lambda: self.series, SERIES_FILES, lambda: self.view.look)
-        bar = row([self.upload, menu, self._reading, self.save], "bw-bar")
+        bar = row([self.upload, self.examples, self._reading, self.save], "bw-bar")
         body = w.HBox([column(controls, "bw-controls bw-scroll"), self.view], _dom_classes=["bw-body"])
         self.show(column([bar, Message(worker), self._opener.question, body], "bw-fill bw-drop-zone"))
 
@@ -112,12 +102,20 @@ class SeriesPage(Page):
         return [spectrum for spectrum in self._fits.spectra if spectrum]
 
     def _example(self, title: str) -> None:
-        make, recipe, bands, quantity = _EXAMPLES[title]
-        self._opener.sources = []
-        self.use(make())
-        self.asked.show({"model": recipe, "bands": bands}, self._unit)
-        self.quantity.value = quantity
-        self.fit_all()
+        recipe, bands, quantity = _EXAMPLES[title]
+        with self.worker.attempt():
+            self._opener.sources = []
+            self.use(stock.load(title))
+            self.asked.show({"model": recipe, "bands": bands}, self._unit)
+            self.quantity.value = quantity
+            self.fit_all()
+
+    def examples_arrived(self) -> None:
+        """A measured series takes the first example's place, unless the user has begun to work."""
+        super().examples_arrived()
+        self.examples.refresh()
+        if self.series is self._untouched:
+            self.afresh()
 
     def _open(self, sources: list[Source]) -> None:
         """The workspace of a series opens whole. That of one spectrum lends its model in place of a recipe."""
@@ -144,7 +142,7 @@ class SeriesPage(Page):
     def _take(self, series: Series) -> None:
         self.worker.cancel()
         spectra = [spectrum for spectrum in series.spectra if spectrum]
-        self._by_hand, self._is_example = {}, bool(spectra[0].provenance)
+        self._by_hand, self._is_example = {}, bool(spectra[0].badge)
         self._unit = Workspace.of(spectra[0]).unit
         self._reading.value = reading_html(spectra)
         show(self.unit, bool(self._opener.sources))
@@ -267,6 +265,10 @@ class SeriesPage(Page):
 
     def afresh(self) -> None:
         self._is_example = True
-        self._example(next(iter(_EXAMPLES)))
+        for title in self.examples.items:  # the next one stands in for files that were damaged
+            self._example(title)
+            if not self.worker.message:
+                break
         self.worker.wait()
+        self._untouched = self.series
         self.leave_fitter()

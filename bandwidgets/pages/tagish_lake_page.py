@@ -1,231 +1,242 @@
-"""Tagish Lake: the 3 µm band as a sum of EMG."""
+"""Tagish Lake, Pallas and Hermione: the 3 µm band as a sum of EMG."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from bandwidgets.errors import InputError
 from bandwidgets.examples import hydration
-from bandwidgets.examples.hydration import NAMES, UNHEATED
-from bandwidgets.examples.papers import POTIN, table
+from bandwidgets.examples.papers import POTIN
+from bandwidgets.pages.controls import radio, stops
 from bandwidgets.pages.frame import heading
-from bandwidgets.pages.lesson import KEY, RECOVERY, Lesson, Scene, Tab, choice, noise, versus
+from bandwidgets.pages.lesson import Lesson
+from bandwidgets.pages.profiles_page import EMG_LABELS
+from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
+from bandwidgets.pages.task_tab import task_tab
 from bandwidgets.palette import colour
 from bandwidgets.results import Result, report
-from bandwidgets.rounding import plus_minus
+from bandwidgets.rounding import counted, plus_minus
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Graph, Trace
-from bandwidgets.widgets.table import swatch, table_html
+from bandwidgets.widgets.table import pairs_html
 
-_COLUMNS = {"position_nm": "position", "depth_percent": "depth", "fwhm_nm": "fwhm"}
-_HEAD = ["Position (nm)", "Depth (%)", "FWHM (nm)"]
-_ROUNDING = (1.0, 0.2, 1.0)  # what the printed digits of table 1 allow
+_PALLAS = ["Pallas (measured)", "Pallas (reconstruction)"]
+_HERMIONE = ["Hermione (measured)", "Hermione (reconstruction)"]
+_TAGISH = ["Tagish Lake (reconstruction)"]
+_ALL = [_HERMIONE[0], _PALLAS[0], *_TAGISH, "Tagish Lake, heated (reconstruction)", _HERMIONE[1], _PALLAS[1]]
+_REFITS = (3, 10, 30, 100, 300, 1000)
+_DRAWN = 25  # refits whose curves are drawn
 
 
 def page() -> Lesson:
     """The Tagish Lake dashboard."""
     top = heading(
-        "Tagish Lake: the 3 µm water band",
-        "Hydroxyl and two kinds of water overlap in one lopsided band, steep on its short side and slow to recover. "
-        "A Gaussian with an exponential tail follows that shape, so each carrier needs only one. Heat the meteorite, "
-        "try other models on it, and raise the noise to see which numbers survive.",
+        "The 3 µm water band: Tagish Lake, Pallas and Hermione",
+        "In this meteorite and these asteroids, hydroxyl (OH) and water overlap in one lopsided band. It is steep on "
+        "its short side and slow to recover. An exponentially modified Gaussian (EMG) has that shape, so each carrier "
+        "needs only one.",
         (r"R(\lambda) = 1 - \sum \mathrm{EMG}(\lambda;\, h, \mu, \sigma, \tau) - \sum \mathrm{organics}",),
         (POTIN,),
-        "Measured data: SSHADE for laboratory spectra, AKARI AcuA-spec for the asteroids.",
+        "The measured Tagish Lake is at SSHADE.",
     )
-    tabs = {
-        "Four spectra": lambda: Tab(
-            "Heating to 250 °C drives off most of the adsorbed water and leaves the OH. The asteroids "
-            "need fewer bands.",
-            {"name": choice("Spectrum", NAMES), "scatter": noise(0.001)},
-            _four_spectra,
-            ("name", "scatter"),
-        ),
-        "Three models": lambda: _tab(
-            "Look at the residuals near 2700 nm: only the EMG follow the steep edge.", _three_models, 0.001
-        ),
-        "Organics": lambda: _tab(
-            "Fit the organics at 3.4–3.5 µm, or mask them, and watch the band at 2.95 µm.", _organics, 0.001
-        ),
-        "Monte Carlo": lambda: Tab(
-            "Add fresh noise, fit again, and repeat: the spread of the answers is their error.",
-            {
-                "name": choice("Spectrum", ["Hermione", UNHEATED]),
-                "band": choice("Band", [1, 2]),
-                "count": choice("Refits", [300, 1000]),
-                "scatter": noise(0.01),
-            },
-            _monte_carlo,
-            ("name", "scatter"),
-        ),
-        "Telluric gap": lambda: _tab(
-            "From the ground, air hides 2500–2850 nm, and with it the OH band's minimum. A bound on μ "
-            "makes the fit look sound; the errors tell the truth.",
-            _telluric,
-            0.01,
-        ),
+    steps = {
+        "Carriers": Step(_carriers, _ALL),
+        "Which shape?": Step(_shapes, [_PALLAS[0], *_TAGISH]),
+        "Organics": Step(_organics, _TAGISH),
+        "Errors": Step(_errors, [_PALLAS[0], *_HERMIONE]),
+        "From the ground": Step(_ground, _HERMIONE),
+        "Try it": Step(_task, _PALLAS),
     }
-    return Lesson("tagish_lake", top, tabs)
+    return Lesson("tagish_lake", top, steps)
 
 
-def _tab(guide: str, draw: Any, scatter: float) -> Tab:
-    return Tab(guide, {"scatter": noise(scatter)}, draw, ("scatter",))
+def _is(result: Result, name: str) -> bool:
+    """Whether this is one of the paper's spectra, and not a file of the user's with the same name."""
+    return result.spectrum.name == name and bool(result.spectrum.badge)
 
 
-def _fitted(own: list[Spectrum], name: str, scatter: float) -> Result:
-    result = hydration.as_published(own[0] if own else hydration.reconstruction(name, scatter))
-    if not result.model.bands:
-        raise InputError(f"{result.spectrum.label}: it shows no 3 µm band to work with; try another file.")
-    return result
+def _position(result: Result, band: int = 0) -> str:
+    return f"{plus_minus(result.bands.position[band], result.bands.position_err[band])} nm"
 
 
-def _cells(ours: pd.Series, printed: pd.Series | None) -> list[str]:
-    """Position, depth and FWHM. They differ from the paper's if they lie beyond twice the joint error."""
-    cells: list[str] = []
-    for (column, name), factor, rounding in zip(_COLUMNS.items(), (1, 100, 1), _ROUNDING):
-        value, error = factor * ours[name], factor * ours[f"{name}_err"]
-        theirs = np.nan if printed is None else printed[column]
-        stated = 0.0 if printed is None else printed.get(f"{name}_err", 0.0)
-        cells.append(versus(theirs, value, max(2 * np.hypot(error, stated), rounding), error))
-    return cells
+def _carriers(spectra: list[Spectrum]) -> Tab:
+    result = hydration.with_bands(spectra[0])
+    listed = [f"{band.name} at {band.position:.0f} nm, {band.depth:.0%} deep" for band in result.bands.itertuples()]
+    answer = f"{result.spectrum.name or 'It'} has {counted(len(listed), 'band')}: {'; '.join(listed)}."
 
+    def details() -> Details:
+        if (pairs := hydration.against_table_1(result)) is None:
+            return Details(report.table_html(result.solved), [result.verdict, *result.warnings])
+        if result.spectrum.provenance:
+            return Details(pairs_html("Band", pairs), ["Ours are what the paper's own h, μ, σ and τ give.", RECOVERY])
+        return Details(pairs_html("Band", pairs), ["≠ marks a number more than twice its error from the paper's."])
 
-def _table(fits: dict[str, Result], printed: Sequence[pd.DataFrame] | None, bands: int = 3) -> str:
-    """The fits side by side, a row a band."""
-    rows = []
-    first = next(iter(fits.values()))
-    for i in range(min(bands, *(len(result.bands) for result in fits.values()))):
-        rows.append([swatch(i, first.model.band_label(i))])
-        for j, result in enumerate(fits.values()):
-            rows[-1] += _cells(result.bands.iloc[i], printed[j].loc[str(i + 1)] if printed else None)  # type: ignore[arg-type]
-    head = [f"{name}: {_HEAD[0].lower()}" if k == 0 else text for name in fits for k, text in enumerate(_HEAD)]
-    return table_html(["Band", *head], rows)
-
-
-def _four_spectra(own: list[Spectrum], name: str, scatter: float) -> Scene:
-    result = _fitted(own, name, scatter)
-    plots = [[graphs.fit(result)], [graphs.residuals({"": result})]]
-    if own:
-        return Scene(plots, report.table_html(result.solved), [result.verdict, *result.warnings], {"EMG": result})
-    printed = table("potin2020_emg").query("spectrum == @name")
-    exact = hydration.as_published(hydration.reconstruction(name, 0.0)).bands
-    rows = []
-    for i in range(len(printed)):
-        computed = exact.iloc[i].copy()
-        computed[[f"{measure}_err" for measure in _COLUMNS.values()]] = 0.0
-        rows.append(
-            [swatch(i, computed["name"]), *_cells(computed, printed.iloc[i]), *_cells(result.bands.iloc[i], None)]
-        )
-    remarks = [
-        f"Left: table 1, then what its own h, μ, σ and τ give; ≠ marks where they differ. Right: fitted. {RECOVERY}"
-    ]
-    return Scene(
-        plots, table_html(["Band", *_HEAD, "Fitted position", "depth", "FWHM"], rows), remarks, {"EMG": result}
+    return Tab(
+        "What is the band made of?",
+        "Each colour is one carrier. Choose another example: the asteroids need fewer bands than the meteorite, and "
+        "heating the meteorite drives off most of its adsorbed water.",
+        {},
+        lambda: Scene(graphs.with_residual(result), answer, {"EMG": result}, details),
     )
 
 
-def _three_models(own: list[Spectrum], scatter: float) -> Scene:
-    emg = _fitted(own, UNHEATED, scatter)
+def _shapes(spectra: list[Spectrum]) -> Tab:
+    emg = hydration.with_bands(spectra[0])
     fits = {"Gaussians": hydration.with_gaussians(emg), "EMG": emg}
-    x, y = emg.curves.wavelength.to_numpy(), emg.curves.data.to_numpy()
-    polynomial = hydration.with_polynomial(emg)(x)
-    curves = [Trace(x, polynomial, "10th-order polynomial", colour(0))]
-    curves += [Trace(x, result.curves.model, name, colour(i)) for i, (name, result) in enumerate(fits.items(), 1)]
-    main = Graph(
-        [graphs.data(emg.spectrum, emg.window), *curves],
-        graphs.WAVELENGTH,
-        emg.spectrum.quantity.capitalize(),
-        provenance=emg.spectrum.provenance,
+
+    def details() -> Details:
+        pairs = hydration.beside(fits["Gaussians"], hydration.printed(2, "three Gaussians"))
+        remark = (
+            "This example is built from EMG, so they cannot lose. The paper found the same on its measured spectrum."
+        )
+        return Details(pairs_html("Gaussian", pairs), [remark])
+
+    def draw(shape: str) -> Scene:
+        x = emg.solved.data.x
+        if shape in fits:
+            plots, residual = graphs.with_residual(fits[shape]), fits[shape].solved.residual
+        else:
+            curve = hydration.with_polynomial(emg)(x)
+            residual, main = emg.curves.data.to_numpy() - curve, graphs.fit(emg)
+            main = replace(main, traces=[graphs.data(emg.spectrum, emg.window), Trace(x, curve, "model")])
+            plots = [[main], [graphs.residual(emg, residual)]]
+        rms = float(np.sqrt(np.mean(residual**2)))
+        answer = f"The EMG leave an rms of {rms:.4f}."
+        if shape != "EMG":
+            answer = f"This leaves an rms of {rms:.4f}, or {rms / emg.rms:.1f} times what the EMG leave."
+        shown = {shape: fits[shape]} if shape in fits else {}
+        return Scene(plots, answer, shown, details if _is(emg, hydration.UNHEATED) else None)
+
+    return Tab(
+        "Which shape follows the steep edge?",
+        "Look at the residual below 2800 nm. A Gaussian is symmetric, and a polynomial cannot turn so sharply.",
+        {"shape": radio("Model", ["Gaussians", "A polynomial of degree 10", "EMG"])},
+        draw,
     )
-    misses = graphs.residuals(fits, extra=[Trace(x, y - polynomial, "polynomial", colour(0), "thin")])
-    printed = None if own else [hydration.printed(2, "three Gaussians"), hydration.printed(3, "organics fitted")]
-    remarks = [
-        f"rms: polynomial {np.std(y - polynomial):.4f}, Gaussians {fits['Gaussians'].rms:.4f}, EMG {emg.rms:.4f}."
-    ]
-    remarks += (
-        []
-        if own
-        else [
-            f"{KEY} This example is built from EMG, so they cannot lose; the paper found the same on the "
-            "measured spectrum."
-        ]
-    )
-    return Scene([[main, misses]], _table(fits, printed), remarks, fits)
 
 
-def _organics(own: list[Spectrum], scatter: float) -> Scene:
-    fitted = _fitted(own, UNHEATED, scatter)
-    fits = {"Fitted": fitted, "Masked": hydration.with_organics_masked(fitted)}
-    printed = None if own else [hydration.printed(3, f"organics {name.lower()}") for name in fits]
-    remarks = [
-        f"{KEY} In the paper, masking takes the 2.95 µm band from 21 % to 14 %. A reconstruction is exactly a sum of "
-        "EMG, so here it stays near 21 % within its error: the paper's shift comes from the measured spectrum."
-    ]
-    return Scene(graphs.side_by_side(fits), _table(fits, printed), [] if own else remarks, fits)
-
-
-def _monte_carlo(own: list[Spectrum], name: str, band: int, count: int, scatter: float) -> Scene:
-    plain = _fitted(own, name, scatter if name == "Hermione" else scatter / 10)
-    result = plain.monte_carlo(count, convention="fwhm", correlated=bool(own), progress=False)
-    index = min(band, len(result.bands)) - 1
-    printed = hydration.printed(5, "full spectrum") if name == "Hermione" else hydration.printed(3, "organics fitted")
-    sources = {
-        "Covariance, one sd": plain.bands.iloc[index],
-        f"{count} refits, FWHM of the spread": result.bands.iloc[index],
+def _organics(spectra: list[Spectrum]) -> Tab:
+    full = hydration.with_bands(spectra[0])
+    fits = {"fitted": full} | {
+        name: hydration.without_organics(full, name == "masked") for name in ("masked", "ignored")
     }
-    rows = [[label, *_cells(values, None)] for label, values in sources.items()]
-    remarks = [(f"{result.refits.failed} refits failed and {result.refits.swapped} swapped bands.")]  # type: ignore[union-attr]
-    if not own:
-        theirs = printed.loc[str(index + 1)]
-        rows.append(
-            [
-                "The paper, FWHM of the spread",
-                *(plus_minus(theirs[column], theirs[f"{measure}_err"]) for column, measure in _COLUMNS.items()),
-            ]
+
+    def details(name: str) -> Details:
+        if name == "ignored":
+            return Details(remarks=["The paper either fits the organics or masks them."])
+        remark = (
+            "On its measured spectrum, the paper finds that masking makes the adsorbed water shallower. A "
+            "reconstruction is exactly a sum of EMG, so here it does not."
         )
-        remarks.append(
-            "Errors scale with the noise, which is ours to choose (Tagish Lake gets a tenth of the "
-            "slider's), so they differ from the paper's."
-        )
-    histograms = graphs.histograms(result, index)[:3]
-    return Scene(
-        [[graphs.fit(result)], histograms],
-        table_html([result.model.band_label(index), *_HEAD], rows),
-        remarks,
-        {"Monte Carlo": result},
+        pairs = hydration.beside(fits[name], hydration.components(3, f"organics {name}"))
+        return Details(pairs_html("Band", pairs), [remark])
+
+    def draw(name: str) -> Scene:
+        result = fits[name]
+        shifts = (result.bands.position - full.bands.position).dropna()
+        most = int(shifts.abs().idxmax())
+        answer = f"With the organics fitted, the model has {counted(len(full.bands), 'band')}."
+        if name != "fitted":
+            answer = (
+                f"With the organics {name}, {full.model.band_label(most)} moves most: by {abs(shifts[most]):.0f} nm."
+            )
+        paper = partial(details, name) if _is(full, hydration.UNHEATED) else None
+        return Scene(graphs.with_residual(result), answer, {name.capitalize(): result}, paper)
+
+    return Tab(
+        "What if the organics are left out?",
+        "Two small organic bands sit on the water's tail, near 3400 and 3500 nm. Masking them does little harm. "
+        "Ignoring them drags a water band over to fill their place.",
+        {"name": radio("The organics are", list(fits))},
+        draw,
     )
 
 
-def _telluric(own: list[Spectrum], scatter: float) -> Scene:
-    full = _fitted(own, "Hermione", scatter)
+def _with_refits(result: Result, count: int) -> Graph:
+    """The fit's data under the curves of its first refits."""
+    assert result.refits
+    main, points = graphs.fit(result), graphs.data(result.spectrum, result.window)
+    x = np.linspace(points.x[0], points.x[-1], 250)
+    curves = [np.append(result.model.at(values)(x), np.nan) for values in result.refits.params[: min(count, _DRAWN)]]
+    fan = Trace(np.tile(np.append(x, x[-1]), len(curves)), np.concatenate(curves), "refits", colour(0), "fan")
+    return replace(main, traces=[fan, points, main.traces[-1]], y_range=main.ranges[1])
+
+
+def _errors(spectra: list[Spectrum]) -> Tab:
+    plain = hydration.with_bands(spectra[0])
+    result = plain.monte_carlo(_REFITS[-1], progress=False)
+    assert result.refits
+    positions = result.refits.bands[:, 0, 0]
+    edges = np.mean(positions) + np.maximum(np.std(positions), 1e-3) * np.linspace(-4, 4, 25)
+
+    def details() -> Details:
+        if not _is(plain, "Hermione"):
+            return Details(remarks=["The paper does this for Hermione. Choose it as the example to compare."])
+        theirs = plain.monte_carlo(_REFITS[-1], convention="fwhm", correlated=False, progress=False)
+        remark = (
+            "The paper adds independent noise, and quotes the FWHM of the spread, which is 2.355 standard deviations. "
+            "This table does the same."
+        )
+        return Details(pairs_html("Band", hydration.errors_beside_table_5(theirs)), [remark])
+
+    def draw(place: int) -> Scene:
+        some = positions[: _REFITS[place]]
+        shares = 100 * np.histogram(some, edges)[0] / len(some)
+        bars = Trace(np.repeat(edges, 2), np.pad(np.repeat(shares, 2), 1), "", colour(0), "fill")
+        spread = Graph([bars], f"Position of {result.model.band_label(0)} (nm)", "Share of the refits (%)")
+        answer = (
+            f"{len(some)} refits spread the position by ± {np.std(some, ddof=1):.2g} nm. The fit's own estimate, "
+            f"without refits, is ± {plain.bands.position_err[0]:.2g} nm."
+        )
+        return Scene([[_with_refits(result, len(some)), spread]], answer, {"Monte Carlo": result}, details)
+
+    return Tab(
+        "How sure is a band's position?",
+        "Add fresh noise to the data, fit again, and repeat. The spread of the answers is their error. This is "
+        "called a Monte Carlo. A handful of refits is too few to show that spread.",
+        {"place": stops("Number of refits", _REFITS, 1)},
+        draw,
+    )
+
+
+def _ground(spectra: list[Spectrum]) -> Tab:
+    full = hydration.with_bands(spectra[0])
     fits = {
-        "μ ≤ 2650 nm": hydration.from_the_ground(full, bounded=True),
-        "μ free": hydration.from_the_ground(full, bounded=False),
+        "from space": full,
+        "from the ground, with μ bounded": hydration.from_the_ground(full, bounded=True),
+        "from the ground, with μ free": hydration.from_the_ground(full, bounded=False),
     }
-    variants = {
-        "Full spectrum": "full spectrum",
-        "μ ≤ 2650 nm": "telluric gap constrained",
-        "μ free": "telluric gap free",
-    }
-    fits = {"Full spectrum": full} | fits
-    fits = {name: result.monte_carlo(100, correlated=bool(own), progress=False) for name, result in fits.items()}
-    rows = []
-    for name, result in fits.items():
-        rows.append([name])
-        for i in range(min(2, len(result.bands))):
-            rows[-1] += _cells(
-                result.bands.iloc[i], None if own else hydration.printed(5, variants[name]).loc[str(i + 1)]
-            )[:2]
-    head = [f"Band {i + 1}: {text.lower()}" for i in range(min(2, len(full.bands))) for text in _HEAD[:2]]
-    remarks = [fits["μ free"].verdict, "Errors are one standard deviation, from 100 refits."]
-    if not own:
-        remarks.append(
-            f"{KEY} On the measured spectrum the free band settled on the first point left; here its minimum is at "
-            f"{fits['μ free'].bands.position[0]:.0f} nm. Either way the data do not decide it."
-        )
-    return Scene(graphs.side_by_side(fits)[:1], table_html(["Fit", *head], rows), remarks, fits)
+    fits = {name: result.monte_carlo(100, progress=False) for name, result in fits.items()}
+
+    def details(name: str) -> Details:
+        printed = hydration.components(5, dict(zip(fits, hydration.TELLURIC_VARIANTS))[name])
+        remark = "Our errors are one standard deviation of 100 refits. Under the gap, the data do not fix the OH band."
+        return Details(pairs_html("Band", hydration.beside(fits[name], printed)), [remark])
+
+    def draw(name: str) -> Scene:
+        result = fits[name]
+        answer = f"Seen {name}, the minimum of {result.model.band_label(0)} is at {_position(result)}."
+        paper = partial(details, name) if _is(full, "Hermione") else None
+        low, high = graphs.fit(full).ranges[1]
+        graph = replace(_with_refits(result, _DRAWN), y_range=(low - (high - low) / 2, high))
+        return Scene([[graph]], answer, {name.capitalize(): result}, paper)
+
+    return Tab(
+        "What is left when air hides the minimum?",
+        "Water in the air blocks {:g}–{:g} nm. The thin curves are refits. Inside that gap they fan out, because no "
+        "data hold them there.".format(*hydration.TELLURIC),
+        {"name": radio("Seen", list(fits))},
+        draw,
+    )
+
+
+def _task(spectra: list[Spectrum]) -> Tab:
+    return task_tab(
+        hydration.with_bands(spectra[0]),
+        {f"{name}1": label for name, label in EMG_LABELS.items()},
+        "Can you fit the OH band by hand?",
+        "Move μ until the steep edge is in place, and then set the tail and the height. Watch the residual.",
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,18 +12,11 @@ from bandwidgets.export.look import Look
 from bandwidgets.model.projection import Projection
 from bandwidgets.palette import COLOURS, GREY, colour
 from bandwidgets.results import Result
-from bandwidgets.series import fit_series
 from bandwidgets.series.names import distinct
-from bandwidgets.series.trend import axis_title, fitted, lines
+from bandwidgets.series.trend import lines
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 from bandwidgets.widgets.chart import Graph, Trace
-
-
-def own_series(spectra: list[Spectrum], recipe: str, bands: int | None = None) -> tuple[Array, list[Result], str]:
-    """The user's spectra as a series, and what to call its axis."""
-    series = fit_series(spectra, recipe, bands=bands, quantity="Number in the name", progress=False)
-    return *fitted(series), axis_title(series)
 
 
 def trend(
@@ -35,7 +29,13 @@ def trend(
     traces = [
         Trace(x, one.values, one.label if named else "", colour(one.band), "markers", one.errors) for one in found
     ]
-    return Graph(traces, x_label, heading, provenance=results[0].spectrum.provenance, log_x=look.log and x.min() > 0)
+    return Graph(traces, x_label, heading, provenance=results[0].spectrum.badge, log_x=look.log and x.min() > 0)
+
+
+def at_cursor(graph: Graph, x: float, y_label: str = "", labelled: bool = False) -> Graph:
+    """A trend beside the fit at one of its points. That fit's legend serves for both, unless it is ``labelled``."""
+    traces = graph.traces if labelled else [replace(trace, label="") for trace in graph.traces]
+    return replace(graph, traces=traces, cursor=x, provenance="", y_label=y_label or graph.y_label, height=0.8)
 
 
 def overlay(results: Sequence[Result], labels: Sequence[str], look: Look | None = None) -> Graph:
@@ -48,7 +48,7 @@ def overlay(results: Sequence[Result], labels: Sequence[str], look: Look | None 
         traces.append(Trace(view.x(x), view.y(x, curves.model), labels[place], colour(i)))
     spectrum = results[0].spectrum
     axes = units.axis_label(look.unit), view.label(spectrum.quantity)
-    return Graph(traces, *axes, provenance=spectrum.provenance, reverse=look.unit == "cm-1")
+    return Graph(traces, *axes, provenance=spectrum.badge, reverse=look.unit == "cm-1")
 
 
 def raw(spectra: Sequence[Spectrum], unit: str = "nm") -> Graph:
@@ -59,7 +59,7 @@ def raw(spectra: Sequence[Spectrum], unit: str = "nm") -> Graph:
         for i, place in enumerate(_some(len(spectra)))
     ]
     axes = units.axis_label(unit), spectra[0].quantity.capitalize()
-    return Graph(traces, *axes, provenance=spectra[0].provenance, reverse=unit == "cm-1")
+    return Graph(traces, *axes, provenance=spectra[0].badge, reverse=unit == "cm-1")
 
 
 def _some(count: int) -> list[int]:

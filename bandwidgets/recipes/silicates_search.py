@@ -12,7 +12,6 @@ from bandwidgets.fitting.points import Points
 from bandwidgets.fitting.problem import Problem, Trial
 from bandwidgets.model import EGO, Band, Model, Param, Polyline, outline
 from bandwidgets.rounding import significant
-from bandwidgets.units import Array
 from bandwidgets.silicates.minerals import (
     FITTED,
     HIGH_CA,
@@ -25,6 +24,7 @@ from bandwidgets.silicates.minerals import (
     bands_of,
     groups,
 )
+from bandwidgets.units import Array
 
 Minerals = tuple[str, ...]
 STEP = 20.0  # nm: the search runs on means over stretches this long

@@ -13,7 +13,9 @@ from bandwidgets.silicates.minerals import HIGH_CA, LOW_CA, MAFIC, OLIVINE
 from bandwidgets.units import Array
 
 Groups = dict[str, list[int]]
-_PROBES = np.array([1100.0, 1250.0, 1950.0])  # nm: where olivine absorbs more than pyroxene, and where it does not absorb
+_PROBES = np.array(
+    [1100.0, 1250.0, 1950.0]
+)  # nm: where olivine absorbs more than pyroxene, and where it does not absorb
 _BAND_ONE = np.arange(850, 1151, 5.0)
 _FLOOR = 1e-3  # added to a strength, so that its logarithm stays finite
 

@@ -14,9 +14,11 @@ from bandwidgets.series.trend import log_ticks
 from bandwidgets.units import Array
 
 INK = "var(--bw-ink)"
+FAINT = "var(--bw-rule)"
 MOST_DOTS = 600  # more points than this are drawn as a line
 MOST_DRAWN = 1200  # and a line through more than this is thinned
 _STROKES = {"line": 1.7, "thin": 1.0, "dashed": 1.2, "points": 3.6, "markers": 8.0, "fill": 1.3, "shade": 0.0}
+_STROKES |= {"faint": 4.0, "fan": 0.5}
 
 
 class Canvas:
@@ -51,7 +53,9 @@ class Canvas:
             self.x.min, self.x.max, self.x.reverse = float(low), float(high), reverse
         self.x_axis.label = label
         values = log_ticks(10**low, 10**high) if log else round_ticks(low, high, ticks)
-        places = np.round(256 * np.log10(values)) / 256 if log else values  # exact in any precision, so that labels match
+        places = (
+            np.round(256 * np.log10(values)) / 256 if log else values
+        )  # exact in any precision, so that labels match
         with self.x_axis.hold_sync():
             self.x_axis.tick_values = places
             self.x_axis.tick_labels = {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)} if log else None
@@ -128,9 +132,9 @@ def legend(entries: Iterable[tuple[str, str, str]], provenance: str = "", title:
         f'<span><i class="{style}" style="color:{colour}"></i>{escape(label[:60])}</span>'
         for label, style, colour in entries
     ]
-    head = [f"<b>{escape(title)}</b>"] * bool(title) + [f'<span class="bw-badge">{escape(provenance)}</span>'] * bool(
-        provenance
-    )
+    head = [f"<b>{escape(title)}</b>"] if title else []
+    if provenance:
+        head.append(f'<span class="bw-badge">{escape(provenance)}</span>')
     return f'<div class="bw-legend">{"".join(head + keys)}</div>'
 
 

@@ -14,6 +14,8 @@ from bandwidgets.palette import GREY
 from bandwidgets.widgets import canvas as c
 from bandwidgets.widgets.parts import bring_forward, html, set_class
 
+Span = tuple[float, float]
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -21,9 +23,10 @@ class Trace:
     y: Any
     label: str = ""
     colour: str = c.INK
-    style: str = "line"  # or thin, dashed, points, markers, fill
+    style: str = "line"  # or thin, faint, dashed, points, markers, fill, or fan: many curves with gaps between them
     error: Any = None
     x_error: float = 0.0
+    remembered: bool = False  # a lesson keeps a faint copy of it, as it was at the start
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,18 @@ class Graph:
     x_range: tuple[float, float] | None = None
     log_x: bool = False
     height: float = 1.0  # of its row, against the other rows
+    cursor: float | None = None  # the x of an upright dashed line
+
+    @property
+    def ranges(self) -> tuple[Span, Span]:
+        """Of both axes: as given, or else what the traces need. That of a logarithmic axis is in powers of ten."""
+        markers = [trace for trace in self.traces if trace.style == "markers"]
+        x = [np.log10(trace.x) if self.log_x else trace.x for trace in self.traces]
+        ends = [np.add(trace.y, side * _bars(trace)) for trace in markers for side in (-1, 1)]
+        return (
+            self.x_range or c.extent(x, 0.04 if markers else 0.0),
+            self.y_range or c.extent([*(trace.y for trace in self.traces), *ends], 0.07),
+        )
 
 
 class Chart(w.VBox):
@@ -52,13 +67,12 @@ class Chart(w.VBox):
 
     def show(self, graph: Graph, x_ticks: int = 9) -> None:
         traces = [replace(trace, x=np.log10(trace.x)) for trace in graph.traces] if graph.log_x else graph.traces
-        margin = 0.04 if any(trace.style == "markers" for trace in traces) else 0.0
-        low, high = graph.x_range or c.extent([t.x for t in traces], margin)
-        self.canvas.span_x(low, high, graph.x_label, graph.reverse, x_ticks, graph.log_x)
-        ends = [np.add(t.y, side * _bars(t)) for t in traces for side in (-1, 1) if t.style == "markers"]
-        y_range = graph.y_range or c.extent([*(t.y for t in traces), *ends], 0.07)
+        x_range, y_range = graph.ranges
+        self.canvas.span_x(*x_range, graph.x_label, graph.reverse, x_ticks, graph.log_x)
         self.canvas.span_y(*y_range, graph.y_label)
         paths: list[Any] = [("shade", GREY, *c.boxes(graph.shaded, *y_range))]
+        if graph.cursor is not None:
+            paths.append(("dashed", GREY, [np.log10(graph.cursor) if graph.log_x else graph.cursor] * 2, y_range))
         for trace in traces:
             x, y, style = np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float), trace.style
             if style == "points" and len(x) > c.MOST_DOTS:
@@ -70,7 +84,7 @@ class Chart(w.VBox):
                 ]
             if trace.x_error:
                 paths.append(("thin", trace.colour, *c.strokes(y, x - trace.x_error, x + trace.x_error)[::-1]))
-            drawn = c.thinned(y)
+            drawn = slice(None) if style == "fan" else c.thinned(y)
             paths.append(
                 (style, trace.colour, *(c.strokes(x, y, y) if style in ("points", "markers") else (x[drawn], y[drawn])))
             )

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from html import escape
 
 import ipywidgets as w
 
-from bandwidgets import examples
 from bandwidgets.errors import InputError
+from bandwidgets.examples import stock
 from bandwidgets.export.files import load_one
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.io import read
@@ -23,19 +21,28 @@ from bandwidgets.state import State
 from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.column_roles import ColumnRoles
 from bandwidgets.widgets.keeper import Pieces
-from bandwidgets.widgets.menu import Menu, SaveMenu
+from bandwidgets.widgets.menu import ExampleMenu, SaveMenu
 from bandwidgets.widgets.parts import Message, View, button, column, html, on_value, row, show, toggle
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 
-EXAMPLES: Mapping[str, Callable[[], Spectrum]] = {
-    "Tagish Lake (reconstruction)": examples.tagish_lake,
-    "Pallas (reconstruction)": examples.pallas,
-    "Hermione (reconstruction)": examples.hermione,
-    "Montmorillonite (simulation)": examples.montmorillonite,
-    "Coarse enstatite (reconstruction)": lambda: examples.sieved()[3],
-    "Pyroxene mixture (simulation)": examples.pyroxene_mixture,
-    "Olivine (simulation)": examples.olivine,
-}
+_EXAMPLES = (
+    "Pallas (measured)",
+    "Hermione (measured)",
+    "Eros (measured)",
+    "Asporina (measured)",
+    "Montmorillonite SWy-1 (measured)",
+    "Montmorillonite SAz-1 (measured)",
+    "Coarse hypersthene (measured)",
+    "Pyroxene mixture (measured)",
+    "Olivine (measured)",
+    "Tagish Lake (reconstruction)",
+    "Pallas (reconstruction)",
+    "Hermione (reconstruction)",
+    "Montmorillonite (simulation)",
+    "Coarse enstatite (reconstruction)",
+    "Pyroxene mixture (simulation)",
+    "Olivine (simulation)",
+)
 _AS_READ = "as read"
 
 
@@ -77,11 +84,11 @@ class FileBar(View):
         self.roles = ColumnRoles(self._reread_as)
         self._reading = column([self._choices, self.roles, self._notes], "bw-hidden")
         self._join = button("Remove the step", self._remove_steps, "Scale the detectors so that they meet", "bw-alarm")
-        menu = Menu("Example", {title: partial(self._example, title) for title in EXAMPLES})
+        self.examples = ExampleMenu(_EXAMPLES, self._example)
         self.save = SaveMenu(state, lambda: state.work, look=lambda: state.look)
         bar = [
             self.upload,
-            menu,
+            self.examples,
             self._picker,
             self._summary,
             self._change,
@@ -127,7 +134,7 @@ class FileBar(View):
         self._places = {spectrum: i for i, spectrum in enumerate(spectra)}
 
     def _example(self, title: str) -> None:
-        self._state.open(EXAMPLES[title]())
+        self._state.change(lambda _: Workspace.of(stock.load(title)[0]))
 
     def _opened(self, spectra: list[Spectrum]) -> None:
         index = (self._picker.index or 0) if self._options != Options() and len(spectra) == len(self._spectra) else 0

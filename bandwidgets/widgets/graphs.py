@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from bandwidgets.model import Model
 from bandwidgets.model.space import Space
 from bandwidgets.palette import GREY, colour
 from bandwidgets.results import Result, cells
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import INK
 from bandwidgets.widgets.chart import Graph, Trace
 
@@ -22,53 +24,36 @@ def data(spectrum: Spectrum, window: tuple[float, float] | None = None, log: boo
     return Trace(x[inside], Space.LOG.enter(y[inside]) if log else y[inside], "data", GREY, "points")
 
 
-def fit(result: Result, title: str = "", log: bool = False, named: bool = True) -> Graph:
-    """Data, model, continuum and bands; ``log`` draws ln R, and ``named`` lists them all in the legend."""
-    model, spectrum = result.model, result.spectrum
-    points = data(spectrum, result.window, log)
+def curves(model: Model, points: Trace, spectrum: Spectrum, log: bool = False, named: int | None = None) -> Graph:
+    """A model with its continuum and its bands, over these points. The legend lists the first ``named`` bands."""
     x = np.linspace(points.x[0], points.x[-1], 400)
     scaled = Space.LOG.enter if log else np.asarray
-    base = scaled(model.continuum_at(x))
-    traces = [
-        Trace(
-            np.append(x, x[::-1]),
-            np.append(scaled(model.band_at(i, x)), base[::-1]),
-            model.band_label(i) * named,
-            colour(i),
-            "fill",
-        )
-        for i in range(len(model.bands))
-    ]
-    traces += [
-        Trace(points.x, points.y, "data" * named, GREY, "points"),
-        Trace(x, base, "continuum" * named, INK, "dashed"),
-        Trace(x, scaled(model(x)), "model" * named),
-    ]
+    base, traces = scaled(model.continuum_at(x)), []
+    for i in range(len(model.bands)):
+        outline = np.append(x, x[::-1]), np.append(scaled(model.band_at(i, x)), base[::-1])
+        traces.append(Trace(*outline, model.band_label(i) if named is None or i < named else "", colour(i), "fill"))
+    traces += [points, Trace(x, base, "", INK, "dashed"), Trace(x, scaled(model(x)), "model", remembered=True)]
     label = f"ln {spectrum.quantity}" if log else spectrum.quantity.capitalize()
-    masked = [tuple(np.clip(ends, x[0], x[-1])) for ends in result.mask]
-    return Graph(traces, WAVELENGTH, label, title, spectrum.provenance, masked)
+    return Graph(traces, WAVELENGTH, label, provenance=spectrum.badge)
 
 
-def residuals(results: Mapping[str, Result], reach: float | None = None, extra: Sequence[Trace] = ()) -> Graph:
-    """One result's residual as points, or several as coloured lines."""
-    first = next(iter(results.values()))
-    alone = len(results) + len(extra) == 1
-    ends = data(first.spectrum, first.window).x[[0, -1]]
-    traces = [Trace(ends, [0, 0], style="dashed"), *extra]
-    for i, (name, result) in enumerate(results.items()):
-        style = (GREY, "points") if alone else (colour(i + len(extra)), "thin")
-        traces.append(Trace(result.curves.wavelength, result.curves.residual, name * (not alone), *style))
-    label = "Residual, ln" if first.model.space is Space.LOG else "Residual"
-    return Graph(traces, WAVELENGTH, label, y_range=(-reach, reach) if reach else None, height=0.5 if alone else 0.8)
+def fit(result: Result, log: bool = False, named: int | None = None) -> Graph:
+    """Data, model, continuum and bands, with the masks shaded. ``log`` draws ln R."""
+    points = data(result.spectrum, result.window, log)
+    masked = [tuple(np.clip(ends, points.x[0], points.x[-1])) for ends in result.mask]
+    return replace(curves(result.model, points, result.spectrum, log, named), shaded=masked)
 
 
-def side_by_side(results: Mapping[str, Result], log: bool = False) -> list[list[Graph]]:
-    """Each fit over its residual, all residuals to one scale."""
-    reach = 1.1 * max(1e-6, *(result.curves.residual.abs().max() for result in results.values()))
-    return [
-        [fit(result, name, log, named=False) for name, result in results.items()],
-        [residuals({name: result}, reach) for name, result in results.items()],
-    ]
+def residual(result: Result, values: Array | None = None) -> Graph:
+    """What a fit leaves over; or other ``values`` at the same points."""
+    x, ends = result.solved.data.x, data(result.spectrum, result.window).x[[0, -1]]
+    points = Trace(x, result.solved.residual if values is None else values, "", GREY, "points")
+    label = "Residual, ln" if result.model.space is Space.LOG else "Residual"
+    return Graph([Trace(ends, [0, 0], style="dashed"), points], WAVELENGTH, label, height=0.55)
+
+
+def with_residual(result: Result, log: bool = False, named: int | None = None) -> list[list[Graph]]:
+    return [[fit(result, log, named)], [residual(result)]]
 
 
 def histograms(result: Result, band: int, unit: str = "nm") -> list[Graph]:

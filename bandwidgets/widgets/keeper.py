@@ -30,6 +30,8 @@ class Kept(Protocol):
 
     def afresh(self) -> None: ...
 
+    def visited(self) -> None: ...
+
 
 class Keeper(anywidget.AnyWidget):
     """Only the pieces that have changed are sent. Nothing is written on the server."""
@@ -71,6 +73,7 @@ class Keeper(anywidget.AnyWidget):
     def _answer(self, _: Any, content: dict[str, Any], buffers: list[memoryview]) -> None:
         first, self._heard = not self._heard, time.monotonic()
         if first:
+            self._kept.visited()
             Thread(target=self._beat, daemon=True).start()
         if "stored" in content:
             self._restore({f"{name}.json": bytes(data) for name, data in zip(content["stored"], buffers)})

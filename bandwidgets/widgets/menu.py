@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ import anywidget
 from traitlets import List, Unicode
 
 from bandwidgets.errors import InputError
+from bandwidgets.examples import stock
 from bandwidgets.export.files import FIGURES, Savable, render
 from bandwidgets.export.look import Look
 from bandwidgets.export.workspace import Workspace
@@ -58,6 +59,17 @@ class Menu(anywidget.AnyWidget):
     def choose(self, item: Any) -> None:
         if item in self.items:
             self._actions[item]()
+
+
+class ExampleMenu(Menu):
+    """It lists a measured example only once its files are there."""
+
+    def __init__(self, titles: Iterable[str], action: Callable[[str], object]) -> None:
+        super().__init__("Example", {title: partial(action, title) for title in titles})
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.items = stock.offered(self._actions)
 
 
 class SaveMenu(Menu):

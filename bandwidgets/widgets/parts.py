@@ -166,3 +166,20 @@ class Tabs(View):
         if (title := self.selector.value) not in self.built:
             self.built[title] = self._builders[title]()
         bring_forward(self, [self.selector, self.current])
+
+
+class Fold(w.VBox):
+    """A line that opens to show more. ``opened`` is called each time that it does."""
+
+    def __init__(self, title: str, content: w.DOMWidget, opened: Callable[[], object] = lambda: None) -> None:
+        self._content, self._opened, self.title, self.is_open = content, opened, title, False
+        self._head = button("", lambda: self.set_open(not self.is_open), "Show or hide", "bw-fold bw-plain")
+        super().__init__([self._head, content])
+        self.set_open(False)
+
+    def set_open(self, is_open: bool) -> None:
+        self.is_open = is_open
+        self._head.description = f"{'▾' if is_open else '▸'} {self.title}"
+        set_class(self._content, "bw-parked", not is_open)
+        if is_open:
+            self._opened()

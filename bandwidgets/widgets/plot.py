@@ -201,7 +201,7 @@ class Plot(View):
         keys = [c.DATA_KEY, ("model", "line", c.INK), ("continuum", "dashed", c.INK)]
         keys += [("tangents", "line", colour(5))] if len(self._corners[0]) else []
         keys += [(work.model.band_label(i), "line", colour(i)) for i in range(len(work.model.bands))]
-        self._legend.value = c.legend(keys, work.spectrum.provenance)
+        self._legend.value = c.legend(keys, work.spectrum.badge)
 
     def _draw_residual(self, rescale: bool) -> None:
         work = self._state.work

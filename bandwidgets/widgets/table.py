@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+from bandwidgets.examples.papers import Pair, Pairs
 from bandwidgets.palette import colour
 from bandwidgets.results import Result, report
+from bandwidgets.rounding import plus_minus, significant
 from bandwidgets.state import State
 from bandwidgets.widgets.parts import View, html, set_class, stylesheet
 
@@ -72,3 +74,28 @@ class Table(ResultView):
         return (
             report.verdict_html(said) + report.table_html(fit, self._state.work.unit) + report.remarks_html(fit, said)
         )
+
+
+def pairs_html(first: str, pairs: Pairs) -> str:
+    """The paper's numbers and ours, each in a column of its own. Ours is marked where the two differ."""
+
+    def cells(pair: Pair) -> str:
+        paper = "–" if math.isnan(pair.paper) else f"{pair.paper:.6g}"
+        if math.isnan(pair.ours):
+            return f"<td>{paper}</td><td>–</td>"
+        ours = (
+            plus_minus(pair.ours, pair.error)
+            if pair.error
+            else f"{significant(pair.ours, 5 if pair.ours > 1000 else 3):g}"
+        )
+        return (
+            f'<td>{paper}</td><td class="bw-differs">≠ {ours}</td>'
+            if pair.differs
+            else f"<td>{paper}</td><td>{ours}</td>"
+        )
+
+    top = "".join(f'<th colspan="2">{escape(measure)}</th>' for measure in pairs.measures)
+    sides = "".join("<th>paper</th><th>ours</th>" for _ in pairs.measures)
+    body = "".join(f"<tr><th>{escape(name)}</th>{''.join(map(cells, row))}</tr>" for name, row in pairs.rows.items())
+    head = f'<tr><th rowspan="2">{escape(first)}</th>{top}</tr><tr>{sides}</tr>'
+    return f'<table class="bw-table bw-paired"><thead>{head}</thead><tbody>{body}</tbody></table>'

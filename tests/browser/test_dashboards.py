@@ -17,10 +17,10 @@ def first_band(page):
     return [float(cell.split()[0]) for cell in cells]
 
 
-def test_pallas_is_opened_fitted_reshaped_and_undone(visit, address, data):
+def test_pallas_is_opened_fitted_reshaped_and_undone(visit, address, downloaded):
     visitor = visit(address, "fit")
     page, stale = visitor.page, visitor.page.get_by_text("Out of date")
-    auto_fit(visitor, data / "akari" / "0002_Pallas.txt")
+    auto_fit(visitor, downloaded / "akari" / "0002_Pallas.txt")
     expect(page.get_by_text("109 points · reflectance · read as µm")).to_be_visible()
     assert first_band(page)[:2] == [pytest.approx(2739.5, abs=8), pytest.approx(29.6, abs=2)]
     expect(stale).to_be_hidden()
@@ -117,15 +117,19 @@ def test_a_teaching_page_draws_every_tab_and_follows_the_keyboard(visit, address
     visitor = visit(address, name)
     page = visitor.page
     assert page.locator("math").count() > 0
-    tabs = page.locator(".bw-tabs button")
-    for index in range(1 if name == "ftir" else tabs.count()):
+    tabs = page.locator(".bw-tabs button").filter(has_not_text="My scans")
+    for index in range(tabs.count()):
         tabs.nth(index).click()
         pane = page.locator(".bw-body").nth(index)
         pane.locator(CURVE).first.wait_for(state="attached")
         visitor.settle()
         before = visitor.curves()
-        pane.locator(".noUi-handle").first.press("ArrowRight")
+        control = pane.locator(".noUi-handle, input[type=radio], select").first
+        control.press("ArrowLeft" if name == "ftir" and index == 0 else "ArrowRight")
         visitor.curves_change_from(before)
+        if (fold := pane.locator(".bw-fold").last).is_visible():
+            fold.click()
+            expect(fold).to_contain_text("▾")
         expect(page.locator(".bw-busy")).to_have_count(0)
         overflow = (
             "all => all.filter(one => one.checkVisibility({visibilityProperty: true}) && one.scrollWidth "
@@ -135,10 +139,14 @@ def test_a_teaching_page_draws_every_tab_and_follows_the_keyboard(visit, address
     tabs.first.click()
     expect(page.locator(".bw-body").first).to_be_visible()
     expect(page.locator(".bw-body:not(.bw-parked)")).to_have_count(1)
+
+
+def test_a_lessons_fit_opens_in_the_fitter_and_leads_back(visit, address):
+    visitor = visit(address, "tagish_lake")
     visitor.press("Open in the Fitter")
-    expect(page.get_by_role("button", name="Auto fit")).to_be_visible()
-    page.get_by_role("button", name="← Back").click()
-    expect(page.locator("h1")).to_be_visible()
+    expect(visitor.page.get_by_role("button", name="Auto fit")).to_be_visible()
+    visitor.page.get_by_role("button", name="← Back").click()
+    expect(visitor.page.locator("h1")).to_be_visible()
 
 
 def test_a_point_of_a_series_opens_its_fit(visit, address):

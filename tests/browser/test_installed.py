@@ -42,7 +42,7 @@ def environment(folder):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installation_fits_pallas_and_serves_its_page(visit, repository, tmp_path, data, origin):
+def test_an_installation_fits_pallas_and_serves_its_page(visit, repository, tmp_path, downloaded, origin):
     tools, package = environment(tmp_path / "env"), f"git+{repository.as_uri()}"
     if origin == "wheel":
         subprocess.run(
@@ -55,7 +55,7 @@ def test_an_installation_fits_pallas_and_serves_its_page(visit, repository, tmp_
     )
     assert where.decode().startswith(str(tmp_path))
 
-    pallas = data / "akari" / "0002_Pallas.txt"
+    pallas = downloaded / "akari" / "0002_Pallas.txt"
     out = subprocess.check_output([tools / "bandwidgets", "fit", pallas, "--recipe", "3um", "--json"], cwd=tmp_path)
     assert json.loads(out)[0]["bands"][0]["position"] == pytest.approx(2739.5, abs=8)
     with serving([tools / "bandwidgets", pallas, "--no-browser"], cwd=tmp_path) as address:

@@ -16,10 +16,10 @@ from tests.browser.harness import TABLE, auto_fit, free_port, serving
 SERVER = [sys.executable, "-m", "bandwidgets", "--no-browser"]
 
 
-def test_a_fit_comes_back_after_a_reload_until_one_starts_afresh(visit, address, data):
+def test_a_fit_comes_back_after_a_reload_until_one_starts_afresh(visit, address, downloaded):
     visitor = visit(address, "fit")
     page = visitor.page
-    auto_fit(visitor, data / "akari" / "0121_Hermione.txt")
+    auto_fit(visitor, downloaded / "akari" / "0121_Hermione.txt")
     table = page.locator(TABLE).inner_text()
     page.reload()
     expect(page.locator(TABLE)).to_have_text(table, use_inner_text=True)
@@ -31,11 +31,11 @@ def test_a_fit_comes_back_after_a_reload_until_one_starts_afresh(visit, address,
     expect(page.get_by_text("Your last work is back")).to_have_count(0)
 
 
-def test_a_stopped_server_is_noticed_and_the_work_saved_and_brought_back(visit, data, tmp_path):
+def test_a_stopped_server_is_noticed_and_the_work_saved_and_brought_back(visit, downloaded, tmp_path):
     port = free_port()
     with serving(SERVER, port, cwd=tmp_path) as address:
         visitor = visit(address, "fit")
-        auto_fit(visitor, data / "akari" / "0121_Hermione.txt")
+        auto_fit(visitor, downloaded / "akari" / "0121_Hermione.txt")
         table, stopped = visitor.page.locator(TABLE).inner_text(), time.monotonic()
     notice = visitor.page.get_by_role("alert").filter(has_text="The server has stopped answering")
     expect(notice).to_be_visible(timeout=max(10_000 - 1000 * (time.monotonic() - stopped), 8000))
@@ -73,7 +73,7 @@ def test_the_socket_outlives_the_servers_pings(visit, address):
     expect(visitor.page.get_by_role("alert")).to_have_count(0)
 
 
-def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(visit, address, data, tmp_path):
+def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(visit, address, downloaded, tmp_path):
     visitor = visit(address, "series")
     page = visitor.page
     visitor.upload("Open files…", *data.glob("usgs/*/*PYX02*"), *data.glob("usgs/*BECK*"))

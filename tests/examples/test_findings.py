@@ -1,31 +1,22 @@
-"""What each teaching page sets out to show."""
+"""The papers' experiments, repeated."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import bandwidgets as bw
-from bandwidgets.examples import emission, humidity, hydration, mixtures, saturation
+from bandwidgets.examples import humidity, hydration, saturation
 from tests import measured, references
 from tests.validation.relab import relab_fits
 
 
 @pytest.mark.parametrize("cation", ["Na", "Ca"])
 def test_three_emg_leave_structure_that_four_remove(cation):
-    three, four = humidity.three_and_four(bw.examples.montmorillonite(cation), humidity.simulated_model(cation, 70))
+    three, four = (humidity.with_count(bw.examples.montmorillonite(cation), count) for count in (3, 4))
     worst = three.curves.loc[three.curves.residual.abs().idxmax()]
     assert abs(worst.residual) > 0.006
     assert 2700 < worst.wavelength < 2800
     assert [any("structure" in text for text in result.notes) for result in (three, four)] == [True, False]
-
-
-def test_water_deepens_and_moves_with_humidity_while_oh_stays():
-    table = humidity.humidity_series("Ca", 0.001).bands
-    depth, position = (table.pivot(index="value", columns="name", values=name) for name in ("depth", "position"))
-    assert np.ptp(position["OH"]) < 2
-    assert np.ptp(position["hidden H₂O"]) < 2
-    assert np.all(np.diff(depth["adsorbed H₂O"]) > 0)
-    assert position["adsorbed H₂O"][90] > position["adsorbed H₂O"][10] + 5
 
 
 @pytest.mark.parametrize(
@@ -54,46 +45,18 @@ def test_potins_table_3_comes_back_from_its_reconstruction():
     assert (100 * bands.depth).tolist() == pytest.approx(printed.depth_percent.tolist(), abs=0.1)
 
 
-def test_only_emg_follow_tagish_lakes_steep_edge():
-    emg = hydration.as_published(bw.examples.tagish_lake())
-    x, y = emg.curves.wavelength, emg.curves.data
-    for residual in (y - hydration.with_polynomial(emg)(x), hydration.with_gaussians(emg).curves.residual):
-        assert 2600 < x[np.argmax(np.abs(residual))] < 2800
-        assert np.std(residual) > 10 * emg.rms
-
-
 def test_the_telluric_gap_multiplies_the_first_bands_errors():
     full = hydration.as_published(bw.examples.hermione())
     before, after = (r.monte_carlo(100).bands.position_err[0] for r in (full, hydration.from_the_ground(full, True)))
     assert after > 5 * before
 
 
-def test_one_emg_fits_measured_pallas_with_under_a_fifth_of_a_gaussians_chi_squared(data):
+def test_one_emg_fits_measured_pallas_with_under_a_fifth_of_a_gaussians_chi_squared(downloaded):
     emg = bw.fit(measured.akari("Pallas"), "3um", bands=1)
     assert emg.statistics.chi2 < hydration.with_gaussians(emg).statistics.chi2 / 5
 
 
-def test_on_the_measured_orthopyroxene_wavelength_beats_energy(data):
-    fits = mixtures.band_one_by_power(measured.end_member("orthopyroxene"), (-1, 1))
-    assert fits[-1].rms < fits[1].rms / 2
-
-
-def test_gaussians_in_energy_need_two_bands_a_feature(data):
-    mgm, one_each, two_each = mixtures.energy_against_mgm(measured.end_member("orthopyroxene")).values()
-    assert one_each.rms > 1.5 * max(mgm.rms, two_each.rms)
-
-
-def test_the_simulated_silicates_rest_on_todays_fits_of_the_measured_ones(data):
-    pd.testing.assert_frame_equal(bw.examples.table("relab_fits"), relab_fits(data / "relab"), rtol=2e-3, atol=2e-3)
-
-
-def test_the_ftir_preset_shows_the_papers_31_percent():
-    kelvin = emission.temperature_for(0.31, bw.ftir.Instrument())
-    steps = bw.ftir.emissivity(*bw.examples.emission_views(kelvin), 500, kelvin).reduction
-    assert steps.route_difference[steps.trusted].max() == pytest.approx(0.31, abs=0.005)
-
-
-def test_bursts_vanish_at_the_instruments_temperature_and_turn_over_above_it():
-    cold, cool, level, warm, hot = (bw.ftir.Instrument().view(kelvin).signal[1024] for kelvin in emission.BURSTS)
-    assert level == 0
-    assert np.sign([cool, warm, hot]).tolist() == [np.sign(cold), -np.sign(cold), -np.sign(cold)]
+def test_the_simulated_silicates_rest_on_todays_fits_of_the_measured_ones(downloaded):
+    pd.testing.assert_frame_equal(
+        bw.examples.table("relab_fits"), relab_fits(downloaded / "relab"), rtol=2e-3, atol=2e-3
+    )

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from brukeropus import read_opus
+from scipy.signal import get_window
 
 import bandwidgets as bw
 from bandwidgets.ftir.apodisation import APODISATIONS
@@ -86,3 +87,19 @@ def test_two_scans_given_as_one_are_refused():
     signal = forward.signal(400)
     with pytest.raises(bw.InputError, match="directions=2"):
         bw.ftir.Interferogram(np.append(signal, signal[::-1]), STEP)
+
+
+def test_omnics_own_spectrum_comes_back_from_its_interferogram(data):
+    stored = bw.read(data / "awkward" / "omnic_spectrum.spa")
+    found = bw.ftir.transform(bw.ftir.read(data / "awkward" / "omnic_interferogram.spa"))
+    ours = np.interp(1e7 / stored.wavelength, found.wavenumber, found.value)
+    scaled = ours * (ours @ stored.value) / (ours @ ours)
+    assert np.sqrt(np.mean((scaled - stored.value) ** 2)) < 0.003 * stored.value.max()
+
+
+@pytest.mark.parametrize(
+    ("name", "window"), [("happ-genzel", "hamming"), ("hann", "hann"), ("blackman-harris-4", "blackmanharris")]
+)
+def test_apodisations_are_scipys_windows(name, window):
+    expected = get_window(window, 201, fftbins=False)
+    assert APODISATIONS[name](np.abs(np.linspace(-1, 1, 201))) == pytest.approx(expected, abs=1e-12)

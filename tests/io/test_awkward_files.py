@@ -54,7 +54,9 @@ def test_what_matters_about_it_holds(data, name, holds):
 
 def test_overlapping_detectors_make_no_sawtooth(data):
     spectrum = bw.read(FOLDER / "overlap.sig")
-    in_the_file = np.loadtxt((FOLDER / "overlap.sig").read_text().partition("\ndata=")[2].splitlines())[:, [0, 3]].tolist()
+    in_the_file = np.loadtxt((FOLDER / "overlap.sig").read_text().partition("\ndata=")[2].splitlines())[
+        :, [0, 3]
+    ].tolist()
     places = [in_the_file.index([x, round(100 * y, 2)]) for x, y in zip(spectrum.wavelength, spectrum.value)]
     assert (places == sorted(places), len(places) > 990) == (True, True)
 

@@ -19,31 +19,33 @@ def matches(spectrum, nm, value, error=None, rtol=1e-9):
         assert spectrum.error == pytest.approx(error[order])
 
 
-def test_akari_leaves_out_flagged_points(data):
-    for path in data.glob("akari/*"):
+def test_akari_leaves_out_flagged_points(downloaded):
+    for path in downloaded.glob("akari/*"):
         rows = np.loadtxt(path)
         um, value, error = rows[~rows[:, 3:].any(axis=1), :3].T
         matches(bw.read(path), 1000 * um, value, error)
 
 
-def test_usgs_takes_its_wavelengths_from_the_instruments_file(data):
-    for path in data.glob("usgs/*/*"):
-        um = np.loadtxt(next(data.glob(f"usgs/*{'BECK' if 'BECK' in path.name else 'NIC4'}*")), skiprows=1)
+def test_usgs_takes_its_wavelengths_from_the_instruments_file(downloaded):
+    for path in downloaded.glob("usgs/*/*"):
+        um = np.loadtxt(next(downloaded.glob(f"usgs/*{'BECK' if 'BECK' in path.name else 'NIC4'}*")), skiprows=1)
         value = np.loadtxt(path, skiprows=1)
         matches(bw.read(path), 1000 * um[value > -1], value[value > -1])
 
 
-def test_usgs_alone_asks_for_its_wavelength_file(data, tmp_path):
+def test_usgs_alone_asks_for_its_wavelength_file(downloaded, tmp_path):
     with pytest.raises(bw.InputError, match="splib07a_Wavelengths_BECK"):
-        bw.read(shutil.copy(next(data.glob("usgs/*/*Olivine*")), tmp_path))
+        bw.read(shutil.copy(next(downloaded.glob("usgs/*/*Olivine*")), tmp_path))
 
 
-def test_a_zip_gives_what_its_folder_gives(data, tmp_path):
+def test_a_zip_gives_what_its_folder_gives(downloaded, tmp_path):
     zipped, plain = (
-        bw.read_all(shutil.make_archive(tmp_path / "usgs", "zip", data / "usgs")),
-        bw.read_all(data / "usgs"),
+        bw.read_all(shutil.make_archive(tmp_path / "usgs", "zip", downloaded / "usgs")),
+        bw.read_all(downloaded / "usgs"),
     )
-    assert [s.name for s in zipped] == [s.name for s in plain] == sorted(path.stem for path in data.glob("usgs/*/*"))
+    assert (
+        [s.name for s in zipped] == [s.name for s in plain] == sorted(path.stem for path in downloaded.glob("usgs/*/*"))
+    )
     assert all(np.array_equal(a.wavelength, b.wavelength) for a, b in zip(zipped, plain))
 
 
@@ -114,8 +116,8 @@ def test_opus_matches_the_instrument_softwares_own_export(data):
     matches(bw.read(data / "ftir" / "peach_juice.0"), 1e7 / wavenumber, value, rtol=1e-5)
 
 
-def test_opus_absorbance_is_that_of_its_two_single_channels(data):
-    path = data / "ftir" / "617262_1TP_C-1_A5.0"
+def test_opus_absorbance_is_that_of_its_two_single_channels(downloaded):
+    path = downloaded / "ftir" / "617262_1TP_C-1_A5.0"
     spectrum = bw.read(path)
     sample, reference = (bw.ftir.transform(bw.ftir.read(path, block)) for block in ("sample", "reference"))
     at = [np.interp(1e7 / spectrum.wavelength, one.wavenumber, one.value) for one in (sample, reference)]

@@ -1,49 +1,106 @@
+import re
+
 import ipywidgets as w
 import numpy as np
 import pytest
 
 import bandwidgets as bw
+from bandwidgets.pages.pane import Pane
 from tests import measured
 from tests.ftir import forward
 from tests.references import pallas_like
 
 OWN = {
-    "profiles": lambda title: [measured.akari("Pallas") if title.startswith("EMG") else measured.end_member("PYX023")],
+    "profiles": lambda title: [
+        measured.akari("Pallas") if title in ("EMG", "Try it") else measured.end_member("PYX023")
+    ],
     "tagish_lake": lambda _: [measured.akari("Hermione")],
     "humidity": lambda _: [measured.usgs("SAz-1"), measured.usgs("SWy-1")],
     "grain_size": lambda _: list(measured.hypersthenes().values()),
     "mixtures": lambda title: [measured.end_member("C1PO25")] if title == "Olivine" else measured.mixtures(),
 }
+LESSONS = [*OWN, "ftir"]
 
 
 def panes(page):
     for title in page.tabs.selector.options:
         page.tabs.selector.value = title
-        yield title, page.tabs.current
+        if isinstance(page.tabs.current, Pane):
+            yield title, page.tabs.current
 
 
 def graphs(pane):
-    return [graph for row in pane.scene.graphs for graph in row]
+    return [graph for row in pane.graphs for graph in row]
 
 
-@pytest.mark.parametrize("name", OWN)
-def test_every_control_can_go_to_its_ends_and_the_plot_says_that_it_is_not_measured(name):
+def ends(control):
+    return (control.min, control.max) if isinstance(control, w.FloatSlider) else control._options_values
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_controls_go_to_their_ends_while_the_axes_hold_still_and_the_plot_says_where_it_is_from(name, either_examples):
     page = getattr(bw.pages, name)()
     for title, pane in panes(page):
-        for label, control in pane.tab.controls.items():
-            start = control.value
-            ends = (control.min, control.max) if isinstance(control, w.FloatSlider) else control._options_values
-            for value in (*ends, start):
+        assert pane.tab.question.endswith("?")
+        assert len(pane.tab.main) <= 1 or title == "Try it"
+        axes = [graph.ranges for graph in graphs(pane)]
+        for label, control in pane.controls.items():
+            for value in (*ends(control), control.value):
                 control.value = value
                 assert not page.worker.message, (title, label, value)
-                assert {graph.provenance for graph in graphs(pane)} & {"reconstruction", "simulation"}
+                assert pane.scene.answer
+                assert isinstance(control, w.Dropdown) or [graph.ranges for graph in graphs(pane)] == axes
+        for example in pane.example.options:
+            pane.example.value = example
+            pane.details.set_open(True)
+            assert not page.worker.message, (title, example)
+            assert graphs(pane)[0].provenance.startswith(example.split("(")[-1][:-1])
+
+
+def test_a_faint_copy_of_the_starting_curve_stays():
+    pane = bw.pages.profiles().tabs.current
+    start = next(trace.y for trace in graphs(pane)[0].traces if trace.label == "the band")
+    pane.controls["h"].value = 0.22
+    copy, band = (
+        next(trace.y for trace in graphs(pane)[0].traces if trace.style == style) for style in ("faint", "line")
+    )
+    assert copy.tolist() == start.tolist()
+    assert (copy.min(), band.min()) == pytest.approx((0.30, 0.78), abs=0.002)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_every_task_starts_unsolved_and_can_be_solved_with_its_sliders(name, either_examples):
+    page = getattr(bw.pages, name)()
+    page.tabs.selector.value = "Try it"
+    pane = page.tabs.current
+    assert pane.scene.score == 0
+    pane.details.set_open(True)
+    answers = re.findall(r"(?:<td>|simulated at )([\d.]+)", pane.details_text.value)
+    for control, answer in zip(pane.tab.main.values(), answers, strict=True):
+        control.value = control.step * round(float(answer) / control.step)
+    assert pane.scene.score >= 90
+
+
+def test_with_the_files_each_page_opens_on_a_measurement_with_its_credit(with_measured):
+    assert "AKARI" in bw.pages.fit().fitter.spectrum.badge
+    assert len(bw.pages.series().spectra) == 8
+    credits = {
+        "tagish_lake": "AKARI",
+        "humidity": "USGS",
+        "grain_size": "USGS",
+        "mixtures": "RELAB",
+        "ftir": "opusreader2",
+    }
+    for name, credit in credits.items():
+        assert credit in graphs(getattr(bw.pages, name)().tabs.current)[0].provenance
 
 
 @pytest.mark.parametrize("name", OWN)
-def test_own_files_take_the_examples_place_and_open_in_the_fitter(data, name):
+def test_own_files_take_the_examples_place_and_open_in_the_fitter(downloaded, name):
     page = getattr(bw.pages, name)()
     for title, pane in panes(page):
         page.use(own := OWN[name](title))
+        pane.details.set_open(True)
         assert not page.worker.message, title
         for result in pane.scene.fits.values():
             assert result.spectrum in own
@@ -52,11 +109,13 @@ def test_own_files_take_the_examples_place_and_open_in_the_fitter(data, name):
         page.use([])
 
 
-def test_the_papers_disagreement_over_hermione_is_shown():
+def test_the_papers_disagreement_over_hermione_is_shown_in_columns_of_their_own():
     pane = bw.pages.tagish_lake().tabs.current
-    assert "≠" not in pane.scene.table
-    pane.tab.controls["name"].value = "Hermione"
-    assert '202.9 <span class="bw-differs">≠ 19' in pane.scene.table
+    assert pane.details_text.value == ""
+    pane.details.set_open(True)
+    assert "≠" not in pane.details_text.value
+    pane.example.value = "Hermione (reconstruction)"
+    assert '<td>202.9</td><td class="bw-differs">≠ 19' in pane.details_text.value
 
 
 def test_a_series_takes_typed_values_and_keeps_going_past_a_bad_spectrum():
@@ -73,10 +132,42 @@ def test_a_series_takes_typed_values_and_keeps_going_past_a_bad_spectrum():
     assert "Give 3 numbers" in page.worker.message
 
 
-def test_the_ftir_page_reduces_the_users_own_scans():
-    tabs = bw.pages.ftir()._content.children[1]
+def my_scans():
+    tabs = bw.pages.ftir().tabs
     tabs.selector.value = "My scans"
-    pane = tabs.current
+    return tabs.current
+
+
+def test_one_interferogram_alone_shows_itself_and_its_spectrum():
+    pane = my_scans()
+    pane.options["step"].value = forward.STEP
+    pane.uploads["blackbody"].take({"scan.txt": "\n".join(map(str, forward.signal(400))).encode()})
+    (signal,), (spectrum,) = (row[0].traces for row in pane.graphs)
+    expected = (forward.radiance(spectrum.x, 400) - forward.radiance(spectrum.x, 300)) * forward.response(spectrum.x)
+    assert len(signal.x) == 1400
+    assert spectrum.y == pytest.approx(expected / expected.max(), abs=0.01)
+
+
+def test_the_page_takes_the_sky_off_measured_quartz(data):
+    pane, folder = my_scans(), data / "emission" / "quartz"
+    for name, value in {
+        "step": 7.9e-5,
+        "cold": 303.33,
+        "blackbody": 318.32,
+        "plate": 300.15,
+        "reflects": "the sky",
+    }.items():
+        pane.options[name].value = value
+    for upload, name in zip(pane.uploads.values(), ("sample", "cold_blackbody", "warm_blackbody", "sky")):
+        upload.take({f"{name}.csv": (folder / f"{name}.csv").read_bytes()})
+    nu, reference = np.loadtxt(folder / "reference.csv", delimiter=",", skiprows=1).T
+    miss = np.interp(1e7 / nu, pane.found.wavelength, pane.found.value) - reference
+    assert np.sqrt(np.mean(miss[(nu > 800) & (nu < 1200)] ** 2)) < 0.02
+    assert "warmer than from 750 to 1400" in pane.text.value
+
+
+def test_the_ftir_page_reduces_the_users_own_scans():
+    pane = my_scans()
     pane.options["step"].value, pane.options["blackbody"].value = forward.STEP, 400
     for upload, view in zip(pane.uploads.values(), forward.views(290, (2.4, 0, -1), theta=0.3)):
         upload.take({"scan.txt": "\n".join(map(str, view.signal)).encode()})

@@ -16,7 +16,7 @@ def near_and_water():
 
 
 @pytest.mark.parametrize(("name", "positions"), [("Pallas", [2739.5]), ("Hermione", [2769, 3035]), ("Hebe", [])])
-def test_the_asteroids_give_the_papers_bands_with_nothing_chosen(data, name, positions):
+def test_the_asteroids_give_the_papers_bands_with_nothing_chosen(downloaded, name, positions):
     result = bw.fit(measured.akari(name))
     assert result.bands.position.tolist() == pytest.approx(positions, abs=8)
     assert result.notes[0].startswith('Auto fit chose "3um", because')

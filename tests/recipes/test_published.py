@@ -6,20 +6,20 @@ from tests import measured
 from tests.references import X
 
 
-def test_pallas_gives_the_papers_band(data):
+def test_pallas_gives_the_papers_band(downloaded):
     (band,) = bw.fit(measured.akari("Pallas"), "3um").bands.itertuples()
     assert (band.position, band.depth) == (pytest.approx(2739.5, abs=8), pytest.approx(0.296, abs=0.02))
 
 
 @pytest.mark.parametrize("bands", [2, None])
-def test_hermione_gives_the_papers_two_bands(data, bands):
+def test_hermione_gives_the_papers_two_bands(downloaded, bands):
     first, second = bw.fit(measured.akari("Hermione"), "3um", bands=bands).bands.itertuples()
     assert (first.position, first.depth) == (pytest.approx(2769, abs=12), pytest.approx(0.245, abs=0.02))
     assert (second.position, second.depth) == (pytest.approx(3037, abs=30), pytest.approx(0.10, abs=0.03))
 
 
 @pytest.mark.parametrize("name", ["Ceres", "Hygiea", "Egeria", "Themis"])
-def test_hydrated_asteroids_give_bands_that_the_data_show(data, name):
+def test_hydrated_asteroids_give_bands_that_the_data_show(downloaded, name):
     result = bw.fit(measured.akari(name), "3um")
     x, y = result.curves.wavelength, result.curves.data
     assert 2700 < result.bands.position[0] < 2780
@@ -28,14 +28,14 @@ def test_hydrated_asteroids_give_bands_that_the_data_show(data, name):
         assert np.interp(band.position, x, y) < 0.98 * y.max()
 
 
-def test_dry_hebe_gives_no_band_and_says_so(data):
+def test_dry_hebe_gives_no_band_and_says_so(downloaded):
     result = bw.fit(measured.akari("Hebe"), "3um")
     assert result.bands.empty
     assert "no band" in result.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["SAz-1", "SWy-1", "Labradorite"])
-def test_a_smooth_laboratory_spectrum_gets_only_bands_that_it_determines(data, name):
+def test_a_smooth_laboratory_spectrum_gets_only_bands_that_it_determines(downloaded, name):
     result = bw.fit(measured.usgs(name), "3um")
     assert (result.bands.depth > result.bands.depth_err).all()
     assert result.rms < 0.008
@@ -59,19 +59,19 @@ def test_tagish_lakes_three_bands_and_its_organics_are_found_unaided():
 
 
 @pytest.mark.parametrize("name", ["SAz-1", "SWy-1"])
-def test_four_emg_fit_the_nearly_black_montmorillonites(data, name):
+def test_four_emg_fit_the_nearly_black_montmorillonites(downloaded, name):
     result = bw.fit(measured.usgs(name), "3um", bands=4)
     assert result.rms < 0.008
     assert np.sqrt(np.mean((result.curves.residual / result.curves.continuum) ** 2)) < 0.008
 
 
 @pytest.mark.parametrize("model", ["3um", bw.Model([bw.EMG(0.4, 2715, 54, 106), bw.EMG(0.1, 3026, 99, 3)], "line")])
-def test_hermione_from_the_ground_warns_that_its_first_band_is_not_constrained(data, model):
+def test_hermione_from_the_ground_warns_that_its_first_band_is_not_constrained(downloaded, model):
     result = bw.fit(measured.akari("Hermione"), model, mask=[(2500, 2850)])
     assert any("not constrained" in text and ("Band 1" in text or "first band" in text) for text in result.warnings)
 
 
-def test_hypersthene_saturates_as_its_grains_coarsen(data):
+def test_hypersthene_saturates_as_its_grains_coarsen(downloaded):
     fits = [bw.fit(spectrum, "band1") for spectrum in measured.hypersthenes().values()]
     t = [result.saturation.t[0] for result in fits]
     assert len(fits) == 8
@@ -83,7 +83,7 @@ def test_hypersthene_saturates_as_its_grains_coarsen(data):
     assert fits[-1].saturation.verdict[0] == "saturated"
 
 
-def test_pyroxene_bands_stay_in_place_and_follow_the_mixture(data):
+def test_pyroxene_bands_stay_in_place_and_follow_the_mixture(downloaded):
     fits = [bw.fit(spectrum, "pyroxene") for spectrum in measured.mixtures()]
     assert len(fits) == 7
     assert max(result.rms for result in fits) < 0.01
@@ -98,7 +98,7 @@ def test_pyroxene_bands_stay_in_place_and_follow_the_mixture(data):
         assert np.all(trend * np.diff([row.depth for row in rows]) > 0)
 
 
-def test_finer_sampling_does_not_outvote_the_priors(data):
+def test_finer_sampling_does_not_outvote_the_priors(downloaded):
     coarse = measured.mixtures()[-1]
     x = np.arange(450, 2450.1, 0.5)
     fine = bw.Spectrum(x, np.interp(x, coarse.wavelength, coarse.value))
@@ -107,7 +107,7 @@ def test_finer_sampling_does_not_outvote_the_priors(data):
     )
 
 
-def test_olivine_has_its_three_bands(data):
+def test_olivine_has_its_three_bands(downloaded):
     result = bw.fit(measured.end_member("C1PO25"), "olivine")
     bands = result.bands[result.bands["name"].str.startswith("olivine")]
     assert bands.position.tolist() == pytest.approx([845, 1035, 1220], abs=30)

@@ -75,8 +75,8 @@ def test_the_command_and_a_series_export_both_routes(data, tmp_path, capsys):
     assert "Area ratio" in (tmp_path / "a.svg").read_text()
 
 
-def test_the_composition_tab_draws_the_tangents_and_the_point(data):
-    fitter = bw.Fitter(bw.read(data / "asteroids" / "a000433.sp101.txt"), "auto")
+def test_the_composition_tab_draws_the_tangents_and_the_point(downloaded):
+    fitter = bw.Fitter(bw.read(downloaded / "asteroids" / "a000433.sp101.txt"), "auto")
     fitter._panes.selector.value = "Composition"
     assert "From centres and areas" in fitter._panes.current.text.value
     assert fitter._plot._tangents.x[[0, -1]] == pytest.approx([740, 2450], abs=40)

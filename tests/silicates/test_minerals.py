@@ -10,12 +10,12 @@ from tests.learning.samples import mafic, samples, spectra
 OLIVINE, LOW, HIGH = "olivine", "low-Ca pyroxene", "high-Ca pyroxene"
 
 
-def test_every_size_of_hypersthene_is_low_calcium_pyroxene_alone(data):
+def test_every_size_of_hypersthene_is_low_calcium_pyroxene_alone(downloaded):
     fits = [bw.fit(spectrum) for spectrum in measured.hypersthenes().values()]
     assert [(result.recipe, result.minerals, result.warnings) for result in fits] == [("silicates", [LOW], [])] * 8
 
 
-def test_another_laboratorys_olivine_is_olivine_alone_with_its_forsterite(data):
+def test_another_laboratorys_olivine_is_olivine_alone_with_its_forsterite(downloaded):
     result = bw.fit(measured.usgs("GDS70"), "silicates")
     assert (result.minerals, result.composition.value["Fo"]) == ([OLIVINE], pytest.approx(89, abs=10))
     assert result.composition.limit.to_dict() == {"olivine": "lower", "Fo": ""}
@@ -60,21 +60,21 @@ def test_noise_gives_no_mineral(noise):
 
 @pytest.mark.parametrize("name", ["orthopyroxene", "clinopyroxene", "olivine"])
 @pytest.mark.parametrize("shift", [-20, 20])
-def test_a_shifted_mineral_takes_its_main_band_along(data, name, shift):
+def test_a_shifted_mineral_takes_its_main_band_along(downloaded, name, shift):
     spectrum = measured.end_member(name)
     before, after = (bw.fit(bw.Spectrum(spectrum.wavelength + by, spectrum.value), "silicates") for by in (0, shift))
     assert after.minerals == before.minerals
     assert (after.bands.position[0] - before.bands.position[0]) / shift >= 0.75
 
 
-def test_a_spectrum_that_ends_at_925_nm_gets_no_composition(data):
-    eros = bw.read(data / "asteroids" / "a000433.8")
+def test_a_spectrum_that_ends_at_925_nm_gets_no_composition(downloaded):
+    eros = bw.read(downloaded / "asteroids" / "a000433.8")
     result = bw.fit(eros, "silicates")
     assert (result.composition.empty, result.verdict[:7]) == (True, "Cut off")
     assert bw.band_parameters(eros).composition.empty
 
 
-def test_a_mineral_that_lost_a_band_or_its_window_gives_no_composition(data):
+def test_a_mineral_that_lost_a_band_or_its_window_gives_no_composition(downloaded):
     result = bw.fit(measured.usgs("GDS70"), "silicates")
     same = {"window": result.window, "misfit": result.misfit}
     assert bw.fit(result.spectrum, result.model, **same).composition.value["Fo"] == pytest.approx(89, abs=10)
@@ -87,7 +87,7 @@ def test_auto_fit_names_no_mafic_mineral_in_other_minerals(data, word):
     assert bw.fit(measured.mineral(word)).minerals == []
 
 
-def test_the_fixed_sites_warn_of_what_they_would_make_up(data):
+def test_the_fixed_sites_warn_of_what_they_would_make_up(downloaded):
     iron_rich = mafic(samples()).query("opx > 99 and opx_Fs > 45").index[0]
     for spectrum in (measured.usgs("GDS70"), measured.hypersthenes()[180], spectra()[iron_rich]):
         assert bw.fit(spectrum, "pyroxene").verdict.startswith("Wrong recipe")
@@ -100,7 +100,7 @@ def test_the_continuum_stays_near_a_chondrites_first_maximum(data):
     assert result.model.continuum_at(750) < 1.35 * result.model(750)
 
 
-def test_a_series_keeps_its_bands_in_place_and_claims_only_what_each_spectrum_shows(data):
+def test_a_series_keeps_its_bands_in_place_and_claims_only_what_each_spectrum_shows(downloaded):
     series = bw.fit_series([measured.end_member("orthopyroxene"), measured.mixtures()[3]], "silicates")
     assert [result.minerals for result in series.results] == [[LOW], [LOW, HIGH]]
     assert series.bands.groupby("band")["name"].nunique().max() == 1

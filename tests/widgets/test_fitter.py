@@ -261,8 +261,8 @@ def test_the_open_cards_are_those_of_the_strongest_bands():
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_a_usgs_file_and_its_wavelengths_open_one_after_the_other(fitter, data, order):
-    first, second = [next(data.glob("usgs/*/*GDS70*")), next(data.glob("usgs/*BECK*"))][::order]
+def test_a_usgs_file_and_its_wavelengths_open_one_after_the_other(fitter, downloaded, order):
+    first, second = [next(downloaded.glob("usgs/*/*GDS70*")), next(downloaded.glob("usgs/*BECK*"))][::order]
     fitter._files.upload.take({first.name: first.read_bytes()})
     assert (fitter.state.message, fitter.state.notice[:4]) == ("", "Kept")
     fitter._files.upload.take({second.name: second.read_bytes()})

@@ -21,7 +21,9 @@ function describe() {
     const [label, readout, handle] = [".widget-label", ".widget-readout", ".noUi-handle"].map((part) => slider.querySelector(part));
     if (!handle) continue;
     set(handle, "aria-label", label.textContent);
-    for (const key of ["valuenow", "valuetext"]) set(handle, `aria-${key}`, readout.textContent.replace("−", "-"));
+    const text = readout.textContent.replace("−", "-");
+    set(handle, "aria-valuetext", text);
+    if (!Number.isNaN(Number(text))) set(handle, "aria-valuenow", text);
   }
   for (const box of document.querySelectorAll(".bw :is(input:not([hidden]), select, textarea):not([aria-label])")) {
     if (![...box.labels].some((label) => label.textContent.trim())) set(box, "aria-label", box.title || box.closest("[title]")?.title);

@@ -1,0 +1,65 @@
+"""The examples that the pages offer, by title. A measured one is offered only once its files are there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from bandwidgets.examples import archive, emission, humidity, hydration, mixtures, saturation, sweeps
+
+Loader = Callable[[], Any]  # gives a spectrum, a list of them, or an interferogram
+
+# The name in the archive, and the one member of a list that is meant, if any.
+_MEASURED: dict[str, tuple[str, int | None]] = {
+    "Pallas (measured)": ("pallas", None),
+    "Hermione (measured)": ("hermione", None),
+    "Eros (measured)": ("eros", None),
+    "Asporina (measured)": ("asporina", None),
+    "Montmorillonite SWy-1 (measured)": ("montmorillonites", 0),
+    "Montmorillonite SAz-1 (measured)": ("montmorillonites", 1),
+    "Eight hypersthenes (measured)": ("hypersthenes", None),
+    "Coarse hypersthene (measured)": ("hypersthenes", 6),
+    "Pyroxene mixtures (measured)": ("mixtures", None),
+    "Pyroxene mixture (measured)": ("mixtures", 3),
+    "Orthopyroxene (measured)": ("orthopyroxene", None),
+    "Olivine (measured)": ("olivine", None),
+    "OPUS scan of a soil (measured)": ("interferogram", None),
+}
+_MADE: dict[str, Loader] = {
+    "Tagish Lake (reconstruction)": hydration.tagish_lake,
+    "Tagish Lake, heated (reconstruction)": partial(hydration.tagish_lake, heated=True),
+    "Pallas (reconstruction)": hydration.pallas,
+    "Hermione (reconstruction)": hydration.hermione,
+    "Montmorillonite (simulation)": humidity.montmorillonite,
+    "Ca-montmorillonite (simulation)": partial(humidity.montmorillonite, "Ca"),
+    "Humidity (simulation)": partial(humidity.along_humidity, "Na"),
+    "Humidity, with Ca (simulation)": partial(humidity.along_humidity, "Ca"),
+    "Grain sizes (reconstruction)": saturation.sieved,
+    "Iron-rich grain sizes (reconstruction)": partial(saturation.sieved, "PYX032"),
+    "Dilution (reconstruction)": saturation.diluted,
+    "Iron-rich dilution (reconstruction)": partial(saturation.diluted, "PYX032"),
+    "Coarse enstatite (reconstruction)": lambda: saturation.sieved()[3],
+    "Pyroxene mixtures (simulation)": lambda: [mixtures.pyroxene_mixture(percent) for percent in mixtures.FRACTIONS],
+    "Pyroxene mixture (simulation)": mixtures.pyroxene_mixture,
+    "Orthopyroxene (simulation)": mixtures.orthopyroxene,
+    "Orthopyroxene band I (simulation)": mixtures.band_one,
+    "Olivine (simulation)": mixtures.olivine,
+    "A hidden band (simulation)": sweeps.hidden_band,
+    "Scan of a warm powder (simulation)": lambda: emission.emission_views(emission.WARM)[0],
+}
+
+
+def offered(titles: Iterable[str]) -> list[str]:
+    """Those of these titles that can be opened now, in the same order."""
+    return [title for title in titles if title in _MADE or archive.has(_MEASURED[title][0])]
+
+
+def load(title: str) -> list[Any]:
+    """An example as a list, of one spectrum or of a series."""
+    if title in _MADE:
+        found = _MADE[title]()
+    else:
+        name, member = _MEASURED[title]
+        found = archive.measured(name) if member is None else archive.measured(name)[member]
+    return found if isinstance(found, list) else [found]

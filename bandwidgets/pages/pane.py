@@ -1,0 +1,131 @@
+"""One tab of a lesson on screen: the question and its controls on the left, and the answer on the right."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+
+from bandwidgets.examples import stock
+from bandwidgets.pages.controls import FitPicker, choice
+from bandwidgets.pages.frame import Page
+from bandwidgets.pages.scene import Details, Rows, Scene, Stage, Step, Tab
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.widgets.chart import Charts
+from bandwidgets.widgets.parts import Fold, column, dispose, html, on_edit, on_value, set_class, show
+from bandwidgets.worker import Worker
+
+_NOTHING = Tab("", "", {}, lambda: Scene([]))
+
+
+class Pane(w.HBox):
+    def __init__(self, page: Page, worker: Worker, step: Step) -> None:
+        self._worker, self._step = worker, step
+        self.tab, self.scene = _NOTHING, Scene([])
+        self.graphs: Rows = []  # as they are shown
+        self._own: list[Spectrum] = []
+        self._subject: tuple[list[Spectrum], list[str]] | None = None
+        self._title = ""  # of the example
+        self._staged_for: dict[str, Any] | None = None
+        self.example = choice("Example", [])
+        self._question, self._answer = html(classes="bw-question"), html()
+        self._main, self._more = column(classes="bw-dials bw-main"), column(classes="bw-dials")
+        self._charts, self.picker = Charts(), FitPicker(page, worker)
+        self.details_text, self._details_charts = html(), Charts()
+        self.details = Fold("", column([self.details_text, self._details_charts], "bw-details"), self._show_details)
+        self._more_fold = Fold("More controls", self._more)
+        side = [self._question, self._main, self._more_fold, self.example, self.picker]
+        shown = column([self._answer, self._charts, self.details], "bw-scroll")
+        super().__init__([column(side, "bw-controls bw-scroll"), shown], _dom_classes=["bw-body", "bw-lesson"])
+        on_edit(self.example, lambda: self._title, self._pick_example)
+
+    @property
+    def controls(self) -> dict[str, w.Widget]:
+        return {**self.tab.main, **self.tab.more}
+
+    def use(self, own: list[Spectrum]) -> None:
+        """Show the tab for the user's spectra; or, with none, for the best example that is there."""
+        titles = stock.offered(self._step.examples)
+        if (own, titles) == self._subject and self.scene.graphs:
+            self._worker.message = ""
+            return
+        self._subject, self._own, self._title = (own, titles), own, next(iter(titles), "")
+        self.example.options = titles
+        self.example.value = self._title or None
+        show(self.example, len(titles) > 1 and not own)
+        self._build()
+
+    def _pick_example(self, title: str | None) -> None:
+        if title:
+            self._title = title
+            self._build()
+
+    def _build(self) -> None:
+        old, self.tab, self._staged_for = self.controls, _NOTHING, None
+        set_class(self, "bw-busy", True)
+        with self._worker.attempt():
+            self.tab = self._step.build(self._own or (stock.load(self._title) if self._title else []))
+        tab, refusal = self.tab, self._worker.message
+        caveat = "This text was written for the example." if self._own and tab.guide else ""
+        self._question.value = f'<h2>{tab.question}</h2><p>{tab.guide} <span class="bw-soft">{caveat}</span></p>'
+        self._main.children, self._more.children = list(tab.main.values()), list(tab.more.values())
+        show(self._more_fold, bool(tab.more))
+        self._start = _values(self.controls)
+        for control in self.controls.values():
+            on_value(control, lambda _: self._draw())
+        for control in old.values():
+            dispose(control)
+        self._draw()
+        self._worker.message = self._worker.message or refusal
+        self.details.title = tab.fold
+        self.details.set_open(self.details.is_open)
+        set_class(self, "bw-busy", False)
+
+    def _draw(self) -> None:
+        values = _values(self.controls)
+        self.scene, self.graphs = Scene([]), []  # a failure must not leave the last picture under the new name
+        with self._worker.attempt():
+            # A list among the folded controls changes the subject, and so the axes. A slider never does.
+            chosen = {name: values[name] for name, one in self.tab.more.items() if isinstance(one, w.Dropdown)}
+            if chosen != self._staged_for:
+                settings = _settings(self.tab, self._start | chosen)
+                self._stage, self._staged_for = Stage([self.tab.draw(**one) for one in settings]), chosen
+            self.scene = self.tab.draw(**values)
+            self.graphs = self._stage.set(self.scene.graphs)
+        self._charts.show(self.graphs)
+        self._answer.value = _answer_html(self.scene)
+        self.picker.offer(self.scene.fits)
+        show(self.details, self.scene.details is not None)
+        if self.details.is_open and self.scene.graphs:
+            self._show_details()
+
+    def _show_details(self) -> None:
+        details = Details()
+        if self.scene.details:
+            with self._worker.attempt():
+                details = self.scene.details()
+        remarks = "".join(f'<p class="bw-soft">{escape(text)}</p>' for text in details.remarks)
+        self.details_text.value = details.table + remarks
+        self._details_charts.show(details.graphs)
+
+
+def _values(controls: dict[str, w.Widget]) -> dict[str, Any]:
+    """A slider's value comes back from the browser with noise in its last digits."""
+    return {name: round(one.value, 9) if isinstance(one.value, float) else one.value for name, one in controls.items()}
+
+
+def _settings(tab: Tab, start: dict[str, Any]) -> Iterable[dict[str, Any]]:
+    """The start, and then each main control at its ends, or at every one of its stops."""
+    yield start
+    for name, control in tab.main.items():
+        ends = (control.min, control.max) if isinstance(control, w.FloatSlider) else control._options_values
+        yield from (start | {name: value} for value in ends)
+
+
+def _answer_html(scene: Scene) -> str:
+    if not scene.answer:
+        return ""
+    meter = "" if scene.score is None else f'<meter max="100" value="{scene.score}" aria-label="Score"></meter>'
+    return f'<div class="bw-answer" role="status">{meter}<span>{escape(scene.answer)}</span></div>'

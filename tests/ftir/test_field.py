@@ -1,0 +1,83 @@
+"""Emissivity from measured scans, and the light that a sample reflects."""
+
+import warnings
+
+import numpy as np
+import pytest
+from brukeropus import read_opus
+
+import bandwidgets as bw
+from bandwidgets.ftir import reader
+from tests.ftir import forward
+from tests.ftir.forward import STEP, radiance, truth
+
+# The cold blackbody, the warm one, the plate and the sample, in K, as the notes on these files give them.
+FIELD = {"quartz": (303.33, 318.32, 300.15, 310.9), "carbonate": (303.29, 313.31, 304.95, 310.4)}
+
+
+def reduced(data, name, **options):
+    views = ("sample", "cold_blackbody", "warm_blackbody", "sky")
+    *scans, sky = (bw.ftir.read(data / "emission" / name / f"{view}.csv", step_cm=7.9e-5) for view in views)
+    assert sky.repeats == 8
+    cold, warm, plate, _ = FIELD[name]
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return bw.ftir.emissivity(*scans, warm, None, cold, environment=sky, plate_temperature=plate, **options)
+
+
+@pytest.mark.parametrize("name", FIELD)
+def test_field_scans_give_the_instruments_own_temperature_and_emissivity(data, name):
+    found = reduced(data, name)
+    nu, reference = np.loadtxt(data / "emission" / name / "reference.csv", delimiter=",", skiprows=1).T
+    miss = np.interp(1e7 / nu, found.wavelength, found.value) - reference
+    assert found.sample_temperature == pytest.approx(FIELD[name][-1], abs=0.5)
+    assert np.sqrt(np.mean(miss[(nu > 800) & (nu < 1200)] ** 2)) < 0.01
+
+
+def test_sunlight_on_quartz_is_warned_of_and_the_range_can_be_widened_to_it(data):
+    assert "reflected sunlight" in " ".join(reduced(data, "quartz").warnings)
+    assert reduced(data, "quartz", temperature_range=(750, 3000)).sample_temperature > FIELD["quartz"][-1] + 4
+
+
+def sky(nu):
+    return radiance(nu, 290) * (0.5 + 0.3 * np.cos(nu / 60))
+
+
+@pytest.mark.parametrize("outdoors", [False, True])
+def test_what_a_sample_reflects_is_taken_off(outdoors):
+    def view(kelvin, emissivity):
+        falling = sky if outdoors else lambda nu: radiance(nu, 295)
+        return bw.ftir.Interferogram(
+            forward.signal(
+                kelvin, lambda nu: emissivity(nu) + (1 - emissivity(nu)) * falling(nu) / radiance(nu, kelvin)
+            ),
+            STEP,
+        )
+
+    scans = view(330, truth), *forward.views(330)[1:]
+    plate = {"environment": view(305, lambda nu: 0.2), "plate_temperature": 305, "plate_emissivity": 0.2}
+    for options, low, high in ((plate if outdoors else {"environment": 295}, 0, 0.002), ({}, 0.03, 1)):
+        found = bw.ftir.emissivity(*scans, 400, 330, **options)
+        assert low < np.abs(found.value - truth(1e7 / found.wavelength)).max() < high
+
+
+def test_a_stated_peak_emissivity_gives_a_grey_samples_temperature():
+    sample = bw.ftir.Interferogram(forward.signal(330, lambda nu: 0.9 * truth(nu)), STEP)
+    found = bw.ftir.emissivity(sample, *forward.views(330)[1:], 400, peak_emissivity=0.9)
+    assert found.sample_temperature == pytest.approx(330, abs=0.1)
+
+
+def test_a_plate_without_its_temperature_is_refused():
+    scans = forward.views(330)
+    with pytest.raises(bw.InputError, match="needs plate_temperature"):
+        bw.ftir.emissivity(*scans, 400, environment=scans[0])
+
+
+def test_the_correction_for_a_nonlinear_detector_is_applied_when_opus_asks_for_it(downloaded, monkeypatch):
+    """No measured file at hand has NLI = 1, so the three settings are put into one that has not."""
+    path = downloaded / "ftir" / "617262_1TP_C-1_A5.0"
+    file = read_opus(str(path))
+    raw = np.asarray(file.igsm.y, dtype=float)
+    assert bw.ftir.read(path).signal == pytest.approx(raw)
+    file.params = {key: file.params[key] for key in file.params.keys()} | {"nli": 1, "nla": 1.02, "nlb": 0.3}  # noqa: SIM118
+    monkeypatch.setattr(reader.opus, "open_file", lambda _: file)
+    assert bw.ftir.read(path).signal == pytest.approx(1.02 * raw + 0.3 * raw**2)
