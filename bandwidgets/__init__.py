@@ -13,7 +13,25 @@ if TYPE_CHECKING:
     from bandwidgets import examples, ftir, pages, profiles, widgets
     from bandwidgets.export import load, save
     from bandwidgets.io import read, read_all
-    from bandwidgets.model import EGO, EMG, MGM, Energy, Flat, Gaussian, Hull, Line, Model, Param, Polyline, Tangent
+    from bandwidgets.model import (
+        EGO,
+        EMG,
+        MGM,
+        Energy,
+        Flat,
+        Gaussian,
+        Hull,
+        Line,
+        Lorentzian,
+        Model,
+        Param,
+        Polyline,
+        Polynomial,
+        Tangent,
+        Voigt,
+    )
+    from bandwidgets.model.own_continuum import continuum
+    from bandwidgets.model.own_profile import profile
     from bandwidgets.recipes import Recipe
     from bandwidgets.results import Result, band_minimum, compare
     from bandwidgets.series import Series, fit_series
@@ -35,25 +53,30 @@ __all__ = [
     "Hull",
     "InputError",
     "Line",
+    "Lorentzian",
     "Model",
     "Param",
     "Polyline",
+    "Polynomial",
     "Recipe",
     "Result",
     "Series",
     "Spectrum",
     "State",
     "Tangent",
+    "Voigt",
     "__version__",
     "band_minimum",
     "band_parameters",
     "compare",
+    "continuum",
     "examples",
     "fit",
     "fit_series",
     "ftir",
     "load",
     "pages",
+    "profile",
     "profiles",
     "read",
     "read_all",
@@ -66,7 +89,9 @@ _MODULES = ("examples", "ftir", "pages", "profiles", "widgets")
 _HOMES = {
     "export": "load save",
     "io": "read read_all",
-    "model": "EGO EMG MGM Energy Flat Gaussian Hull Line Model Param Polyline Tangent",
+    "model": "EGO EMG MGM Energy Flat Gaussian Hull Line Lorentzian Model Param Polyline Polynomial Tangent Voigt",
+    "model.own_continuum": "continuum",
+    "model.own_profile": "profile",
     "recipes": "Recipe",
     "results": "Result band_minimum compare",
     "series": "Series fit_series",
@@ -78,7 +103,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in _MODULES:
         return import_module(f"{__name__}.{name}")
     for home, names in _HOMES.items():
@@ -86,6 +111,10 @@ def __getattr__(name: str) -> Any:
             globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
             return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any name, even a misspelt one
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

@@ -17,7 +17,7 @@ from bandwidgets.export.look import Look
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting.points import place, points
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.model import PROFILES, Continuum, Line, Model, outline
+from bandwidgets.model import Continuum, Line, Model, outline, profiles
 from bandwidgets.model.shaping import largest_dip, new_band
 from bandwidgets.recipes import RECIPES
 from bandwidgets.results import Result
@@ -181,12 +181,13 @@ class State(Worker):
         """A new band, where the model misses the data most."""
 
         def added(model: Model) -> Model:
-            index, work = len(model.bands), self.work
-            faint = model.with_band(index, new_band(PROFILES[profile], 1000, 0, 100))
+            require_choice("The profile", profile, profiles())
+            index, work, kind = len(model.bands), self.work, profiles()[profile]
+            faint = model.with_band(index, new_band(kind, 1000, 0, 100))
             faint = place(work.spectrum, faint, work.selection)
             x, y, _ = points(work.spectrum, faint.space, work.selection)
             position, height, fwhm = largest_dip(*outline.smoothed(x, np.nan_to_num(faint.unexplained(x, y))))
-            return faint.with_band(index, new_band(PROFILES[profile], position, max(height, 0.02), fwhm))
+            return faint.with_band(index, new_band(kind, position, max(height, 0.02), fwhm))
 
         self.edit_model(added)
 

@@ -90,7 +90,8 @@ def orthopyroxene(noise: float = 0.0025, seed: int = 0) -> Spectrum:
 def band_one(noise: float = 0.0025, seed: int = 0) -> Spectrum:
     """The orthopyroxene's band I alone, as one band with the n that fits the measured spectrum best."""
     model = mineral_model("band I")
-    low, high = model.continuum.anchors  # type: ignore[attr-defined]
+    assert isinstance(model.continuum, Energy) and model.continuum.anchors
+    low, high = model.continuum.anchors
     return made_from(model, _X[(low <= _X) & (high >= _X)], noise, seed, "Orthopyroxene band I", "simulation")
 
 

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import InputError
+from bandwidgets.export import own_source
 from bandwidgets.io import read
 from bandwidgets.model import Hull, Model
+from bandwidgets.model.registry import is_own
 from bandwidgets.recipes import Recipe
 from bandwidgets.results import Result
 from bandwidgets.series import Series
@@ -27,7 +29,11 @@ def render(what: Result | Series) -> str:
         raise InputError(
             "This fit shares parameters with a series and cannot be repeated alone; save the series' script."
         )
-    names = {type(part).__name__ for model in models for part in (*model.bands, model.continuum)}
+    kinds = dict.fromkeys(type(part) for model in models for part in (*model.bands, model.continuum))
+    own = [kind for kind in kinds if is_own(kind)]
+    names = {kind.__name__ for kind in kinds if kind not in own}
+    if twice := names & {kind.__name__ for kind in own}:
+        raise InputError(f"Your own {twice.pop()} has the name of the library's, and both are used; rename yours.")
     lines = [
         f'"""Repeats a fit made with bandwidgets {__version__}. Wavelengths are in nm."""',
         "",
@@ -36,12 +42,12 @@ def render(what: Result | Series) -> str:
         "from sys import stdout",
         "",
         "import bandwidgets as bw",
-        *([f"from bandwidgets import {', '.join(sorted(names | {'Param'}))}"] if names else []),
+        *([f"from bandwidgets import {', '.join(sorted(names | {'Param'}))}"] if kinds else []),
         "",
         'if hasattr(stdout, "reconfigure"):  # an old console lacks some letters',
         '    stdout.reconfigure(errors="replace")',
     ]
-    return "\n".join([*lines, "", *body]) + "\n"
+    return "\n".join([*lines, "", *own_source.definitions(own), *body]) + "\n"
 
 
 def _fit(result: Result, spectrum: str) -> list[str]:
@@ -100,6 +106,7 @@ def _spectrum(spectrum: Spectrum, indent: str) -> str:
         return f"{call}.joined({', '.join(map(repr, joins))})" if joins else call
     arrays = {"wavelength": spectrum.wavelength, "value": spectrum.value, "error": spectrum.error}
     fields: dict[str, Any] = {"name": spectrum.name, "quantity": spectrum.quantity, "provenance": spectrum.provenance}
+    fields["credit"] = spectrum.credit
     fields |= {name: array.tolist() for name, array in arrays.items() if array is not None}
     return (
         "bw.Spectrum(\n"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from base64 import b64decode, b64encode
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting.montecarlo import CONVENTIONS, Refits
 from bandwidgets.fitting.points import points, require_enough
 from bandwidgets.fitting.selection import Selection
-from bandwidgets.model import CONTINUA, PROFILES, Model, Param, Polyline
+from bandwidgets.model import CONTINUA, PROFILES, Model, Param, Polyline, registry
 from bandwidgets.model.measure import Measurement
 from bandwidgets.recipes import RECIPES
 from bandwidgets.results import Result
@@ -28,6 +28,10 @@ from bandwidgets.version import __version__
 
 FORMAT = "bandwidgets workspace"
 VERSION = 2
+_REDEFINED = Fault(
+    "A shape of your own is not the same function as when this was fitted, so these numbers are no fit; fit it again.",
+    "Not finished: a shape of your own has changed since this fit, so fit it again.",
+)
 _REMARKS = ("notes", "cautions", "minor", "guesses")
 _SPECTRUM = (
     "name",
@@ -99,7 +103,7 @@ def _result_entry(result: Result) -> dict[str, Any]:
 def plain(value: Any) -> Any:
     """JSON's own types. A number that is not finite, such as an absent bound, becomes null."""
     if isinstance(value, Model):
-        parts = [{"kind": type(part).__name__} | _entries(part) for part in (*value.bands, value.continuum)]
+        parts = [_kind_entry(type(part)) | _entries(part) for part in (*value.bands, value.continuum)]
         return {"bands": parts[:-1], "continuum": parts[-1], "peaks": value.peaks}
     if isinstance(value, Param):
         return _entries(value)
@@ -110,6 +114,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _kind_entry(kind: type[Any]) -> dict[str, Any]:
+    """A user's own profile or continuum is stored by its name alone."""
+    return {"kind": kind.__name__, "own kind": True} if registry.is_own(kind) else {"kind": kind.__name__}
 
 
 def _entries(value: Any) -> dict[str, Any]:
@@ -163,6 +172,9 @@ def _from_version_1(content: dict[str, Any]) -> None:
     content["spectrum"] |= {"minor": [], "guesses": [], "from_percent": False, "credit": ""}
     at_ends = line.get("anchors") == [x[0], x[-1]] and not line.get("hold")
     content |= {"follows_window": at_ends, "temperature": None, "unit": "nm"}
+    for model in (content["model"], *(content["result"][key] for key in ("start", "model") if content["result"])):
+        for band in model["bands"]:
+            band["own kind"] = band["kind"] not in ("EMG", "Gaussian", "EGO", "MGM")
     if (result := content["result"]) is not None:
         result["whole_outdated"] = True
         faults = [[text] for text in result["remarks"]]
@@ -206,21 +218,37 @@ def _result(entry: dict[str, Any], spectrum: Spectrum) -> Result:
         spectrum, model_from(entry["start"]), model, selection, misfit, _origin(entry["origin"]), refits, pooled
     )
     require_enough(spectrum, len(result.solved.residual), len(layout.free))
+    has_own = any(registry.is_own(type(part)) for part in (*model.bands, model.continuum))
+    if has_own and not math.isclose(result.rms, entry["rms"], rel_tol=1e-6, abs_tol=1e-12):
+        result = replace(result, origin=result.origin.warned(_REDEFINED))
     repr(result)  # works out every table
     return result
 
 
 def model_from(entry: dict[str, Any]) -> Model:
+    return Model([_part(band) for band in entry["bands"]], _part(entry["continuum"]), bool(entry["peaks"]))
+
+
+def _part(entry: dict[str, Any]) -> Any:
+    values = {key: _with_params(value) for key, value in entry.items() if key not in ("kind", "own kind")}
+    if entry.get("own kind"):
+        return _own_kind(str(entry["kind"]), values)(**values)
     kinds = PROFILES | {kind.__name__: kind for kind in (*CONTINUA.values(), Polyline)}
+    require_choice("The band or continuum", entry["kind"], kinds)
+    if any(isinstance(values.get(side), Param) and values[side].vary for side in ("left", "right")):
+        values["vary"] = True  # version 1 fitted such a level whatever `vary` said
+    return kinds[entry["kind"]](**values)
 
-    def part(entry: dict[str, Any]) -> Any:
-        require_choice("The band or continuum", entry["kind"], kinds)
-        values = {key: _with_params(value) for key, value in entry.items()}
-        if any(isinstance(values.get(side), Param) and values[side].vary for side in ("left", "right")):
-            values["vary"] = True  # version 1 fitted such a level whatever `vary` said
-        return kinds[values.pop("kind")](**values)
 
-    return Model([part(band) for band in entry["bands"]], part(entry["continuum"]), bool(entry["peaks"]))
+def _own_kind(name: str, values: dict[str, Any]) -> Any:
+    parameters = ", ".join(key for key, value in values.items() if isinstance(value, Param))
+    kind = registry.OWN.get(name)
+    if kind is None or not set(values) <= {one.name for one in fields(kind)}:
+        raise InputError(
+            f"it uses {name[:60]}({parameters[:200]}), a shape of someone's own that is not defined here. A workspace "
+            "holds no code: define that shape in a notebook, and open the file there."
+        )
+    return kind
 
 
 def _with_params(value: Any) -> Any:

@@ -2,24 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from threading import Event
 
 import numpy as np
 
-from bandwidgets.errors import InputError
+from bandwidgets.errors import Cancelled, InputError
 from bandwidgets.fitting import matching
 from bandwidgets.fitting.noise import Noise
 from bandwidgets.fitting.problem import Problem
+from bandwidgets.fitting.progress import cores
 from bandwidgets.fitting.solver import solve
 from bandwidgets.model.band import FWHM_PER_SIGMA
-from bandwidgets.model.measure import Measurement
+from bandwidgets.model.measure import MEASURES, Measurement
 from bandwidgets.units import Array
 
 CONVENTIONS = {"sd": 1.0, "fwhm": FWHM_PER_SIGMA}
 MAX_REFITS = 100_000
-_BATCH_POINTS = 15_000  # refits × points solved together: enough to hide Python's overhead, and still in cache
+# Refits × points. A batch is solved together: the larger it is, the less its few slow refits cost. A chunk of it is
+# evaluated together, and stays in the processor's cache.
+_BATCH_POINTS, _CHUNK_POINTS = 75_000, 15_000
+_MOST_IN_BATCH, _MOST_THREADS = 250, 4
+
+Batch = tuple[int, Array, Array, Array]  # as `refit` gives them
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,37 +56,70 @@ def refit(
     problem: Problem, noise: Noise, count: int, seed: int, advance: Callable[[int], object], cancel: Event | None
 ) -> tuple[int, Array, Array, Array]:
     """The number of swaps, then the parameters, band measures and whole-band measures of each converged refit."""
-    data, layout = problem.data, problem.layout
+    found, reference = [], Measurement(problem.layout).values[0]
+    threads = min(cores(), _MOST_THREADS)
+    # numpy lets go of the interpreter while it computes, so threads run side by side.
+    with ThreadPoolExecutor(threads) as pool:
+        running: deque[tuple[int, Future[Batch]]] = deque()
+        draws = _draws(problem, noise, count, seed)
+        while True:
+            for y, means in islice(draws, threads + 1 - len(running)):
+                running.append((len(y), pool.submit(_batch, problem, y, means, reference, cancel)))
+            if not running:
+                break
+            size, batch = running.popleft()
+            found.append(batch.result())
+            if cancel is not None and cancel.is_set():
+                raise Cancelled
+            advance(size)
+    swaps, params, bands, whole = zip(*found)
+    if sum(map(len, params)) < 2:
+        raise InputError("Fewer than two refits converged; simplify the model or bound its parameters.")
+    return sum(swaps), np.concatenate(params), np.concatenate(bands), np.concatenate(whole)
+
+
+def _draws(problem: Problem, noise: Noise, count: int, seed: int) -> Iterator[tuple[Array, Array]]:
+    """Batches of noisy data, each with the means of its priors."""
+    data = problem.data
     for_points, for_priors = np.random.default_rng(seed).spawn(2)
-    reference = Measurement(layout).values[0]
     prior_sd = np.divide(1, problem.prior_weight, out=np.zeros(len(problem.start)), where=problem.prior_weight > 0)
-    batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, 100))
-    swapped, found = 0, []
+    batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, _MOST_IN_BATCH))
     for first in range(0, count, batch):
         size = min(batch, count - first)
         y = data.y + noise.draw(for_points, size, len(data.x)) / problem.weight
         # A prior is one more measurement, so it is redrawn too; otherwise what it holds would look certain.
-        means = problem.prior_mean + prior_sd * for_priors.standard_normal((size, len(prior_sd)))
-        p = problem.expanded(_converged(problem, y, means, cancel))
-        if len(p):
-            bands, whole = Measurement(layout, p).values, Measurement(layout, p, (data.x[0], data.x[-1])).values
-            for i, distance in enumerate(matching.distances(problem.model, reference, bands)):
-                order = matching.best_order(distance)
-                if (order != np.arange(layout.count)).any():
-                    swapped += 1
-                    bands[i] = bands[i, order]
-                    p[i] = p[i, np.concatenate([*(np.flatnonzero(layout.owner == b) for b in order), layout.levels])]
-            found.append((p, bands, whole))
-        advance(size)
-    if sum(len(p) for p, _, _ in found) < 2:
-        raise InputError("Fewer than two refits converged; simplify the model or bound its parameters.")
-    params, bands, whole = map(np.concatenate, zip(*found))
-    return swapped, params, bands, whole
+        yield y, problem.prior_mean + prior_sd * for_priors.standard_normal((size, len(prior_sd)))
+
+
+def _batch(problem: Problem, y: Array, means: Array, reference: Array, cancel: Event | None) -> Batch:
+    layout, x = problem.layout, problem.data.x
+    p = problem.expanded(_converged(problem, y, means, cancel))
+    if not len(p):
+        return 0, p, np.empty((0, *reference.shape)), np.empty((0, 1, len(MEASURES)))
+    bands, whole, swapped = Measurement(layout, p).values, Measurement(layout, p, (x[0], x[-1])).values, 0
+    for i, distance in enumerate(matching.distances(problem.model, reference, bands)):
+        order = matching.best_order(distance)
+        if (order != np.arange(layout.count)).any():
+            swapped += 1
+            bands[i] = bands[i, order]
+            p[i] = p[i, np.concatenate([*(np.flatnonzero(layout.owner == band) for band in order), layout.levels])]
+    return swapped, p, bands, whole
 
 
 def _converged(problem: Problem, y: Array, means: Array, cancel: Event | None) -> Array:
+    size = max(_CHUNK_POINTS // len(problem.data.x), 1)
+
+    def equations(q: Array, rows: Array) -> tuple[Array, Array, Array]:
+        if (q == problem.start).all():  # all refits start alike, so they share their first curve and derivatives
+            cost, gradient, curvature = problem.equations(q[:1], y[rows], means[rows])
+            return cost, gradient, np.repeat(curvature, len(rows), axis=0)
+        chunks = [slice(first, first + size) for first in range(0, len(rows), size)]
+        parts = [problem.equations(q[chunk], y[rows[chunk]], means[rows[chunk]]) for chunk in chunks]
+        cost, gradient, curvature = map(np.concatenate, zip(*parts))
+        return cost, gradient, curvature
+
     solution = solve(
-        lambda q, rows: problem.equations(q, y[rows], means[rows]),
+        equations,
         np.repeat(problem.start[None], len(y), axis=0),
         problem.bounds,
         tolerance=1e-3 / len(problem.data.x),  # a thirtieth of a standard deviation

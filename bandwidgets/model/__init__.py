@@ -1,5 +1,6 @@
 """Models as plain values: profiles with their derivatives, continua, and what is measured on their curves."""
 
+from bandwidgets.model import registry
 from bandwidgets.model.band import Band
 from bandwidgets.model.continuum import CONTINUA, Continuum, Energy, Flat, Hull, Line, Tangent
 from bandwidgets.model.ego import EGO
@@ -7,10 +8,18 @@ from bandwidgets.model.emg import EMG
 from bandwidgets.model.gaussian import Gaussian
 from bandwidgets.model.mgm import MGM
 from bandwidgets.model.model import Model
+from bandwidgets.model.more_shapes import Lorentzian, Polynomial, Voigt
 from bandwidgets.model.param import Param
 from bandwidgets.model.polyline import Polyline
 
-PROFILES: dict[str, type[Band]] = {profile.__name__: profile for profile in (EMG, Gaussian, EGO, MGM)}
+PROFILES: dict[str, type[Band]] = {kind.__name__: kind for kind in (EMG, Gaussian, EGO, MGM, Lorentzian, Voigt)}
+CONTINUA["polynomial"] = Polynomial
+
+
+def profiles() -> dict[str, type[Band]]:
+    """The library's profiles and the user's own, by name."""
+    return PROFILES | registry.own(Band)
+
 
 __all__ = [
     "CONTINUA",
@@ -25,8 +34,12 @@ __all__ = [
     "Gaussian",
     "Hull",
     "Line",
+    "Lorentzian",
     "Model",
     "Param",
     "Polyline",
+    "Polynomial",
     "Tangent",
+    "Voigt",
+    "profiles",
 ]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from bandwidgets.model.param import Component
+from bandwidgets.model.param import Component, Param
 from bandwidgets.units import Array
 
 NARROWEST = 1e-6  # nm: the least width that a band may have
@@ -31,12 +31,18 @@ class Band(Component):
     reach: ClassVar[Callable[..., tuple[Any, Any]]]
     logarithmic: ClassVar[bool] = False  # bands add in ln R, not in R / continuum
     peaks_at_mu: ClassVar[bool] = False  # spares the search for a minimum, which a flat bottom defeats
+    long_wings: ClassVar[bool] = True  # its area may reach beyond 10 widths, so it is integrated until it converges
+
+    if TYPE_CHECKING:  # which parameters a band has depends on its profile
+
+        def __getattr__(self, name: str) -> Param: ...
 
     def __post_init__(self) -> None:
         super().__post_init__()
         vars(self).update(name=str(self.name), mineral=str(self.mineral))
 
     def arguments(self) -> list[str]:
+        """The ``name=value`` pairs that build this band again, with its parameters first."""
         return sorted(super().arguments(), key=lambda text: text.startswith(("name=", "mineral=")))
 
     def __call__(self, x: Any) -> Array:

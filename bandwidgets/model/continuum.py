@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.model import outline
+from bandwidgets.model import outline, registry
 from bandwidgets.model.param import Component, Param, Spec, Value
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import significant
@@ -22,6 +22,10 @@ class Continuum(Component):
     """What the spectrum would be without its bands. Levels are in the spectrum's own units."""
 
     help: ClassVar[str]
+
+    if TYPE_CHECKING:  # which parameters a continuum has depends on its kind
+
+        def __getattr__(self, name: str) -> Param: ...
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         """The continuum in the fitted space, then its derivative by each parameter."""
@@ -34,7 +38,19 @@ class Continuum(Component):
 
 @dataclass(frozen=True, repr=False)
 class Flat(Continuum):
-    """A constant: 1, or 0 under absorbance. A plain number stays fixed; a ``Param`` is fitted."""
+    """A constant continuum, for a spectrum whose continuum is already divided out.
+
+    Parameters
+    ----------
+    level : float or Param, optional
+        In the spectrum's own units. Without it, it is 1, or 0 under absorbance. A plain number stays fixed in a fit,
+        and a ``Param`` is fitted.
+
+    Examples
+    --------
+    >>> print(bw.Model([], bw.Flat(0.4))(1000))
+    0.4
+    """
 
     level: Value | None = None
 
@@ -54,12 +70,25 @@ class Flat(Continuum):
 
 @dataclass(frozen=True, repr=False)
 class Line(Continuum):
-    """Straight in wavelength, through the levels ``left`` and ``right`` at the two ``anchors`` (nm).
+    """A continuum that is straight in wavelength, and is fitted with the bands.
 
-    What is not given comes from the data: the anchors from the ends of the window, the levels from the data there.
-    ``vary=False`` fixes the levels. ``hold=0.03`` bounds them to within 3 % of the data at the anchors;
-    a pair gives each anchor its own share.
-    ``subtract=True`` gives Potin et al.'s R = line − Σ bands.
+    Parameters
+    ----------
+    anchors : tuple of float, optional
+        Two wavelengths, in nm. Without them, they are the ends of the window.
+    left, right : float or Param, optional
+        The levels at the anchors, in the spectrum's own units. Without them, they start on the data.
+    vary : bool, default True
+        False fixes the levels.
+    hold : float or pair of float, optional
+        Keeps the levels within this share of the data at the anchors, such as 0.03 for 3 %.
+    subtract : bool, default False
+        True gives R = line − bands, as in Potin et al. Otherwise R = line · (1 − bands).
+
+    Examples
+    --------
+    >>> print(bw.Model([], bw.Line((1000, 3000), 0.2, 0.4))(1500).round(2))
+    0.25
     """
 
     anchors: tuple[float, float] | None = None
@@ -135,7 +164,20 @@ class Line(Continuum):
 
 @dataclass(frozen=True, repr=False)
 class Energy(Line):
-    """Straight in 1/wavelength: in ln R under EGO and MGM bands, as in their papers, and in R under the others."""
+    """A continuum that is straight in energy, which is 1/wavelength.
+
+    Under EGO and MGM bands it is straight in ln R, as in their papers. Under other bands it is straight in R.
+
+    Parameters
+    ----------
+    anchors, left, right, vary, hold, subtract
+        As in ``bw.Line``.
+
+    Examples
+    --------
+    >>> print(bw.Model([], bw.Energy((1000, 3000), 0.2, 0.4))(1500).round(2))
+    0.3
+    """
 
     help = "Straight in energy (1/wavelength), and fitted with the bands"
 
@@ -156,7 +198,18 @@ class Energy(Line):
 
 @dataclass(frozen=True, repr=False)
 class Hull(Continuum):
-    """The convex hull over the data in the window. It is found anew for every fit, and is not fitted."""
+    """The convex hull over the data in the window: a string pulled tight over their tops. It is not fitted.
+
+    Parameters
+    ----------
+    wavelengths, levels : tuple of float, optional
+        Its corners, in nm and in the spectrum's own units. Every fit finds them anew, so leave them out.
+
+    Examples
+    --------
+    >>> bw.fit(bw.examples.olivine(), bw.Model([], bw.Hull())).model.continuum.wavelengths[0]
+    450.0
+    """
 
     wavelengths: tuple[float, ...] = ()
     levels: tuple[float, ...] = ()
@@ -185,7 +238,20 @@ class Hull(Continuum):
 
 @dataclass(frozen=True, repr=False)
 class Tangent(Hull):
-    """The line that rests on both shoulders of the deepest band; under EGO and MGM, straight in ln R and energy."""
+    """The line that rests on both shoulders of the deepest band in the window. It is not fitted.
+
+    Under EGO and MGM bands it is straight in ln R and in energy.
+
+    Parameters
+    ----------
+    wavelengths, levels : tuple of float, optional
+        Where it touches, in nm and in the spectrum's own units. Every fit finds them anew, so leave them out.
+
+    Examples
+    --------
+    >>> len(bw.fit(bw.examples.olivine(), bw.Model([], bw.Tangent())).model.continuum.wavelengths)
+    2
+    """
 
     help = "Rests on both shoulders of the deepest band in the window; not fitted"
 
@@ -200,6 +266,11 @@ class Tangent(Hull):
 
 
 CONTINUA: dict[str, type[Continuum]] = {kind.__name__.lower(): kind for kind in (Flat, Line, Energy, Tangent, Hull)}
+
+
+def continua() -> dict[str, type[Continuum]]:
+    """Those that can be chosen by name: the library's, and the user's own that need no arguments."""
+    return CONTINUA | {name: kind for name, kind in registry.own(Continuum).items() if hasattr(kind, "formula")}
 
 
 def ascending(given: Any, name: str, pair: bool = False) -> tuple[float, ...]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bandwidgets.model.band import NARROWEST, Band
 from bandwidgets.model.exprel import exprel, exprel_slope
-from bandwidgets.model.param import Spec, Value
+from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
 SATURATED_ABOVE = 1.5  # the paper's threshold on t
@@ -21,22 +20,61 @@ def ego(x: ArrayLike, s: Any, mu: Any, sigma: Any, t: Any, k: Any = 0.0) -> Arra
     """s (1 − exp(−½tG)) / (1 − exp(−½t)), where G = exp[−½((x−μ)/(σ + k(x−μ)))²] and x, μ and σ are in nm.
 
     At t = 0 it is sG. It is zero beyond the point where the width σ + k(x−μ) reaches zero.
+
+    Parameters
+    ----------
+    x : array
+        Wavelengths, in nm.
+    s, mu, sigma, t, k : float
+        As in ``bw.EGO``.
+
+    Returns
+    -------
+    array
+        The absorption in ln R.
+
+    Examples
+    --------
+    >>> print(bw.profiles.ego(920, 0.8, 920, 70, 3).round(2))
+    0.8
     """
     return next(EGO.terms(np.asarray(x, dtype=float), s, mu, sigma, t, k))
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class EGO(Band):
-    """A band in ln R whose bottom flattens as t grows. A plain ``k=0`` stays fixed in a fit."""
+    """The exponential Gaussian (Pompilio et al. 2009): a band in ln R whose bottom flattens as it saturates.
 
-    s: Value
-    mu: Value
-    sigma: Value
-    t: Value
-    k: Value = 0.0
+    Parameters
+    ----------
+    s : float or Param
+        The depth in ln R.
+    mu : float or Param
+        The centre, in nm.
+    sigma : float or Param
+        The standard deviation of the Gaussian under it, in nm. Saturation makes the band wider than that.
+    t : float or Param
+        The saturation. At 0 the band is a Gaussian, and above 1.5 it counts as saturated.
+    k : float or Param, default 0
+        The skew, from −1 to 1. A positive one widens the long-wavelength side. A plain 0 stays fixed in a fit.
+    name : str, optional
+        What tables and plots call the band.
+
+    Examples
+    --------
+    >>> print(bw.EGO(s=0.8, mu=920, sigma=70, t=3)([920, 990]).round(2))
+    [0.8  0.62]
+    """
+
+    s: Parameter
+    mu: Parameter
+    sigma: Parameter
+    t: Parameter
+    k: Parameter = 0.0  # type: ignore[assignment]
 
     logarithmic = True
     peaks_at_mu = True
+    long_wings = False
     specs = (
         Spec("s", "s", "", "Depth in ln R", "strength", 0.5, low=0),
         Spec("mu", "μ", "nm", "Centre", "centre", 920.0),

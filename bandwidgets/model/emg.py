@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import erfcx
 
 from bandwidgets.model.band import NARROWEST, Band
-from bandwidgets.model.param import Spec, Value
+from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
 _SERIES_ABOVE = 100.0  # σ/τ beyond which the closed derivatives cancel badly
@@ -21,19 +20,60 @@ def emg(x: ArrayLike, h: Any, mu: Any, sigma: Any, tau: Any) -> Array:
     """h (σ/τ) √(π/2) exp[½(σ/τ)² − (x−μ)/τ] erfc[(σ/τ − (x−μ)/σ)/√2], with x, μ, σ and τ in nm.
 
     At τ = 0 it is a Gaussian of height h.
+
+    Parameters
+    ----------
+    x : array
+        Wavelengths, in nm.
+    h, mu, sigma, tau : float
+        As in ``bw.EMG``.
+
+    Returns
+    -------
+    array
+        The absorption, as a share of the continuum.
+
+    Examples
+    --------
+    >>> print(bw.profiles.emg(2700, 0.3, 2700, 50, 0).round(2))
+    0.3
     """
     return next(EMG.terms(np.asarray(x, dtype=float), h, mu, sigma, tau))
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class EMG(Band):
-    """A Gaussian with a tail towards long wavelengths. h, μ, σ and τ are not its depth, position and width."""
+    """The exponentially modified Gaussian (Potin et al. 2020): a band with a steep edge and a long tail.
 
-    h: Value
-    mu: Value
-    sigma: Value
-    tau: Value
+    It suits the 3 µm band of OH and H₂O. It adds in R / continuum. The tail makes the band shallower than ``h``, and
+    moves its minimum beyond ``mu``, so quote the position, depth and FWHM that a result measures on the curve.
 
+    Parameters
+    ----------
+    h : float or Param
+        The height of the Gaussian before the tail spreads it, as a share of the continuum.
+    mu : float or Param
+        The centre of that Gaussian, in nm.
+    sigma : float or Param
+        Its standard deviation, in nm. It sets how steep the short-wavelength edge is.
+    tau : float or Param
+        The length over which the tail falls by a factor of e, in nm. At 0 the band is a Gaussian.
+    name : str, optional
+        What tables and plots call the band.
+
+    Examples
+    --------
+    >>> pallas = bw.Model(bw.EMG(h=0.694, mu=2691.4, sigma=36.5, tau=131.5))
+    >>> print(pallas(2740).round(3))
+    0.704
+    """
+
+    h: Parameter
+    mu: Parameter
+    sigma: Parameter
+    tau: Parameter
+
+    long_wings = False
     specs = (
         Spec("h", "h", "", "Height of the Gaussian before the tail spreads it", "strength", 1.0, low=0),
         Spec("mu", "μ", "nm", "Centre of that Gaussian; the minimum lies beyond it", "centre", 2700.0),

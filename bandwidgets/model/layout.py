@@ -62,6 +62,10 @@ class Layout:
         moves = [any(self.params[i].vary or self.params[i].expr for i in column) for column in columns.T.tolist()]
         return Group(profile, np.array(places), columns, max((j + 1 for j, m in enumerate(moves) if m), default=1))
 
+    def centre_of(self, band: int) -> int:
+        """Where a band's ``mu``, its second parameter, stands in the vector."""
+        return int(np.flatnonzero(self.owner == band)[1])
+
     def full_expr(self, index: int) -> str:
         """A parameter's tie, with its own band's number added to names that have none."""
         own = {self.specs[i].name: self.names[i] for i in np.flatnonzero(self.owner == self.owner[index])}

@@ -1,151 +1,150 @@
-"""Position, depth, FWHM and area, measured on the curve of each band and of their sum.
-
-Every function works on a batch of parameter vectors, and returns arrays (batch, band, one of ``MEASURES``).
-"""
+"""Position, depth, FWHM and area, measured on the curve of each band or of their sum."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from bandwidgets.model import landmarks, quadrature
 from bandwidgets.model.layout import Layout
 from bandwidgets.model.space import Space
 from bandwidgets.units import Array
 
 MEASURES = ("position", "depth", "fwhm", "area")
 
-# Gauss-Legendre nodes over ±10 widths of the core and 25 lengths of the tail. They integrate the area, and
-# serve as the coarse grid on which the minimum and the half-depth points are bracketed.
-_CORE_KNOTS = np.array([-10, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 10, 10, 10, 10, 10, 10.0])
-_TAIL_KNOTS = np.concatenate([np.zeros(13), [1, 3, 7, 14, 25]])
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_ZOOM = np.linspace(0, 1, 25)
-_STEPS = np.array([-1.0, 0.0, 1.0])
+_LEAST_STRENGTH = 1e-30  # stands in for zero, so that a band of no strength still has a place and a width
+_NOTHING = 1e-20  # a depth or an area below this is that of such a band, and is reported as zero
+_STEP = 1e-3  # of the FWHM: the distance over which the curve's slope and bend are taken
+_USUAL_FWHM = 100.0  # nm, for that step in a band that has no FWHM
 
 
 class Measurement:
     """The measures of each band or, with a range ``within`` (nm), of their sum inside that range.
 
-    They are taken at the layout's own values unless ``p`` is given.
+    ``p`` is a batch of parameter vectors. Without it, the batch holds only the layout's own values.
+
+    Attributes
+    ----------
+    values : array (batch, band, one of ``MEASURES``)
+    position, height : array (batch, band)
+        The height is in the space where bands add.
+    edges : array (batch, band, 2)
+        The two wavelengths at half the height.
+    nodes, masses : array (batch, band, point)
+        Wavelengths across each band, and the area that each stands for.
     """
 
     def __init__(self, layout: Layout, p: Array | None = None, within: tuple[float, float] | None = None) -> None:
-        p = layout.values[None] if p is None else p
-        self._layout, self._p, self._whole = layout, p.copy(), within is not None and layout.count > 1
-        centre, core, tail = np.empty((3, len(p), layout.count, 1))
-        self._pinned = np.zeros(layout.count, dtype=bool)
-        for profile, bands, columns, _ in layout.groups:
-            # A band of no strength still has a place and a width.
-            self._p[:, columns[:, 0]] = np.maximum(p[:, columns[:, 0]], 1e-30)
-            values = p[:, columns, None].transpose(2, 0, 1, 3)
-            centre[:, bands] = values[1]
-            core[:, bands], tail[:, bands] = profile.reach(*values)
-            self._pinned[bands] = profile.peaks_at_mu and not self._whole
-        knots = centre + core * _CORE_KNOTS + tail * _TAIL_KNOTS
-        if within is not None:
-            knots, centre = np.clip(knots, *within), np.clip(centre, *within)
-        panels = np.diff(knots)[..., None]
-        self.nodes = (knots[..., :-1, None] + panels * (_NODES + 1) / 2).reshape(len(p), layout.count, -1)
-        self._weights = (panels * _WEIGHTS / 2).reshape(self.nodes.shape)
-        grid, coarse = self.nodes, self._absorptions(self.nodes)[0]
-        self.masses = coarse * self._weights  # the area that each node stands for
-        area = self.masses.sum(axis=-1)
-        if self._whole:
-            grid = self._between_valleys(np.sort(self.nodes[..., ::3].reshape(len(p), 1, -1)))
-            coarse, area = self._curve(grid), area.sum(axis=1, keepdims=True)
+        self._layout, self._summed = layout, within is not None and layout.count > 1
+        self._p = layout.values[None].copy() if p is None else p.copy()
+        self._has_wings = any(group.profile.long_wings for group in layout.groups)
+        centre, knots = self._centres_and_knots()
         with np.errstate(all="ignore"):
-            position = centre if self._pinned.all() else self._summit(grid, coarse)
-            if self._pinned.any():
-                position = np.where(self._pinned[:, None], centre, position)
-            self.position = position[..., 0]
-            self.height = self._curve(position)[..., 0]
-            self.edges = self._half_points(grid, coarse)
+            x, y, area = self._sample(knots, within)
+            centre = centre if within is None else np.clip(centre, *within)
+            position = self._find_peaks(centre, x, y)
+            self.position, self.height = position[..., 0], self._curve(position)[..., 0]
+            self.edges = landmarks.half_points(self._curve, x, y, self.height)
         depth, self._depth_by_height = layout.space.depth(self.height)
-        depth, area = (np.where(size < 1e-20, 0.0, size) for size in (depth, area))
+        depth, area = (np.where(np.abs(size) < _NOTHING, 0.0, size) for size in (depth, area))
         self.values = np.stack([self.position, depth, self.edges[..., 1] - self.edges[..., 0], area], axis=-1)
 
+    def _centres_and_knots(self) -> tuple[Array, Array]:
+        centre, core, tail = np.empty((3, len(self._p), self._layout.count, 1))
+        self._at_mu = np.zeros(self._layout.count, dtype=bool)  # the bands whose peak needs no search
+        for profile, bands, columns, _ in self._layout.groups:
+            strengths = self._p[:, columns[:, 0]]
+            self._p[:, columns[:, 0]] = np.maximum(strengths, _LEAST_STRENGTH)
+            strength, mu, *others = self._p[:, columns, None].transpose(2, 0, 1, 3)
+            centre[:, bands] = mu
+            core[:, bands], tail[:, bands] = profile.reach(strength, mu, *others)
+            self._at_mu[bands] = profile.peaks_at_mu and not self._summed
+        return centre, quadrature.knots_of(centre, core, tail)
+
+    def _sample(self, knots: Array, within: tuple[float, float] | None) -> tuple[Array, Array, Array]:
+        """Coarse samples of the curves that are measured, and their areas. An area without a limit is NaN."""
+        if self._has_wings:
+            samples, bounded = quadrature.converged(self._bands, knots, within)
+            area = np.where(bounded, samples.area, np.nan)
+        else:
+            samples = quadrature.sample(self._bands, knots, within)
+            area = samples.area
+        self.nodes, self._weights, self.masses = samples.x, samples.weights, samples.y * samples.weights
+        if not self._summed:
+            return samples.x, samples.y, area
+        # Every third node of each band is enough to show the shape of their sum.
+        x = landmarks.between_valleys(self._curve, np.sort(samples.x[..., ::3].reshape(len(self._p), 1, -1)))
+        return x, self._curve(x), area.sum(axis=1, keepdims=True)
+
+    def _find_peaks(self, centre: Array, x: Array, y: Array) -> Array:
+        if self._at_mu.all():
+            return centre
+        found = landmarks.peak(self._curve, x, y)
+        return np.where(self._at_mu[:, None], centre, found) if self._at_mu.any() else found
+
+    def _bands(self, x: Array) -> Array:
+        return self._absorptions(x)[0]
+
+    def _curve(self, x: Array) -> Array:
+        """Each band, or their sum."""
+        return self._bands(x).sum(axis=1, keepdims=True) if self._summed else self._bands(x)
+
     def _absorptions(self, x: Array, slopes: bool = False) -> tuple[Array, Array]:
-        """Each band's curve and, if asked, the derivatives (batch, band, parameter, point)."""
+        """Each band's curve and, if asked, its derivatives (batch, band, parameter, point)."""
         layout = self._layout
         curves, blocks = layout.absorptions(self._p, x, slopes)
-        by = np.zeros((len(x), layout.count, len(layout.names) if slopes else 0, x.shape[-1]))
+        by_parameter = np.zeros((len(x), layout.count, len(layout.names) if slopes else 0, x.shape[-1]))
         if slopes:
-            by[:, layout.owner[layout.band_rows], layout.band_rows] = np.concatenate(blocks, axis=1)
+            by_parameter[:, layout.owner[layout.band_rows], layout.band_rows] = np.concatenate(blocks, axis=1)
+        if self._has_wings:  # far out, a user's formula may overflow, or meet a wavelength below zero
+            curves, by_parameter = (np.where(np.isfinite(one), one, 0.0) for one in (curves, by_parameter))
         if layout.space is Space.SUBTRACTED:  # depths are still those of R / continuum
             anchors = getattr(layout.continuum, "anchors", None) or (0, np.inf)
             base, *by_levels = layout.base(self._p, np.clip(x, *anchors))
-            curves, by = curves / base, by / base[:, :, None]
-            for i, by_level in zip(layout.levels, by_levels if slopes else []):
-                by[:, :, i] = -curves * by_level / base
-        return curves, by
-
-    def _curve(self, x: Array) -> Array:
-        curves = self._absorptions(x)[0]
-        return curves.sum(axis=1, keepdims=True) if self._whole else curves
-
-    def _between_valleys(self, x: Array) -> Array:
-        """The grid without its outer stretches, where they only climb towards a band outside the range."""
-        climb = np.diff(self._curve(x))
-        first = (climb > 0).argmax(axis=-1)[..., None]
-        last = climb.shape[-1] - (climb[..., ::-1] < 0).argmax(axis=-1)[..., None]
-        return np.where(first < last, np.clip(x, _pick(x, first), _pick(x, last)), x)
-
-    def _summit(self, x: Array, y: Array) -> Array:
-        for _ in range(2):
-            top = _pick(x, y.argmax(axis=-1)[..., None])
-            low = np.where(x < top, x, x[..., :1]).max(axis=-1, keepdims=True)
-            high = np.where(x > top, x, x[..., -1:]).min(axis=-1, keepdims=True)
-            x = low + (high - low) * _ZOOM
-            y = self._curve(x)
-        near = _around_top(y)
-        (x0, x1, _), (y0, y1, y2) = np.moveaxis(_pick(x, near), -1, 0), np.moveaxis(_pick(y, near), -1, 0)
-        bend = y0 - 2 * y1 + y2
-        return (x1 + (x1 - x0) * np.where(bend < 0, np.clip(0.5 * (y0 - y2) / bend, -1, 1), 0.0))[..., None]
-
-    def _half_points(self, x: Array, y: Array) -> Array:
-        """The outermost two wavelengths at half the height; NaN where a wing stays above it."""
-        half = self.height[..., None, None] / 2
-        x, y = np.stack([x, x[..., ::-1]], axis=2), np.stack([y, y[..., ::-1]], axis=2)  # each side from outside in
-        unending = y[..., 0] > half[..., 0]
-        for _ in range(2):
-            ends = _pick(x, _around_crossing(y, half))
-            x = ends[..., :1] + np.diff(ends) * _ZOOM
-            y = self._curve(x.reshape(*x.shape[:2], -1)).reshape(x.shape)
-        near = _around_crossing(y, half)
-        x, y = _pick(x, near), _pick(y, near)
-        return np.where(unending, np.nan, (x[..., :1] + np.diff(x) * (half - y[..., :1]) / np.diff(y))[..., 0])
+            curves, by_parameter = curves / base, by_parameter / base[:, :, None]
+            if slopes:
+                for i, by_level in zip(layout.levels, by_levels):
+                    by_parameter[:, :, i] = -curves * by_level / base
+        return curves, by_parameter
 
     def gradients(self) -> Array:
         """Derivatives (band, measure, parameter) at the first vector of the batch.
 
-        Each is a weighted sum of the analytic derivatives of the curve, so parameters that trade against each
-        other cancel exactly, as they must for the error of a position to stay finite when those of μ and τ do not.
+        Each comes from the derivatives of the curve itself. Parameters that trade against each other then cancel
+        exactly, so that the error of a position stays finite when those of μ and τ do not.
         """
-        width = self.values[..., 2:3]
-        step = np.where(np.isfinite(width), width, 100.0) * 1e-3
-        marks = np.concatenate([self.position[..., None], self.edges], axis=-1)
-        x = (np.nan_to_num(marks, nan=1.0)[..., None] + step[..., None] * _STEPS).reshape(*marks.shape[:2], 9)
-        y, by = (a[0] for a in self._absorptions(x, slopes=True))
-        by_area = (self._absorptions(self.nodes, slopes=True)[1] * self._weights[:, :, None])[0].sum(axis=-1)
-        if self._whole:
-            y, by, by_area = (a.sum(axis=0, keepdims=True) for a in (y, by, by_area))
-        step, y = step[0], y[:, None]
         with np.errstate(all="ignore"):
-            by_position = -0.5 * step * (by[..., 2] - by[..., 0]) / (y[..., 0] - 2 * y[..., 1] + y[..., 2])
-            short, long = ((by[..., 1] / 2 - by[..., i]) * 2 * step / (y[..., i + 1] - y[..., i - 1]) for i in (4, 7))
-        for band in np.flatnonzero(self._pinned):
-            by_position[band] = np.arange(by.shape[1]) == np.argmax(self._layout.owner == band) + 1
-        by_depth = by[..., 1] * np.broadcast_to(self._depth_by_height, self.height.shape)[0][:, None]
-        return np.stack([by_position, by_depth, long - short, by_area], axis=1)
+            slope, bend, curve_by, slope_by = self._around_landmarks()
+            peak, short, long = range(3)
+            # A peak has no slope. So it moves by the change of the slope there, over the bend.
+            by_position = -slope_by[peak] / bend[peak]
+            # A half point moves by how far the half height has left the curve, over the slope.
+            by_short, by_long = ((curve_by[peak] / 2 - curve_by[side]) / slope[side] for side in (short, long))
+            by_area = np.sum(self._absorptions(self.nodes, slopes=True)[1][0] * self._weights[0, :, None], axis=-1)
+        if self._summed:
+            by_area = by_area.sum(axis=0, keepdims=True)
+        for band in np.flatnonzero(self._at_mu).tolist():
+            by_position[band] = 0.0
+            by_position[band, self._layout.centre_of(band)] = 1.0
+        by_depth = curve_by[peak] * np.broadcast_to(self._depth_by_height, self.height.shape)[0][:, None]
+        return np.stack([by_position, by_depth, by_long - by_short, by_area], axis=1)
 
+    def _around_landmarks(self) -> tuple[Array, Array, Array, Array]:
+        """At the peak and the two half points: the slope, the bend, and the derivatives of the curve and its slope.
 
-def _pick(array: Array, index: Array) -> Array:
-    starts = np.arange(0, array.size, array.shape[-1]).reshape(*array.shape[:-1], 1)
-    return array.ravel()[starts + index]
-
-
-def _around_top(y: Array) -> Array:
-    return np.minimum(np.maximum(y.argmax(axis=-1), 1), y.shape[-1] - 2)[..., None] + (-1, 0, 1)
-
-
-def _around_crossing(y: Array, level: Array) -> Array:
-    return np.maximum((y >= level).argmax(axis=-1), 1)[..., None] + (-1, 0)
+        The first two have the shape (landmark, band, 1), and the others (landmark, band, parameter).
+        """
+        fwhm = self.edges[0, :, 1:] - self.edges[0, :, :1]
+        step = _STEP * np.where(np.isfinite(fwhm), fwhm, _USUAL_FWHM)
+        places = np.nan_to_num(np.hstack([self.position[0, :, None], self.edges[0]]), nan=1.0)
+        x = np.hstack([places - step, places, places + step])
+        curve, by_parameter = (one[0] for one in self._absorptions(x[None], slopes=True))
+        if self._summed:
+            curve, by_parameter = curve.sum(axis=0, keepdims=True), by_parameter.sum(axis=0, keepdims=True)
+        before, here, after = curve.T.reshape(3, 3, -1, 1)
+        by_before, by_here, by_after = np.moveaxis(by_parameter, -1, 0).reshape(3, 3, *by_parameter.shape[:2])
+        return (
+            (after - before) / (2 * step),
+            (before - 2 * here + after) / step**2,
+            by_here,
+            (by_after - by_before) / (2 * step),
+        )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band
 from bandwidgets.model.exprel import exprel, exprel_slope
-from bandwidgets.model.param import Spec, Value
+from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
 _LN2 = np.log(2.0)
@@ -22,21 +21,59 @@ def mgm(x: ArrayLike, s: Any, mu: Any, fwhm: Any, n: Any = -1.0) -> Array:
     """s exp[−(Eⁿ − E₀ⁿ)² / (2σ²)] for the energy E = 1/x, with σ set so that the band is ``fwhm`` nm wide.
 
     x and μ are in nm. n = −1 is a Gaussian in wavelength, n = 1 one in energy and n = 0 one in ln x.
+
+    Parameters
+    ----------
+    x : array
+        Wavelengths, in nm.
+    s, mu, fwhm, n : float
+        As in ``bw.MGM``.
+
+    Returns
+    -------
+    array
+        The absorption in ln R.
+
+    Examples
+    --------
+    >>> print(bw.profiles.mgm(900, 0.6, 1000, 200).round(2))
+    0.3
     """
     return next(MGM.terms(np.asarray(x, dtype=float), s, mu, fwhm, n))
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class MGM(Band):
-    """A band in ln R. A plain number for ``n`` stays fixed in a fit; ``Param(-1)`` frees it."""
+    """The modified Gaussian (Sunshine et al. 1990): a band in ln R, for iron in silicates.
 
-    s: Value
-    mu: Value
-    fwhm: Value
-    n: Value = -1.0
+    Parameters
+    ----------
+    s : float or Param
+        The strength, which is the depth in ln R.
+    mu : float or Param
+        The centre, in nm.
+    fwhm : float or Param
+        The full width at half the strength, in nm.
+    n : float or Param, default -1
+        The power of energy in which the band is a Gaussian. At −1 it is symmetric in wavelength, and at 1 in energy.
+        A plain number stays fixed in a fit, and ``Param(-1)`` frees it.
+    name : str, optional
+        What tables and plots call the band.
+
+    Examples
+    --------
+    >>> print(bw.MGM(s=0.6, mu=1000, fwhm=200)([900, 1000]).round(2))
+    [0.3 0.6]
+    """
+
+    s: Parameter
+    mu: Parameter
+    fwhm: Parameter
+    n: Parameter = -1.0  # type: ignore[assignment]
 
     logarithmic = True
     peaks_at_mu = True
+    long_wings = False
     specs = (
         Spec("s", "s", "", "Strength: the depth in ln R", "strength", 0.5, low=0),
         Spec("mu", "μ", "nm", "Centre", "centre", 1000.0, low=1),

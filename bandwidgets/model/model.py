@@ -10,7 +10,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.model.band import Band
-from bandwidgets.model.continuum import CONTINUA, Continuum
+from bandwidgets.model.continuum import Continuum, continua
 from bandwidgets.model.expression import renamed
 from bandwidgets.model.layout import CONTINUUM, Layout
 from bandwidgets.model.param import Param
@@ -22,10 +22,25 @@ MAX_BANDS = 60
 
 @dataclass(frozen=True, init=False)
 class Model:
-    """Bands on a continuum: "flat", "line", "energy", "tangent", "hull", or a continuum object.
+    """Bands on a continuum. It never changes: a fit gives a new one. Call it with wavelengths in nm to get its curve.
 
-    A parameter's name ends in its band's number, counted from 1: ``mu1``, ``sigma2``. The continuum's have none.
-    ``peaks`` turns the bands over, for absorbance; a fit sets it from the spectrum.
+    In ``params`` and in ties, a parameter's name ends in its band's number, counted from 1, as in ``mu1``. The
+    continuum's parameters have no number.
+
+    Parameters
+    ----------
+    bands : list of bands, or one band
+        Such as ``bw.EMG`` and ``bw.MGM``. Bands that add in R cannot stand beside bands that add in ln R.
+    continuum : str or continuum, default "flat"
+        "flat", "line", "energy", "tangent", "hull" or "polynomial"; or an object such as ``bw.Line(hold=0.03)``.
+    peaks : bool, default False
+        Whether the bands point up, as in absorbance. A fit sets it from the spectrum.
+
+    Examples
+    --------
+    >>> model = bw.Model([bw.EMG(h=0.7, mu=2690, sigma=35, tau=130, name="OH")], "line")
+    >>> list(model.params)
+    ['h1', 'mu1', 'sigma1', 'tau1', 'left', 'right']
     """
 
     bands: tuple[Band, ...]
@@ -39,9 +54,11 @@ class Model:
         bands = tuple(bands) if isinstance(bands, Iterable) else (bands,)
         if not all(isinstance(band, Band) for band in bands) or len(bands) > MAX_BANDS:
             raise InputError(f"A model takes a list of up to {MAX_BANDS} bands, such as [bw.EMG(0.7, 2690, 35, 130)].")
+        if isinstance(continuum, type) and issubclass(continuum, Continuum):
+            raise InputError(f"The continuum must be made first; write {continuum.__name__}() with its brackets.")
         if not isinstance(continuum, Continuum):
-            require_choice("The continuum", continuum, CONTINUA)
-            continuum = CONTINUA[continuum]()
+            require_choice("The continuum", continuum, continua())
+            continuum = continua()[continuum]()
         layout = Layout(bands, continuum, _space(bands, continuum, peaks))
         for i in layout.ties:
             if not np.isfinite(layout.values[i]):
@@ -56,6 +73,7 @@ class Model:
 
     @property
     def space(self) -> Space:
+        """How its bands and its continuum combine."""
         return self.layout.space
 
     @property
@@ -69,10 +87,35 @@ class Model:
         return self.under_continuum(x, sum(band(x) for band in self.bands))
 
     def continuum_at(self, x: Any) -> Array:
+        """The continuum alone.
+
+        Parameters
+        ----------
+        x : array
+            Wavelengths, in nm.
+
+        Returns
+        -------
+        array
+            In the spectrum's own units.
+        """
         return self.under_continuum(x, 0.0)
 
     def band_at(self, index: int, x: Any) -> Array:
-        """The curve that one band would give alone on the continuum."""
+        """The curve that one band would give alone on the continuum.
+
+        Parameters
+        ----------
+        index : int
+            The band's place in ``bands``, counted from 0.
+        x : array
+            Wavelengths, in nm.
+
+        Returns
+        -------
+        array
+            In the spectrum's own units.
+        """
         return self.under_continuum(x, self.bands[index](x))
 
     def under_continuum(self, x: Any, absorption: Any) -> Array:
@@ -85,6 +128,7 @@ class Model:
         return self.space.absorption(y, self.space.enter(self.continuum_at(x))) - sum(band(x) for band in self.bands)
 
     def band_label(self, index: int) -> str:
+        """A band's name or, if it has none, its number."""
         return self.bands[index].name or f"band {index + 1}"
 
     def takes(self, profile: type[Band]) -> bool:
@@ -105,10 +149,21 @@ class Model:
         return Model((*self.bands[:index], band, *self.bands[index + 1 :]), self.continuum, self.peaks)
 
     def with_continuum(self, continuum: str | Continuum) -> Model:
+        """The same bands on another continuum."""
         return Model(self.bands, continuum, self.peaks)
 
     def with_params(self, **params: Param) -> Model:
-        """Parameters replaced by name, as in ``model.with_params(mu1=Param(2690, max=2700))``."""
+        """The same model with some parameters replaced.
+
+        Parameters
+        ----------
+        **params : Param
+            By name, as in ``model.with_params(mu1=bw.Param(2690, max=2700))``.
+
+        Returns
+        -------
+        Model
+        """
         parts: list[Any] = [*self.bands, self.continuum]
         for name, param in params.items():
             require_choice("The parameter", name, self.layout.names)
@@ -118,6 +173,7 @@ class Model:
         return Model(parts[:-1], parts[-1], self.peaks)
 
     def without(self, index: int) -> Model:
+        """The model less one band, counted from 0."""
         return self.selected([i for i in range(len(self.bands)) if i != index])
 
     def selected(self, order: Sequence[int]) -> Model:

@@ -2,19 +2,38 @@
 
 from __future__ import annotations
 
+import inspect
 import math
-from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, Literal, Self
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar, dataclass_transform
 
 from bandwidgets.errors import InputError
+from bandwidgets.model import registry
 from bandwidgets.model.expression import linear, spelled_out
 
 
 @dataclass(frozen=True, repr=False)
 class Param:
-    """A starting value, with optional bounds, a lock (``vary=False``), a tie or a soft prior.
+    """A parameter's value, with whatever holds it: bounds, a lock, a tie or a prior.
 
-    ``expr`` is arithmetic on other parameters' names, such as ``"mu1 + 120"``. ``prior`` is ``(mean, sd)``.
+    Parameters
+    ----------
+    value : float
+        Where a fit starts, in the parameter's own unit. A tied parameter needs none.
+    min, max : float, optional
+        Bounds that a fit never crosses.
+    vary : bool, default True
+        False locks the value.
+    expr : str, optional
+        A tie: arithmetic on other parameters, such as ``"mu1 + 120"``. A name ends in its band's number.
+    prior : tuple, optional
+        ``(mean, sd)``: what is known beforehand. It counts as one more measurement. The mean may be text that is
+        linear in other parameters, such as ``"2*mu1 + 80"``.
+
+    Examples
+    --------
+    >>> bw.EMG(h=0.4, mu=bw.Param(2715, min=2650, max=2800), sigma=54, tau=106).mu.max
+    2800.0
     """
 
     value: float = math.nan
@@ -58,6 +77,7 @@ class Param:
 
     @property
     def free(self) -> bool:
+        """Whether a fit may move it: it is neither locked nor tied."""
         return self.vary and not self.expr
 
     def moved(self, value: float) -> Param:
@@ -80,6 +100,25 @@ def _prior(mean: Any, sd: Any) -> tuple[float | str, float]:
 
 
 Value = float | Param
+T = TypeVar("T")
+
+if TYPE_CHECKING:
+
+    class Parameter:
+        """Tells a type checker that a field may be given a number, and always reads as a ``Param``."""
+
+        def __get__(self, instance: object, owner: object) -> Param: ...
+
+        def __set__(self, instance: object, value: Value) -> None: ...
+
+else:
+    Parameter = Value
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def frozen(kind: type[T]) -> type[T]:
+    """A frozen dataclass. Only under a decorator like this one does mypy understand ``Parameter``."""
+    return dataclass(frozen=True, repr=False)(kind)
 
 
 @dataclass(frozen=True)
@@ -90,7 +129,7 @@ class Spec:
     symbol: str
     unit: str
     help: str
-    role: Literal["strength", "centre", "width", "shape", "level"]
+    role: Literal["strength", "centre", "width", "shape", "level", "coefficient"]
     typical: float
     low: float = -math.inf
     high: float = math.inf
@@ -107,11 +146,19 @@ class Component:
     """A band or a continuum: a frozen dataclass whose fields include the parameters that ``specs`` describes."""
 
     specs: ClassVar[tuple[Spec, ...]] = ()
+    definition: ClassVar[registry.Definition | None] = None  # of a user's own, for the script
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if registry.is_own(cls):
+            methods = [getattr(member, "__func__", member) for member in vars(cls).values()]
+            cls.definition = next((registry.Definition.of(one) for one in methods if inspect.isfunction(one)), None)
+            registry.OWN[cls.__name__] = cls
 
     def __post_init__(self) -> None:
         for spec in self.specs:
             given = getattr(self, spec.name)
-            if given is None and spec.role == "level":  # the data will supply it
+            if given is None and spec.role in ("level", "coefficient"):  # the data will supply it
                 continue
             param = vars(self)[spec.name] = spec.param(given)
             if not param.expr and not spec.low <= param.value <= spec.high:
@@ -120,13 +167,16 @@ class Component:
 
     @property
     def params(self) -> dict[str, Param]:
+        """Every parameter, by name."""
         return {spec.name: getattr(self, spec.name) or spec.param(spec.typical) for spec in self.specs}
 
     @property
     def values(self) -> list[float]:
+        """The values of ``params``, in order."""
         return [param.value for param in self.params.values()]
 
     def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed, as in ``band.replace(mu=2700)``."""
         return replace(self, **changes)  # type: ignore[type-var]
 
     def moved(self, **values: float) -> Self:

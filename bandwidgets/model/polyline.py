@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from string import ascii_lowercase
 from typing import Any, Self
 
@@ -14,6 +15,8 @@ from bandwidgets.model.continuum import Continuum, ascending
 from bandwidgets.model.param import Spec, Value
 from bandwidgets.model.space import Space
 from bandwidgets.units import Array
+
+_MOST_REMEMBERED = 4096  # points
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +34,8 @@ class Polyline(Continuum):
 
     Examples
     --------
-    >>> continuum = Polyline((400, 750, 2500), (0.2, 0.45, 0.5))
+    >>> print(bw.Model([], bw.Polyline((400, 800, 2500), (0.2, 0.4, 0.5)))(600).round(2))
+    0.3
     """
 
     knots: tuple[float, ...]
@@ -57,19 +61,33 @@ class Polyline(Continuum):
         return super().replace(**{"levels": levels} | changes)
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
-        tents = self._shares(x)
-        yield np.asarray(sum(space.enter(level) * tent for level, tent in zip(values, tents)))
-        for level, tent in zip(values, tents):
-            yield tent / level if space is Space.LOG else tent * np.ones_like(level)
-
-    def _shares(self, x: Array) -> list[Array]:
-        """How much each knot's level counts at each wavelength."""
-        if not self.curved:
-            return [np.interp(x, self.knots, row) for row in np.eye(len(self.knots))]
-        at, knots = np.log(np.clip(x, self.knots[0], self.knots[-1])), np.log(self.knots).tolist()
-        return [np.prod([(at - other) / (knot - other) for other in knots if other != knot], axis=0) for knot in knots]
+        """The continuum in the fitted space, and then its derivative by each level."""
+        shares = _shares(self.knots, self.curved, x)
+        yield np.asarray(sum(space.enter(level) * share for level, share in zip(values, shares)))
+        for level, share in zip(values, shares):
+            yield share / level if space is Space.LOG else share * np.ones_like(level)
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         if space is not Space.PEAKS and min(self.values) <= 0:
             raise InputError(f"A level of the continuum is {min(self.values):g}, but must be above zero.")
         return self
+
+
+def _shares(knots: tuple[float, ...], curved: bool, x: Array) -> list[Array]:
+    """How much each knot's level counts at each wavelength. A fit asks for the same ones at every step."""
+    if x.ndim == 1 and len(x) <= _MOST_REMEMBERED:
+        return _remembered(knots, curved, np.asarray(x, dtype=float).tobytes())
+    return _worked_out(knots, curved, x)
+
+
+@lru_cache(maxsize=4)
+def _remembered(knots: tuple[float, ...], curved: bool, x: bytes) -> list[Array]:
+    return _worked_out(knots, curved, np.frombuffer(x))
+
+
+def _worked_out(knots: tuple[float, ...], curved: bool, x: Array) -> list[Array]:
+    if not curved:
+        return [np.interp(x, knots, row) for row in np.eye(len(knots))]
+    # Lagrange's polynomials: each is 1 at its own knot, and 0 at the others.
+    at, logs = np.log(np.clip(x, knots[0], knots[-1])), np.log(knots).tolist()
+    return [np.prod([(at - other) / (knot - other) for other in logs if other != knot], axis=0) for knot in logs]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from bandwidgets.model import PROFILES, Band
+from bandwidgets.model.band import Band
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.model import Model
 from bandwidgets.rounding import significant
@@ -22,13 +23,15 @@ class Shape(NamedTuple):
 
 
 def shape_of(band: Band) -> Shape:
-    return _shape(type(band).__name__, tuple(band.values))
+    return _shape(type(band), tuple(band.values))
 
 
-@lru_cache(maxsize=256)
-def _shape(profile: str, values: tuple[float, ...]) -> Shape:
-    found = Measurement(Model(_built(PROFILES[profile], values)).layout)
+def _measured(profile: type[Band], values: tuple[float, ...]) -> Shape:
+    found = Measurement(Model(_built(profile, values)).layout)
     return Shape(float(found.position[0, 0]), float(found.height[0, 0]), *found.edges[0, 0].tolist())
+
+
+_shape: Callable[..., Shape] = lru_cache(maxsize=256)(_measured)
 
 
 def _built(profile: type[Band], values: tuple[float, ...]) -> Band:
@@ -45,7 +48,7 @@ def reshaped(band: Band, position: float | None = None, height: float | None = N
 
     widths = [spec for spec in band.specs if spec.role == "width"]
     band = changed(band, **{spec.name: max(band.params[spec.name].value * widen, spec.low) for spec in widths})
-    unit = _shape(type(band).__name__, (1.0, *band.values[1:]))
+    unit = _shape(type(band), (1.0, *band.values[1:]))
     shift = (before.position if position is None else position) - unit.position
     return changed(
         band,
@@ -59,7 +62,7 @@ def reshaped(band: Band, position: float | None = None, height: float | None = N
 def new_band(profile: type[Band], position: float, height: float, fwhm: float) -> Band:
     band = _built(profile, tuple(spec.typical for spec in profile.specs))
     shape = shape_of(band)
-    return reshaped(band, position, height, fwhm / (shape.long - shape.short))
+    return reshaped(band, position, height, float(np.nan_to_num(fwhm / (shape.long - shape.short), nan=1.0)))
 
 
 def largest_dip(x: Array, absorption: Array) -> tuple[float, float, float]:

@@ -10,7 +10,17 @@ from bandwidgets.widgets.keeper import Pieces
 
 
 def page() -> Page:
-    """The Fit dashboard."""
+    """The Fit page: the Fitter, on a file or an example.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.fit()
+    """
     return FitPage()
 
 

@@ -29,7 +29,17 @@ _KEPT = (5, 10, 20, 50, 100)  # percent of a scan
 
 
 def page() -> Lesson:
-    """The FTIR dashboard."""
+    """The FTIR page: from an interferogram to emissivity.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.ftir()
+    """
     top = heading(
         "FTIR: from an interferogram to emissivity",
         "A Fourier-transform infrared (FTIR) spectrometer records a signal while a mirror moves. The instrument glows "

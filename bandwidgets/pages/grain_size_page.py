@@ -32,7 +32,17 @@ _LEAST_T_AXIS = 6.0  # so that t has the same scale under dilution as under grai
 
 
 def page() -> Lesson:
-    """The Grain size dashboard."""
+    """The Grain size page: how a band saturates.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.grain_size()
+    """
     top = heading(
         "Grain size: when a band saturates",
         "In coarse grains almost no light survives at a band's centre. Its bottom then flattens, while its wings go on "

@@ -30,7 +30,17 @@ _TEXTS = {
 
 
 def page() -> Page:
-    """The Home page."""
+    """The Home page: a card for each of the other pages.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.home()
+    """
     cards = ""
     for name, curves in _pictures().items():
         body = f"{_svg(curves)}<h2>{TITLES[name]}</h2><p>{_TEXTS[name]}</p>"

@@ -30,7 +30,17 @@ _COUNTS = (2, 3, 4)
 
 
 def page() -> Lesson:
-    """The Humidity dashboard."""
+    """The Humidity page: a clay as it takes up water.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.humidity()
+    """
     top = heading(
         "Humidity: montmorillonite takes up water",
         "This clay holds hydroxyl (OH) in its sheets, and water between them. Their bands overlap, so the eye finds "

@@ -31,7 +31,17 @@ _MAIN = 4  # the pyroxenes' own bands, which come first in the model
 
 
 def page() -> Lesson:
-    """The Mixtures dashboard."""
+    """The Mixtures page: the modified Gaussian model on pyroxenes and olivine.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.mixtures()
+    """
     top = heading(
         "Mixtures: the modified Gaussian model",
         "A band of iron in a crystal is nearly symmetric in wavelength, and not in energy. The modified Gaussian model "

@@ -31,7 +31,17 @@ _REMOVED = "Reflectance / continuum"
 
 
 def page() -> Lesson:
-    """The Profiles dashboard."""
+    """The Profiles page: what the parameters of EMG, EGO and MGM do.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.profiles()
+    """
     top = heading(
         "Profiles: three shapes for a band",
         "The exponentially modified Gaussian (EMG) has a tail. The exponential Gaussian (EGO) has a bottom that "

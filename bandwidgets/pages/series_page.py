@@ -52,7 +52,17 @@ _REFITS = 200
 
 
 def page() -> SeriesPage:
-    """The Series dashboard."""
+    """The Series page: many spectra with the same bands, plotted against what varies.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.series()
+    """
     return SeriesPage()
 
 

@@ -32,7 +32,17 @@ _DRAWN = 25  # refits whose curves are drawn
 
 
 def page() -> Lesson:
-    """The Tagish Lake dashboard."""
+    """The Tagish Lake page: the 3 µm band of a meteorite and two asteroids.
+
+    Returns
+    -------
+    widget
+        It shows itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> page = bw.pages.tagish_lake()
+    """
     top = heading(
         "The 3 µm water band: Tagish Lake, Pallas and Hermione",
         "In this meteorite and these asteroids, hydroxyl (OH) and water overlap in one lopsided band. It is steep on "

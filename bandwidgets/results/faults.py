@@ -92,7 +92,8 @@ def unseen(fit: Solved) -> dict[int, str]:
 
 def matters(fit: Solved, band: int) -> bool:
     """Whether a band is among the strongest, and has only the data to place it."""
-    centre = fit.model.bands[band].params["mu"]
+    layout = fit.model.layout
+    centre = layout.params[layout.centre_of(band)]
     height = fit.bands.on.height[0]
     return centre.free and not centre.prior and bool(height[band] >= _MAJOR * height.max() or not fit.origin.recipe)
 
@@ -100,6 +101,12 @@ def matters(fit: Solved, band: int) -> bool:
 def _unseen(fit: Solved) -> Iterator[Fault]:
     for i in np.flatnonzero(~np.isfinite(fit.bands.column("fwhm"))).tolist():
         yield Fault(f"Band {i + 1} never falls to half its depth on one side; reduce its skew.")
+    for i in np.flatnonzero(~np.isfinite(fit.bands.column("area"))).tolist():
+        yield Fault(
+            f"The wings of {fit.band_name(i)} fall so slowly that its area has no limit; quote the area of the whole, "
+            "which is taken inside the window, or use another profile.",
+            f"Check before use: band {i + 1} has no area, because its wings never end.",
+        )
     for i, part in unseen(fit).items():
         if matters(fit, i):
             yield Fault(

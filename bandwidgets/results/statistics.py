@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from bandwidgets.fitting.covariance import correlation
 from bandwidgets.fitting.montecarlo import CONVENTIONS
 from bandwidgets.fitting.noise import lag_one
-from bandwidgets.model.ego import SATURATED_ABOVE
+from bandwidgets.model.ego import EGO, SATURATED_ABOVE
 from bandwidgets.results.solved import Solved
 from bandwidgets.units import Array
 
@@ -108,7 +108,7 @@ def saturation_rows(fit: Solved) -> dict[int, tuple[float, float, float, float, 
     layout, rows = fit.model.layout, {}
     errors, lows, highs = intervals(fit)
     for i, spec in enumerate(layout.specs):
-        if spec.name != "t":
+        if spec.name != "t" or layout.owner[i] < 0 or not isinstance(fit.model.bands[layout.owner[i]], EGO):
             continue
         if not layout.params[i].vary:
             verdict = "t is held"

@@ -8,8 +8,10 @@ import ipywidgets as w
 import numpy as np
 
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.model import CONTINUA, PROFILES, Line
+from bandwidgets.model import Line, profiles
+from bandwidgets.model.continuum import continua
 from bandwidgets.model.layout import CONTINUUM
+from bandwidgets.model.registry import is_own
 from bandwidgets.model.shaping import shape_of
 from bandwidgets.recipes import RECIPES
 from bandwidgets.recipes.envelope import envelope
@@ -36,9 +38,7 @@ class Controls(View):
         self.bands: list[BandSliders] = []
         self.recipe = w.Dropdown(options=RECIPE_CHOICES, description="Recipe", _dom_classes=["bw-grow", "bw-field"])
         self.count = w.Dropdown(options=COUNT_CHOICES, tooltip="How many bands Auto fit uses", layout={"width": "68px"})
-        self.continuum = w.Dropdown(
-            options=[*CONTINUA, _SUBTRACTED, "polyline"], description="Continuum", _dom_classes=["bw-grow", "bw-field"]
-        )
+        self.continuum = w.Dropdown(description="Continuum", _dom_classes=["bw-grow", "bw-field"])
         self.window, self.mask = window_field(), mask_field()
         self.misfit = w.FloatText(description="Misfit", tooltip=_MISFIT, _dom_classes=["bw-field"])
         self._undo = button("Undo", state.undo, "Undo (Ctrl+Z)", "bw-undo")
@@ -48,7 +48,7 @@ class Controls(View):
             "Auto fit", self._auto_fit, "Find the bands by the recipe, and fit them", "bw-grow", button_style="primary"
         )
         self._cards = column()
-        self._add = Menu("+ Add band", {name: partial(state.add_band, name) for name in PROFILES})
+        self._add = Menu("+ Add band", {})
         rest = [BandSliders(state, CONTINUUM, folded=True, styled=False), self.misfit]
         self.children = [
             row([auto, self._fit, self._undo, self._redo]),
@@ -71,9 +71,21 @@ class Controls(View):
 
     def _continuum_name(self) -> str:
         continuum = self._state.work.model.continuum
+        if is_own(type(continuum)):
+            return type(continuum).__name__
         return _SUBTRACTED if getattr(continuum, "subtract", False) else type(continuum).__name__.lower()
 
+    def _show_continuum(self) -> None:
+        """The list holds the user's own continua too, which may be defined at any time."""
+        name = self._continuum_name()
+        options = tuple(dict.fromkeys([*continua(), _SUBTRACTED, "polyline", name]))
+        self._listing = True  # new options select their first, which is no choice of the user's
+        self.continuum.options, self.continuum.value = options, name
+        self._listing = False
+
     def _pick_continuum(self, name: str) -> None:
+        if self._listing:
+            return
         with self._state.attempt():
             work = self._state.work
             if name == "polyline":
@@ -94,12 +106,15 @@ class Controls(View):
         state, work = self._state, self._state.work
         self._undo.disabled, self._redo.disabled = not state.past, not state.future
         self._fit.disabled = not work.model.bands
-        self.recipe.value, self.continuum.value = work.recipe, self._continuum_name()
+        self.recipe.value = work.recipe
+        self._show_continuum()
         show(self.count, RECIPES[work.recipe].most_bands > 0)
         self.window.show((work.window,), work.unit)
         self.mask.show(work.mask, work.unit)
         self.misfit.value = work.misfit
-        self._add.items = [name for name, profile in PROFILES.items() if work.model.takes(profile)]
+        self._add.offer(
+            {name: partial(state.add_band, name) for name, kind in profiles().items() if work.model.takes(kind)}
+        )
         self._match_cards()
 
     def _match_cards(self) -> None:

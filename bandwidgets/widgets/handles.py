@@ -10,6 +10,7 @@ import bqplot as bq
 import numpy as np
 
 from bandwidgets.model import Continuum, Flat, Line, Model, Param
+from bandwidgets.model.own_continuum import FormulaContinuum
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.shaping import reshaped, shape_of
 from bandwidgets.palette import COLOURS
@@ -53,6 +54,10 @@ class Handles:
         if isinstance(continuum, Flat):
             work = self._state.work
             return np.array([(work.window or work.spectrum.wavelength)[0]])
+        if isinstance(continuum, FormulaContinuum):  # as many handles as it has free parameters
+            work = self._state.work
+            x = work.spectrum.wavelength[work.selection.covers(work.spectrum.wavelength)]
+            return np.linspace(x[0], x[-1], len(_free(continuum)))
         return np.array(getattr(continuum, "anchors", None) or getattr(continuum, "knots", ()), dtype=float)
 
     def _grab(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
@@ -74,8 +79,14 @@ class Handles:
         at = view.wavelength(x)
 
         def edit(model: Model) -> Model:
+            continuum = view.model.continuum
+            if mark is self.levels and isinstance(continuum, FormulaContinuum):
+                x = self._anchors(continuum)
+                levels = view.model.continuum_at(x)
+                x[index], levels[index] = at, view.value(at, y)
+                return model.with_continuum(continuum.through(x, levels, _free(continuum)))
             if mark is self.levels:
-                return model.with_continuum(_lifted(view.model.continuum, index, at, view.value(at, y)))
+                return model.with_continuum(_lifted(continuum, index, at, view.value(at, y)))
             before = view.model.bands[index]
             if mark is self.minima:
                 return model.with_band(index, reshaped(before, at, view.height(at, y)))
@@ -84,6 +95,10 @@ class Handles:
             return model.with_band(index, reshaped(before, widen=widen))
 
         self._state.edit_model(edit, gesture=self._held, lasting=True)
+
+
+def _free(continuum: Continuum) -> list[str]:
+    return [name for name, param in continuum.params.items() if param.free]
 
 
 def _lifted(continuum: Continuum, index: int, wavelength: float, level: float) -> Continuum:

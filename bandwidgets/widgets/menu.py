@@ -56,6 +56,9 @@ class Menu(anywidget.AnyWidget):
         self._actions = actions
         self.on_msg(lambda _, content, __: self.choose(content.get("item")))
 
+    def offer(self, actions: Mapping[str, Callable[[], object]]) -> None:
+        self._actions, self.items = actions, list(actions)
+
     def choose(self, item: Any) -> None:
         if item in self.items:
             self._actions[item]()

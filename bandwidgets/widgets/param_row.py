@@ -142,7 +142,7 @@ class ParamRow(w.VBox):
             "width": (0, max(3 * value, (last - first) / 10)),
             "strength": (0, 2.5 * value if value > 1e-6 else spec.typical),
             "level": (value - 0.5 * (abs(value) or 1), value + 0.5 * (abs(value) or 1)),
-        }.get(spec.role, (value - 1, value + 1))
+        }.get(spec.role, (value - 2 * (abs(value) or 0.5), value + 2 * (abs(value) or 0.5)))
         low, high = min(max(low, param.min, spec.low), value), max(min(high, param.max, spec.high), value)
         least = max(high - low, 1e-6 * abs(value), 1e-9) / _NOTCHES
         power = 10.0 ** math.floor(math.log10(least))

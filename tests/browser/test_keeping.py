@@ -76,7 +76,7 @@ def test_the_socket_outlives_the_servers_pings(visit, address):
 def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(visit, address, downloaded, tmp_path):
     visitor = visit(address, "series")
     page = visitor.page
-    visitor.upload("Open files…", *data.glob("usgs/*/*PYX02*"), *data.glob("usgs/*BECK*"))
+    visitor.upload("Open files…", *downloaded.glob("usgs/*/*PYX02*"), *downloaded.glob("usgs/*BECK*"))
     expect(page.get_by_label("What varies")).to_have_value("Grain size (µm)")
     page.get_by_label("Recipe").select_option("Pyroxene band I (EGO)")
     visitor.press("Fit all")

@@ -32,7 +32,7 @@ def read(tmp_path):
     ],
 )
 @pytest.mark.parametrize("newline", ["\n", "\r"])
-def test_every_form_of_the_numbers_is_decoded(read, downloaded, values, newline):
+def test_every_form_of_the_numbers_is_decoded(read, data, values, newline):
     assert read(data, newline=newline).value.tolist() == values
 
 
@@ -59,7 +59,7 @@ def test_units_of_absorption_point_upward(read, units):
         (["4000A" + "s99999999" * 2000], "more points than the file states"),
     ],
 )
-def test_a_file_that_fails_its_own_checks_is_refused(read, downloaded, message):
+def test_a_file_that_fails_its_own_checks_is_refused(read, data, message):
     with pytest.raises(bw.InputError, match=message):
         read(data)
 

@@ -1,0 +1,106 @@
+"""A user's plain function of wavelength and named parameters, checked and made ready for fitting."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import field, make_dataclass
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.model import registry
+from bandwidgets.model.param import Param, Spec, Value
+from bandwidgets.units import Array
+
+Function = Callable[..., Any]
+_STEP = 1e-6  # of a parameter's value, for its derivative: about the cube root of a float's precision
+_LEAST_SIZE = 1e-3  # stands in for the value of a parameter that is at zero
+_SYMBOLS = {"mu": "μ", "sigma": "σ", "tau": "τ"}
+
+
+class Formula:
+    """``function(x, *parameters)``, for any arrays that broadcast together."""
+
+    def __init__(self, function: Function, reserved: Sequence[str], derivatives: Function | None = None) -> None:
+        self.function, self._derivatives = function, derivatives
+        self.name = getattr(function, "__name__", "")
+        if not (callable(function) and self.name.isidentifier()):
+            raise InputError("Put the decorator on a function that is written with def; a lambda has no name to save.")
+        parameters = list(inspect.signature(function).parameters.values())[1:]
+        if any(one.kind is not one.POSITIONAL_OR_KEYWORD for one in parameters):
+            raise InputError(f"{self.name}: its parameters must be plain names, without * or /.")
+        self.defaults: dict[str, Value | None] = {
+            one.name: None if one.default is one.empty else one.default for one in parameters
+        }
+        for name in self.defaults:
+            if name in reserved or not name.isascii():
+                raise InputError(f"{self.name}: a parameter cannot be called {name}; give it another name in ASCII.")
+        self._takes_arrays = True
+
+    def check(self, x: Array, values: Sequence[float]) -> None:
+        """Tries the function once. One that takes only single numbers is from then on called point by point."""
+        try:
+            self(np.stack([x, x]), *(np.full((2, 1), value) for value in values))
+        except Exception:  # any other fault shows again below
+            self._takes_arrays = False
+        try:
+            whole, part = self(x, *values), self(x[:3], *values)
+        except Exception as fault:
+            raise InputError(
+                f"{self.name} fails on trial values ({fault}); it must give a number for each x."
+            ) from fault
+        if not np.allclose(whole[:3], part, rtol=1e-9, atol=0, equal_nan=True):
+            raise InputError(f"{self.name}: its value at one x depends on the others; do not use x.max() or the like.")
+
+    def __call__(self, x: Array, *values: Any) -> Array:
+        with np.errstate(all="ignore"):
+            found = self.function(x, *values) if self._takes_arrays else np.vectorize(self._at_one_point)(x, *values)
+        return np.asarray(found, dtype=float) + np.zeros(np.broadcast(x, *values).shape)
+
+    def _at_one_point(self, *numbers: float) -> float:
+        try:
+            return float(self.function(*numbers))
+        except (ArithmeticError, ValueError):  # where numpy would give NaN or infinity
+            return np.nan
+
+    def slopes(self, specs: Sequence[Spec], x: Array, *values: Any) -> Iterator[Array]:
+        """The derivative by each parameter in turn: the user's own, or else a difference that stays in bounds."""
+        if self._derivatives is not None:
+            shape = np.zeros(np.broadcast(x, *values).shape)
+            yield from (slope + shape for slope in self._derivatives(x, *values))
+            return
+        for i, (spec, value) in enumerate(zip(specs, values)):
+            step = _STEP * (np.abs(value) + _LEAST_SIZE)
+            low, high = np.maximum(value - step, spec.low), np.minimum(value + step, spec.high)
+            below, above = (self(x, *values[:i], end, *values[i + 1 :]) for end in (low, high))
+            with np.errstate(all="ignore"):
+                slope = (above - below) / (high - low)
+            yield slope
+
+    def spec(self, name: str, unit: str, role: Any, typical: float, low: float = -np.inf) -> Spec:
+        """A default gives the parameter its usual value and, if it is a ``Param``, its bounds."""
+        default, high, slider = self.defaults[name], np.inf, None
+        if isinstance(default, Param):
+            low, high = default.min if default.min > -np.inf else low, default.max
+            slider = (low, high) if np.isfinite(high - low) else None
+        about = f"The parameter {name} of {self.name}"
+        return Spec(name, _SYMBOLS.get(name, name), unit, about, role, self.usual(name, typical), low, high, slider)
+
+    def usual(self, name: str, otherwise: float) -> float:
+        default = self.defaults[name]
+        return otherwise if default is None else float(default)
+
+    def as_class(self, base: type[Any], members: dict[str, Any], optional: bool, options: dict[str, Any]) -> Any:
+        """A frozen dataclass with a field for each parameter, under the function's own name and docstring."""
+        fields: list[Any] = []
+        for name, default in self.defaults.items():
+            fields.append((name, Value, field(default=default)) if optional or default is not None else (name, Value))
+        members = {"__module__": self.function.__module__, "__doc__": self.function.__doc__, **members}
+        kind: Any = make_dataclass(self.name, fields, bases=(base,), namespace=members, frozen=True, repr=False)
+        kind.__module__, kind.__qualname__ = self.function.__module__, self.function.__qualname__
+        kind.formula, kind.options = self, {name: value for name, value in options.items() if value}
+        if registry.is_own(kind):
+            kind.definition = registry.Definition.of(self.function)
+        return kind

@@ -1,0 +1,154 @@
+"""``@bw.profile``: a band from a plain function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import combinations
+from typing import TYPE_CHECKING, Any, ClassVar, overload
+
+import numpy as np
+
+from bandwidgets.errors import InputError
+from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band
+from bandwidgets.model.formula import Formula, Function
+from bandwidgets.model.param import Spec
+from bandwidgets.units import Array
+
+# The values on which a new function is tried, where it has no defaults.
+_STRENGTH, _CENTRE, _WIDTH, _SHAPE = 0.3, 2000.0, 40.0, 0.6
+_TRIAL_OFFSETS = np.linspace(-3, 3, 25)  # in widths
+_ALIKE = 0.05  # of the peak: how closely a band that is twice as wide must repeat the shape
+_MOST_GUESSED = 8  # parameters among which the widths are looked for
+_DISTANCES = np.geomspace(1e-4, 1e6, 150)  # nm from the centre, at which a band's half height is looked for
+
+
+class FormulaBand(Band):
+    """The base of the classes that ``profile`` makes."""
+
+    formula: ClassVar[Formula]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *values: Any, **named: Any) -> None: ...
+
+    @classmethod
+    def terms(cls, x: Array, *values: Any) -> Iterator[Array]:  # type: ignore[override]
+        """The curve, and then its derivative by each parameter."""
+        yield cls.formula(x, *values)
+        yield from cls.formula.slopes(cls.specs, x, *values)
+
+    @classmethod
+    def reach(cls, strength: Any, mu: Any, *others: Any) -> tuple[Any, Any]:  # type: ignore[override]
+        """The σ of a Gaussian that falls to half its height as far out as this band does."""
+        offsets = np.concatenate([-_DISTANCES, _DISTANCES])
+        heights = np.abs(np.nan_to_num(cls.formula(mu + offsets, strength, mu, *others), posinf=0, neginf=0))
+        high = heights > heights.max(axis=-1, keepdims=True) / 2
+        furthest = np.where(high, np.abs(offsets), _DISTANCES[0]).max(axis=-1, keepdims=True)
+        return 2 * furthest / FWHM_PER_SIGMA, 0.0
+
+
+@overload
+def profile(function: Function, /) -> type[FormulaBand]: ...
+@overload
+def profile(
+    *, logarithmic: bool = ..., widths: Sequence[str] | None = ..., derivatives: Function | None = ...
+) -> Callable[[Function], type[FormulaBand]]: ...
+def profile(
+    function: Function | None = None,
+    /,
+    *,
+    logarithmic: bool = False,
+    widths: Sequence[str] | None = None,
+    derivatives: Function | None = None,
+) -> Any:
+    """Make a band shape of your own from a plain function. It then works wherever ``bw.EMG`` does.
+
+    Parameters
+    ----------
+    function : function
+        It takes the wavelength in nm, then the band's strength, then ``mu`` (its centre, in nm), and then any other
+        parameters. It returns the absorption, which is positive. A default such as ``eta=bw.Param(0.5, 0, 1)`` gives a
+        parameter its bounds.
+    logarithmic : bool, default False
+        Whether such bands add in ln R, as MGM bands do. Otherwise they add in R / continuum, as EMG bands do.
+    widths : list of str, optional
+        The parameters that are widths in nm. They stay positive, and the handle on the plot stretches them. Without
+        this list, they are found by trying the function.
+    derivatives : function, optional
+        It takes the same arguments, and returns the derivative by each parameter. Otherwise they are numerical.
+
+    Returns
+    -------
+    class
+        Call it with the parameters, and perhaps a ``name``, to make a band.
+
+    Examples
+    --------
+    >>> @bw.profile
+    ... def cauchy(x, h, mu, w):
+    ...     return h / (1 + ((x - mu) / w) ** 2)
+    >>> result = bw.fit(bw.examples.pallas(), bw.Model([cauchy(h=0.3, mu=2750, w=60)]))
+    >>> result.bands.profile[0]
+    'cauchy'
+    """
+    options: dict[str, Any] = {"logarithmic": logarithmic, "widths": widths, "derivatives": derivatives}
+    if function is None:
+        return partial(profile, **options)
+    formula = Formula(function, [*dir(FormulaBand), "formula", "options", "kind"], derivatives)
+    if list(formula.defaults)[1:2] != ["mu"]:
+        raise InputError(f"{formula.name}: a profile takes x, then its strength, then mu, as in (x, h, mu, w).")
+    others = list(formula.defaults)[2:]
+    if unknown := set(widths or ()) - set(others):
+        raise InputError(f"{formula.name}: widths names {unknown.pop()!r}, but may name only some of {others}.")
+    values = _trial_values(formula, others if widths is None else widths)
+    formula.check(values["mu"] + _WIDTH * _TRIAL_OFFSETS, list(values.values()))
+    specs = _specs(formula, _guessed_widths(formula, others) if widths is None else widths)
+    return formula.as_class(FormulaBand, {"specs": specs, "logarithmic": bool(logarithmic)}, False, options)
+
+
+def _trial_values(formula: Formula, widths: Sequence[str]) -> dict[str, float]:
+    strength, _, *others = formula.defaults
+    usual = {strength: _STRENGTH, "mu": _CENTRE} | {name: _WIDTH if name in widths else _SHAPE for name in others}
+    return {name: formula.usual(name, value) for name, value in usual.items()}
+
+
+def _stretched(formula: Formula, widths: Sequence[str], doubled: Sequence[str] = (), axis: float = 1.0) -> Array:
+    """The band at its trial values, some of them doubled, on points that lie ``axis`` times as far from μ."""
+    values = _trial_values(formula, widths)
+    x = values["mu"] + axis * max(values[name] for name in widths) * _TRIAL_OFFSETS
+    return formula(x, *(2 * value if name in doubled else value for name, value in values.items()))
+
+
+def _alike(one: Array, other: Array) -> bool:
+    with np.errstate(all="ignore"):
+        return bool(np.abs(one / one.max() - other / other.max()).max() < _ALIKE)
+
+
+def _guessed_widths(formula: Formula, others: list[str]) -> Sequence[str]:
+    """The most parameters that each shape the band and, when all are doubled, make it twice as wide."""
+    others = others[:_MOST_GUESSED]
+    for count in range(len(others), 0, -1):
+        for names in combinations(others, count):
+            plain = _stretched(formula, names)
+            each_matters = not any(_alike(plain, _stretched(formula, names, [name])) for name in names)
+            if each_matters and _alike(plain, _stretched(formula, names, names, axis=2)):
+                return names
+    return ()
+
+
+def _specs(formula: Formula, widths: Sequence[str]) -> tuple[Spec, ...]:
+    values = _trial_values(formula, widths)
+    strength, _, *others = values
+    # A strength that is an area gives a band half as high when it is twice as wide.
+    is_area = bool(widths) and _stretched(formula, widths, widths, 2).max() < 0.75 * _stretched(formula, widths).max()
+    specs = [
+        formula.spec(strength, "nm" if is_area else "", "strength", _STRENGTH, low=0),
+        formula.spec("mu", "nm", "centre", _CENTRE),
+    ]
+    for name in others:
+        if name in widths:
+            specs.append(formula.spec(name, "nm", "width", _WIDTH, low=NARROWEST))
+        else:
+            specs.append(formula.spec(name, "", "shape", _SHAPE))
+    return tuple(specs)
