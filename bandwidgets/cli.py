@@ -8,6 +8,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -15,7 +16,12 @@ from bandwidgets.errors import InputError
 from bandwidgets.version import __version__
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from bandwidgets.series import Series
+
+_SPECTRA_A_JOB = 8  # the fewest that repay starting a process
+_MOST_JOBS = 60  # Windows allows no more
 
 
 class Parser(argparse.ArgumentParser):
@@ -29,6 +35,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console has no ₂
+    # A fit's matrices are small. Threads within them gain nothing, and would crowd out the other processes.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
     try:
         if arguments[:1] == ["fit"]:
             return _fit(_fit_parser().parse_intermixed_args(arguments[1:]))
@@ -130,6 +139,7 @@ def _fit_parser() -> Parser:
     add("--band-parameters", action="store_true", help="add the centres and areas of bands I and II, and their zone")
     add("--temperature", type=float, metavar="K", help="of the surface, to correct the band parameters from")
     add("--varies", default="", metavar="NAME", help="the name and unit of the number in the file names")
+    add("--jobs", type=int, metavar="N", help="how many processes fit a folder; the default is one for each core")
     add("--json", action="store_true", help="print a list with an object for each spectrum")
     add("--out", metavar="FILE", help="write .csv, .xlsx, .tex, .svg, .pdf, .png, .py or .json")
     add(
@@ -160,7 +170,7 @@ def _fit(options: argparse.Namespace) -> int:
     results = [result for result in series.results if result]
     reasons = [reason for reason in series.reasons if reason]
     if not results:
-        raise InputError(reasons[0] + f" {len(reasons) - 1} more failed too." * (len(reasons) > 1))
+        raise InputError(f"{reasons[0]} {len(reasons) - 1} more failed too." if reasons[1:] else reasons[0])
     if out:
         look = Look(
             temperature=options.temperature, plot=options.plot, log=options.log, band_parameters=options.band_parameters
@@ -182,12 +192,25 @@ def _fit(options: argparse.Namespace) -> int:
     return 1 if reasons else 0
 
 
+def _pool(jobs: int | None, spectra: int) -> AbstractContextManager[Executor | None]:
+    """Processes for the fits; or None, where there are too few spectra to repay starting them."""
+    from concurrent.futures import ProcessPoolExecutor
+
+    from bandwidgets.fitting.progress import cores
+
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs is {jobs}, but must be 1 or more.")
+    jobs = min(jobs, spectra) if jobs else min(cores(), spectra // _SPECTRA_A_JOB)
+    return ProcessPoolExecutor(min(jobs, _MOST_JOBS)) if jobs > 1 else nullcontext()
+
+
 def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
     from bandwidgets.export.files import load_one
     from bandwidgets.fitting.selection import Selection
     from bandwidgets.io.interpret import Options
     from bandwidgets.io.opening import scan
     from bandwidgets.recipes.default import default_recipe
+    from bandwidgets.series.quantities import measure_ahead
     from bandwidgets.series.series import fit_series
     from bandwidgets.spectrum import Spectrum
 
@@ -206,13 +229,11 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
             raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
         found = [item for item in found if item.name != out.name] or found  # the table of an earlier run
     request["model"] = request["model"] or default_recipe(found, Selection(options.window))
-    series = fit_series(
-        found,
-        **request,
-        quantity=options.varies,
-        shared=options.share,
-        same_bands=options.series or bool(options.share),
-    )
+    request |= {"quantity": options.varies, "shared": options.share}
+    with _pool(options.jobs, len(found)) as pool:
+        series = fit_series(found, **request, same_bands=options.series or bool(options.share), executor=pool)
+        if pool:
+            measure_ahead(series.results, options.temperature, options.band_parameters, pool)
     if options.monte_carlo is None:
         return series
     return series.monte_carlo(options.monte_carlo, options.seed, convention=options.convention)

@@ -9,7 +9,7 @@ from bandwidgets.errors import InputError
 from bandwidgets.export.workspace_file import plain
 from bandwidgets.results import Result, band_minimum, compare
 from bandwidgets.rounding import plus_minus
-from bandwidgets.series.quantities import measured_bands
+from bandwidgets.series.quantities import has_band_parameters, measured_bands
 from bandwidgets.silicates.parameters import BandParameters
 from bandwidgets.single import fit
 
@@ -40,7 +40,7 @@ def _comparison(result: Result, options: argparse.Namespace) -> pd.DataFrame:
 
 
 def _band_parameters(result: Result, options: argparse.Namespace) -> BandParameters | None:
-    wanted = (options.band_parameters or result.minerals) and result.spectrum.quantity == "reflectance"
+    wanted = has_band_parameters(result, options.band_parameters)
     return measured_bands(result.spectrum, options.temperature, result.mask) if wanted else None
 
 

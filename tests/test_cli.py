@@ -96,3 +96,14 @@ def test_importing_and_fitting_load_no_widget_and_no_lmfit():
 @pytest.mark.parametrize("module", [bw, bw.examples, bw.ftir, bw.pages, bw.profiles, bw.widgets])
 def test_every_public_name_resolves(module):
     assert all(getattr(module, name) for name in module.__all__)
+
+
+def test_several_processes_print_what_one_does(tmp_path, capsys):
+    for percent in (15, 50, 85):
+        bw.save(bw.examples.pyroxene_mixture(percent), tmp_path / f"{percent}.csv")
+    printed = []
+    for jobs in ("1", "2"):
+        assert main(["fit", str(tmp_path), "--json", "--jobs", jobs]) == 0
+        printed.append(capsys.readouterr().out)
+    assert printed[0] == printed[1]
+    assert "area_ratio" in printed[0]

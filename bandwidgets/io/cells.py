@@ -8,25 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-_MISSING = {
-    "",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    ".",
-    "?",
-    "na",
-    "n/a",
-    "n.a.",
-    "nd",
-    "n.d.",
-    "null",
-    "none",
-    "missing",
-    "indef",
-}
+_MISSING = {"", *"- -- --- – — . ? na n/a n.a. nd n.d. null none missing indef".split()}  # noqa: SIM905
 _SPREADSHEET_FAULT = re.compile(r"#(n/a|nv|div/0!|value!|num!|ref!|nan|null!)|\*+|-?1\.#(ind|qnan|inf)\d*")
 _NOISE = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None, "’": "'"})
 _GAP = "[ ']"
@@ -34,6 +16,7 @@ _DIGITS = {
     ".": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:,|{_GAP})\d{{3}})+|\d*)(?:\.\d*)?(?:[ed][+-]?\d+)?"),
     ",": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:\.|{_GAP})\d{{3}})+|\d*)(?:,\d*)?(?:[ed][+-]?\d+)?"),
 }
+_PLAIN = re.compile(r" *-?[0-9]{1,20}(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,3})? *")
 _GROUPING = {".": re.compile(f",|{_GAP}"), ",": re.compile(rf"\.|{_GAP}")}
 
 
@@ -43,6 +26,8 @@ def number(cell: Any, decimal: str = ".") -> float | None:
         return math.nan
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) else None
+    if decimal == "." and _PLAIN.fullmatch(cell):  # nearly every cell of nearly every file
+        return float(cell)
     text = unicodedata.normalize("NFKC", cell).strip().lower()  # also makes every kind of space a plain one
     if text in _MISSING or _SPREADSHEET_FAULT.fullmatch(text):
         return math.nan
@@ -72,6 +57,8 @@ def numbers(row: list[Any], decimal: str) -> list[float | None]:
 def decimal_mark(cells: Iterable[Any]) -> str:
     """The mark under which most cells are numbers. Where both serve, as for ``1,250``, the only mark seen wins."""
     texts = [cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)]
+    if all(map(_PLAIN.fullmatch, texts)):
+        return "."
     votes = {mark: sum(number(text, mark) is not None for text in texts) for mark in ".,"}
     if votes["."] != votes[","]:
         return max(votes, key=votes.__getitem__)

@@ -61,7 +61,8 @@ def parse(text: str, whole_numbers: bool = False) -> table.Table:
     numbered = [i for i, line in enumerate(lines, 1) if line and not line.isspace()]
     table.check_rows(len(numbered))
     lines = [lines[i - 1] for i in numbered]
-    delimiter = max(_DELIMITERS, key=lambda candidate: _score(lines, candidate))
+    present = [mark for mark in _DELIMITERS if mark is None or mark in text]
+    delimiter = max(present, key=lambda candidate: _score(lines, candidate))
     rows = [_split(line, delimiter) for line in lines]
     if delimiter == "," and not whole_numbers:
         _refuse_split_decimals(rows)

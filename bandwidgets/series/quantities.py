@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import lru_cache
-from typing import NamedTuple
+from concurrent.futures import Executor
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from bandwidgets.fitting.selection import Range
 from bandwidgets.model.measure import MEASURES
@@ -16,6 +17,7 @@ from bandwidgets.silicates.parameters import LABELS, BandParameters, band_parame
 from bandwidgets.spectrum import Spectrum
 
 MISSING = Cell(math.nan, math.nan)
+_MEASURED: WeakKeyDictionary[Spectrum, dict[Any, BandParameters]] = WeakKeyDictionary()
 
 
 class Quantity(NamedTuple):
@@ -40,17 +42,31 @@ def of_bands(result: Result, unit: str = "nm") -> list[dict[str, Quantity]]:
 def of_sample(result: Result, temperature: float | None = None, always: bool = False) -> dict[str, Quantity]:
     """Both routes to the composition, and the band parameters. Without ``always``, only if minerals are named."""
     found = {row: _percent(row, amount) for row, amount in result.solved.amounts.items()}
-    if result.spectrum.quantity == "reflectance" and (always or result.minerals):
+    if has_band_parameters(result, always):
         measured = measured_bands(result.spectrum, temperature, result.mask)
         found |= {row: Quantity(LABELS[row], Cell(*pair)) for row, pair in measured.values.items()}
         found |= {f"published {row}": _percent(f"{row}, published", one) for row, one in measured.amounts.items()}
     return found
 
 
-@lru_cache(maxsize=512)
 def measured_bands(spectrum: Spectrum, temperature: float | None, mask: tuple[Range, ...]) -> BandParameters:
     """``band_parameters``, kept for the next table or plot."""
-    return band_parameters(spectrum, temperature, mask)
+    kept = _MEASURED.setdefault(spectrum, {})
+    if (temperature, mask) not in kept:
+        kept[temperature, mask] = band_parameters(spectrum, temperature, mask)
+    return kept[temperature, mask]
+
+
+def measure_ahead(results: Iterable[Result | None], temperature: float | None, always: bool, pool: Executor) -> None:
+    """Works out on a pool what ``of_sample`` is about to ask for."""
+    wanted = [result for result in results if result and has_band_parameters(result, always)]
+    futures = [pool.submit(band_parameters, result.spectrum, temperature, result.mask) for result in wanted]
+    for result, future in zip(wanted, futures):
+        _MEASURED.setdefault(result.spectrum, {})[temperature, result.mask] = future.result()
+
+
+def has_band_parameters(result: Result, always: bool) -> bool:
+    return result.spectrum.quantity == "reflectance" and bool(always or result.minerals)
 
 
 def _percent(name: str, amount: Amount) -> Quantity:

@@ -12,6 +12,7 @@ import numpy as np
 from bandwidgets.palette import GREY
 from bandwidgets.series.trend import log_ticks
 from bandwidgets.units import Array
+from bandwidgets.widgets.courier import Lines
 
 INK = "var(--bw-ink)"
 FAINT = "var(--bw-rule)"
@@ -41,9 +42,9 @@ class Canvas:
         )
         self.y_axis.visible = bool(y_ticks)
 
-    def lines(self, style: str, colour: str) -> bq.Lines:
+    def lines(self, style: str, colour: str) -> Lines:
         """Points too are a path, of dashes without length: a browser draws that far faster than a node for each."""
-        return bq.Lines(x=[], y=[], scales=self.scales, **appearance(style, colour))
+        return Lines(x=[], y=[], scales=self.scales, **appearance(style, colour))
 
     def span_x(
         self, low: float, high: float, label: str, reverse: bool = False, ticks: int = 8, log: bool = False

@@ -18,6 +18,7 @@ from bandwidgets.rounding import significant
 from bandwidgets.state import State
 from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import INK, Canvas
+from bandwidgets.widgets.courier import Scatter
 
 
 class Handles:
@@ -27,9 +28,9 @@ class Handles:
         # A drag arrives as changes of x and y, which ipywidgets merges while the kernel is busy, so none queue up.
         common = {"scales": canvas.scales, "colors": list(COLOURS), "stroke": "var(--bw-paper)", "stroke_width": 1.5}
         common |= {"x": [], "y": [], "enable_move": True, "update_on_move": True, "drag_size": 1.6}
-        self.minima = bq.Scatter(default_size=130, **common)
-        self.widths = bq.Scatter(default_size=70, marker="diamond", restrict_x=True, **common)
-        self.levels = bq.Scatter(default_size=80, marker="square", **common | {"colors": [INK]})
+        self.minima = Scatter(default_size=130, **common)
+        self.widths = Scatter(default_size=70, marker="diamond", restrict_x=True, **common)
+        self.levels = Scatter(default_size=80, marker="square", **common | {"colors": [INK]})
         self.marks = [self.levels, self.widths, self.minima]
         for mark in self.marks:
             mark.on_drag_start(self._grab)

@@ -17,6 +17,7 @@ from bandwidgets.palette import GREY, colour
 from bandwidgets.state import State
 from bandwidgets.units import Array
 from bandwidgets.widgets import canvas as c
+from bandwidgets.widgets.courier import Courier
 from bandwidgets.widgets.handles import Handles
 from bandwidgets.widgets.parts import View, button, dispose, html, on_edit, on_value, row, stylesheet
 
@@ -62,10 +63,10 @@ class Plot(View):
         self.removed = on_value(
             w.Checkbox(description="Divide out continuum", indent=False), lambda _: self._redraw_all()
         )
-        self._legend = html()
+        self._legend, self._courier = html(), Courier()
         tools = [self.tool, button("Reset zoom", self._unzoom, "Show the window; again for all the data")]
         tools += [html(classes="bw-grow"), self.removed, self.unit]
-        self.children = [stylesheet(), row(tools, "bw-wrap"), self._legend, top.figure, bottom.figure]
+        self.children = [stylesheet(), self._courier, row(tools, "bw-wrap"), self._legend, top.figure, bottom.figure]
         self.watch(state, "work", self._redraw)
 
     def zoom(self, low: float, high: float) -> None:
@@ -133,9 +134,11 @@ class Plot(View):
         ):
             self._redraw_all()
         else:
-            if self.removed.value and work.model.continuum != before.model.continuum:
-                self._draw_data()
-            self._draw_model()
+            self._match_bands(len(work.model.bands))
+            with self._courier.together([*self._top.figure.marks, *self._bottom.figure.marks]):
+                if self.removed.value and work.model.continuum != before.model.continuum:
+                    self._draw_data()
+                self._draw_model()
 
     def _redraw_all(self) -> None:
         """Also sets the axes, which stay still while a slider moves."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+import psutil
 from playwright.sync_api import sync_playwright
 
 import bandwidgets as bw
@@ -30,7 +31,7 @@ w.VBox([slider, bq.Figure(marks=[line], axes=axes)])
 # From setting the slider until the model's curve has changed, and until the last thing in any figure has.
 MOVES = """async (which) => {
   const slider = document.querySelector('.noUi-target').noUiSlider, start = Number(slider.get());
-  const curve = [...document.querySelector('.bqplot').querySelectorAll('path.line')].at(which);
+  const curve = [...document.querySelector('.bqplot').querySelectorAll('path.line[d*="L"]')].at(which);
   const times = [];
   for (let move = 1; move <= 60; move++) {
     let first, last;
@@ -78,6 +79,14 @@ def redraws(browser, url, which, workspace=None):
     return times
 
 
+def idle_memory(address):
+    """The resident bytes of the server with its kernels, and what they would be with one kernel for each page."""
+    flag = f"--port={address.rpartition(':')[2]}"
+    server = next(child for child in psutil.Process().children() if flag in child.cmdline())
+    own, kernels = server.memory_info().rss, [kernel.memory_info().rss for kernel in server.children()]
+    return own + sum(kernels), own + len(bw.pages.__all__) * min(kernels)
+
+
 def rows():
     model = hydration.published_model(hydration.UNHEATED)
     spectrum = made_from(model, np.linspace(2500, 4000, 2000), 0.001, 0, hydration.UNHEATED, "reconstruction")
@@ -93,7 +102,14 @@ def rows():
             serving([sys.executable, "-m", "bandwidgets", "--no-browser"], cwd=folder) as ours,
         ):
             browser = launch(playwright)
-            time.sleep(35)  # until every page is warm
+            time.sleep(20)  # until the server is idle
+            yield Row(
+                "memory of an idle server",
+                "the server and nine such kernels",
+                *idle_memory(ours),
+                within=0.4,
+                unit="MB",
+            )
             curve, everything = redraws(browser, ours, -1, workspace)
             baseline, _ = redraws(browser, bare, 0)
             yield Row("slider to redrawn model, 5 bands, 2000 points", "bare page", curve, baseline, within=1.5)
@@ -102,7 +118,7 @@ def rows():
                 "bare page",
                 everything,
                 baseline,
-                within=1.5,
+                within=1.3,
             )
             urls = {"bare": bare, "Fit": ours, "FTIR": f"{ours}/voila/render/ftir.ipynb"}
             loads = [[first_curve(browser, url) for url in urls.values()] for _ in range(3)]

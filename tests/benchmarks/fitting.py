@@ -3,7 +3,9 @@
 import operator
 import subprocess
 import sys
-from functools import reduce
+import tempfile
+from functools import partial, reduce
+from pathlib import Path
 
 import lmfit
 import numpy as np
@@ -73,11 +75,54 @@ def tagish_lake():
     )
     (batch,) = medians(lambda: refits.append(result.monte_carlo(1000, progress=False).params.err[3]), rounds=3)
     assert abs(refits[0] / np.std(looped) - 1) < 0.15, "the two Monte Carlos disagree"
-    yield Row("1000 Monte Carlo refits of it", "a loop over that fit, from its optimum", batch, loop, faster=25)
+    yield Row("1000 Monte Carlo refits of it", "a loop over that fit, from its optimum", batch, loop, faster=60)
 
     pallas = measured.akari("Pallas")
     auto, baseline = medians(lambda: bw.fit(pallas, "3um").bands, theirs)
     yield Row("Auto fit of Pallas, band count included", "the lmfit fit of row 1", auto, baseline, within=5)
+    yield from recipes(theirs)
+
+
+def recipes(lmfit_fit):
+    """Each spectrum is fitted once by its recipe, by "auto", and by what "auto" chose, with lmfit's turn in between."""
+    tables = {"features": "minerals/beckman.csv", "silicates": "silicates/spectra.csv"}
+    auto = chosen = 0
+    for recipe, table in tables.items():
+        ours, theirs = [], []
+        for i, spectrum in enumerate(bw.read_all(measured.DATA / table)):
+            ours.append(seconds(partial(bw.fit, spectrum, recipe)))
+            if i % 3 == 0:
+                theirs.append(seconds(lmfit_fit))
+                result = bw.fit(spectrum)
+                auto += seconds(partial(bw.fit, spectrum))
+                chosen += seconds(partial(bw.fit, spectrum, result.recipe, window=result.window))
+        work, within = (
+            f'`"{recipe}"`, median over the {len(ours)} spectra of `{table}`',
+            1 if recipe == "features" else 3,
+        )
+        yield Row(work, "the lmfit fit of row 1", np.median(ours), np.median(theirs), within=within)
+    yield Row('`"auto"`, in all, on every third of those', "the recipes that it picked", auto, chosen, within=1.5)
+
+
+def folder():
+    spectra = [
+        one for name in ("minerals/beckman.csv", "silicates/spectra.csv") for one in bw.read_all(measured.DATA / name)
+    ]
+    with tempfile.TemporaryDirectory() as home:
+        for i, spectrum in enumerate(spectra[:300]):
+            bw.save(spectrum, Path(home, f"{i}.csv"))
+
+        def run(*options):
+            command = [sys.executable, "-m", "bandwidgets", "fit", home, "--recipe=auto", "--json", *options]
+            return seconds(lambda: subprocess.run(command, capture_output=True, check=True))
+
+        yield Row(
+            "`bandwidgets fit` on a folder of 300 spectra",
+            "the same, with `--jobs 1`",
+            run(),
+            run("--jobs=1"),
+            faster=1.7,
+        )
 
 
 def mixture():
@@ -111,12 +156,13 @@ def importing():
 
     baseline = cost("lmfit")
     yield Row("`import bandwidgets`", "`import lmfit`", cost("bandwidgets"), baseline, within=0.5)
-    yield Row("the same, and all that a fit needs", "`import lmfit`", cost("bandwidgets.fitting"), baseline, within=0.5)
+    yield Row("the same, and all that a fit needs", "`import lmfit`", cost("bandwidgets.single"), baseline, within=0.5)
 
 
 def rows():
-    if not measured.DATA.is_dir():
+    if not (measured.DATA / "minerals").is_dir():
         sys.exit("The benchmarks need the measured files in ../shared/data.")
     yield from tagish_lake()
     yield from mixture()
+    yield from folder()
     yield from importing()

@@ -9,7 +9,7 @@ from tests.validation import scores
 from tests.validation.relab import relab_fits
 from tests.validation.tables import report
 
-if not measured.DATA.is_dir():
+if not (measured.DATA / "minerals").is_dir():
     sys.exit("Validation needs the measured files in ../shared/data.")
 relab_fits(measured.DATA / "relab").to_csv(
     Path(__file__).parents[2] / "bandwidgets/examples/tables/relab_fits.csv", index=False
