@@ -5,7 +5,16 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is one line that names the cause and the remedy."""
+    """Input that cannot be used. It is a ``ValueError``, and its message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     bw.EMG(h=-1, mu=2700, sigma=30, tau=100)
+    ... except bw.InputError as fault:
+    ...     print(fault)
+    EMG: h is -1, but must be at least 0.
+    """
 
     def __init__(self, message: str) -> None:
         super().__init__(" ".join(message.split()))
@@ -27,7 +36,19 @@ class UnitUnclear(InputError):
 
 
 class Cancelled(Exception):
-    """The caller's ``cancel`` event was set before the work ended."""
+    """The caller's ``cancel`` event was set before the work ended.
+
+    Examples
+    --------
+    >>> from threading import Event
+    >>> stop = Event()
+    >>> stop.set()
+    >>> try:
+    ...     bw.fit(bw.examples.pallas(), cancel=stop)
+    ... except bw.Cancelled:
+    ...     print("stopped")
+    stopped
+    """
 
 
 def require_choice(what: str, value: Any, choices: Collection[str]) -> None:

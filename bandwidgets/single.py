@@ -36,6 +36,7 @@ def fit(
     Parameters
     ----------
     spectrum : Spectrum
+        Such as ``bw.read`` gives.
     model : Model, Recipe or str, default "auto"
         A model, a recipe of your own, or the name of one: "features", "silicates", "3um", "band1",
         "pyroxene" or "olivine". "auto" chooses from the data.

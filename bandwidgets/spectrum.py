@@ -28,11 +28,34 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum:
-    """Values against wavelength in nm, ascending. ``error`` is one standard deviation, or None.
+    """Values against wavelength. It never changes. ``bw.read`` makes one from a file.
 
-    Arrays with astropy units are converted. Points that are not finite are left out, repeated wavelengths
-    are averaged, and ``cautions`` says so. ``notes`` lists what a reader assumed, ``read_as`` is the unit that
-    the file used, and ``provenance`` marks a curve that was not measured.
+    The points are sorted. Those that are not finite are left out, repeated wavelengths are averaged, and ``cautions``
+    says so.
+
+    Parameters
+    ----------
+    wavelength : array
+        In nm. An array with astropy units is converted.
+    value : array
+        As a fraction, not in percent.
+    error : array or float, optional
+        One standard deviation, in the same unit as the values.
+    name : str, optional
+        What tables and plots call it.
+    quantity : str, default "reflectance"
+        Or "transmission", "absorbance" or "emissivity".
+    provenance : str, optional
+        "reconstruction" or "simulation", for a curve that was not measured.
+    credit : str, optional
+        Who measured it. Plots show it.
+    read_as, from_percent, notes, guesses, cautions, minor, columns, source
+        A reader sets these. ``notes`` lists what it assumed, and ``cautions`` what it repaired.
+
+    Examples
+    --------
+    >>> bw.Spectrum([900, 1000, 1100], [0.5, 0.3, 0.45], error=0.01, name="rock")
+    <Spectrum 'rock': reflectance, 3 points, 900-1100 nm>
     """
 
     wavelength: Array
@@ -89,6 +112,7 @@ class Spectrum:
 
         Examples
         --------
+        >>> import numpy as np
         >>> x = np.arange(900.0, 1100)
         >>> bw.Spectrum(x, np.where(x > 1000, 0.52, 0.5)).joined(1000).value[0].round(2)
         np.float64(0.52)

@@ -32,9 +32,26 @@ _PAUSE = 0.8  # seconds: changes to one control that follow closer than this are
 
 
 class State(Worker):
-    """What a Fitter shows. Views observe ``work``, and never change anything but through these methods.
+    """What a Fitter shows, with an action for each of its buttons.
 
-    A change that is refused sets ``message`` and leaves ``work`` as it was.
+    Views observe ``work``, and change it only through these methods. A change that is refused sets ``message``, and
+    leaves ``work`` as it was. Fits run in the background, so call ``wait`` to get their result.
+
+    Parameters
+    ----------
+    subject : Spectrum, Result or workspace
+        What to show first.
+    model : Model or str, optional
+        A model to start from, or the name of a recipe to fit at once.
+
+    Examples
+    --------
+    >>> state = bw.State(bw.examples.pallas())
+    >>> state.add_band("EMG")
+    >>> state.fit()
+    >>> state.wait()
+    >>> round(state.work.result.bands.position[0], -1).item()
+    2740.0
     """
 
     work = AnyTrait(help="The Workspace on screen")
@@ -95,9 +112,11 @@ class State(Worker):
         self.change(lambda work: _with_model(work, edit(work.model)), gesture, lasting)
 
     def undo(self) -> None:
+        """Take back the last change."""
         self._step(self.past, self.future)
 
     def redo(self) -> None:
+        """Make a change again that was taken back."""
         self._step(self.future, self.past)
 
     def _step(self, source: Any, other: Any) -> None:
@@ -109,6 +128,13 @@ class State(Worker):
                 self._show(source.pop())
 
     def open(self, subject: Spectrum | Result | Workspace) -> None:
+        """Show something else. It can be undone.
+
+        Parameters
+        ----------
+        subject : Spectrum, Result or workspace
+            What to show.
+        """
         self.change(lambda _: Workspace.of(subject))
 
     def borrow(self, other: Workspace) -> None:
@@ -120,9 +146,24 @@ class State(Worker):
         self.change(lambda work: replace(work, spectrum=work.spectrum.joined(), result=None))
 
     def set_window(self, window: Range | None) -> None:
+        """Choose the range to fit.
+
+        Parameters
+        ----------
+        window : tuple of float or None
+            In nm. None stands for all the data.
+        """
         self.change(lambda work: replace(work, selection=Selection(window, work.mask), own_window=window is not None))
 
     def set_mask(self, mask: tuple[Range, ...]) -> None:
+        """Choose the ranges to leave out.
+
+        Parameters
+        ----------
+        mask : list of tuple of float
+            In nm. They replace those that were there.
+        """
+
         def masked(work: Workspace) -> Workspace:
             selection, x = Selection(work.window, mask), work.spectrum.wavelength
             for low, high in set(selection.mask) - set(work.mask):
@@ -135,6 +176,14 @@ class State(Worker):
         self.change(masked)
 
     def set_misfit(self, misfit: float) -> None:
+        """Choose what is added in quadrature to every error.
+
+        Parameters
+        ----------
+        misfit : float
+            In the space that is fitted, as in ``bw.fit``.
+        """
+
         def weighted(work: Workspace) -> Workspace:
             points(work.spectrum, work.model.space, work.selection, misfit)  # refuses a bad one
             return replace(work, misfit=misfit)
@@ -142,7 +191,13 @@ class State(Worker):
         self.change(weighted)
 
     def use_recipe(self, name: str) -> None:
-        """Choose the recipe of ``auto_fit``."""
+        """Choose the recipe of ``auto_fit``.
+
+        Parameters
+        ----------
+        name : str
+            Such as "auto" or "3um".
+        """
 
         def chosen(work: Workspace) -> Workspace:
             require_choice("The recipe", name, RECIPES)
@@ -151,15 +206,35 @@ class State(Worker):
         self.change(chosen)
 
     def set_unit(self, unit: str) -> None:
-        """Show and save everything in "nm", "um", "cm-1" or "angstrom"."""
+        """Choose the unit in which everything is shown and saved.
+
+        Parameters
+        ----------
+        unit : str
+            "nm", "um", "cm-1" or "angstrom".
+        """
         self.change(lambda work: replace(work, unit=canonical(unit)))
 
     def set_temperature(self, kelvin: float | None) -> None:
-        """Correct the band parameters from this temperature, in K; or, with None, not at all."""
+        """Choose the temperature from which the band parameters are corrected.
+
+        Parameters
+        ----------
+        kelvin : float or None
+            In K. None stands for no correction.
+        """
         self.change(lambda work: replace(work, temperature=checked_temperature(kelvin)))
 
     def rename_band(self, index: int, name: str) -> None:
-        """Give a band, counted from 0, another name. A fit on screen takes it too, and stays up to date."""
+        """Give a band another name. A fit on screen takes it too, and stays up to date.
+
+        Parameters
+        ----------
+        index : int
+            The band, counted from 0.
+        name : str
+            Its new name.
+        """
 
         def named(model: Model) -> Model:
             return model.with_band(index, model.bands[index].replace(name=name))
@@ -175,10 +250,23 @@ class State(Worker):
         self.change(renamed)
 
     def set_continuum(self, continuum: str | Continuum) -> None:
+        """Put the bands on another continuum.
+
+        Parameters
+        ----------
+        continuum : str or continuum
+            As in ``bw.Model``.
+        """
         self.edit_model(lambda model: model.with_continuum(continuum))
 
     def add_band(self, profile: str) -> None:
-        """A new band, where the model misses the data most."""
+        """Add a band where the model misses the data most.
+
+        Parameters
+        ----------
+        profile : str
+            The name of its profile, such as "EMG", or that of one of your own.
+        """
 
         def added(model: Model) -> Model:
             require_choice("The profile", profile, profiles())
@@ -192,6 +280,13 @@ class State(Worker):
         self.edit_model(added)
 
     def remove_band(self, index: int) -> None:
+        """Take a band away.
+
+        Parameters
+        ----------
+        index : int
+            The band, counted from 0.
+        """
         self.edit_model(lambda model: model.without(index))
 
     def fit(self) -> None:
@@ -202,6 +297,13 @@ class State(Worker):
         )
 
     def auto_fit(self, bands: int | None = None) -> None:
+        """Let the recipe find the bands, and fit them.
+
+        Parameters
+        ----------
+        bands : int, optional
+            How many. Otherwise the recipe decides.
+        """
         work = self.work
         selection = Selection(work.window if work.own_window else None, work.mask)
         self._fit(
@@ -211,11 +313,24 @@ class State(Worker):
         )
 
     def fit_region(self, region: Region) -> None:
-        """Auto fit one of the regions that a result offers."""
+        """Auto fit another part of the spectrum.
+
+        Parameters
+        ----------
+        region : Region
+            One of the ``regions`` of a result.
+        """
         self.change(lambda work: replace(work, selection=Selection(region.window, work.mask), own_window=True))
         self.auto_fit()
 
     def monte_carlo(self, count: int = 1000, **options: Any) -> None:
+        """Take the errors of the fit on screen from refits.
+
+        Parameters
+        ----------
+        count, **options
+            As in ``Result.monte_carlo``.
+        """
         work = self.work
         if work.result is None or work.stale:
             self.message = "The refits start from a fit of the model on screen; press Fit first."

@@ -74,6 +74,7 @@ class Worker(HasTraits):
                 self.busy = ""
 
     def cancel(self) -> None:
+        """Stop the running task, and leave everything as it was."""
         with self.lock:
             self._cancel.set()
             self.busy = ""

@@ -58,6 +58,7 @@ def montmorillonite(cation: str = "Na", humidity: float = 70, noise: float = 0.0
     Parameters
     ----------
     cation : {"Na", "Ca"}
+        The ion between the sheets of the clay.
     humidity : float, default 70
         The relative humidity, in percent.
     noise : float, default 0.001

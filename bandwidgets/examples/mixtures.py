@@ -140,8 +140,8 @@ def dip_near_1um(result: Result) -> float:
 def band_one_by_power(spectrum: Spectrum, powers: Sequence[float] = POWERS) -> dict[float, Result]:
     """One band on the 0.9 µm feature, between its shoulders, for each n."""
     found = fit(spectrum, "band1")
-    s, mu = found.model.bands[0].values[:2]
-    start = MGM(s, mu, found.bands.fwhm[0], name="band I")
+    ego = found.model.bands[0]
+    start = MGM(ego.s.value, ego.mu.value, found.bands.fwhm[0], name="band I")
     return {n: fit(spectrum, Model(start.replace(n=n), "energy"), window=found.window) for n in powers}
 
 
@@ -149,7 +149,7 @@ def in_energy(result: Result, split: Sequence[int] = (), held: Sequence[int] = (
     """The same bands as Gaussians in energy: two for each in ``split``, and only the strength free in ``held``."""
     bands: list[Band] = []
     for i, band in enumerate(result.model.bands):
-        s, mu, fwhm = band.values[:3]
+        s, mu, fwhm = band.s.value, band.mu.value, band.fwhm.value
         halves = [(0.6 * s, mu + side * fwhm / 6, 0.8 * fwhm) for side in (-1, 1)]
         for strength, centre, width in halves if i in split else [(s, mu, fwhm)]:
             place = (

@@ -191,8 +191,7 @@ def five_models(spectrum: Spectrum) -> dict[str, Result]:
     """The models that the paper compares, each between the band's shoulders."""
     tangent = fit(spectrum, "band1")
     ego = tangent.model.bands[0]
-    s, mu, sigma = ego.values[:3]
-    fwhm = sigma * FWHM_PER_SIGMA
+    s, mu, fwhm = ego.s.value, ego.mu.value, ego.sigma.value * FWHM_PER_SIGMA
 
     def best(*starts: list[Band]) -> Result:
         fits = [fit(spectrum, Model(bands, "energy"), window=tangent.window) for bands in starts]

@@ -47,6 +47,7 @@ def save(
     Parameters
     ----------
     what : Result, Series or Spectrum
+        What is to be written.
     path : str or path
         .csv, .xlsx and .tex are tables; .svg, .pdf and .png are figures; .py is a script that repeats the fit; and
         .json is the workspace, which ``load`` opens again.

@@ -8,6 +8,10 @@ import numpy as np
 
 from bandwidgets.units import Array
 
+_FEWEST = 8  # points in which a correlation can be seen
+_SIGNIFICANT = 3.0  # standard deviations, for a correlation and for a χ² that is too high
+_MOST_RAISED = 1.6  # chosen so that errors hold in simulations of both smooth and autoregressive noise
+
 
 class Noise(NamedTuple):
     """Noise on the weighted points, as a first-order autoregressive process."""
@@ -39,7 +43,7 @@ def lag_one(residual: Array) -> float:
 def run_length(residual: Array) -> float:
     """The integrated autocorrelation, summed until it first turns negative; 1 if neighbours look independent."""
     count, power = len(residual), residual @ residual
-    if count < 8 or not residual[1:] @ residual[:-1] > 3 / np.sqrt(count) * power:
+    if count < _FEWEST or not residual[1:] @ residual[:-1] > _SIGNIFICANT / np.sqrt(count) * power:
         return 1.0
     correlation = np.fft.irfft(np.abs(np.fft.rfft(residual, _padded(count))) ** 2)[:count] / power
     positive = int(np.argmax(correlation <= 0)) or count
@@ -54,7 +58,7 @@ def estimate(residual: Array, basis: Array, errors_given: bool, exact: bool) -> 
         # That sum comes out low on short records. The first lag alone gives a fair figure for autoregressive
         # noise but far too high a one for smooth noise, so it may raise the sum only so far.
         first = lag_one(residual)
-        seen = float(np.clip((1 + first) / (1 - first), seen, 1.6 * seen))
+        seen = float(np.clip((1 + first) / (1 - first), seen, _MOST_RAISED * seen))
     noise, absorbed = Noise(1.0, seen), float(np.sum(basis * basis))
     for _ in range(3 if seen > 1 else 0):
         # The fit has absorbed the slowest part of the noise, so the residual is smaller and less correlated than it.
@@ -63,8 +67,10 @@ def estimate(residual: Array, basis: Array, errors_given: bool, exact: bool) -> 
     spare = max(count - absorbed, 1.0)
     scale = float(np.sqrt(residual @ residual / spare))
     if errors_given and noise.run > 1:
-        scale = max(scale, noise.run**-0.5)  # never less slow noise than independent errors of that size would give
-    elif errors_given and scale**2 < 1 + 3 * np.sqrt(2 / spare):
+        # Averaging n points with independent errors leaves 1/√n of them. A correlated residual must not promise better
+        # than that. For example, where 4 points count as one, the noise is taken as at least half the stated error.
+        scale = max(scale, noise.run**-0.5)
+    elif errors_given and scale**2 < 1 + _SIGNIFICANT * np.sqrt(2 / spare):
         scale = 1.0
     return Noise(scale, noise.run)
 

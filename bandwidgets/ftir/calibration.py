@@ -22,6 +22,11 @@ from bandwidgets.units import Array, to_nm
 ROUTES = ("interferogram", "spectra")
 _WEAKEST = 0.01  # of the blackbody's peak signal
 _NOISIEST = 0.05  # the largest error in emissivity that is still trusted
+_CELSIUS = 273.15  # K
+_IMPOSSIBLE_BLACKBODY, _DOUBTFUL_BLACKBODY = 200.0, 260.0  # K: a colder one was given in Celsius, surely or perhaps
+_ROUTES_DIFFER = 0.005  # in emissivity, beyond three times the error
+_OUT_OF_PHASE, _SHARE_OUT = 0.01, 0.1  # in emissivity, and the share of the points that may exceed it
+_TOO_BRIGHT, _TOO_DARK = 1.05, 0.1  # median emissivities that no mineral has
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,16 +55,30 @@ class Reduction:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Emissivity(Spectrum):
-    """A spectrum of the trusted points alone. ``reduction`` has the rest, and every step on the way."""
+    """What ``emissivity`` gives: a ``Spectrum`` of the points that can be trusted.
+
+    Attributes
+    ----------
+    reduction : object
+        Every step on the way, against ``wavenumber`` (cm⁻¹), with the points that are not ``trusted`` too.
+
+    Examples
+    --------
+    >>> found = bw.ftir.emissivity(*bw.examples.emission_views(320), blackbody_temperature=500)
+    >>> found.quantity, found.warnings
+    ('emissivity', [])
+    """
 
     reduction: Reduction = field(kw_only=True)
 
     @property
     def sample_temperature(self) -> float:
+        """In K: as it was given, or as it was estimated."""
         return self.reduction.sample_temperature
 
     @property
     def warnings(self) -> list[str]:
+        """What calls for action."""
         return list(self.cautions)
 
 
@@ -106,6 +125,7 @@ def emissivity(
     plate_emissivity : float, default 0.05
         That of rough gold.
     phase : {"mertz", "forman"}
+        How the phase is corrected.
     apodisation : str, optional
         Such as "happ-genzel". Otherwise the file's own is used.
     align : bool, default True
@@ -194,13 +214,13 @@ def _check_temperatures(sample: float | None, cold: float, blackbody: float) -> 
             f"The blackbody ({blackbody:g} K) must be warmer than the cold view ({cold:g} K); "
             "give both in kelvin, not Celsius."
         )
-    if blackbody < 200:
+    if blackbody < _IMPOSSIBLE_BLACKBODY:
         raise _celsius("blackbody", blackbody)
 
 
 def _celsius(view: str, value: float) -> InputError:
     return InputError(
-        f"The {view}'s temperature of {value:g} looks like Celsius; give it in kelvin, {value + 273.15:g} K."
+        f"The {view}'s temperature of {value:g} looks like Celsius; give it in kelvin, {value + _CELSIUS:g} K."
     )
 
 
@@ -233,11 +253,11 @@ def _reduce(
         sample = estimate
         notes.append(f"Estimated the sample's temperature as {sample:.1f} K {how}, with a peak emissivity of {peak:g}.")
         problems += doubts
-    elif sample + 273.15 < estimate * 1.35 and estimate > 1.5 * sample:
+    elif sample + _CELSIUS < estimate * 1.35 and estimate > 1.5 * sample:
         raise _celsius("sample", sample)
-    if blackbody < 260:
+    if blackbody < _DOUBTFUL_BLACKBODY:
         problems.append(
-            f"A blackbody at {blackbody:g} K is below freezing; if that is Celsius, give {blackbody + 273.15:g} K."
+            f"A blackbody at {blackbody:g} K is below freezing; if that is Celsius, give {blackbody + _CELSIUS:g} K."
         )
     # The sample gives ε B + (1 − ε) glow, so what tells its emissivity is the contrast between B and the glow.
     contrast = planck(nu, sample) - glow.radiance
@@ -273,27 +293,28 @@ def _reduce(
 
 def _in_runs(good: Array, least: int = 7) -> Array:
     """Less the lone points that noise lifts over a threshold."""
-    run = np.ones(least)
-    return np.convolve(np.convolve(good, run, "same") == least, run, "same") > 0
+    from scipy.ndimage import binary_opening
+
+    return binary_opening(good, np.ones(least))
 
 
 def _doubts(nu: Array, emissivities: dict[str, Array], imaginary: Array, error: Array, route: str) -> list[str]:
     doubts = []
     apart = np.abs(emissivities["spectra"] - emissivities["interferogram"]) - 3 * error
-    if route == "spectra" and apart.max() > 0.005:
+    if route == "spectra" and apart.max() > _ROUTES_DIFFER:
         worst = int(apart.argmax())
         doubts.append(
             f"The spectra route is wrong here, by {apart[worst] + 3 * error[worst]:.3f} in emissivity near "
             f"{nu[worst]:.0f} cm⁻¹: a view is fainter than the instrument, or their phases differ. "
             'Use route="interferogram".'
         )
-    if np.mean(np.abs(imaginary) > np.maximum(4 * error, 0.01)) > 0.1:
+    if np.mean(np.abs(imaginary) > np.maximum(4 * error, _OUT_OF_PHASE)) > _SHARE_OUT:
         doubts.append(
             f"The views are out of phase by up to {np.abs(imaginary).max():.3f} in emissivity; "
             "the instrument may have changed between them."
         )
-    if np.median(emissivities["interferogram"]) > 1.05:
+    if np.median(emissivities["interferogram"]) > _TOO_BRIGHT:
         doubts.append("The emissivity is above 1, so the sample is warmer, or the blackbody cooler, than stated.")
-    if np.median(emissivities["interferogram"]) < 0.1:
+    if np.median(emissivities["interferogram"]) < _TOO_DARK:
         doubts.append("The emissivity is below 0.1; check the temperatures, and that no two views are swapped.")
     return doubts

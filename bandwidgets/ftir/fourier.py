@@ -16,7 +16,22 @@ _LEAST_SIDE = 8  # samples before and after the burst, below which it has no pha
 
 @dataclass(frozen=True, eq=False)
 class Transform:
-    """A single-channel spectrum, and the first scan's phase in radians, against wavenumber from 0 to Nyquist's."""
+    """What ``transform`` gives: a single-channel spectrum.
+
+    Attributes
+    ----------
+    wavenumber : array
+        In cm⁻¹, from 0 to the highest that the sampling can show.
+    value : array
+        In the signal's unit times cm.
+    phase : array
+        Of the first scan, in radians.
+
+    Examples
+    --------
+    >>> round(bw.ftir.transform(bw.ftir.Instrument().view(350)).wavenumber.max())
+    3950
+    """
 
     wavenumber: Array
     value: Array
@@ -76,10 +91,34 @@ def transform(
     zero_fill: int | None = None,
     phase_resolution: float | None = None,
 ) -> Transform:
-    """The single-channel spectrum. ``phase`` is "mertz", "forman" or "magnitude".
+    """Turn an interferogram into a single-channel spectrum.
 
-    What is not given comes from the file, or else is Mertz's method, Tukey's apodisation, a zero filling of 2 and a
-    phase resolution of 32 cm⁻¹. Each direction is corrected by its own phase before the two are averaged.
+    What is not given comes from the file, or else has the default below. Each direction of scan is corrected by its own
+    phase before the two are averaged.
+
+    Parameters
+    ----------
+    interferogram : Interferogram
+        The scan.
+    phase : {"mertz", "forman", "magnitude"}, default "mertz"
+        How the phase is corrected.
+    apodisation : str, default "tukey"
+        How the ends of the scan are tapered, such as "happ-genzel" or "boxcar".
+    zero_fill : int, default 2
+        A larger power of two gives more points, but no more detail.
+    phase_resolution : float, default 32
+        In cm⁻¹.
+
+    Returns
+    -------
+    Transform
+        Its ``value`` and ``phase`` against ``wavenumber`` (cm⁻¹).
+
+    Examples
+    --------
+    >>> found = bw.ftir.transform(bw.ftir.Instrument().view(350), apodisation="happ-genzel")
+    >>> 500 < found.wavenumber[found.value.argmax()].item() < 1200
+    True
     """
     require_alike([("scan", interferogram)])
     settings = interferogram.settings.overridden(

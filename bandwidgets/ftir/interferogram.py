@@ -38,9 +38,25 @@ class Settings:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Interferogram:
-    """A detector signal sampled every ``step_cm`` of optical path difference.
+    """A detector's signal against the optical path difference. ``bw.ftir.read`` makes one from a file.
 
-    With ``directions=2`` the signal is a forward scan followed by the backward one, in the order of time.
+    Parameters
+    ----------
+    signal : array
+        In any unit.
+    step_cm : float
+        The path difference from one sample to the next, in cm.
+    directions : {1, 2}
+        With 2, the signal is a forward scan followed by the backward one, in the order of time.
+    name : str, optional
+        What messages call it.
+    provenance, credit, laser_wavenumber, settings, notes, repeats
+        A reader sets these. ``repeats`` counts the scans that were added to make it.
+
+    Examples
+    --------
+    >>> bw.ftir.Interferogram(bw.ftir.Instrument().view(350).signal, step_cm=1.266e-4, name="warm")
+    <Interferogram 'warm': 1 × 2,048 samples, every 0.0001266 cm>
     """
 
     signal: Array

@@ -37,10 +37,31 @@ _BOTH_WAYS = ("DD", "SD")  # OPUS's forward-backward acquisition modes
 def read(
     path: str | os.PathLike[str] | Source, block: str = "sample", *, step_cm: float | None = None, directions: int = 1
 ) -> Interferogram:
-    """The interferogram of an OPUS file, whose ``block`` is "sample" or "reference", or of a text file.
+    """Read an interferogram from an OPUS, OMNIC or SPC file, or from text.
 
-    Text has the signal in its only column or its second. It needs ``step_cm``, and ``directions=2`` if it holds
-    a forward and a backward scan.
+    Parameters
+    ----------
+    path : str or path
+        Text has a scan in each column, with or without a first column of sample numbers. Several scans are repeats,
+        and are aligned and averaged.
+    block : {"sample", "reference"}
+        Which of an instrument's two scans to take.
+    step_cm : float, optional
+        The path difference from one sample to the next, in cm. Text needs it.
+    directions : {1, 2}
+        Give 2 for text that holds a forward scan followed by the backward one.
+
+    Returns
+    -------
+    Interferogram
+        With the settings that its instrument would transform it with.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> np.savetxt("scan.txt", bw.ftir.Instrument().view(350).signal)
+    >>> len(bw.ftir.read("scan.txt", step_cm=1.266e-4).signal)
+    2048
     """
     require_choice("The block", block, _BLOCKS)
     source = path if isinstance(path, Source) else from_path(path)

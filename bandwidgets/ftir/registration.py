@@ -27,7 +27,24 @@ def advanced(scan: Array, shift: float) -> Array:
 
 
 def coadd(interferograms: Iterable[Interferogram]) -> Interferogram:
-    """The mean of repeated scans of one view, each aligned with the first. Its ``notes`` name any that could not be."""
+    """Average repeated scans of one view, after aligning each with the first.
+
+    Parameters
+    ----------
+    interferograms : list of Interferogram
+        Of the same length and step.
+
+    Returns
+    -------
+    Interferogram
+        Its ``notes`` name any scan that could not be aligned.
+
+    Examples
+    --------
+    >>> instrument = bw.ftir.Instrument(drift=2)
+    >>> bw.ftir.coadd([instrument.view(350, seed=seed) for seed in range(3)]).repeats
+    3
+    """
     repeats = list(interferograms)
     if not repeats:
         raise InputError("There are no scans to add; give one or more.")

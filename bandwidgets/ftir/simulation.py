@@ -15,10 +15,27 @@ from bandwidgets.units import Array
 
 @dataclass(frozen=True)
 class Instrument:
-    """It glows as a blackbody at ``temperature`` (K), in opposition to the source but for ``phase_difference`` (rad).
+    """A simulated emission spectrometer. It glows as a blackbody, and its glow enters against the source.
 
-    ``noise`` is each sample's scatter as a share of the burst that a 300 K blackbody alone would give, and ``drift``
-    the scatter in samples of a scan's position.
+    Parameters
+    ----------
+    temperature : float, default 300
+        Of the instrument, in K.
+    phase_difference : float, default 0
+        How far its glow is from being exactly opposed to the source, in radians.
+    noise : float, default 0
+        The scatter of each sample, as a share of the burst that a 300 K blackbody alone would give.
+    drift : float, default 0
+        The scatter of a scan's position, in samples.
+    points : int, default 2048
+        The samples in a scan.
+    step_cm : float
+        The path difference from one sample to the next, in cm.
+
+    Examples
+    --------
+    >>> bw.ftir.Instrument(noise=1e-4).view(350).provenance
+    'simulation'
     """
 
     temperature: float = 300.0
@@ -42,7 +59,23 @@ class Instrument:
     def view(
         self, temperature: float, emissivity: float | Callable[[Array], Array] = 1.0, *, seed: int = 0, name: str = ""
     ) -> Interferogram:
-        """The scan of a surface whose emissivity is a number or a function of wavenumber."""
+        """Simulate the scan of a surface.
+
+        Parameters
+        ----------
+        temperature : float
+            In K.
+        emissivity : float or function, default 1
+            A function takes wavenumbers in cm⁻¹.
+        seed : int, default 0
+            Another seed gives other noise and drift.
+        name : str, optional
+            What to call the scan.
+
+        Returns
+        -------
+        Interferogram
+        """
         if not temperature > 0:
             raise InputError(f"The temperature {temperature:g} looks like Celsius; give it in kelvin.")
         random = np.random.default_rng(seed)

@@ -8,6 +8,15 @@ from bandwidgets.errors import InputError, UnitUnclear
 from bandwidgets.units import SYMBOLS, Array
 
 _LASER = 15798.0  # cm⁻¹: the helium-neon line that clocks an FTIR, whose steps are this over a power of two
+# The ranges below are those of the instruments and archives whose files were at hand. docs/formats.md has the rules.
+_HALVINGS, _HALVINGS_SLACK = range(10, 19), 7e-4  # the slack allows for lasers that differ by a few cm⁻¹
+_MOST_METRES = 0.05
+_MICRONS_START, _MICRONS_END = 30, 350
+_FAR_INFRARED_NM = 60_000
+_NEAR_INFRARED_FTIR, _ABOVE_MID_INFRARED = 15_500, 6500  # cm⁻¹
+_ANGSTROM_START, _ANGSTROM_END = (3000, 4900), 30_000
+_BELOW_ANY_GRATING, _FTIR_START, _FTIR_END = 170, (370, 2000), 2700
+_GRATING_END, _FIELD_START, _FIELD_END = 5500, 395, (2400, 2700)  # nm
 
 
 def infer_unit(axis: Array) -> tuple[str, str]:
@@ -19,30 +28,32 @@ def infer_unit(axis: Array) -> tuple[str, str]:
     even = _evenly_spaced(points)
     step = (high - low) / max(len(points) - 1, 1)
     halvings = np.log2(_LASER / step) if step else 0.5
-    if high < 0.05:
+    if high < _MOST_METRES:
         raise InputError(f"the axis runs from {low:g} to {high:g}, as if in metres; convert it to nm, µm, Å or cm⁻¹.")
-    if even and 10 <= round(halvings) <= 18 and abs(halvings - round(halvings)) < 7e-4 and high > 100:
+    clocked = round(halvings) in _HALVINGS and abs(halvings - round(halvings)) < _HALVINGS_SLACK
+    if even and clocked and high > 100:
         return "cm-1", "its step is that of an FTIR spectrometer"
-    if low < 30 and high <= 350:
+    if low < _MICRONS_START and high <= _MICRONS_END:
         return "um", "of its range"
-    if high > 60_000 and low < 2000:
+    if high > _FAR_INFRARED_NM and low < _FTIR_START[1]:
         return "nm", "of its range"
     # Steps that are even in 1/x, or change size along the way, belong to a wavelength.
     is_wavelength = len(points) > 8 and (_evenly_spaced(np.sort(1 / points)) or _coarsening(points)) and not even
-    if low >= 3000 and high >= 6500:
-        if 3000 <= low < 4900 and 15_500 < high <= 30_000 and not falling and not _evenly_spaced(np.sort(1 / points)):
+    if low >= _ANGSTROM_START[0] and high >= _ABOVE_MID_INFRARED:
+        visible_to_infrared = low < _ANGSTROM_START[1] and _NEAR_INFRARED_FTIR < high <= _ANGSTROM_END
+        if visible_to_infrared and not falling and not _evenly_spaced(np.sort(1 / points)):
             return "angstrom", "it spans the visible and near infrared in that unit"
-        if falling and even and high <= 15_500:
+        if falling and even and high <= _NEAR_INFRARED_FTIR:
             return "cm-1", "it falls in even steps"
         raise _unclear(low, high, ("nm", "angstrom") if is_wavelength else ("nm", "cm-1", "angstrom"))
     if is_wavelength:
         return "nm", "of its range and spacing"
-    mid_infrared = low < 170 or (low <= 1000 and high >= 3400)  # what an FTIR covers, and no grating does
-    if falling and (low < 170 or (370 <= low < 2000 and high > 2700)):
+    mid_infrared = low < _BELOW_ANY_GRATING or (low <= 1000 and high >= 3400)  # an FTIR's range in cm⁻¹
+    if falling and (low < _BELOW_ANY_GRATING or (_FTIR_START[0] <= low < _FTIR_START[1] and high > _FTIR_END)):
         return "cm-1", "it falls, over the range of an FTIR spectrometer"
-    if not falling and not mid_infrared and high <= 5500:
+    if not falling and not mid_infrared and high <= _GRATING_END:
         return "nm", "it rises, over a range that is usual in that unit"
-    if falling and low < 395 and 2400 <= high <= 2700:
+    if falling and low < _FIELD_START and _FIELD_END[0] <= high <= _FIELD_END[1]:
         return "nm", "it has the range of a field spectrometer"
     raise _unclear(low, high, ("nm", "cm-1"))
 

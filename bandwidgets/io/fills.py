@@ -10,6 +10,7 @@ FILL = -1e34  # what a reader puts where its format marks a value as missing
 _NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(1, 8) for decimals in range(6)]
 _ALWAYS = [-1, -32768, -32767, *(-nines for nines in _NINES)]
 _IF_APART = [32767, 65535, *_NINES[2:]]  # 99.9 can be a true percentage
+_NEAR, _SELDOM = 0.1, 0.02  # how near to −1, and the share of the values that come so near
 _BELOW_ONE = [-float(f"0.{'9' * decimals}") for decimals in range(2, 10)]
 
 
@@ -21,7 +22,9 @@ def is_fill(values: Array) -> Array:
     if (values < -0.98).any():
         fill |= np.isin(single, np.array(_ALWAYS, dtype=np.float32))
         nines = np.isin(single, np.array(_BELOW_ONE, dtype=np.float32))
-        fill |= nines & (np.mean(np.abs(values[~fill & ~nines] + 1) < 0.1) < 0.02 if (~fill & ~nines).any() else True)
+        others = values[~fill & ~nines]
+        if not len(others) or np.mean(np.abs(others + 1) < _NEAR) < _SELDOM:  # a curve may truly pass through −0.99
+            fill |= nines
     suspect = np.isin(values, _IF_APART) if (values > 9).any() else np.zeros(len(values), dtype=bool)
     if suspect.any() and (rest := values[~fill & ~suspect]).size:
         fill |= suspect & _apart(values, rest)

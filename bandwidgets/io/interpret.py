@@ -20,6 +20,13 @@ from bandwidgets.units import Array
 
 # Most asteroids, scaled to 1, stay under the first; the darkest samples, in percent, lie just above it.
 _LEAST_PERCENT, _MOST_PERCENT = 2.5, 150.0
+_ABOVE_ANY_FRACTION = 1.5
+_MOST_ABSORBANCE = _MOST_SCALED = (
+    10.0  # no detector measures more, and no asteroid is ten times as bright at its red end
+)
+_SCALED_START = (0.2, 1.7)  # the dark end of an asteroid's spectrum that is scaled to 1
+_STACKED, _DIFFERENT = 0.45, 0.03  # the share of repeated wavelengths, and how far they differ against the range
+_SHORTEST_NM, _LONGEST_NM = 60.0, 150_000.0  # an axis wholly beyond these has the wrong label
 
 
 @dataclass(frozen=True)
@@ -121,7 +128,7 @@ def _refuse_stacked(axis: Array, value: Array) -> None:
     """Averaging a few repeated wavelengths is harmless; averaging whole spectra that differ is not."""
     order = np.argsort(axis, kind="stable")
     repeated = np.diff(axis[order]) == 0
-    if repeated.mean() > 0.45 and np.mean(np.abs(np.diff(value[order])[repeated])) > 0.03 * np.ptp(value):
+    if repeated.mean() > _STACKED and np.mean(np.abs(np.diff(value[order])[repeated])) > _DIFFERENT * np.ptp(value):
         raise InputError(
             "nearly every wavelength comes more than once with another value, as if several spectra stood one under "
             "the other; give each its own column or file."
@@ -134,7 +141,7 @@ def _unit(raw: Raw, axis: Array, options: Options, said: _Said) -> str:
     elif raw.unit:
         unit, reason = raw.unit, "the file says so"
         shortest, longest = np.sort(units.to_nm([axis.min(), axis.max()], unit))
-        if longest < 60 or (unit == "um" and shortest > 150_000):
+        if longest < _SHORTEST_NM or (unit == "um" and shortest > _LONGEST_NM):
             raise InputError(
                 f"the file calls its axis {units.SYMBOLS[unit]}, but it runs from {axis.min():g} to {axis.max():g}; "
                 "give the true unit with unit= or --unit."
@@ -150,7 +157,8 @@ def _quantity(raw: Raw, value: Array, unit: str, options: Options, said: _Said) 
         return stated
     low, middle, high = np.percentile(value, [2, 50, 99.5])
     # An FTIR export that rests on a floor, with peaks that pass 1.5, is neither a fraction nor a percentage.
-    if unit == "cm-1" and not raw.percent and 1.5 < high <= 10 and middle - low < (high - low) / 3:
+    on_floor = middle - low < (high - low) / 3
+    if unit == "cm-1" and not raw.percent and _ABOVE_ANY_FRACTION < high <= _MOST_ABSORBANCE and on_floor:
         said.guesses.append("Took the values as absorbance, because peaks rise from a floor to above 1.5.")
         return "absorbance"
     if middle > _MOST_PERCENT and not raw.cautions:
@@ -167,7 +175,7 @@ def _percent(raw: Raw, value: Array, quantity: str, options: Options, said: _Sai
     if (stated := raw.percent if options.percent is None else bool(options.percent)) is not None:
         if stated:
             said.notes.append(f"{done} {'the file says' if options.percent is None else 'you said'} so.")
-        if stated and value.max() < 1.5:
+        if stated and value.max() < _ABOVE_ANY_FRACTION:
             said.doubts.append(
                 "As percent, every value is below 1.5 %; if they are fractions, read with percent=False."
             )
@@ -175,7 +183,7 @@ def _percent(raw: Raw, value: Array, quantity: str, options: Options, said: _Sai
     low, middle, high = np.percentile(value, [5, 50, 85])
     if quantity == "absorbance" or middle <= _LEAST_PERCENT or high > _MOST_PERCENT:
         return False
-    if 0.2 < low < 1.7 and high < 10 and quantity == "reflectance":
+    if _SCALED_START[0] < low < _SCALED_START[1] and high < _MOST_SCALED and quantity == "reflectance":
         said.guesses.append("Took the values as scaled to 1 and not as percent, because they rise from about 1.")
         return False
     said.guesses.append(f"{done} their median is {middle:.3g}.")

@@ -41,10 +41,33 @@ def read(
     percent: bool | None = None,
     roles: Sequence[str] | None = None,
 ) -> Spectrum:
-    """A spectrum from a file, a DataFrame, arrays, or an object with astropy units. Its ``notes`` say what was assumed.
+    """Read one spectrum. Its ``notes`` say what was assumed, so print them for a new kind of file.
 
-    ``unit`` ("nm", "um", "cm-1", "angstrom"), ``quantity`` and ``percent`` override the detection. ``column`` picks
-    one of several spectra, by name or by number: the axis is 0, and the first column of values is 1.
+    Parameters
+    ----------
+    source : str, path, DataFrame, dict or arrays
+        A file in any of the formats that the manual lists, or data in memory.
+    unit : str, optional
+        Of the file's axis: "nm", "um", "cm-1" or "angstrom". Otherwise it is detected.
+    column : str or int, optional
+        Which of several spectra to take, by name or by number. The first column of values is 1.
+    quantity : str, optional
+        "reflectance", "transmission", "absorbance" or "emissivity". Otherwise it is detected.
+    percent : bool, optional
+        Whether the values are percentages. Otherwise it is detected.
+    roles : list of str, optional
+        The role of each column: "axis", "value", "error", "flag" or "skip". Otherwise they are detected.
+
+    Returns
+    -------
+    Spectrum
+        Its wavelengths are in nm, whatever the file used.
+
+    Examples
+    --------
+    >>> path = bw.save(bw.examples.pallas(), "pallas.csv")
+    >>> len(bw.read(path))
+    126
     """
     found = list(scan(source, Options(unit, column, quantity, percent, roles)))
     spectra = _spectra(found)
@@ -62,7 +85,32 @@ def read_all(
     percent: bool | None = None,
     roles: Sequence[str] | None = None,
 ) -> list[Spectrum]:
-    """Every spectrum in a file, folder, zip or list of paths. A file that cannot be read gives a warning."""
+    """Read every spectrum in a file, a folder or a zip. A file that cannot be read gives a warning.
+
+    Parameters
+    ----------
+    source : str, path, list of paths, or DataFrame
+        What to read.
+    unit : str, optional
+        Of the file's axis: "nm", "um", "cm-1" or "angstrom". Otherwise it is detected.
+    quantity : str, optional
+        "reflectance", "transmission", "absorbance" or "emissivity". Otherwise it is detected.
+    percent : bool, optional
+        Whether the values are percentages. Otherwise it is detected.
+    roles : list of str, optional
+        The role of each column: "axis", "value", "error", "flag" or "skip". Otherwise they are detected.
+
+    Returns
+    -------
+    list of Spectrum
+        Their wavelengths are in nm.
+
+    Examples
+    --------
+    >>> paths = [bw.save(one, f"{i}.csv") for i, one in enumerate(bw.examples.sieved())]
+    >>> len(bw.read_all(paths))
+    5
+    """
     found = list(scan(source, Options(unit, None, quantity, percent, roles)))
     spectra = _spectra(found)
     for item in found:

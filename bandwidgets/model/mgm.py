@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import exprel
 
 from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band
-from bandwidgets.model.exprel import exprel, exprel_slope
+from bandwidgets.model.exprel import exprel_slope
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 

@@ -6,10 +6,15 @@ import numpy as np
 
 from bandwidgets.units import Array
 
+# The median size of the fourth differences of unit noise. One deviate's is 0.6745, and 1, 4, 6, 4, 1 combine to √70.
+_FOURTH_DIFFERENCE = 0.6745 * np.sqrt(70)
+_TOO_FEW = 8  # points: no more than these show no noise
+_NOISY = 1e-3  # of the data's range
+
 
 def scatter(y: Array) -> float:
     """The point-to-point noise, from fourth differences, which a smooth curve hardly reaches."""
-    return float(np.median(np.abs(np.diff(y, 4))) / (0.6745 * np.sqrt(70))) if len(y) > 8 else 0.0
+    return float(np.median(np.abs(np.diff(y, 4))) / _FOURTH_DIFFERENCE) if len(y) > _TOO_FEW else 0.0
 
 
 def running_median(y: Array, size: int) -> Array:
@@ -21,16 +26,16 @@ def running_median(y: Array, size: int) -> Array:
 
 def local_scatter(y: Array) -> Array:
     """The point-to-point noise around each point. It often grows towards the ends of a detector's range."""
-    if len(y) <= 8:
+    if len(y) <= _TOO_FEW:
         return np.zeros(len(y))
     # A short stretch follows such growth, but is often low by chance. A long one keeps it from that.
     steps = np.abs(np.diff(y, 4))
     usual = np.maximum(running_median(steps, 41), running_median(steps, 241))
-    return np.pad(usual, 2, "edge") / (0.6745 * np.sqrt(70))
+    return np.pad(usual, 2, "edge") / _FOURTH_DIFFERENCE
 
 
 def is_noisy(y: Array) -> bool:
-    return bool(scatter(y) > 1e-3 * np.ptp(y))
+    return bool(scatter(y) > _NOISY * np.ptp(y))
 
 
 def binned(most: int, *arrays: Array) -> list[Array]:
@@ -47,7 +52,8 @@ def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
     half = len(y) // 40
     if half < 2 or not is_noisy(y):
         return x, y
-    # A local parabola (Savitzky and Golay), which does not flatten a shoulder as a mean would.
+    # A local parabola (Savitzky and Golay), which does not flatten a shoulder as a mean would. scipy.signal has it
+    # too, but takes longer to import than all the rest that a fit needs.
     basis = np.vander(np.arange(-half, half + 1.0), 3)
     weights = basis @ np.linalg.pinv(basis)
     middle = np.convolve(y, weights[half], mode="valid")

@@ -62,10 +62,10 @@ class Polyline(Continuum):
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         """The continuum in the fitted space, and then its derivative by each level."""
-        shares = _shares(self.knots, self.curved, x)
-        yield np.asarray(sum(space.enter(level) * share for level, share in zip(values, shares)))
-        for level, share in zip(values, shares):
-            yield share / level if space is Space.LOG else share * np.ones_like(level)
+        shares = _shares(self.knots, self.curved, x)  # (..., knot)
+        levels = np.stack(values, axis=-1)
+        yield np.vecdot(shares, space.enter(levels))
+        yield from np.moveaxis(shares / (levels if space is Space.LOG else np.ones_like(levels)), -1, 0)
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         if space is not Space.PEAKS and min(self.values) <= 0:
@@ -73,7 +73,7 @@ class Polyline(Continuum):
         return self
 
 
-def _shares(knots: tuple[float, ...], curved: bool, x: Array) -> list[Array]:
+def _shares(knots: tuple[float, ...], curved: bool, x: Array) -> Array:
     """How much each knot's level counts at each wavelength. A fit asks for the same ones at every step."""
     if x.ndim == 1 and len(x) <= _MOST_REMEMBERED:
         return _remembered(knots, curved, np.asarray(x, dtype=float).tobytes())
@@ -81,13 +81,14 @@ def _shares(knots: tuple[float, ...], curved: bool, x: Array) -> list[Array]:
 
 
 @lru_cache(maxsize=4)
-def _remembered(knots: tuple[float, ...], curved: bool, x: bytes) -> list[Array]:
+def _remembered(knots: tuple[float, ...], curved: bool, x: bytes) -> Array:
     return _worked_out(knots, curved, np.frombuffer(x))
 
 
-def _worked_out(knots: tuple[float, ...], curved: bool, x: Array) -> list[Array]:
+def _worked_out(knots: tuple[float, ...], curved: bool, x: Array) -> Array:
     if not curved:
-        return [np.interp(x, knots, row) for row in np.eye(len(knots))]
+        return np.stack([np.interp(x, knots, row) for row in np.eye(len(knots))], axis=-1)
     # Lagrange's polynomials: each is 1 at its own knot, and 0 at the others.
     at, logs = np.log(np.clip(x, knots[0], knots[-1])), np.log(knots).tolist()
-    return [np.prod([(at - other) / (knot - other) for other in logs if other != knot], axis=0) for knot in logs]
+    shares = [np.prod([(at - other) / (knot - other) for other in logs if other != knot], axis=0) for knot in logs]
+    return np.stack(shares, axis=-1)

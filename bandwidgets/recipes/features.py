@@ -21,22 +21,22 @@ _POINTS = 1200  # the search runs on the data binned to at most this many, or tw
 
 
 class Features(Recipe):
-    """Gaussians in ln R or absorbance on a polyline. ``like`` holds the bands of a series."""
+    """Gaussians in ln R or absorbance on a polyline. ``series_bands`` holds the bands of a series."""
 
     name, title, most_bands = "features", "Any bands (features)", MOST_FOUND
 
-    def __init__(self, like: Sequence[Band] = ()) -> None:
-        self.like = like
+    def __init__(self, series_bands: Sequence[Band] = ()) -> None:
+        self.series_bands = series_bands
 
     def plan(self, request: Request) -> Plan:
         spectrum, selection = request.spectrum, request.selection
         x = spectrum.wavelength[selection.used(spectrum, logarithmic=not request.peaks)]
-        require_enough(spectrum, len(x), 3 * (len(self.like) or request.bands or 1) + 4)
+        require_enough(spectrum, len(x), 3 * (len(self.series_bands) or request.bands or 1) + 4)
         survey = Survey.of(spectrum, selection, _POINTS * (2 if x[-1] - x[0] > 5000 else 1))
         misfit = floor_for(survey.data.sigma)
         search = Search(survey, with_misfit(survey.data, misfit), request.cancel)
-        if self.like:
-            model = search.fitted(search.with_bands(search.bare, list(self.like))).model
+        if self.series_bands:
+            model = search.fitted(search.with_bands(search.bare, list(self.series_bands))).model
         else:
             model = _named(search.run(request.bands), (x[0], x[-1]))
         return Plan(model, selection, misfit, Origin(self.name, faults=() if model.bands else (NO_BAND,)))
@@ -59,7 +59,7 @@ def _named(model: Model, covered: tuple[float, float]) -> Model:
     """The bands in order of wavelength, with their names."""
     if not model.bands:
         return model
-    bands = sorted(model.bands, key=lambda band: band.values[1])
+    bands = sorted(model.bands, key=lambda band: band.mu.value)
     found = Measurement(Model(bands, "flat", model.peaks).layout)
     names = carriers.names(found.position[0], found.height[0], found.values[0, :, 2], covered)
     return Model([band.replace(name=name) for band, name in zip(bands, names)], model.continuum, model.peaks)
@@ -72,12 +72,12 @@ def _width(band: Band) -> float:
 
 def _alike(one: Band, other: Band) -> bool:
     narrow, wide = sorted([_width(one), _width(other)])
-    return abs(one.values[1] - other.values[1]) < wide / 2 and wide < 3 * narrow
+    return abs(one.mu.value - other.mu.value) < wide / 2 and wide < 3 * narrow
 
 
 def _held(band: Band) -> Band:
     """Bounded so that it stays the same band along a series."""
-    centre, reach = band.values[1], _width(band) / 2
+    centre, reach = band.mu.value, _width(band) / 2
     spec = band.specs[2]
     width = band.params[spec.name]
     low, high = np.clip([significant(width.value / 3, 3), significant(width.value * 2, 3)], width.min, width.max)

@@ -23,6 +23,9 @@ _MOST_SKEW = 0.3  # beyond this, an EGO's far wing no longer returns to zero
 _MOST_SATURATION = 60.0
 _RATHER_ONE = 0.7  # a reshaped band is preferred to a new one if it brings this share of the new one's gain
 _USELESS = 0.03  # of the cost: a step that gains less is not taken
+# The rms, against the deepest dip, at which the search stops: with about a band a dip, with two, and with more.
+_CLOSE = (0.012, 0.022, 0.028)
+_LEAST_SATURATION, _LEAST_SKEW = 0.3, 0.015  # less than these changes a band by about a hundredth of its depth
 
 
 class Search:
@@ -63,7 +66,7 @@ class Search:
     def close_enough(self, model: Model, dips: int) -> bool:
         """The more bands there are beyond the visible dips, the more is asked before another is added."""
         spare = len(model.bands) - dips
-        allowed = 0.012 if spare < 2 else 0.022 if spare < dips + 3 else 0.028
+        allowed = _CLOSE[0] if spare < 2 else _CLOSE[1] if spare < dips + 3 else _CLOSE[2]
         found = quality(model, self.survey.data)
         return bool(model.bands) and (found.share <= allowed or found.rms <= found.floor)
 
@@ -136,11 +139,11 @@ class Search:
 
         index = max(plain, key=gain)
         found = self.fitted(model.with_band(index, _as_ego(model.bands[index])))
-        noise = np.interp(model.bands[index].values[1], self.data.x, self.survey.noise * self.weight)
+        noise = np.interp(model.bands[index].mu.value, self.data.x, self.survey.noise * self.weight)
         return found if trial.cost - found.cost > (_SIGNIFICANT * noise) ** 2 / 2 else None
 
     def without_dead(self, trial: Trial) -> Trial:
-        alive = [band for band in trial.model.bands if band.values[0] > self.survey.faintest / 4]
+        alive = [band for band in trial.model.bands if band.s.value > self.survey.faintest / 4]
         return trial if len(alive) == len(trial.model.bands) else self.fitted(self.with_bands(trial.model, alive))
 
     def pruned(self, trial: Trial, dips: list[Dip]) -> Trial:
@@ -148,7 +151,7 @@ class Search:
         trial = self.without_dead(trial)
         while trial.model.bands:
             model = trial.model
-            centres = np.array([band.values[1] for band in model.bands])
+            centres = np.array([band.mu.value for band in model.bands])
             inside = [np.abs(centres - dip.position) <= 1.001 * self.reach(dip) for dip in dips]
             needed = {int(row.argmax()) for row in inside if row.sum() == 1}
             spare = [i for i in np.argsort(self.worth(model)).tolist() if i not in needed][:2]
@@ -186,5 +189,5 @@ def _plainest(band: Band) -> Band:
     """An EGO keeps only the freedom that it has used."""
     if not isinstance(band, EGO):
         return band
-    t, k = band.params["t"], band.params["k"]
-    return band.replace(t=t if t.value > 0.3 else Param(0, vary=False), k=k if abs(k.value) > 0.015 else 0.0)
+    t = band.t if band.t.value > _LEAST_SATURATION else Param(0, vary=False)
+    return band.replace(t=t, k=band.k if abs(band.k.value) > _LEAST_SKEW else 0.0)

@@ -59,13 +59,14 @@ class Recipe:
 
     Examples
     --------
-    >>> class Carbonate(Recipe):
+    >>> class Carbonate(bw.Recipe):
     ...     name, window = "carbonate", (2200, 2420)
     ...
     ...     def start(self, spectrum):
     ...         lowest = spectrum.wavelength[spectrum.value.argmin()]
     ...         return bw.Model(bw.EGO(s=0.2, mu=lowest, sigma=25, t=0.5, k=-0.1), "line")
-    >>> result = bw.fit(spectrum, Carbonate())
+    >>> bw.fit(bw.examples.pyroxene_mixture(85), Carbonate()).recipe
+    'carbonate'
     """
 
     name: str = "custom"

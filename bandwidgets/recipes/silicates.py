@@ -37,12 +37,12 @@ _DOUBTFUL = Fault(
 
 
 class Silicates(Recipe):
-    """``like`` holds the minerals of a series. ``learned`` replaces the shipped numbers, for cross-validation."""
+    """``series_minerals`` is set for a series. ``learned`` replaces the shipped numbers, for cross-validation."""
 
     name, title, window = "silicates", "Olivine and pyroxenes (silicates)", FITTED
 
-    def __init__(self, like: Minerals = (), learned: Learned | None = None) -> None:
-        self.like, self.learned = like, learned
+    def __init__(self, series_minerals: Minerals = (), learned: Learned | None = None) -> None:
+        self.series_minerals, self.learned = series_minerals, learned
 
     def plan(self, request: Request) -> Plan:
         spectrum, selection = request.spectrum, self.selection(request)
@@ -57,7 +57,7 @@ class Silicates(Recipe):
         if not Survey(binned(data, 400), Space.LOG).seeds:
             return self._without_minerals(selection, _NO_MINERAL)
         search = Search(with_misfit(data, floor), self.learned or shipped(), request.cancel)
-        minerals = search.choose(self.like or MINERALS)
+        minerals = search.choose(self.series_minerals or MINERALS)
         model, cost = search.fitted(minerals)
         if search.depth < _FAINTEST or search.fitted(()).cost - cost < _LEAST_GAIN:
             return self._without_minerals(selection, _NO_MINERAL)
@@ -67,7 +67,7 @@ class Silicates(Recipe):
         noise = outline.scatter(data.y) if data.sigma is None else floor
         misfit = _FINAL_MISFIT * search.misfit * np.sqrt(len(data.x) / len(search.data.x))
         misfit = significant(float(np.hypot(misfit, noise)), 3)
-        model = self._with_absent(model, search.learned) if self.like else _without_dead(model)
+        model = self._with_absent(model, search.learned) if self.series_minerals else _without_dead(model)
         return Plan(model, selection, misfit, Origin(self.name, faults=(_DOUBTFUL,) if cost > DOUBTFUL else ()))
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
@@ -81,7 +81,7 @@ class Silicates(Recipe):
     def _with_absent(self, model: Model, learned: Learned) -> Model:
         """A mineral that only others in the series show keeps its place in the model, locked at no strength."""
         bands = list(model.bands)
-        for mineral in self.like:
+        for mineral in self.series_minerals:
             if all(band.mineral != mineral for band in model.bands):
                 for band in bands_of(mineral, learned, 1.0, 1):
                     values = dict(zip(band.params, band.values)) | {"s": 0.0}
@@ -91,7 +91,7 @@ class Silicates(Recipe):
 
 
 def _without_dead(model: Model) -> Model:
-    return model.selected([i for i, band in enumerate(model.bands) if band.mineral or band.values[0] > 0])
+    return model.selected([i for i, band in enumerate(model.bands) if band.mineral or band.s.value > 0])
 
 
 def _too_short(data: Points) -> Fault:

@@ -70,7 +70,7 @@ class Search:
         penalty = _PENALTY * len(minerals)
         if LOW_CA in minerals and HIGH_CA in minerals:
             found = groups(model)
-            weak, strong = sorted(model.bands[found[m][0]].values[0] if m in found else 0.0 for m in (LOW_CA, HIGH_CA))
+            weak, strong = sorted(model.bands[found[m][0]].s.value if m in found else 0.0 for m in (LOW_CA, HIGH_CA))
             penalty += np.clip(_LEAST_PENALTY + weak / max(strong, 1e-9), *_SECOND_PYROXENE) - _PENALTY
         if PLAGIOCLASE in minerals and len(minerals) > 1:
             penalty += _PLAGIOCLASE_PENALTY - _PENALTY

@@ -24,7 +24,7 @@ class Site(NamedTuple):
     carrier: str
     position: float
     fwhm: float
-    give: float  # how far the band is expected to stray: the sd of a prior, or the reach of a bound
+    stray: float  # how far the band is expected to stray: the sd of a prior, or the reach of a bound
     stretch: float = 20.0  # the sd of the prior on its width
 
 
@@ -46,7 +46,7 @@ class AtSites(Recipe):
         bands = [
             MGM(
                 s=0.1,
-                mu=Param(site.position, prior=(site.position, site.give)),
+                mu=Param(site.position, prior=(site.position, site.stray)),
                 fwhm=Param(site.fwhm, prior=(site.fwhm, site.stretch)),
                 name=site.carrier,
             )

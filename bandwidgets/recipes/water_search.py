@@ -27,6 +27,8 @@ _POINTS = 250  # the search runs on the data binned to at most this many
 _WIDEST_EXTRA = 70.0  # σ, nm
 _FAINTEST = 0.015  # of the deepest dip: a smaller gain in the residual is no band, however clean the data
 _CLEAR_GAIN = 0.8  # a band that brings the cost of a fit that is not close below this share has proved itself
+_TWO_SIGMA_TAIL = (3.59, 0.626, 1.02)  # of an EMG with τ = 2σ: its FWHM / σ, its depth / h, and (position − μ) / σ
+_CENTRES, _MOST_SIGMA, _TAILS = (2600, 3350), 220, (1, 500)  # nm
 
 
 class Search:
@@ -83,7 +85,7 @@ class Search:
         """With the recipe's Gaussians, if the data show them. An EMG may have been standing in for them."""
         x, model = self.data.x, plain.model
         extras = [
-            self.gaussian(site.position, site.fwhm, site.give)
+            self.gaussian(site.position, site.fwhm, site.stray)
             for site in ORGANICS
             if np.sum(np.abs(x - site.position) < site.fwhm / 2) > 3
         ]
@@ -96,7 +98,7 @@ class Search:
         without = [first.model.without(gone) for gone in range(count)]
         rich = self.best([first.model, *(m for less in without for m in self.with_one_more(less, scattered=0))])
         # A Gaussian that would be wider than its bound is patching the shape of the water band.
-        narrow = all(band.values[0] > 0 and band.values[2] < _WIDEST_EXTRA for band in rich.model.bands[count:])
+        narrow = all(band.values[0] > 0 and band.sigma.value < _WIDEST_EXTRA for band in rich.model.bands[count:])
         if not (narrow and self.shows(plain, rich)):
             return plain
         if fewer and count > 1:
@@ -112,26 +114,29 @@ class Search:
         sets = [[*old, self.emg_at(*largest_dip(*outline.smoothed(x, missing)))]]
         for site in SITES:
             # The others give way, or the newcomer would find nothing left to explain.
-            eased = [band.moved(h=0.8 * band.values[0]) for band in old]
+            eased = [band.moved(h=0.8 * band.h.value) for band in old]
             height = max(np.interp(site.position, x, missing), 0.2 * self.depth)
             sets.append([*eased, self.emg_at(site.position, height, site.fwhm)])
         whole = self.missing(self.bare)
         for _ in range(scattered * len(old)):
             sites = [SITES[i % len(SITES)] for i in range(len(old) + 1)]
-            places = [site.position + site.give * self.spread.uniform(-0.7, 0.7) for site in sites]
+            places = [site.position + site.stray * self.spread.uniform(-0.7, 0.7) for site in sites]
             widths = [site.fwhm * self.spread.uniform(0.4, 1.4) for site in sites]
             sets.append([self.emg_at(p, 0.6 * np.interp(p, x, whole), w) for p, w in zip(places, widths)])
         return [Model([*emg, *others], model.continuum, model.peaks) for emg in sets]
 
     def emg_at(self, position: float, height: float, fwhm: float) -> Band:
         """With τ = 2σ, an EMG peaks 1.02σ beyond μ at 0.626 h, and is 3.59σ wide."""
-        sigma = fwhm / 3.59
-        return self.emg(max(height, 0.02 * self.depth) / 0.626, position - 1.02 * sigma, sigma, 2 * sigma)
+        width, depth, shift = _TWO_SIGMA_TAIL
+        sigma = fwhm / width
+        return self.emg(max(height, 0.02 * self.depth) / depth, position - shift * sigma, sigma, 2 * sigma)
 
     def emg(self, h: float, mu: float, sigma: float, tau: float) -> Band:
         """Bounded to the 3 µm region, and to widths at which a band cannot trade against the continuum."""
-        last = max(3350, round(self.data.x[-1]) - 100) if mu > 3300 else 3350  # only a dip out there draws a band to it
-        ranges = (mu, 2600, last), (sigma, min(round(self.narrowest), 100), 220), (tau, 1, 500)
+        first, last = _CENTRES
+        if mu > last - 50:  # only a dip out there draws a band to it
+            last = max(last, round(self.data.x[-1]) - 100)
+        ranges = (mu, first, last), (sigma, min(round(self.narrowest), 100), _MOST_SIGMA), (tau, *_TAILS)
         return EMG(h, *(Param(np.clip(value, low, high), low, high) for value, low, high in ranges))
 
     def gaussian(self, position: float, fwhm: float, give: float) -> Band:
@@ -172,7 +177,7 @@ class Search:
 
     def clear_of_shoulder(self, model: Model) -> bool:
         """A band that bottoms out on the left shoulder only bends the continuum."""
-        return bool(Measurement(model.layout).position.min() > SITES[0].position - SITES[0].give * 0.8)
+        return bool(Measurement(model.layout).position.min() > SITES[0].position - SITES[0].stray * 0.8)
 
     def level(self) -> float:
         return 1.0 if self.bare.peaks else float(np.mean(self.bare.continuum.values))

@@ -83,7 +83,7 @@ def _narrowed(param: Param, low: float, high: float) -> Param:
 
 def _scattered(band: Band, generator: np.random.Generator) -> Band:
     values = {
-        spec.name: value + band.values[2] * generator.normal(0, 0.5)
+        spec.name: value + band.sigma.value * generator.normal(0, 0.5)
         if spec.role == "centre"
         else value * generator.lognormal(0, 0.4)
         for spec, value in zip(band.specs, band.values)

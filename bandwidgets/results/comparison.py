@@ -25,9 +25,25 @@ def describe(result: Result) -> str:
 
 
 def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
-    """A row a fit: its statistics, and the position, depth and FWHM of the whole band.
+    """Set several fits of one spectrum side by side.
 
-    ``delta_aic`` is counted from the best fit, and is NaN unless all used the same points in the same space.
+    Parameters
+    ----------
+    results : list or dict of Result
+        A dict gives the rows their names.
+
+    Returns
+    -------
+    DataFrame
+        A row a fit, with its statistics and the position (nm), depth and FWHM (nm) of the whole band. ``delta_aic`` is
+        0 for the fit that the data prefer. It is NaN unless all the fits used the same points in the same space.
+
+    Examples
+    --------
+    >>> spectrum = bw.examples.hermione()
+    >>> fits = {"one": bw.fit(spectrum, "3um", bands=1), "two": bw.fit(spectrum, "3um", bands=2)}
+    >>> bw.compare(fits).delta_aic.idxmin()
+    'two'
     """
     import pandas as pd
 

@@ -18,6 +18,9 @@ _STILL_CLIMBING = 0.55
 _LEVEL = 0.02  # of the data's range: a smaller rise beyond the window leaves its end a shoulder
 _SPIKE = 8.0  # times the usual jump from point to point
 _FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PEAKS: 0.15}  # see `_floating`
+_FEWEST_FOR_SPIKES, _MOST_LISTED = 20, 5
+_PULLS = 0.2  # of the deepest dip: a spike as high as this moves the fit
+_FEW_COUNT = 1 / 15  # of the points: a fit whose weight rests on fewer than these is warned of
 
 
 def faults(fit: Solved) -> list[Fault]:
@@ -173,15 +176,15 @@ def _cut_off(fit: Solved) -> Iterator[Fault]:
 def spikes(fit: Solved) -> tuple[str, bool]:
     """Where points stand apart from both their neighbours, and whether any is large enough to pull the fit."""
     x, weight = fit.data.x, fit.problem.weight
-    if len(x) < 20 or fit.covariance.exact:
+    if len(x) < _FEWEST_FOR_SPIKES or fit.covariance.exact:
         return "", False
     jumps = np.diff(fit.residual)
     height = np.minimum(np.abs(jumps[1:]), np.abs(jumps[:-1])) * (jumps[1:] * jumps[:-1] < 0)
     odd = height * weight[1:-1] > _SPIKE * np.percentile(np.abs(jumps) * weight[1:], 90)
-    places = [f"{at:.0f}" for at in x[1:-1][odd][:6]]
-    if len(places) > 5:
-        places[5] = "…"
-    return ", ".join(places), bool(np.any(height[odd] > 0.2 * fit.quality.dip))
+    places = [f"{at:.0f}" for at in x[1:-1][odd]]
+    if len(places) > _MOST_LISTED:
+        places[_MOST_LISTED:] = ["…"]
+    return ", ".join(places), bool(np.any(height[odd] > _PULLS * fit.quality.dip))
 
 
 def _spikes(fit: Solved) -> Iterator[Fault]:
@@ -209,7 +212,8 @@ def _points(fit: Solved) -> Iterator[Fault]:
                 "Check before use: a mask misses the data, so check its unit.",
             )
     weight = (fit.problem.weight / fit.problem.weight.max()) ** 2
-    if weight.sum() ** 2 < np.sum(weight**2) * len(weight) / 15:
+    effective = weight.sum() ** 2 / np.sum(weight**2)  # Kish's effective number of points
+    if effective < _FEW_COUNT * len(weight):
         yield Fault(
             f"A few points, most of all that at {data.x[weight.argmax()]:.0f} nm, have errors so small that they "
             "outweigh the rest; mask them, or give misfit= as a floor.",

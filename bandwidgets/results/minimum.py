@@ -26,9 +26,30 @@ class Minimum(NamedTuple):
 def band_minimum(
     source: Result | Spectrum, window: Range | None = None, mask: Sequence[Range] = (), degree: int = 4
 ) -> Minimum:
-    """The lowest point of a polynomial through the bottom quarter of the deepest band, its continuum removed.
+    """The lowest point of the deepest band, from a polynomial. It is a cross-check that assumes no profile.
 
-    A result lends its continuum and masks; for a spectrum the continuum is the tangent over the window.
+    The polynomial goes through the bottom quarter of the band, after the continuum has been removed.
+
+    Parameters
+    ----------
+    source : Result or Spectrum
+        A result lends its continuum and its masks. For a spectrum, the continuum is the tangent.
+    window : tuple of float, optional
+        The range to look in, in nm.
+    mask : list of tuple of float, optional
+        Ranges to leave out, in nm.
+    degree : int, default 4
+        Of the polynomial.
+
+    Returns
+    -------
+    named tuple
+        ``position`` and ``position_err`` in nm, and ``depth`` as a fraction.
+
+    Examples
+    --------
+    >>> round(bw.band_minimum(bw.examples.sieved()[0]).position, -1)
+    920.0
     """
     if isinstance(source, Result):
         spectrum, model = source.spectrum, source.model

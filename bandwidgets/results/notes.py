@@ -15,12 +15,18 @@ from bandwidgets.results import faults, marks
 from bandwidgets.results.solved import Solved
 from bandwidgets.rounding import counted
 
+_NOISY_HULL = 0.005  # of the data's range: noise above this lifts a hull visibly
+_TRADING = -0.9  # the correlation of two depths below which one band can take the other's place
+_LOOSE = 0.25  # of a depth: an error above this makes such trading matter
+_SAME_PLACE, _SAME_WIDTH = 0.05, 0.1  # of the FWHM
+_NO_DEPTH = 1e-9
+
 
 def notes(fit: Solved) -> list[str]:
     """Every note, those of the recipe first."""
     checks = [_points, _bounds, _priors, _residual, _refits]
     if fit.model.bands:
-        checks[1:1] = [_edges, _faint, _twins, _resting]
+        checks[1:1] = [_edges, _faint, _interchangeable, _hull_on_noise]
     found = [fit.origin.reason, *fit.origin.notes, *_regions(fit)]
     spectrum, steps = fit.spectrum, set(map(str, fit.spectrum.steps))  # a step is a warning, or lies outside the fit
     found += [*spectrum.guesses, *(text for text in spectrum.cautions if text in spectrum.minor and text not in steps)]
@@ -46,9 +52,9 @@ def _points(fit: Solved) -> Iterator[str]:
         yield f"A small spike stands out from its neighbours at {places} nm."
 
 
-def _resting(fit: Solved) -> Iterator[str]:
+def _hull_on_noise(fit: Solved) -> Iterator[str]:
     continuum, y = fit.model.continuum, fit.data.y
-    if isinstance(continuum, Hull) and outline.scatter(y) > 0.005 * np.ptp(y):
+    if isinstance(continuum, Hull) and outline.scatter(y) > _NOISY_HULL * np.ptp(y):
         yield (
             f"The {type(continuum).__name__.lower()} rests on the tops of the noise, so the bands come out a little "
             "too large, and their errors leave out its own. A fitted line has neither fault."
@@ -67,23 +73,25 @@ def _edges(fit: Solved) -> Iterator[str]:
 def faint(fit: Solved) -> list[int]:
     """The bands that are no deeper than twice their error."""
     depth, error = fit.bands.column("depth"), fit.bands.column("depth_err")
-    return np.flatnonzero((depth <= 2 * error) | (depth < 1e-9)).tolist()
+    return np.flatnonzero((depth <= 2 * error) | (depth < _NO_DEPTH)).tolist()
 
 
 def _faint(fit: Solved) -> Iterator[str]:
     depth, error = fit.bands.column("depth"), fit.bands.column("depth_err")
     for i in faint(fit):
-        bar = "its error" if depth[i] <= error[i] or depth[i] < 1e-9 else "twice its error"
+        bar = "its error" if depth[i] <= error[i] or depth[i] < _NO_DEPTH else "twice its error"
         yield f"{fit.band_name(i)} is no deeper than {bar}; the data may not need it."
 
 
-def _twins(fit: Solved) -> Iterator[str]:
+def _interchangeable(fit: Solved) -> Iterator[str]:
     position, depth, error, fwhm = map(fit.bands.column, ("position", "depth", "depth_err", "fwhm"))
     linked = correlation(fit.bands.gradients[:, 1] @ fit.covariance.root)
     for i, j in combinations(range(len(depth)), 2):
         apart, width = abs(position[i] - position[j]), min(fwhm[i], fwhm[j])
-        trade = linked[i, j] < -0.9 and apart < max(fwhm[i], fwhm[j]) and max(error[[i, j]] - 0.25 * depth[[i, j]]) > 0
-        if trade or (apart < 0.05 * width and abs(fwhm[i] - fwhm[j]) < 0.1 * width):
+        loose = any(error[band] > _LOOSE * depth[band] for band in (i, j))
+        trading = loose and linked[i, j] < _TRADING and apart < max(fwhm[i], fwhm[j])
+        alike = apart < _SAME_PLACE * width and abs(fwhm[i] - fwhm[j]) < _SAME_WIDTH * width
+        if trading or alike:
             yield (
                 f"The data cannot tell {fit.band_name(i)} from {fit.band_name(j)}: one can take the other's place. "
                 "Remove one, or hold them with a tie or a prior."

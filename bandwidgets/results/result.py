@@ -33,7 +33,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A fitted ``model`` with the ``spectrum`` and the ``start`` that led to it. Made by ``fit``, not by hand."""
+    """What ``bw.fit`` gives. Print it to see its verdict, its table of bands and its warnings.
+
+    Attributes
+    ----------
+    spectrum : Spectrum
+        The data.
+    start, model : Model
+        Where the fit started, and where it ended.
+    misfit : float
+        What was added in quadrature to every error, in the fitted space.
+    refits : object or None
+        After ``monte_carlo``: the ``count``, how many ``failed`` or ``swapped``, and the samples.
+
+    Examples
+    --------
+    >>> result = bw.fit(bw.examples.pallas())
+    >>> result.verdict
+    'Good fit: the model follows the data within their noise.'
+    >>> round(result.bands.position[0])
+    2739
+    """
 
     spectrum: Spectrum
     start: Model
@@ -184,11 +204,35 @@ class Result:
         progress: Progress = True,
         cancel: Event | None = None,
     ) -> Result:
-        """This result with its errors taken from ``count`` refits; ``refits`` holds them and counts the failures.
+        """Take the errors from refits of the data with fresh noise added.
 
-        The added noise has each point's error, or the residual's size where there are none, and is as correlated
-        as the residual. ``correlated=False`` draws independent points, and ``convention="fwhm"`` quotes 2.355
-        standard deviations: together they are the method of Potin et al.
+        Prefer these errors where bands overlap. The noise has each point's error or, where there are none, the
+        residual's size. With ``convention="fwhm", correlated=False`` this is the method of Potin et al. (2020).
+
+        Parameters
+        ----------
+        count : int, default 1000
+            The number of refits.
+        seed : int or None, default 0
+            The same seed gives the same errors. None picks one at random.
+        convention : {"sd", "fwhm"}
+            Whether an error is one standard deviation of the refits, or 2.355 of them.
+        correlated : bool, default True
+            Whether the noise is as correlated from point to point as the residual is.
+        progress : bool or function, default True
+            Whether to show a bar; or a function that takes the numbers done and in all.
+        cancel : threading.Event, optional
+            Setting it from another thread raises ``Cancelled``.
+
+        Returns
+        -------
+        Result
+            The same values, with new errors.
+
+        Examples
+        --------
+        >>> bw.fit(bw.examples.pallas()).monte_carlo(100).refits.failed
+        0
         """
         require_choice("The convention", convention, montecarlo.CONVENTIONS)
         if not (isinstance(count, int | np.integer) and 2 <= count <= montecarlo.MAX_REFITS):
@@ -209,7 +253,19 @@ class Result:
         return replace(self, refits=Refits(int(count), int(seed), convention, bool(correlated), *found))
 
     def to_lmfit(self) -> tuple[lmfit.Model, lmfit.Parameters]:
-        """The same curve, in the spectrum's own units, as an lmfit model of ``x`` with its fitted parameters."""
+        """The same curve as an lmfit model, for its other minimisers.
+
+        Returns
+        -------
+        lmfit.Model, lmfit.Parameters
+            The model takes ``x`` in nm, and gives the spectrum's own units. Priors are in ``user_data``.
+
+        Examples
+        --------
+        >>> model, params = bw.fit(bw.examples.pallas()).to_lmfit()
+        >>> print(model.eval(params, x=2740).round(1))
+        0.7
+        """
         from bandwidgets.fitting.to_lmfit import convert
 
         return convert(self.model, self.solved.errors)

@@ -32,7 +32,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Series:
-    """For each spectrum: its name, its value of the varying quantity, and its result or the reason it has none."""
+    """What ``bw.fit_series`` gives. Each list has an item for every spectrum, in the order in which they were given.
+
+    Attributes
+    ----------
+    names : list of str
+    values : list of float
+        Of the quantity that varies, whose name and unit are in ``quantity``.
+    results : list of Result
+        None for a spectrum that could not be fitted.
+    reasons : list of str
+        Why it could not; otherwise empty.
+    spectra : list of Spectrum
+
+    Examples
+    --------
+    >>> bw.fit_series(bw.examples.sieved(), "band1").values
+    [22.5, 67.5, 170.0, 375.0, 750.0]
+    """
 
     names: list[str]
     values: list[float]
@@ -175,12 +192,37 @@ def fit_series(
     progress: Progress = True,
     cancel: Event | None = None,
 ) -> Series:
-    """Fit every spectrum as ``fit`` would, so that band 1 is the same band in all of them.
+    """Fit many spectra, so that band 1 is the same band in all of them. One that fails does not stop the rest.
 
-    ``values`` is the quantity that varies; without it, it is read from the names if they hold one. ``shared``
-    names parameters that take one value throughout, such as ``["mu1", "sigma"]``. With
-    ``same_bands=False`` a recipe treats each spectrum by itself. ``executor`` is any
-    ``concurrent.futures`` executor, or a Dask client's ``get_executor()``.
+    Parameters
+    ----------
+    spectra : list of Spectrum
+        Such as ``bw.read_all`` gives.
+    model, bands, window, mask, misfit, cancel
+        As in ``bw.fit``. Ranges are in nm.
+    values : list of float, optional
+        The quantity that varies, with a value for each spectrum. Otherwise it is read from their names.
+    quantity : str, optional
+        Its name and unit, such as "Grain size (µm)".
+    shared : list of str, optional
+        Parameters that take one value throughout, such as ``["mu1", "sigma"]``.
+    same_bands : bool, default True
+        False lets a recipe treat each spectrum by itself.
+    executor : concurrent.futures.Executor, optional
+        Spreads the fits over threads or processes. A Dask client's ``get_executor()`` serves too.
+    progress : bool or function, default True
+        Whether to show a bar; or a function that takes the numbers done and in all.
+
+    Returns
+    -------
+    Series
+        Its ``bands`` table has a row for each spectrum and band.
+
+    Examples
+    --------
+    >>> series = bw.fit_series(bw.examples.sieved(), "band1", quantity="Grain size (µm)")
+    >>> series.bands.depth.round(1).tolist()
+    [0.4, 0.6, 0.7, 0.6, 0.5]
     """
     check_request(model, bands)
     if not isinstance(spectra, Iterable) or isinstance(spectra, str) or not (spectra := list(spectra)):

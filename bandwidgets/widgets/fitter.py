@@ -27,9 +27,29 @@ _COMPOSITION = "Composition"
 
 
 class Fitter(View):
-    """Shape bands by hand and fit them. Give a spectrum, with a model or a recipe's name; or a result or workspace.
+    """The whole Fit page as one widget: shape bands by hand, fit them, and save the result.
 
-    ``model`` and ``result`` are observable, and ``model`` can be set. ``state`` has the actions of the buttons.
+    Parameters
+    ----------
+    spectrum : Spectrum, Result or workspace, optional
+        What to show. Without it, a reconstruction of Tagish Lake.
+    model : Model or str, optional
+        A model to start from, or the name of a recipe to fit at once.
+
+    Attributes
+    ----------
+    model : Model
+        The model on screen. It can be set and observed.
+    result : Result or None
+        The latest fit. It can be observed.
+    state : State
+        It has the actions of the buttons.
+
+    Examples
+    --------
+    >>> fitter = bw.Fitter(bw.examples.pallas(), "3um")
+    >>> fitter.result.recipe
+    '3um'
     """
 
     model = AnyTrait(help="The model on screen")
@@ -55,6 +75,7 @@ class Fitter(View):
 
     @property
     def spectrum(self) -> Spectrum:
+        """The spectrum on screen."""
         return self.state.work.spectrum
 
     def _switched(self, title: str) -> None:

@@ -31,7 +31,17 @@ _CURVE_POINTS = 500
 
 
 class Plot(View):
-    """The plot of a ``bw.State``."""
+    """The Fitter's plot, with its handles and tools.
+
+    Parameters
+    ----------
+    state : State
+        What it shows. Several widgets on one state stay in step.
+
+    Examples
+    --------
+    >>> plot = bw.widgets.Plot(bw.State(bw.examples.pallas(), "3um"))
+    """
 
     def __init__(self, state: State) -> None:
         super().__init__("bw-plot")

@@ -55,7 +55,8 @@ class StatisticsPane(ResultView):
 class ComparePane(ResultView):
     def describe(self, result: Result) -> str:
         return comparison_html(
-            [(describe(fit) + " (on screen)" * (fit is result), fit) for fit in self._state.fits], self._state.work.unit
+            [(f"{describe(fit)} (on screen)" if fit is result else describe(fit), fit) for fit in self._state.fits],
+            self._state.work.unit,
         )
 
 

@@ -30,7 +30,23 @@ _ICON = "bw-small bw-plain bw-icon"
 
 
 class BandSliders(View):
-    """The sliders of band ``index`` of a ``bw.State``, counted from 0; or, with -1, of its continuum."""
+    """The sliders of one band, or of the continuum.
+
+    Parameters
+    ----------
+    state : State
+        What it shows. Several widgets on one state stay in step.
+    index : int, default 0
+        The band, counted from 0. The continuum is -1.
+    folded : bool, default False
+        Whether only its title shows at first.
+    styled : bool, default True
+        False leaves out the stylesheet, for use inside another of these widgets.
+
+    Examples
+    --------
+    >>> sliders = bw.widgets.BandSliders(bw.State(bw.examples.pallas(), "3um"), 0)
+    """
 
     def __init__(self, state: State, index: int = 0, folded: bool = False, styled: bool = True) -> None:
         super().__init__()

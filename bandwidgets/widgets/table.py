@@ -67,7 +67,17 @@ class ResultView(View):
 
 
 class Table(ResultView):
-    """The bands of a ``bw.State``'s latest fit, with its verdict and warnings."""
+    """The bands of the latest fit, with its verdict and warnings.
+
+    Parameters
+    ----------
+    state : State
+        What it shows. Several widgets on one state stay in step.
+
+    Examples
+    --------
+    >>> table = bw.widgets.Table(bw.State(bw.examples.pallas(), "3um"))
+    """
 
     def describe(self, result: Result) -> str:
         fit, said = result.solved, result.assessment

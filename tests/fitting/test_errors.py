@@ -125,3 +125,45 @@ def test_one_error_bar_nine_times_too_small_leaves_the_errors_as_they_were(where
     spoiled = bw.fit(pallas_like(3, error=error), one_emg())
     assert spoiled.bands.depth_err[0] == pytest.approx(honest.depth_err[0], rel=0.05)
     assert any("neighbours' error to 1 point" in text for text in spoiled.notes)
+
+
+def test_errors_are_carried_into_ln_r():
+    """For one free strength, least squares gives the error in closed form."""
+    x = np.linspace(800, 1200, 81)
+    shape = np.exp(-4 * np.log(2) * ((x - 1000) / 150) ** 2)
+    spectrum = bw.Spectrum(x, 0.2 * np.exp(-1.5 * shape), 0.001)
+    band = bw.MGM(1, bw.Param(1000, vary=False), bw.Param(150, vary=False))
+    expected = 1 / np.linalg.norm(shape * spectrum.value / 0.001)
+    assert bw.fit(spectrum, bw.Model(band, bw.Flat(0.2))).params.err[0] == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_whole_of_one_band_has_that_bands_monte_carlo_errors():
+    result = bw.fit(bw.examples.pallas(), "3um").monte_carlo(200)
+    errors = ["position_err", "depth_err", "fwhm_err"]
+    assert result.whole[errors].tolist() == pytest.approx(result.bands.loc[0, errors].tolist(), rel=0.01)
+
+
+def test_refits_of_what_only_a_prior_holds_spread_as_that_prior():
+    x = np.linspace(2500, 3000, 60)
+    unseen = bw.Gaussian(bw.Param(5, vary=False), bw.Param(4000, prior=(4000, 25)), bw.Param(20, vary=False))
+    model = bw.Model([bw.Gaussian(20, 2750, 40), unseen])
+    result = bw.fit(bw.Spectrum(x, model(x), 0.002), model)
+    assert result.monte_carlo(400).bands.position_err[1] == pytest.approx(25, rel=0.12)
+
+
+def test_the_polynomial_minimums_error_is_its_scatter_over_fresh_noise():
+    x = np.linspace(700, 1200, 500)
+    model = bw.Model(bw.MGM(0.5, 950, 200))
+    spectra = [bw.Spectrum(x, model(x) + np.random.default_rng(seed).normal(0, 0.002, 500)) for seed in range(80)]
+    position, error, _ = np.transpose([bw.band_minimum(bw.fit(spectrum, model)) for spectrum in spectra])
+    assert np.median(error) == pytest.approx(np.std(position), rel=0.25)
+
+
+def test_reduced_chi_squared_is_lmfits():
+    x = np.linspace(2600, 2900, 14)
+    spectrum = bw.Spectrum(x, bw.Model(bw.Gaussian(20, 2750, 40))(x) + 0.004 * np.sin(x), 0.003)
+    model, params = (result := bw.fit(spectrum, bw.Model(bw.Gaussian(18, 2745, 35), "line"))).to_lmfit()
+    theirs = model.fit(spectrum.value, params, x=x, weights=1 / spectrum.error)
+    assert (result.statistics.reduced_chi2, result.statistics.dof) == pytest.approx(
+        (theirs.redchi, theirs.nfree), rel=1e-4
+    )
