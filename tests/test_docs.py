@@ -3,6 +3,7 @@ import runpy
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
@@ -33,10 +34,29 @@ def test_every_block_of_python_runs_and_shows_a_fit(name, tmp_path, monkeypatch,
     assert "Position (nm)" in capsys.readouterr().out
 
 
-def test_the_tutorial_ends_in_a_table_of_hermiones_two_bands(tmp_path):
-    notebook = nbformat.read(docs.DOCS / "tutorial.ipynb", 4)
+def run_notebook(name, folder):
+    notebook = nbformat.read(docs.DOCS / name, 4)
     kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=ThisPython())
-    NotebookClient(notebook, kernel, resources={"metadata": {"path": tmp_path}}).execute(cleanup_kc=True)
+    NotebookClient(notebook, kernel, resources={"metadata": {"path": folder}}).execute(cleanup_kc=True)
+
+
+def test_the_meteorite_tutorial_ends_in_two_routes_that_agree(tmp_path):
+    run_notebook("meteorite.ipynb", tmp_path)
+    (row,) = pd.read_csv(tmp_path / "composition.csv").to_dict("records")
+    assert row["Verdict"].startswith("Good fit")
+    for name in ("Olivine", "Fs"):
+        assert row[f"{name} (%)"] == pytest.approx(row[f"{name}, published (%)"], abs=2 * row[f"{name} error (%)"])
+
+
+def test_the_guide_says_what_to_do_about_every_verdict():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "bandwidgets").glob("[rs]e*/*.py"))
+    verdicts = set(re.findall(r"""^ +(?:return )?f?["']([A-Z][a-z]+(?: [a-z]+){1,2}): """, source, re.MULTILINE))
+    assert len(verdicts) > 8
+    assert [verdict for verdict in verdicts if verdict not in text("guide.md")] == []
+
+
+def test_the_tutorial_ends_in_a_table_of_hermiones_two_bands(tmp_path):
+    run_notebook("tutorial.ipynb", tmp_path)
     positions = re.findall(r"^[^&]*& \$(\d+)", (tmp_path / "bands.tex").read_text(), re.MULTILINE)
     assert list(map(int, positions[:2])) == pytest.approx([2769, 3035], abs=15)
 

@@ -55,7 +55,7 @@ POMPILIO = Paper(
 SUNSHINE = _with_doi("Sunshine, Pieters & Pratt (1990), J. Geophys. Res. 95, 6955–6966", "10.1029/JB095iB05p06955")
 YANG = Paper("Yang, Milliken, Patterson, Bramble, Donaldson Hanna & Zhang (2018), 49th LPSC")
 
-TABLES = ("potin2020_emg", "potin2020_band_parameters", "pompilio2009_ego", "relab_fits")
+TABLES = ("potin2020_emg", "potin2020_band_parameters", "pompilio2009_ego", "relab_fits", "chondrite_fit")
 
 
 def table(name: str) -> pd.DataFrame:
@@ -65,7 +65,7 @@ def table(name: str) -> pd.DataFrame:
     ----------
     name : str
         "potin2020_emg", "potin2020_band_parameters" and "pompilio2009_ego" hold figures that those papers print.
-        "relab_fits" holds our own MGM fits of Sunshine's samples.
+        "relab_fits" holds our own fits of Sunshine's samples, and "chondrite_fit" that of a meteorite.
 
     Returns
     -------

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from bandwidgets.examples import archive, emission, humidity, hydration, mixtures, saturation, sweeps
+from bandwidgets.examples import archive, emission, humidity, hydration, meteorite, mixtures, saturation, sweeps
 
 Loader = Callable[[], Any]  # gives a spectrum, a list of them, or an interferogram
 
@@ -44,6 +44,7 @@ _MADE: dict[str, Loader] = {
     "Pyroxene mixture (simulation)": mixtures.pyroxene_mixture,
     "Orthopyroxene (simulation)": mixtures.orthopyroxene,
     "Orthopyroxene band I (simulation)": mixtures.band_one,
+    "Ordinary chondrite (simulation)": meteorite.chondrite,
     "Olivine (simulation)": mixtures.olivine,
     "A hidden band (simulation)": sweeps.hidden_band,
     "Scan of a warm powder (simulation)": lambda: emission.emission_views(emission.WARM)[0],

@@ -12,7 +12,7 @@ from bandwidgets.model.space import Space
 
 POOR = 0.04  # of the deepest dip: a larger misfit is plain to the eye
 _ABOVE_NOISE = 1.5  # an rms within this factor of the noise cannot be improved by a better model
-_REPEATABLE = 0.002  # of the level: about what a laboratory spectrometer repeats to
+REPEATABLE = 0.002  # of the level: about what a laboratory spectrometer repeats to
 
 
 class Quality(NamedTuple):
@@ -55,4 +55,4 @@ def quality(model: Model, data: Points) -> Quality:
     if model.bands:
         dip = min(dip, float(np.max(continuum - smooth)))
     level = 0.0 if model.peaks else 1.0 if space is Space.LOG else float(np.median(y))
-    return Quality(float(np.sqrt(np.mean(residual**2))), noise, max(dip, 1e-30), _REPEATABLE * level)
+    return Quality(float(np.sqrt(np.mean(residual**2))), noise, max(dip, 1e-30), REPEATABLE * level)

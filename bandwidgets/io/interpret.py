@@ -21,9 +21,7 @@ from bandwidgets.units import Array
 # Most asteroids, scaled to 1, stay under the first; the darkest samples, in percent, lie just above it.
 _LEAST_PERCENT, _MOST_PERCENT = 2.5, 150.0
 _ABOVE_ANY_FRACTION = 1.5
-_MOST_ABSORBANCE = _MOST_SCALED = (
-    10.0  # no detector measures more, and no asteroid is ten times as bright at its red end
-)
+_MOST_ABSORBANCE = _MOST_SCALED = 10.0  # no detector measures more, and no asteroid is so red
 _SCALED_START = (0.2, 1.7)  # the dark end of an asteroid's spectrum that is scaled to 1
 _STACKED, _DIFFERENT = 0.45, 0.03  # the share of repeated wavelengths, and how far they differ against the range
 _SHORTEST_NM, _LONGEST_NM = 60.0, 150_000.0  # an axis wholly beyond these has the wrong label

@@ -9,9 +9,11 @@ import numpy as np
 from bandwidgets.model import EGO, Model
 from bandwidgets.silicates.amounts import Amount
 from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, company
-from bandwidgets.silicates.minerals import NEEDED, Learned, groups
+from bandwidgets.silicates.minerals import NEEDED, OLIVINE, Learned, groups
 from bandwidgets.units import Array
 
+# Below this percentage, pyroxene hides where olivine's bands lie. Fo then misses by 25 points, which tells nothing.
+_MOSTLY_OLIVINE = 75.0
 _WIDEST_GAP = 250.0  # nm: wider than the gaps that the air leaves in a telescope's spectrum
 
 
@@ -43,4 +45,6 @@ def composition(model: Model, noise_errors: Callable[[Array], Array], learned: L
         value, *moved = calibration.value(numbers["weights"], calibration.features(layout, nudged, found))
         error = np.hypot(numbers["scatter"][company(found)], noise_errors((np.array(moved) - value) / steps))
         amounts[calibration.row] = Amount(float(value), float(error), calibration.of)
+    if "Fo" in amounts and not amounts[OLIVINE].limit and amounts[OLIVINE].value < _MOSTLY_OLIVINE:
+        del amounts["Fo"]
     return amounts

@@ -11,6 +11,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.points import Points, points
+from bandwidgets.fitting.quality import REPEATABLE
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import outline
 from bandwidgets.model.space import Space
@@ -142,7 +143,7 @@ def checked_temperature(kelvin: float | None) -> float | None:
 def _samples(data: Points, with_band_two: bool) -> tuple[dict[str, Array], tuple[Array, Array]]:
     """Each parameter as measured, followed by its values on noisy copies; and the corners of the tangents."""
     x, y, sigma = data
-    sigma = np.maximum(outline.local_scatter(y), 1e-6 * np.median(y) if sigma is None else sigma)
+    sigma = np.maximum(outline.local_scatter(y), _least_noise(x, y) if sigma is None else sigma)
     (_, y, sigma), grid, smooth = tangents.smoother(Points(x, y, sigma))
     assert sigma is not None
     noise = np.random.default_rng(0).standard_normal((_DRAWS + 1, len(y))) * sigma
@@ -151,6 +152,11 @@ def _samples(data: Points, with_band_two: bool) -> tuple[dict[str, Array], tuple
     corners = tangents.corners(grid, curves[0], with_band_two)
     found = np.array([tangents.measure(grid, curve, with_band_two) for curve in curves])
     return dict(zip(ROWS, found.T)), (grid[corners], curves[0, corners])
+
+
+def _least_noise(x: Array, y: Array) -> Array:
+    """Smoothed data show no noise, but are no surer for that: what a spectrometer repeats to, for each 5 nm."""
+    return REPEATABLE * np.median(y) * np.sqrt(5 / np.gradient(x))
 
 
 def _with_error(samples: Array) -> tuple[float, float]:

@@ -42,6 +42,7 @@ _EXAMPLES = (
     "Coarse enstatite (reconstruction)",
     "Pyroxene mixture (simulation)",
     "Olivine (simulation)",
+    "Ordinary chondrite (simulation)",
 )
 _AS_READ = "as read"
 

@@ -1,41 +1,26 @@
 """Emissivity from measured scans, and the light that a sample reflects."""
 
-import warnings
-
 import numpy as np
 import pytest
 from brukeropus import read_opus
 
 import bandwidgets as bw
 from bandwidgets.ftir import reader
-from tests.ftir import forward
+from tests.ftir import field, forward
 from tests.ftir.forward import STEP, radiance, truth
 
-# The cold blackbody, the warm one, the plate and the sample, in K, as the notes on these files give them.
-FIELD = {"quartz": (303.33, 318.32, 300.15, 310.9), "carbonate": (303.29, 313.31, 304.95, 310.4)}
 
-
-def reduced(data, name, **options):
-    views = ("sample", "cold_blackbody", "warm_blackbody", "sky")
-    *scans, sky = (bw.ftir.read(data / "emission" / name / f"{view}.csv", step_cm=7.9e-5) for view in views)
-    assert sky.repeats == 8
-    cold, warm, plate, _ = FIELD[name]
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return bw.ftir.emissivity(*scans, warm, None, cold, environment=sky, plate_temperature=plate, **options)
-
-
-@pytest.mark.parametrize("name", FIELD)
+@pytest.mark.parametrize("name", field.TEMPERATURES)
 def test_field_scans_give_the_instruments_own_temperature_and_emissivity(data, name):
-    found = reduced(data, name)
-    nu, reference = np.loadtxt(data / "emission" / name / "reference.csv", delimiter=",", skiprows=1).T
-    miss = np.interp(1e7 / nu, found.wavelength, found.value) - reference
-    assert found.sample_temperature == pytest.approx(FIELD[name][-1], abs=0.5)
-    assert np.sqrt(np.mean(miss[(nu > 800) & (nu < 1200)] ** 2)) < 0.01
+    found = field.reduced(name)
+    assert found.sample_temperature == pytest.approx(field.TEMPERATURES[name][-1], abs=0.5)
+    assert field.miss(name, found) < 0.01
 
 
 def test_sunlight_on_quartz_is_warned_of_and_the_range_can_be_widened_to_it(data):
-    assert "reflected sunlight" in " ".join(reduced(data, "quartz").warnings)
-    assert reduced(data, "quartz", temperature_range=(750, 3000)).sample_temperature > FIELD["quartz"][-1] + 4
+    assert "reflected sunlight" in " ".join(field.reduced("quartz").warnings)
+    widened = field.reduced("quartz", temperature_range=(750, 3000))
+    assert widened.sample_temperature > field.TEMPERATURES["quartz"][-1] + 4
 
 
 def sky(nu):

@@ -7,7 +7,7 @@ import pytest
 import bandwidgets as bw
 from bandwidgets.pages.pane import Pane
 from tests import measured
-from tests.ftir import forward
+from tests.ftir import field, forward
 from tests.references import pallas_like
 
 OWN = {
@@ -158,11 +158,9 @@ def test_the_page_takes_the_sky_off_measured_quartz(data):
         "reflects": "the sky",
     }.items():
         pane.options[name].value = value
-    for upload, name in zip(pane.uploads.values(), ("sample", "cold_blackbody", "warm_blackbody", "sky")):
+    for upload, name in zip(pane.uploads.values(), field.VIEWS):
         upload.take({f"{name}.csv": (folder / f"{name}.csv").read_bytes()})
-    nu, reference = np.loadtxt(folder / "reference.csv", delimiter=",", skiprows=1).T
-    miss = np.interp(1e7 / nu, pane.found.wavelength, pane.found.value) - reference
-    assert np.sqrt(np.mean(miss[(nu > 800) & (nu < 1200)] ** 2)) < 0.02
+    assert field.miss("quartz", pane.found) < 0.01
     assert "warmer than from 750 to 1400" in pane.text.value
 
 

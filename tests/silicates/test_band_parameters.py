@@ -82,3 +82,9 @@ def test_the_composition_tab_draws_the_tangents_and_the_point(downloaded):
     assert fitter._plot._tangents.x[[0, -1]] == pytest.approx([740, 2450], abs=40)
     fitter._panes.selector.value = "Bands"
     assert len(fitter._plot._tangents.x) == 0
+
+
+def test_smoothing_a_spectrum_does_not_make_its_errors_vanish():
+    noisy, smooth = (bw.examples.pyroxene_mixture(25, noise) for noise in (0.002, 0))
+    measured, claimed = (bw.band_parameters(spectrum).table.err for spectrum in (noisy, smooth))
+    assert (claimed > measured / 2).all()

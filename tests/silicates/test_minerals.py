@@ -38,9 +38,9 @@ def test_sunshines_mixtures_give_their_shares_by_numbers_learned_without_them(da
     table = samples()
     learned = folds.learn(table[table.material != table.material["C1XP20"]])
     for spectrum in measured.mixtures():
-        name, percent, _ = spectrum.name.split()
+        name = spectrum.name.split()[0]
         share = folds.unseen(name, dict.fromkeys(range(5), learned)).composition.value[HIGH]
-        assert share == pytest.approx(float(percent.strip("%")), abs=10), name
+        assert share == pytest.approx(table[f"true {HIGH}"][name], abs=10), name
 
 
 def test_the_shipped_priors_are_those_that_the_samples_teach(data):
@@ -123,3 +123,8 @@ def test_a_prior_that_follows_another_parameter_is_one_more_measurement():
     assert result.bands.position.tolist() == pytest.approx(joint.x[[1, 3]], abs=0.05)
     assert result.bands.position_err.tolist() == pytest.approx(errors[[1, 3]], rel=0.01)
     assert result.monte_carlo(500).bands.position_err[1] == pytest.approx(errors[3], rel=0.15)
+
+
+def test_fo_is_left_out_where_pyroxene_hides_the_olivine():
+    assert "Fo" not in bw.fit(bw.examples.chondrite()).composition.index
+    assert "Fo" in bw.fit(bw.examples.olivine()).composition.index

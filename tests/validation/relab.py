@@ -1,4 +1,4 @@
-"""The table of our own fits of the RELAB spectra, on which the simulated mixtures rest."""
+"""The tables of our own fits of RELAB spectra, on which the simulated silicates rest."""
 
 import re
 
@@ -6,6 +6,7 @@ import pandas as pd
 
 import bandwidgets as bw
 from bandwidgets.examples.mixtures import band_one_by_power
+from tests.learning.samples import samples, spectra
 
 
 def relab_fits(folder):
@@ -38,3 +39,16 @@ def relab_fits(folder):
         "right",
     ]
     return pd.DataFrame(rows, columns=names).round({"s": 4, "mu_nm": 1, "fwhm_nm": 1, "n": 2, "left": 4, "right": 4})
+
+
+def chondrite_fit():
+    """Of the ordinary chondrite whose bands are of middling depth."""
+    chondrites = samples()[samples().type.str.contains("Ordinary")].sort_values("span")
+    name = chondrites.index[len(chondrites) // 2]
+    model = bw.fit(spectra()[name], "silicates").model
+    rows = [
+        [name, band.name, band.mu.value, band.s.value, band.sigma.value, band.t.value, None] for band in model.bands
+    ]
+    knots = zip(model.continuum.knots, model.continuum.values)
+    rows += [[name, "continuum", knot, None, None, None, level] for knot, level in knots]
+    return pd.DataFrame(rows, columns=["relab_id", "part", "wavelength_nm", "s", "sigma_nm", "t", "level"]).round(4)

@@ -8,7 +8,7 @@ from bandwidgets.examples import emission, hydration, mixtures, saturation
 from bandwidgets.model.measure import Measurement
 from bandwidgets.rounding import plus_minus
 from tests import measured
-from tests.ftir import forward
+from tests.ftir import field, forward
 
 
 def table(title, head, rows):
@@ -148,6 +148,12 @@ def yang():
         ["file", "block", "rms difference", "Mertz − Forman, at most"],
         rows,
     )
+    rows = []
+    for name, (*_, kelvin) in field.TEMPERATURES.items():
+        found = field.reduced(name)
+        rows.append([name, kelvin, f"{found.sample_temperature:.1f}", f"{field.miss(name, found):.4f}"])
+    head = ["sample", "temperature (K), reference", "ours", "rms difference in emissivity, 800–1200 cm⁻¹"]
+    yield table("Measured: field scans, against a calibration of the instrument's own spectra", head, rows)
     found = bw.ftir.emissivity(*forward.views(280, (2.4, 0, 0), theta=0.6), 400, 280)
     kelvin = emission.temperature_for(0.31, bw.ftir.Instrument())
     steps = bw.ftir.emissivity(*bw.examples.emission_views(kelvin), 500, kelvin).reduction
@@ -164,8 +170,26 @@ def yang():
     yield table("Simulation: emissivity (the paper publishes no data)", ["case", "ours"], rows)
 
 
+def silicates():
+    names = {"Asporina": "a000246.sp37.txt", "Eros": "a000433.sp101.txt", "Vesta": "a000004.sp86.txt"}
+    spectra = {f"hypersthene PYX02, {size} µm": one for size, one in measured.hypersthenes().items()}
+    spectra["olivine GDS70, Fo89"] = measured.usgs("GDS70")
+    spectra |= {name: bw.read(next(measured.DATA.glob(f"*/{file}"))) for name, file in names.items()}
+    rows = []
+    for name, spectrum in spectra.items():
+        result = bw.fit(spectrum, "silicates")
+        amounts = result.solved.amounts
+        rows.append([name, ", ".join(result.minerals), *(amounts.get(row, "") for row in ("olivine", "Fo", "Fs"))])
+    yield table(
+        'Measured: `"silicates"` on USGS minerals and on asteroids',
+        ["sample", "minerals", "olivine (%)", "Fo", "Fs"],
+        rows,
+    )
+
+
 def report():
     papers = {
+        "Samples that were not learned from": silicates,
         "Potin et al. (2020)": potin,
         "Pompilio et al. (2009)": pompilio,
         "Sunshine et al. (1990)": sunshine,
