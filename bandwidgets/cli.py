@@ -187,6 +187,8 @@ def _fit(options: argparse.Namespace) -> int:
         print("\n".join(f"{result.spectrum.label}: {result.verdict}" for result in results), file=sys.stderr)
     else:
         print("\n\n".join(as_text(result, options) for result in results))
+    if not (options.recipe or options.model) and any(one.recipe == "3um" and one.warnings for one in results):
+        print("Without --recipe, data that reach the 3 µm band get 3um. Try --recipe auto.", file=sys.stderr)
     for reason in reasons:
         print(f"bandwidgets: {reason}", file=sys.stderr)
     return 1 if reasons else 0

@@ -52,7 +52,7 @@ def test_the_guide_says_what_to_do_about_every_verdict():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "bandwidgets").glob("[rs]e*/*.py"))
     verdicts = set(re.findall(r"""^ +(?:return )?f?["']([A-Z][a-z]+(?: [a-z]+){1,2}): """, source, re.MULTILINE))
     assert len(verdicts) > 8
-    assert [verdict for verdict in verdicts if verdict not in text("guide.md")] == []
+    assert [verdict for verdict in verdicts if verdict.removesuffix("s") not in text("guide.md")] == []
 
 
 def test_the_tutorial_ends_in_a_table_of_hermiones_two_bands(tmp_path):

@@ -47,3 +47,9 @@ def test_arrays_that_are_no_spectrum_are_refused(arrays):
 )
 def test_values_are_rounded_to_their_errors(value, error, text):
     assert plus_minus(value, error) == text
+
+
+def test_removing_a_step_scales_the_errors_with_the_values():
+    x = np.arange(900.0, 1100)
+    value = np.where(x > 1000, 0.6, 0.5)
+    assert bw.Spectrum(x, value, value / 100).joined(1000).error == pytest.approx(0.006)

@@ -31,7 +31,7 @@ class _Source:
 
     def __init__(self) -> None:
         self.blocks: list[str] = []
-        self._named: dict[str, Any] = {}
+        self._named: dict[str, Any] = {"bw": sys.modules["bandwidgets"]}  # every script imports that
 
     def define(self, name: str, value: Any, module: str = "") -> None:
         """``module`` is where the code that uses this name was written."""

@@ -30,7 +30,7 @@ class Carrier(NamedTuple):
     unless: tuple[Seen, ...] = ()
 
 
-_OH_OVERTONE = Seen((1375, 1440), (2, 70))
+_OH_OVERTONE = Seen((1375, 1440), (2, 85))
 _WATER_COMBINATION = Seen((1890, 1985), (15, 220))
 _WATER_STRETCH = Seen((2850, 3150), (120, 900))
 _IRON_I, _IRON_II = Seen((895, 1130), (110, 650)), Seen((1780, 2400), (300, 1100))

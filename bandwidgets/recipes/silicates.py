@@ -25,6 +25,14 @@ _LEAST_GAIN = 30.0  # in χ², over a continuum without minerals; pure noise gai
 _FINAL_MISFIT = 0.5  # of the search's: once the minerals are chosen, the data get more say in where their bands lie
 _FAINTEST = 0.01  # in ln R
 _LEAST_POINTS = 45  # a few more than the most parameters
+# nm: cut to start at 780, known mixtures still give their olivine three times in four. Cut at 825, one time in three.
+_LAST_SHOULDER = 790.0
+_LATE_START = Fault(
+    f"The data start beyond {_LAST_SHOULDER:g} nm, inside band I. Olivine is then often missed, and the errors are too "
+    "small; join a visible spectrum to these data.",
+    "Cut off: the data start inside band I, so doubt the minerals until a visible spectrum is joined to them.",
+    TOO_SHORT,
+)
 _NO_MINERAL = Fault(
     'The data show no band of olivine, pyroxene or plagioclase; the recipe "features" looks for others.',
     "No mineral: no silicate band stands out here, so there is no composition.",
@@ -68,7 +76,8 @@ class Silicates(Recipe):
         misfit = _FINAL_MISFIT * search.misfit * np.sqrt(len(data.x) / len(search.data.x))
         misfit = significant(float(np.hypot(misfit, noise)), 3)
         model = self._with_absent(model, search.learned) if self.series_minerals else _without_dead(model)
-        return Plan(model, selection, misfit, Origin(self.name, faults=(_DOUBTFUL,) if cost > DOUBTFUL else ()))
+        doubts = {_LATE_START: data.x[0] > _LAST_SHOULDER, _DOUBTFUL: cost > DOUBTFUL}
+        return Plan(model, selection, misfit, Origin(self.name, faults=tuple(one for one in doubts if doubts[one])))
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
         """Every mineral that any of the spectra calls for."""

@@ -102,6 +102,8 @@ class Search:
         visible = self._visible()
         shapes = [np.sum([band(x) for band in bands_of(mineral, self.learned, 1.0, 1)], axis=0) for mineral in minerals]
         shapes += [band(x) for band in visible]
+        if not shapes:
+            return Model([], self.continuum)
         strengths = nnls(np.array(shapes).T, np.log(Model([], self.continuum).continuum_at(x)) - y)[0]
         bands: list[Band] = []
         for mineral, strength in zip(minerals, strengths):

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from bandwidgets.fitting.montecarlo import CONVENTIONS
 from bandwidgets.model.layout import Layout
 from bandwidgets.model.measure import MEASURES
 from bandwidgets.results.solved import Measured, Solved
+from bandwidgets.units import Array
 
 PRIOR, BOUND, LOOSE = "prior", "bound", "not determined"
-LIMITS = ("upper limit", "lower limit")  # the value is the middle of the range that the limit leaves open
+LIMITS = ("upper limit", "lower limit")  # the limit is the value plus or minus its error
 SIGNS = {PRIOR: "†", BOUND: "‡"}
 KEYS = {PRIOR: "decided by a prior more than by the data", BOUND: "decided by a bound"}
 MOSTLY = 0.5  # of a value's precision
 # The measures that follow from a parameter of each role.
 _FOLLOWS = {"strength": ("depth", "area"), "centre": ("position",), "width": ("fwhm", "area"), "shape": ("fwhm",)}
+_CONFINED = 2.0  # how many times smaller than the covariance's error
 _USELESS = 10.0  # an error this many times the whole range of a measure says only that the data do not hold it
 
 
@@ -57,4 +60,16 @@ def of_measures(fit: Solved, measured: Measured) -> list[list[str]]:
     span, height = np.ptp(fit.data.x), max(fit.quality.dip, 1.0)
     loose = ~(measured.errors < _USELESS * np.array([span, height, span, span * height]))
     held = fit.covariance.share_of_priors(measured.gradients) > MOSTLY
-    return np.where(loose & np.isfinite(measured.values), LOOSE, np.where(held, PRIOR, "")).tolist()
+    others = np.where(held, PRIOR, np.where(confined(fit, measured), BOUND, ""))
+    return np.where(loose & np.isfinite(measured.values), LOOSE, others).tolist()
+
+
+def confined(fit: Solved, measured: Measured) -> Array:
+    """Where refits spread far less than the data alone would let them, because a bound is in their way."""
+    layout = fit.model.layout
+    if fit.refits is None:
+        return np.zeros(measured.values.shape, dtype=bool)
+    samples = fit.refits.params[:, layout.free]
+    stopped = ((samples <= layout.lower[layout.free]) | (samples >= layout.upper[layout.free])).any(axis=1)
+    spread = measured.errors / CONVENTIONS[fit.refits.convention]
+    return (measured.linear_errors > _CONFINED * spread) & (stopped.mean() > MOSTLY)

@@ -10,10 +10,12 @@ import numpy as np
 from bandwidgets.fitting.covariance import correlation
 from bandwidgets.fitting.points import believable
 from bandwidgets.model import Hull, outline
+from bandwidgets.model.measure import MEASURES
 from bandwidgets.model.space import Space
 from bandwidgets.results import faults, marks
 from bandwidgets.results.solved import Solved
 from bandwidgets.rounding import counted
+from bandwidgets.units import Array
 
 _NOISY_HULL = 0.005  # of the data's range: noise above this lifts a hull visibly
 _TRADING = -0.9  # the correlation of two depths below which one band can take the other's place
@@ -70,21 +72,28 @@ def _edges(fit: Solved) -> Iterator[str]:
         yield f"{fit.band_name(i)} is narrower than the spacing of the points; it may be fitting noise."
 
 
+def _depth_errors(fit: Solved) -> Array:
+    """What the data alone allow. Refits that a bound holds in would make a doubtful band look sure."""
+    errors = np.where(marks.confined(fit, fit.bands), fit.bands.linear_errors, fit.bands.errors)
+    return errors[:, MEASURES.index("depth")]
+
+
 def faint(fit: Solved) -> list[int]:
     """The bands that are no deeper than twice their error."""
-    depth, error = fit.bands.column("depth"), fit.bands.column("depth_err")
+    depth, error = fit.bands.column("depth"), _depth_errors(fit)
     return np.flatnonzero((depth <= 2 * error) | (depth < _NO_DEPTH)).tolist()
 
 
 def _faint(fit: Solved) -> Iterator[str]:
-    depth, error = fit.bands.column("depth"), fit.bands.column("depth_err")
+    depth, error = fit.bands.column("depth"), _depth_errors(fit)
     for i in faint(fit):
         bar = "its error" if depth[i] <= error[i] or depth[i] < _NO_DEPTH else "twice its error"
         yield f"{fit.band_name(i)} is no deeper than {bar}; the data may not need it."
 
 
 def _interchangeable(fit: Solved) -> Iterator[str]:
-    position, depth, error, fwhm = map(fit.bands.column, ("position", "depth", "depth_err", "fwhm"))
+    position, depth, fwhm = map(fit.bands.column, ("position", "depth", "fwhm"))
+    error = _depth_errors(fit)
     linked = correlation(fit.bands.gradients[:, 1] @ fit.covariance.root)
     for i, j in combinations(range(len(depth)), 2):
         apart, width = abs(position[i] - position[j]), min(fwhm[i], fwhm[j])
@@ -103,7 +112,7 @@ def _bounds(fit: Solved) -> Iterator[str]:
     for i, (side, bound) in marks.on_bounds(layout).items():
         spec, owner = layout.specs[i], layout.owner[i]
         if owner < 0:
-            levels.append(spec.symbol)
+            levels.append(spec.help.removeprefix("Level at ") if spec.role == "level" else spec.symbol)
             continue
         instead = "its tie" if i in layout.ties else "the data"
         yield (
@@ -111,7 +120,7 @@ def _bounds(fit: Solved) -> Iterator[str]:
             f"{instead} set it."
         )
     if levels:
-        yield f"A bound, and not the data, set the continuum's level at {', '.join(levels)}."
+        yield f"A bound, and not the data, set the continuum at {', '.join(levels)}."
 
 
 def _priors(fit: Solved) -> Iterator[str]:
@@ -143,5 +152,7 @@ def _residual(fit: Solved) -> Iterator[str]:
 def _refits(fit: Solved) -> Iterator[str]:
     if (refits := fit.refits) and refits.failed:
         yield f"{refits.failed} of {refits.count} refits did not converge and were left out."
+    if fit.model.bands and marks.confined(fit, fit.bands).any():
+        yield "Bounds held the refits in, so the errors marked ‡ are smaller than the data alone would make them."
     if refits and refits.swapped:
         yield f"Bands swapped places in {refits.swapped} of {refits.count} refits; they were matched back by shape."

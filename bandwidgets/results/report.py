@@ -37,7 +37,7 @@ def summary(fit: Solved) -> list[str]:
         t, err, low, high, verdict = fitted[i]
         interval = f", 95 % interval {low:.2f} to {high:.2f}" if high - low < 1e4 else ""
         lines.append(
-            f"{fit.model.band_label(i)}: t = {plus_minus(t, err)}{interval} against the threshold of 1.5: {verdict}."
+            f"Saturation of {fit.model.band_label(i)}: t = {plus_minus(t, err)}{interval}, against 1.5: {verdict}."
         )
     return lines
 

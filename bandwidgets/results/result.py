@@ -161,7 +161,7 @@ class Result:
         """``value`` and ``err`` in percent, with what each is a share ``of``. The errors include the calibration's.
 
         The rows are "olivine", "high-Ca pyroxene", "Fo", "Fs" and "Wo", where they apply. Where ``limit`` is "upper"
-        or "lower", all that is known is that the truth lies between value − err and value + err.
+        or "lower", the truth lies between value − err and value + err nine times in ten.
         """
         return as_table(self.solved.amounts)
 

@@ -33,6 +33,7 @@ class Measured:
     values: Array
     errors: Array
     gradients: Array  # (band, measure, parameter)
+    linear_errors: Array  # from the covariance, which knows no bounds. They are ``errors`` unless there are refits
 
     @property
     def rows(self) -> Array:
@@ -128,6 +129,6 @@ class Solved:
 
     def _measured(self, found: Measurement, samples: Array | None) -> Measured:
         gradients = found.gradients()
-        if self.refits and samples is not None:
-            return Measured(found, found.values[0], self.refits.spread(samples), gradients)
-        return Measured(found, found.values[0], self.covariance.errors(gradients), gradients)
+        linear = self.covariance.errors(gradients)
+        errors = self.refits.spread(samples) if self.refits and samples is not None else linear
+        return Measured(found, found.values[0], errors, gradients, linear)

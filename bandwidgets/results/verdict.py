@@ -9,6 +9,8 @@ from bandwidgets.results.faults import faults
 from bandwidgets.results.solved import Solved
 from bandwidgets.silicates.minerals import groups
 
+_MOST_NAMED = 3  # bands in one verdict
+
 
 class Assessment(NamedTuple):
     """All that is said about a fit in words."""
@@ -38,6 +40,6 @@ def _sound(fit: Solved) -> str:
     if count == 1:
         return "No sure band: it is no deeper than twice its error, so quote it only as an upper limit."
     if len(loose) == count:
-        return f"Good fit of the whole, {how}, but the data determine no band by itself: quote only the whole."
-    which = ("band " if len(loose) == 1 else "bands ") + ", ".join(str(i + 1) for i in loose)
-    return f"Good fit, {how}, but quote {which} with care: the error is at least half the depth."
+        return "Good fit of the whole, but the data determine no band by itself: quote only the whole."
+    which = ", ".join(map(fit.band_name, loose[:_MOST_NAMED])) + (", …" if len(loose) > _MOST_NAMED else "")
+    return f"Good fit, but quote {which} with care: the data leave the depth unsure by half or more."

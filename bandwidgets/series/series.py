@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -276,6 +277,11 @@ def _attempt(spectrum: Spectrum | Unread, *request: Any) -> Result | str:
         _ = result.warnings  # worked out here, where an executor spreads the cost
     except (InputError, np.linalg.LinAlgError) as fault:
         return str(fault)
+    except Cancelled:
+        raise
+    except Exception as fault:  # one spectrum must not cost all the others
+        logging.getLogger("bandwidgets").exception("Unexpected failure")
+        return f"{spectrum.label}: its fit failed unexpectedly ({type(fault).__name__}: {fault})."
     return result
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Amount(NamedTuple):
-    """In percent. A limit is given as the middle and half the width of the range that it leaves open."""
+    """In percent. Under a limit, the truth lies within value ± err nine times in ten."""
 
     value: float
     err: float

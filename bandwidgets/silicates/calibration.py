@@ -13,9 +13,8 @@ from bandwidgets.silicates.minerals import HIGH_CA, LOW_CA, MAFIC, OLIVINE
 from bandwidgets.units import Array
 
 Groups = dict[str, list[int]]
-_PROBES = np.array(
-    [1100.0, 1250.0, 1950.0]
-)  # nm: where olivine absorbs more than pyroxene, and where it does not absorb
+# nm: where olivine absorbs more than pyroxene, and where it does not absorb
+_PROBES = np.array([1100.0, 1250.0, 1950.0])
 _BAND_ONE = np.arange(850, 1151, 5.0)
 _FLOOR = 1e-3  # added to a strength, so that its logarithm stays finite
 
@@ -28,9 +27,9 @@ class Calibration(NamedTuple):
     features: Callable[[Layout, Array, Groups], Array]
     share: bool = False  # it is linear in ln(share / (100 − share)), and not in the percentage itself
 
-    def value(self, weights: list[float], features: Array) -> Array:
-        """In percent."""
-        linear = weights[0] + features @ np.array(weights[1:])
+    def value(self, weights: list[float], features: Array, shift: float = 0.0) -> Array:
+        """In percent. ``shift`` allows for olivine, whose bands pull a pyroxene's to longer wavelengths."""
+        linear = weights[0] + shift + features @ np.array(weights[1:])
         return 100 / (1 + np.exp(-np.clip(linear, -30, 30))) if self.share else np.clip(linear, 0, 100)
 
 

@@ -39,10 +39,12 @@ def composition(model: Model, noise_errors: Callable[[Array], Array], learned: L
     for key, limit in applicable(found).items():
         calibration, numbers = CALIBRATIONS[key], learned["calibrations"][key]
         if limit:
-            half = numbers[limit] / 2
-            amounts[calibration.row] = Amount(half if limit == "upper" else 100 - half, half, calibration.of, limit)
+            usual, most = numbers[limit]  # of what was there when it was not found
+            value = usual if limit == "upper" else 100 - usual
+            amounts[calibration.row] = Amount(value, most - usual, calibration.of, limit)
             continue
-        value, *moved = calibration.value(numbers["weights"], calibration.features(layout, nudged, found))
+        shift = numbers.get("beside olivine", 0.0) if OLIVINE in found else 0.0
+        value, *moved = calibration.value(numbers["weights"], calibration.features(layout, nudged, found), shift)
         error = np.hypot(numbers["scatter"][company(found)], noise_errors((np.array(moved) - value) / steps))
         amounts[calibration.row] = Amount(float(value), float(error), calibration.of)
     if "Fo" in amounts and not amounts[OLIVINE].limit and amounts[OLIVINE].value < _MOSTLY_OLIVINE:

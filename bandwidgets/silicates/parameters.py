@@ -127,8 +127,8 @@ def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: 
     selection = Selection((500, RED_EDGE + 100), mask)  # type: ignore[arg-type]
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
     if len(x) < 15 or x[0] > _BAND_ONE[0] or x[-1] < _BAND_ONE[1]:
-        needed = "{:g} to {:g} nm".format(*_BAND_ONE)
-        return BandParameters({}, f"Cut off: band I takes 15 points or more from {needed}, which these data lack.")
+        needed = "start by {:g} nm and go on to {:g} nm".format(*_BAND_ONE)
+        return BandParameters({}, f"Cut off: to show both shoulders of band I, 15 points or more must {needed}.")
     samples, lines = _samples(points(spectrum, Space.RATIO, selection), with_band_two=x[-1] >= _SHORTEST_EDGE)
     return _judged(samples, lines, temperature)
 

@@ -16,6 +16,7 @@ from bandwidgets.model.shaping import shape_of
 from bandwidgets.recipes import RECIPES
 from bandwidgets.recipes.envelope import envelope
 from bandwidgets.recipes.survey import Survey
+from bandwidgets.rounding import counted
 from bandwidgets.state import State
 from bandwidgets.widgets.menu import Menu
 from bandwidgets.widgets.parts import Activity, View, button, column, dispose, on_edit, row, show
@@ -24,7 +25,7 @@ from bandwidgets.widgets.regions import Regions
 from bandwidgets.widgets.sliders import BandSliders
 
 RECIPE_CHOICES = [(recipe.title, name) for name, recipe in RECIPES.items()]
-COUNT_CHOICES = [("auto", 0), *((str(count), count) for count in range(1, 9))]
+COUNT_CHOICES = [("any count", 0), *((counted(count, "band"), count) for count in range(1, 9))]
 _MISFIT = "Added in quadrature to every error, so that priors have a say. The silicate recipes set it; usually it is 0"
 _OPEN_CARDS = 2
 _SUBTRACTED = "line, bands subtracted"
@@ -37,7 +38,7 @@ class Controls(View):
         self._shown: Workspace | None = None
         self.bands: list[BandSliders] = []
         self.recipe = w.Dropdown(options=RECIPE_CHOICES, description="Recipe", _dom_classes=["bw-grow", "bw-field"])
-        self.count = w.Dropdown(options=COUNT_CHOICES, tooltip="How many bands Auto fit uses", layout={"width": "68px"})
+        self.count = w.Dropdown(options=COUNT_CHOICES, tooltip="How many bands Auto fit uses", layout={"width": "98px"})
         self.continuum = w.Dropdown(description="Continuum", _dom_classes=["bw-grow", "bw-field"])
         self.window, self.mask = window_field(), mask_field()
         self.misfit = w.FloatText(description="Misfit", tooltip=_MISFIT, _dom_classes=["bw-field"])

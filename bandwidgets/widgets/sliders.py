@@ -90,7 +90,7 @@ class BandSliders(View):
         if self._index >= len(model.bands):
             return
         part: Component = (*model.bands, model.continuum)[self._index]
-        name = "Continuum" if self._index == CONTINUUM else f"{self._index + 1}  {getattr(part, 'name', '') or 'band'}"
+        name = "Continuum" if self._index == CONTINUUM else f"{self._index + 1}. {getattr(part, 'name', '') or 'band'}"
         self._title.description = f"{'▸' if self.folded else '▾'} {name} · {type(part).__name__}"
         if self.name is not None:
             self.name.value = self._band_name()

@@ -64,7 +64,7 @@ def test_a_saved_workspace_opens_in_another_browser(visit, address, tmp_path):
     visitor = visit(address, "fit")
     visitor.upload("Open file…", saved)
     expect(visitor.page.locator(TABLE)).to_have_text(table, use_inner_text=True)
-    visitor.press("▸ 5 Fe²⁺ in M1 · MGM")
+    visitor.press("▸ 5. Fe²⁺ in M1 · MGM")
     visitor.settle()
     expect(visitor.page.get_by_text("Out of date")).to_be_hidden()
 

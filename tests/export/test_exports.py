@@ -174,3 +174,12 @@ def test_latex_compiles_whatever_the_names(tmp_path):
     run = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "a.tex"], cwd=tmp_path)
     assert run.returncode == 0
     assert r"$\alpha$-quartz $\nu$$_2$" in (tmp_path / "series.tex").read_text()
+
+
+def test_widths_and_errors_are_converted_to_the_chosen_unit(tmp_path):
+    x, model = np.linspace(500, 1500, 300), bw.Model(bw.MGM(0.5, 1000, 400))
+    result = bw.fit(bw.Spectrum(x, model(x), 0.01), model)
+    (wavenumbers,) = pd.read_csv(bw.save(result, tmp_path / "a.csv", unit="cm-1")).to_dict("records")
+    assert wavenumbers["FWHM (cm⁻¹)"] == pytest.approx(1e7 / 800 - 1e7 / 1200, abs=1)
+    (microns,) = pd.read_csv(bw.save(result, tmp_path / "b.csv", unit="um")).to_dict("records")
+    assert microns["mu error (µm)"] == pytest.approx(result.params.err[1] / 1000, rel=0.15)

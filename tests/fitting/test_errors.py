@@ -167,3 +167,11 @@ def test_reduced_chi_squared_is_lmfits():
     assert (result.statistics.reduced_chi2, result.statistics.dof) == pytest.approx(
         (theirs.redchi, theirs.nfree), rel=1e-4
     )
+
+
+def test_a_misfit_adds_to_the_errors_in_quadrature():
+    x, model = np.linspace(2600, 2900, 60), bw.Model(bw.Gaussian(20, 2750, 40))
+    with_misfit = bw.fit(bw.Spectrum(x, model(x), 0.003), model, misfit=0.004)
+    assert with_misfit.params.err.tolist() == pytest.approx(
+        bw.fit(bw.Spectrum(x, model(x), 0.005), model).params.err.tolist()
+    )

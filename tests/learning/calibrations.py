@@ -6,7 +6,7 @@ import bandwidgets as bw
 from bandwidgets.rounding import significant
 from bandwidgets.silicates import published
 from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, company
-from bandwidgets.silicates.minerals import groups
+from bandwidgets.silicates.minerals import OLIVINE, groups
 from tests.learning.samples import mafic, spectra, weights
 
 RIDGE = 0.15  # for each feature; for each pair of them in a share, which has few materials to learn from
@@ -47,7 +47,11 @@ def _one(key, table, models):
         mixed = truth.between(5, 95)
         for limit, hidden in (("upper", truth), ("lower", 100 - truth)):
             missed = mixed & (case == limit)  # how much of a mineral was there when it was not found
-            learned[limit] = significant(float(np.percentile([*hidden[missed], 25], ONE_SD)), 2)
+            seen = [*hidden[missed], 25]
+            learned[limit] = [
+                significant(float(np.percentile(seen, ONE_SD)) / 2, 2),
+                significant(float(np.percentile(seen, 90)), 2),
+            ]
     table = table[case == ""]
     features = np.vstack([_features(calibration, models[name]) for name in table.index])
     truth = table[f"true {key}"].to_numpy()
@@ -56,10 +60,23 @@ def _one(key, table, models):
     def fitted(rows):
         return regress(calibration, features[rows], truth[rows], weights(table[rows]))
 
-    miss = np.zeros(len(table))
-    for material in table.material.unique():
-        own = (table.material == material).to_numpy()
-        miss[own] = np.abs(calibration.value(fitted(teaching & ~own), features[own]) - truth[own])
+    def shift(miss, rows):
+        """What a pyroxene's chemistry is off by beside olivine. The pure samples cannot teach that."""
+        if calibration.row not in ("Fs", "Wo") or rows.sum() < 8:
+            return 0.0
+        return -significant(
+            float(np.percentile(miss[rows], 50, weights=weights(table[rows], 0.5), method="inverted_cdf")), 2
+        )
+
+    raw, miss = np.zeros((2, len(table)))
+    materials = [(table.material == material).to_numpy() for material in table.material.unique()]
+    for own in materials:
+        raw[own] = calibration.value(fitted(teaching & ~own), features[own]) - truth[own]
+    beside = np.array([OLIVINE in groups(models[name]) for name in table.index])
+    for own in materials:
+        miss[own] = np.abs(raw[own] + beside[own] * shift(raw, beside & ~own))
+    if found := shift(raw, beside):
+        learned["beside olivine"] = found
     kinds = {kind: (table.company == kind).to_numpy() for kind in ("alone", "mixed")}
     kinds = {kind: rows if rows.sum() >= 8 else np.full(len(rows), True) for kind, rows in kinds.items()}
     scatter = {kind: quantile(miss[rows], weights(table[rows], 0.5)) for kind, rows in kinds.items()}

@@ -65,3 +65,16 @@ def test_vestas_whole_band_is_its_band_one(data):
 
 def test_a_model_has_no_recipe():
     assert bw.fit(bw.Spectrum(X, pallas_like().value), one_emg()).recipe is None
+
+
+def test_refits_that_a_bound_holds_in_do_not_make_a_doubtful_band_look_sure(data):
+    result = bw.fit(bw.read(data / "ivuna" / "Ivuna_25C.csv"))
+    refitted = result.monte_carlo(40)
+    assert "with care" in result.verdict
+    assert refitted.verdict == result.verdict
+    assert "Bounds held the refits in" in " ".join(refitted.notes)
+
+
+def test_a_model_that_goes_below_zero_in_a_gap_is_not_physical():
+    x, model = np.r_[2500:2690:5.0, 2815:3000:5.0], bw.Model(bw.Gaussian(150, 2750, 40))
+    assert bw.fit(bw.Spectrum(x, model(x), 0.002), model).verdict.startswith("Not physical")

@@ -79,3 +79,31 @@ def test_a_bad_spectrum_gets_a_row_with_its_reason_and_the_rest_go_on(shared):
 )
 def test_the_varying_quantity_is_taken_from_the_names(names, numbers):
     assert numbers_in(names) == numbers
+
+
+def test_an_unexpected_failure_costs_only_its_own_spectrum():
+    class Fragile(bw.Recipe):
+        def start(self, spectrum):
+            return {"a": bw.Model(bw.EMG(0.7, 2690, 35, 130))}[spectrum.name]
+
+    x = np.linspace(2500, 3500, 80)
+    spectra = [bw.Spectrum(x, bw.Model(bw.EMG(0.6, 2700, 35, 130))(x), name=name) for name in "ba"]
+    series = bw.fit_series(spectra, Fragile())
+    assert ("KeyError" in series.reasons[0], series.results[1].model.bands[0].mu.value) == (True, pytest.approx(2700))
+
+
+def test_a_shared_strength_and_its_prior_are_a_weighted_mean_with_its_error():
+    """The model is linear in the area. So each spectrum, and the prior, is one measurement of it."""
+    x = np.linspace(2600, 2900, 200)
+    shape = np.exp(-0.5 * ((x - 2750) / 40) ** 2) / (40 * np.sqrt(2 * np.pi))
+    spectra = [bw.Spectrum(x, 1 - 20 * shape + np.random.default_rng(i).normal(0, 0.01, 200)) for i in range(3)]
+    alone = np.array([shape @ (1 - one.value) / (shape @ shape) for one in spectra])
+    held = {"mu": bw.Param(2750, vary=False), "sigma": bw.Param(40, vary=False)}
+    error = 0.01 / np.linalg.norm(shape)
+
+    def shared(spectra, area):
+        return bw.fit_series(spectra, bw.Model(bw.Gaussian(area, **held)), shared=["area"]).results[0].params.iloc[0]
+
+    assert shared(spectra, 18).err == pytest.approx(error / np.sqrt(3), rel=0.1)
+    stated = [bw.Spectrum(x, one.value, 0.01) for one in spectra]
+    assert shared(stated, bw.Param(18, prior=(19, error))).value == pytest.approx((alone.sum() + 19) / 4, abs=0.005)

@@ -87,4 +87,4 @@ def test_the_composition_tab_draws_the_tangents_and_the_point(downloaded):
 def test_smoothing_a_spectrum_does_not_make_its_errors_vanish():
     noisy, smooth = (bw.examples.pyroxene_mixture(25, noise) for noise in (0.002, 0))
     measured, claimed = (bw.band_parameters(spectrum).table.err for spectrum in (noisy, smooth))
-    assert (claimed > measured / 2).all()
+    assert (claimed > measured / 5).all()

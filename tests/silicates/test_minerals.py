@@ -128,3 +128,21 @@ def test_a_prior_that_follows_another_parameter_is_one_more_measurement():
 def test_fo_is_left_out_where_pyroxene_hides_the_olivine():
     assert "Fo" not in bw.fit(bw.examples.chondrite()).composition.index
     assert "Fo" in bw.fit(bw.examples.olivine()).composition.index
+
+
+@pytest.mark.parametrize("first", [610, 750, 785])
+def test_the_minerals_are_found_in_data_that_start_on_the_shoulder(first):
+    assert bw.fit(bw.examples.chondrite(), window=(first, 2300)).minerals == [OLIVINE, LOW]
+
+
+def test_data_that_start_inside_band_one_are_warned_of_and_auto_names_no_mineral():
+    assert "start inside band I" in bw.fit(bw.examples.chondrite(), "silicates", window=(825, 2400)).verdict
+    assert bw.fit(bw.examples.chondrite(), window=(825, 2400)).minerals == []
+
+
+def test_a_noisy_spectrums_errors_grow_by_its_scatter_over_fresh_noise():
+    clean = bw.fit(bw.examples.olivine(0), "silicates")
+    fits = [bw.fit(bw.examples.olivine(0.06, seed), clean.start, window=clean.window) for seed in range(30)]
+    value, error = np.transpose([fit.composition.loc["Fo", ["value", "err"]].tolist() for fit in fits])
+    added = np.sqrt(np.median(error) ** 2 - clean.composition.err["Fo"] ** 2)
+    assert np.std(value) < added < 2 * np.std(value)  # it also holds the priors' share, which fresh noise does not move
