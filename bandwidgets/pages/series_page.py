@@ -80,7 +80,7 @@ class SeriesPage(Page):
         self.upload = Upload("Open files…", worker, self._open)
         self.asked, self.view = RequestControls(self._asked_anew), SeriesView(self.open_in_fitter, self._looked)
         self._unit, self._reading = "nm", html(classes="bw-soft bw-grow")
-        self.unit = choice("Files are in", [("as read", None), *((symbol, unit) for unit, symbol in SYMBOLS.items())])
+        self.unit = choice("Files are in", [("as read", ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())])
         self.quantity = w.Text(description="What varies", placeholder="Grain size (µm)", continuous_update=False)
         self.values = w.Textarea(description="Its values", rows=5, tooltip=_VALUES, continuous_update=False)
         self.temperature = w.Text(description="Temperature (K)", placeholder="room", continuous_update=False)
@@ -90,7 +90,7 @@ class SeriesPage(Page):
         on_edit(self.quantity, lambda: self._fits.quantity, lambda text: self._set(replace(self._fits, quantity=text)))
         on_edit(self.values, lambda: written_values(self._fits.values), self._revalue)
         on_value(self.temperature, self._type_temperature)
-        on_value(self.unit, lambda unit: self._opener.open(self._opener.sources, Options(unit)))
+        on_value(self.unit, lambda unit: self._opener.open(self._opener.sources, Options(unit or None)))
         self.afresh()
         if len(files) > 1:
             self._open(files)
@@ -130,7 +130,7 @@ class SeriesPage(Page):
     def _open(self, sources: list[Source]) -> None:
         """The workspace of a series opens whole. That of one spectrum lends its model in place of a recipe."""
         if spectra := [source for source in sources if source.suffix != ".json"]:
-            self._opener.open(spectra, Options(self.unit.value))
+            self._opener.open(spectra, Options(self.unit.value or None))
         for source in [source for source in sources if source.suffix == ".json"]:
             saved = load(source)
             if isinstance(saved, Series):

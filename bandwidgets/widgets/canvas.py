@@ -50,16 +50,14 @@ class Canvas:
         self, low: float, high: float, label: str, reverse: bool = False, ticks: int = 8, log: bool = False
     ) -> None:
         """With ``log``, the marks are given the logarithm of x, and the ticks are labelled with x itself."""
+        values = log_ticks(10**low, 10**high) if log else round_ticks(low, high, ticks)
+        # Multiples of 1/256 are exact in any precision, so that each tick finds its label.
+        places = np.round(256 * np.log10(values)) / 256 if log else values
+        # The labels go first, because bqplot moves the ticks with the labels that it had when the move began.
+        self.x_axis.tick_labels = {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)} if log else None
         with self.x.hold_sync():
             self.x.min, self.x.max, self.x.reverse = float(low), float(high), reverse
-        self.x_axis.label = label
-        values = log_ticks(10**low, 10**high) if log else round_ticks(low, high, ticks)
-        places = (
-            np.round(256 * np.log10(values)) / 256 if log else values
-        )  # exact in any precision, so that labels match
-        with self.x_axis.hold_sync():
-            self.x_axis.tick_values = places
-            self.x_axis.tick_labels = {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)} if log else None
+        self.x_axis.label, self.x_axis.tick_values = label, places
 
     def span_y(self, low: float, high: float, label: str) -> None:
         with self.y.hold_sync():
@@ -83,7 +81,7 @@ def draw(mark: bq.Lines, x: Any, y: Any) -> None:
     """Sends only what changed. Single precision is plenty for pixels, at half the bytes."""
     with np.errstate(over="ignore"):
         x, y = np.asarray(x, dtype=np.float32), np.asarray(y, dtype=np.float32)
-    finite = np.isfinite(y)
+    finite = np.isfinite(x) & np.isfinite(y)
     end = np.flatnonzero(finite).max(initial=-1) + 1  # bqplot logs an error for a line that ends in a gap
     with mark.hold_sync():
         for name, values in (("x", x[:end]), ("y", np.where(finite, y, np.nan)[:end])):

@@ -17,6 +17,9 @@ def test_a_narrow_screen_has_readable_plots_and_no_sideways_scroll(visit, addres
     assert min(across for across, _ in sizes) > 0.9 * width
     assert min(upright for _, upright in sizes) >= 100
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= width
+    visitor.page.mouse.move(width / 2, 20)
+    visitor.page.mouse.wheel(0, 300)
+    expect(visitor.page.locator(".bw-nav")).not_to_be_in_viewport()
 
 
 def test_a_finger_drags_a_band(visit, address):

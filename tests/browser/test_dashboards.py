@@ -125,7 +125,7 @@ def test_a_teaching_page_draws_every_tab_and_follows_the_keyboard(visit, address
         visitor.settle()
         before = visitor.curves()
         control = pane.locator(".noUi-handle, input[type=radio], select").first
-        control.press("ArrowLeft" if name == "ftir" and index == 0 else "ArrowRight")
+        control.press("ArrowRight" if name != "ftir" else "End" if index else "Home")
         visitor.curves_change_from(before)
         if (fold := pane.locator(".bw-fold").last).is_visible():
             fold.click()
@@ -157,6 +157,25 @@ def test_a_point_of_a_series_opens_its_fit(visit, address):
     visitor.settle()
     visitor.page.locator(".bw-chart .dot").nth(2).click(force=True)
     expect(visitor.page.locator(".bw-fitter")).to_contain_text("PYX023 90-250 µm")
+
+
+def test_a_log_axis_is_labelled_with_the_values_themselves(visit, address):
+    visitor = visit(address, "series")
+    visitor.page.get_by_label("Log axis").check()
+    for value in ("50", "100", "500"):
+        expect(visitor.page.locator(".bw-chart .tick text").get_by_text(value, exact=True)).to_have_count(1)
+
+
+def test_the_composition_tab_shows_both_routes(visit, address):
+    visitor = visit(address, "fit")
+    visitor.choose("Example", "Ordinary chondrite (simulation)")
+    expect(visitor.page.get_by_text("No fit yet")).to_be_visible()
+    visitor.press("Auto fit")
+    expect(visitor.page.locator(TABLE)).to_contain_text("olivine")
+    visitor.press("Composition")
+    expect(visitor.page.locator(".bw-composition")).to_contain_text("From centres and areas")
+    visitor.page.locator(f".bw-diagram {CURVE}").first.wait_for(state="attached")
+    visitor.settle()
 
 
 def test_home_leads_to_every_page_and_the_bar_leads_on(visit, address):
