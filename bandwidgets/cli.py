@@ -212,8 +212,8 @@ def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
     from bandwidgets.io.interpret import Options
     from bandwidgets.io.opening import scan
     from bandwidgets.recipes.default import default_recipe
+    from bandwidgets.series import fit_series
     from bandwidgets.series.quantities import measure_ahead
-    from bandwidgets.series.series import fit_series
     from bandwidgets.spectrum import Spectrum
 
     request = {"model": options.recipe, "bands": options.bands, "window": options.window, "mask": options.mask}

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from bandwidgets.errors import InputError
-from bandwidgets.export.workspace_file import plain
+from bandwidgets.export.model_entry import plain
 from bandwidgets.results import Result, band_minimum, compare
 from bandwidgets.rounding import plus_minus
 from bandwidgets.series.quantities import has_band_parameters, measured_bands

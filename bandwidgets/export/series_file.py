@@ -7,6 +7,7 @@ from typing import Any
 
 from bandwidgets.errors import require_choice
 from bandwidgets.export import workspace_file
+from bandwidgets.export.model_entry import model_from
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Model
@@ -48,7 +49,7 @@ def request_from(entry: dict[str, Any]) -> dict[str, Any]:
     """The arguments of ``fit_series``, checked."""
     model: Model | Recipe | str = Recipe()
     if isinstance(entry["model"], dict):
-        model = workspace_file.model_from(entry["model"])
+        model = model_from(entry["model"])
     elif entry["model"] is not None:
         require_choice("The recipe", model := entry["model"], RECIPES)
     selection, shared = Selection(entry["window"], entry["mask"]), entry["shared"]

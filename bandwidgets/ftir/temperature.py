@@ -39,8 +39,8 @@ def estimated(nu: Array, radiance: Array, noise: Array, ends: tuple[float, float
     if not rest > kelvin + _DISAGREES:
         return kelvin, where, []
     doubt = (
-        f"Near {at:.0f} cm⁻¹ the sample looks {rest - kelvin:.1f} K warmer than {where}, so its emissivity there is "
-        "above 1. Outdoors that is reflected sunlight, and those wavenumbers should be left out. Otherwise its "
+        f"Near {at:.0f} cm⁻¹ the sample looks {rest - kelvin:.1f} K warmer than {where}. "
+        "Outdoors that is reflected sunlight, and those wavenumbers should be left out. Otherwise its "
         "emissivity peaks there, and temperature_range should hold them."
     )
     return kelvin, where, [doubt]

@@ -24,7 +24,7 @@ _OCEAN_OPTICS = re.compile(r"^>+ ?(?:Begin|Comienza|Début).*<+\s*$", re.MULTILI
 
 def labelled(content: str, parse: Parser) -> Table:
     """The table of any text, with the labels that its format implies."""
-    content = content.replace("\r\n", "\n").replace("\r", "\n")
+    content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
     head = content[:20_000]
     if "Spectra Vista SIG Data" in head[:200]:
         return _svc(_after(r"^data=.*", content, parse))

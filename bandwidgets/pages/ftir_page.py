@@ -11,7 +11,8 @@ import numpy as np
 from bandwidgets import ftir
 from bandwidgets.examples import emission, tasks
 from bandwidgets.examples.papers import YANG, Pair, Pairs
-from bandwidgets.ftir.calibration import Choices, calibrate
+from bandwidgets.ftir.calibration import calibrate
+from bandwidgets.ftir.reduction import Choices
 from bandwidgets.pages import ftir_steps
 from bandwidgets.pages.controls import choice, slider, stops
 from bandwidgets.pages.frame import heading

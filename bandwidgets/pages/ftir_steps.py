@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from bandwidgets.ftir import Emissivity, Interferogram, transform
-from bandwidgets.ftir.calibration import ROUTES
+from bandwidgets.ftir.reduction import ROUTES
 from bandwidgets.palette import GREY, colour
 from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import extent

@@ -14,9 +14,9 @@ from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
 from bandwidgets.export import load
 from bandwidgets.export.look import Look
+from bandwidgets.export.model_entry import plain
 from bandwidgets.export.series_file import request_from
 from bandwidgets.export.workspace import Workspace
-from bandwidgets.export.workspace_file import plain
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.opening import Unread
 from bandwidgets.io.source import Source

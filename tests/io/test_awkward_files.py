@@ -110,3 +110,10 @@ def test_one_spoiled_cell_changes_no_columns_role(data, tmp_path, spoiled, colum
 def test_interferograms_go_to_the_ftir_reader(data):
     assert len(bw.ftir.read(FOLDER / "omnic_interferogram.spa").signal) == 4160
     assert bw.ftir.read(FOLDER / "IG_SAMP.SPC").step_cm == pytest.approx(1 / 15800.823)  # its log: one sample a fringe
+
+
+def test_no_break_spaces_do_not_hide_an_instruments_format(data, tmp_path):
+    (tmp_path / "a.sig").write_text(
+        (FOLDER / "svc.sig").read_text().replace(" ", "\N{NO-BREAK SPACE}"), encoding="utf-8"
+    )
+    assert bw.read(tmp_path / "a.sig").value.tolist() == bw.read(FOLDER / "svc.sig").value.tolist()

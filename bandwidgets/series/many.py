@@ -1,0 +1,156 @@
+"""Fit many spectra with the same bands."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from bandwidgets.errors import Cancelled, InputError
+from bandwidgets.fitting.progress import Progress, tracked
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.io.opening import Unread
+from bandwidgets.model import Model
+from bandwidgets.recipes import Recipe, resolve
+from bandwidgets.recipes.recipe import Request
+from bandwidgets.results import Result
+from bandwidgets.series import shared as sharing
+from bandwidgets.series.names import numbers_in
+from bandwidgets.series.series import Series
+from bandwidgets.single import check_request, run
+from bandwidgets.spectrum import Spectrum
+
+
+def fit_series(
+    spectra: Iterable[Spectrum | Unread],
+    model: Model | Recipe | str = "auto",
+    *,
+    bands: int | None = None,
+    window: Range | None = None,
+    mask: Sequence[Range] | None = None,
+    misfit: float | None = None,
+    values: Sequence[float] | None = None,
+    quantity: str = "",
+    shared: Sequence[str] | str = (),
+    same_bands: bool = True,
+    executor: Executor | None = None,
+    progress: Progress = True,
+    cancel: Event | None = None,
+) -> Series:
+    """Fit many spectra, so that band 1 is the same band in all of them. One that fails does not stop the rest.
+
+    Parameters
+    ----------
+    spectra : list of Spectrum
+        Such as ``bw.read_all`` gives.
+    model, bands, window, mask, misfit, cancel
+        As in ``bw.fit``. Ranges are in nm.
+    values : list of float, optional
+        The quantity that varies, with a value for each spectrum. Otherwise it is read from their names.
+    quantity : str, optional
+        Its name and unit, such as "Grain size (µm)".
+    shared : list of str, optional
+        Parameters that take one value throughout, such as ``["mu1", "sigma"]``.
+    same_bands : bool, default True
+        False lets a recipe treat each spectrum by itself.
+    executor : concurrent.futures.Executor, optional
+        Spreads the fits over threads or processes. A Dask client's ``get_executor()`` serves too.
+    progress : bool or function, default True
+        Whether to show a bar; or a function that takes the numbers done and in all.
+
+    Returns
+    -------
+    Series
+        Its ``bands`` table has a row for each spectrum and band.
+
+    Examples
+    --------
+    >>> series = bw.fit_series(bw.examples.sieved(), "band1", quantity="Grain size (µm)")
+    >>> series.bands.depth.round(1).tolist()
+    [0.4, 0.6, 0.7, 0.6, 0.5]
+    """
+    check_request(model, bands)
+    if not isinstance(spectra, Iterable) or isinstance(spectra, str) or not (spectra := list(spectra)):
+        raise InputError("A series needs a list of one or more spectra; bw.read_all makes one.")
+    names = [
+        (getattr(s, "name", "") and getattr(s, "label", s.name)) or f"spectrum {i + 1}" for i, s in enumerate(spectra)
+    ]
+    if values is None:
+        read = iter(numbers_in([name for name, s in zip(names, spectra) if isinstance(s, Spectrum)]) or ())
+        values = [next(read, np.nan) if isinstance(s, Spectrum) else np.nan for s in spectra]
+    values = _checked(values, len(names))
+    selection = Selection(window, mask)  # type: ignore[arg-type]
+    method = model
+    if same_bands and not isinstance(model, Model):
+        requests = [Request(s, selection, bands, cancel) for s in spectra if isinstance(s, Spectrum)]
+        method = resolve(model).for_series(requests) if requests else model
+    with tracked(progress, len(names), "spectrum") as advance:
+        jobs = [(spectrum, method, selection, bands, misfit) for spectrum in spectra]
+        outcomes = _each(_attempt, jobs, executor, cancel, advance)
+    results = [outcome if isinstance(outcome, Result) else None for outcome in outcomes]
+    if shared and (fitted := [result for result in results if result]):
+        each = partial(_each, executor=executor, cancel=cancel)
+        joint = iter(sharing.fit_together(fitted, sharing.resolve(fitted[0].model, shared), each, cancel))
+        results = [result and next(joint) for result in results]
+    reasons = [outcome if isinstance(outcome, str) else "" for outcome in outcomes]
+    request: dict[str, Any] = {"model": model, "bands": bands, "window": selection.window, "mask": list(selection.mask)}
+    request |= {
+        "misfit": misfit,
+        "shared": shared if isinstance(shared, str) else list(shared or ()),
+        "same_bands": same_bands,
+    }
+    read_spectra = [spectrum if isinstance(spectrum, Spectrum) else None for spectrum in spectra]
+    return Series(names, list(values), results, reasons, request, read_spectra, str(quantity))
+
+
+def _checked(values: Sequence[float], count: int) -> list[float]:
+    try:
+        numbers = [float(value) for value in values]
+    except (TypeError, ValueError):
+        raise InputError("The varying quantity must be a list of numbers, one for each spectrum.") from None
+    if len(numbers) != count:
+        raise InputError(f"There are {len(numbers)} values for {count} spectra; give one for each.")
+    return numbers
+
+
+def _attempt(spectrum: Spectrum | Unread, *request: Any) -> Result | str:
+    if isinstance(spectrum, Unread):
+        return str(spectrum.fault)
+    try:
+        result = run(spectrum, *request)
+        _ = result.warnings  # worked out here, where an executor spreads the cost
+    except (InputError, np.linalg.LinAlgError) as fault:
+        return str(fault)
+    except Cancelled:
+        raise
+    except Exception as fault:  # one spectrum must not cost all the others
+        logging.getLogger("bandwidgets").exception("Unexpected failure")
+        return f"{spectrum.label}: its fit failed unexpectedly ({type(fault).__name__}: {fault})."
+    return result
+
+
+def _each(
+    work: Callable[..., Any],
+    jobs: Iterable[tuple[Any, ...]],
+    executor: Executor | None,
+    cancel: Event | None,
+    advance: Callable[[int], object] = int,
+) -> list[Any]:
+    futures = [executor.submit(work, *job) for job in jobs] if executor else []
+    pending = [future.result for future in futures] if executor else [partial(work, *job) for job in jobs]
+    outcomes = []
+    try:
+        for outcome in pending:
+            if cancel is not None and cancel.is_set():
+                raise Cancelled
+            outcomes.append(outcome())
+            advance(1)
+    finally:
+        for future in futures[len(outcomes) :]:
+            future.cancel()
+    return outcomes
