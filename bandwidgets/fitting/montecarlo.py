@@ -25,8 +25,8 @@ CONVENTIONS = {"sd": 1.0, "fwhm": FWHM_PER_SIGMA}
 MAX_REFITS = 100_000
 # Refits × points. A batch is solved together: the larger it is, the less its few slow refits cost. A chunk of it is
 # evaluated together, and stays in the processor's cache.
-_BATCH_POINTS, _CHUNK_POINTS = 75_000, 15_000
-_MOST_IN_BATCH, _MOST_THREADS = 250, 4
+_BATCH_POINTS, _CHUNK_POINTS = 150_000, 20_000
+_MOST_IN_BATCH, _MOST_THREADS = 500, 4
 
 Batch = tuple[int, Array, Array, Array]  # as `refit` gives them
 
@@ -83,7 +83,7 @@ def _draws(problem: Problem, noise: Noise, count: int, seed: int) -> Iterator[tu
     data = problem.data
     for_points, for_priors = np.random.default_rng(seed).spawn(2)
     prior_sd = np.divide(1, problem.prior_weight, out=np.zeros(len(problem.start)), where=problem.prior_weight > 0)
-    batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, _MOST_IN_BATCH))
+    batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, min(_MOST_IN_BATCH, -(-count // 2))))
     for first in range(0, count, batch):
         size = min(batch, count - first)
         y = data.y + noise.draw(for_points, size, len(data.x)) / problem.weight

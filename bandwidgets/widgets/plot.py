@@ -11,6 +11,7 @@ from bqplot.interacts import BrushIntervalSelector
 
 from bandwidgets import units
 from bandwidgets.fitting.selection import Range
+from bandwidgets.model import Band
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space
 from bandwidgets.palette import GREY, colour
@@ -161,6 +162,7 @@ class Plot(View):
         self._dots = len(self._drawn) <= c.MOST_DOTS
         first, last = np.clip(work.window or (x[0], x[-1]), low, high)
         self._grid = np.geomspace(first, last, _CURVE_POINTS)
+        self._curves: dict[Band, tuple[Array, Array]] = {}  # on the grid and at the points, kept while a band rests
         for mark in (self._data, self._residual):
             mark.stroke_width = c.appearance("points" if self._dots else "thin", GREY)["stroke_width"]
         start, end = sorted(view.x(self._range))
@@ -195,7 +197,8 @@ class Plot(View):
     def _draw_model(self, rescale: bool = False) -> None:
         work, view, grid = self._state.work, self._projection(), self._grid
         model, x = work.model, view.x(grid)
-        heights = [band(grid) for band in model.bands]
+        self._curves = {band: self._curves.get(band) or self._evaluated(band) for band in model.bands}
+        heights = [self._curves[band][0] for band in model.bands]
         c.draw(self._model, x, view.y_of_height(grid, sum(heights)))
         base = view.y_of_height(grid, 0.0)
         for mark in (self._clearing, self._continuum):
@@ -209,6 +212,9 @@ class Plot(View):
         self._handles.redraw()
         self._draw_legend()
 
+    def _evaluated(self, band: Band) -> tuple[Array, Array]:
+        return band(self._grid), band(self._state.work.spectrum.wavelength[self._fitted])
+
     def _draw_legend(self) -> None:
         work = self._state.work
         keys = [c.DATA_KEY, ("model", "line", c.INK), ("continuum", "dashed", c.INK)]
@@ -219,9 +225,8 @@ class Plot(View):
     def _draw_residual(self, rescale: bool) -> None:
         work = self._state.work
         x, value, space = work.spectrum.wavelength[self._fitted], work.spectrum.value[self._fitted], work.model.space
-        residual = np.where(
-            (value > 0) | (space is not Space.LOG), space.enter(value) - space.enter(work.model(x)), np.nan
-        )
+        curve = work.model.under_continuum(x, sum(self._curves[band][1] for band in work.model.bands))
+        residual = np.where((value > 0) | (space is not Space.LOG), space.enter(value) - space.enter(curve), np.nan)
         c.draw(self._residual, *self._as_points(self._projection().x(x), residual))
         reach = max(float(np.nanmax(np.abs(residual), initial=0)), 1e-5)
         if rescale or not self._bottom.y.max / 20 < reach < self._bottom.y.max:

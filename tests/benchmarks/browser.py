@@ -110,8 +110,8 @@ def rows():
                 within=0.4,
                 unit="MB",
             )
-            curve, everything = redraws(browser, ours, -1, workspace)
-            baseline, _ = redraws(browser, bare, 0)
+            turns = [(*redraws(browser, ours, -1, workspace), redraws(browser, bare, 0)[0]) for _ in range(3)]
+            curve, everything, baseline = np.median(turns, axis=0)
             yield Row("slider to redrawn model, 5 bands, 2000 points", "bare page", curve, baseline, within=1.5)
             yield Row(
                 "the same, until band, residual and handles have moved too",
