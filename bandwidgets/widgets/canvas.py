@@ -77,7 +77,7 @@ def appearance(style: str, colour: str) -> dict[str, Any]:
     }
 
 
-def draw(mark: bq.Lines, x: Any, y: Any) -> None:
+def draw(mark: bq.Lines | bq.Scatter, x: Any, y: Any) -> None:
     """Sends only what changed. Single precision is plenty for pixels, at half the bytes."""
     with np.errstate(over="ignore"):
         x, y = np.asarray(x, dtype=np.float32), np.asarray(y, dtype=np.float32)

@@ -17,7 +17,7 @@ from bandwidgets.palette import COLOURS
 from bandwidgets.rounding import significant
 from bandwidgets.state import State
 from bandwidgets.units import Array
-from bandwidgets.widgets.canvas import INK, Canvas
+from bandwidgets.widgets.canvas import INK, Canvas, draw
 from bandwidgets.widgets.courier import Scatter
 
 
@@ -47,8 +47,7 @@ class Handles:
         ):
             if not (self._held and self._held[0] is mark):  # the one under the pointer is the browser's to move
                 x = np.maximum(x, 1.0)
-                with mark.hold_sync():
-                    mark.x, mark.y = view.x(x), view.y_of_height(x, absorption)
+                draw(mark, view.x(x), view.y_of_height(x, absorption))
 
     def _anchors(self, continuum: Continuum) -> Array:
         """The wavelength of each of the continuum's levels."""

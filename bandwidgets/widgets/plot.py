@@ -11,7 +11,7 @@ from bqplot.interacts import BrushIntervalSelector
 
 from bandwidgets import units
 from bandwidgets.fitting.selection import Range
-from bandwidgets.model import Band
+from bandwidgets.model import Band, Model
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space
 from bandwidgets.palette import GREY, colour
@@ -147,9 +147,10 @@ class Plot(View):
         else:
             self._match_bands(len(work.model.bands))
             with self._courier.together([*self._top.figure.marks, *self._bottom.figure.marks]):
-                if self.removed.value and work.model.continuum != before.model.continuum:
+                same_continuum = work.model.continuum == before.model.continuum
+                if self.removed.value and not same_continuum:
                     self._draw_data()
-                self._draw_model()
+                self._draw_model(since=before.model if same_continuum else None)
 
     def _redraw_all(self) -> None:
         """Also sets the axes, which stay still while a slider moves."""
@@ -194,20 +195,23 @@ class Plot(View):
     def _as_points(self, x: Array, y: Array) -> tuple[Array, Array]:
         return c.strokes(x, y, y) if self._dots else (x, y)
 
-    def _draw_model(self, rescale: bool = False) -> None:
+    def _draw_model(self, rescale: bool = False, since: Model | None = None) -> None:
+        """``since`` is the model that is on screen, if it has the same continuum. Only what differs is then drawn."""
         work, view, grid = self._state.work, self._projection(), self._grid
         model, x = work.model, view.x(grid)
         self._curves = {band: self._curves.get(band) or self._evaluated(band) for band in model.bands}
         heights = [self._curves[band][0] for band in model.bands]
         c.draw(self._model, x, view.y_of_height(grid, sum(heights)))
         base = view.y_of_height(grid, 0.0)
-        for mark in (self._clearing, self._continuum):
-            c.draw(mark, x, base)
+        if since is None:
+            for mark in (self._clearing, self._continuum):
+                c.draw(mark, x, base)
         self._match_bands(len(heights))
-        for mark, height in zip(self._bands, heights):
-            # The outline comes back along the continuum, on a few of its points.
-            back = np.linspace(len(grid) - 1, 0, 60).astype(int)
-            c.draw(mark, np.append(x, x[back]), np.append(view.y_of_height(grid, height), base[back]))
+        drawn = dict(enumerate(since.bands)) if since else {}
+        back = np.linspace(len(grid) - 1, 0, 60).astype(int)  # an outline returns on a few points of the continuum
+        for i, (mark, height) in enumerate(zip(self._bands, heights)):
+            if model.bands[i] != drawn.get(i):
+                c.draw(mark, np.append(x, x[back]), np.append(view.y_of_height(grid, height), base[back]))
         self._draw_residual(rescale)
         self._handles.redraw()
         self._draw_legend()

@@ -40,6 +40,29 @@ def test_a_slider_changes_the_model_and_its_curve(fitter):
     assert line.y == pytest.approx(1 - references.emg(line.x, 0.6, 2800, 40, 120), abs=1e-5)
 
 
+@pytest.mark.parametrize("removed", [False, True])
+def test_after_each_edit_the_plot_equals_one_drawn_afresh(removed):
+    def points(plot):
+        return [values for mark in plot._top.figure.marks[1:] for values in (mark.x, mark.y)]  # all but the masks
+
+    state = bw.State(bw.examples.pallas(), bw.Model([bw.EMG(0.1, 2700, 20, 150), bw.EMG(0.05, 2950, 30, 100)]))
+    plot = bw.widgets.Plot(state)
+    plot.removed.value = removed
+    for edit in (
+        lambda model: model.with_params(mu2=bw.Param(2950, expr="mu1 + 300")),
+        lambda model: model.with_params(mu1=bw.Param(2750)),  # the tied band moves too
+        lambda model: model.with_continuum(bw.Flat(0.9)),
+        lambda model: model.with_params(mu2=bw.Param(3100)),
+        lambda model: model.without(0),
+    ):
+        state.edit_model(edit)
+        assert not state.message
+        afresh = bw.widgets.Plot(state)
+        afresh.removed.value = removed
+        for drawn, expected in zip(points(plot), points(afresh), strict=True):
+            np.testing.assert_array_equal(drawn, expected)
+
+
 def test_a_fit_moves_the_sliders_and_goes_stale_when_they_move_on(fitter):
     result = fitted(fitter)
     assert row(fitter, "tau").typed.value == pytest.approx(result.params.value[3], rel=1e-4)
