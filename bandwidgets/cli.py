@@ -4,24 +4,13 @@ from __future__ import annotations
 
 import argparse
 import io
-import json
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from bandwidgets.errors import InputError
 from bandwidgets.version import __version__
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from bandwidgets.series import Series
-
-_SPECTRA_A_JOB = 8  # the fewest that repay starting a process
-_MOST_JOBS = 60  # Windows allows no more
 
 
 class Parser(argparse.ArgumentParser):
@@ -155,87 +144,6 @@ def _fit_parser() -> Parser:
 
 
 def _fit(options: argparse.Namespace) -> int:
-    from bandwidgets.cli_output import as_entry, as_text
-    from bandwidgets.export.files import FIGURES, TABLES, write
-    from bandwidgets.export.look import Look
-    from bandwidgets.silicates.parameters import checked_temperature
+    from bandwidgets.cli_fit import run  # only now, so that --help is quick and numpy sees the limit on threads
 
-    options.band_parameters |= checked_temperature(options.temperature) is not None
-    out = Path(options.out).expanduser() if options.out else None
-    if out and (out.suffix.lower()[1:] not in (*TABLES, *FIGURES, "py", "json") or not out.parent.is_dir()):
-        raise InputError(
-            f"{out}: give a name in an existing folder that ends in .csv, .xlsx, .tex, .svg, .pdf, .png, .py or .json."
-        )
-    series = _fit_all(options, out)
-    results = [result for result in series.results if result]
-    reasons = [reason for reason in series.reasons if reason]
-    if not results:
-        raise InputError(f"{reasons[0]} {len(reasons) - 1} more failed too." if reasons[1:] else reasons[0])
-    if out:
-        look = Look(
-            temperature=options.temperature, plot=options.plot, log=options.log, band_parameters=options.band_parameters
-        )
-        write(results[0] if len(series.results) == 1 else series, out, options.part, look)
-    if options.json:
-        print(
-            json.dumps(
-                [as_entry(*row, options) for row in zip(series.names, series.results, series.reasons)],
-                indent=1,
-            )
-        )
-    elif out:
-        print("\n".join(f"{result.spectrum.label}: {result.verdict}" for result in results), file=sys.stderr)
-    else:
-        print("\n\n".join(as_text(result, options) for result in results))
-    if not (options.recipe or options.model) and any(one.recipe == "3um" and one.warnings for one in results):
-        print("Without --recipe, data that reach the 3 µm band get 3um. Try --recipe auto.", file=sys.stderr)
-    for reason in reasons:
-        print(f"bandwidgets: {reason}", file=sys.stderr)
-    return 1 if reasons else 0
-
-
-def _pool(jobs: int | None, spectra: int) -> AbstractContextManager[Executor | None]:
-    """Processes for the fits; or None, where there are too few spectra to repay starting them."""
-    from concurrent.futures import ProcessPoolExecutor
-
-    from bandwidgets.fitting.progress import cores
-
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs is {jobs}, but must be 1 or more.")
-    jobs = min(jobs, spectra) if jobs else min(cores(), spectra // _SPECTRA_A_JOB)
-    return ProcessPoolExecutor(min(jobs, _MOST_JOBS)) if jobs > 1 else nullcontext()
-
-
-def _fit_all(options: argparse.Namespace, out: Path | None) -> Series:
-    from bandwidgets.export.files import load_one
-    from bandwidgets.fitting.selection import Selection
-    from bandwidgets.io.interpret import Options
-    from bandwidgets.io.opening import scan
-    from bandwidgets.recipes.default import default_recipe
-    from bandwidgets.series import fit_series
-    from bandwidgets.series.quantities import measure_ahead
-    from bandwidgets.spectrum import Spectrum
-
-    request = {"model": options.recipe, "bands": options.bands, "window": options.window, "mask": options.mask}
-    if options.model:
-        saved = load_one(options.model)
-        request |= {"model": saved.model, "window": options.window or saved.window, "misfit": saved.misfit}
-        request["mask"] = [*saved.mask, *options.mask]
-    found = list(
-        scan(options.files, Options(options.unit, options.column, options.quantity, options.percent, options.roles))
-    )
-    if options.join:
-        found = [item.joined() if isinstance(item, Spectrum) else item for item in found]
-    if out:
-        if any(isinstance(item, Spectrum) and (item.source or {}).get("path") == str(out.resolve()) for item in found):
-            raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
-        found = [item for item in found if item.name != out.name] or found  # the table of an earlier run
-    request["model"] = request["model"] or default_recipe(found, Selection(options.window))
-    request |= {"quantity": options.varies, "shared": options.share}
-    with _pool(options.jobs, len(found)) as pool:
-        series = fit_series(found, **request, same_bands=options.series or bool(options.share), executor=pool)
-        if pool:
-            measure_ahead(series.results, options.temperature, options.band_parameters, pool)
-    if options.monte_carlo is None:
-        return series
-    return series.monte_carlo(options.monte_carlo, options.seed, convention=options.convention)
+    return run(options)

@@ -98,12 +98,13 @@ def test_every_public_name_resolves(module):
     assert all(getattr(module, name) for name in module.__all__)
 
 
-def test_several_processes_print_what_one_does(tmp_path, capsys):
+@pytest.mark.parametrize(("flags", "word"), [(["--json"], "area_ratio"), (["--statistics"], "Area ratio")])
+def test_several_processes_print_what_one_does(tmp_path, capsys, flags, word):
     for percent in (15, 50, 85):
         bw.save(bw.examples.pyroxene_mixture(percent), tmp_path / f"{percent}.csv")
     printed = []
     for jobs in ("1", "2"):
-        assert main(["fit", str(tmp_path), "--json", "--jobs", jobs]) == 0
+        assert main(["fit", str(tmp_path), *flags, "--jobs", jobs]) == 0
         printed.append(capsys.readouterr().out)
     assert printed[0] == printed[1]
-    assert "area_ratio" in printed[0]
+    assert word in printed[0]
