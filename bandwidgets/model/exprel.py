@@ -10,7 +10,9 @@ _SERIES_BELOW = 0.01  # nearer to zero than this, the closed form loses digits a
 
 
 def exprel_slope(z: Any) -> Array:
-    small = np.abs(z) < _SERIES_BELOW
-    far = np.where(small, 1.0, z)
-    series = 1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144)))
-    return np.where(small, series, (np.exp(far) - np.expm1(far) / far) / far)
+    z = np.asarray(z, dtype=float)
+    slope = np.asarray(1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144))))
+    is_far = np.abs(z) >= _SERIES_BELOW  # few points are: most lie in a band's wings
+    far = z[is_far]
+    slope[is_far] = (np.exp(far) - np.expm1(far) / far) / far
+    return slope

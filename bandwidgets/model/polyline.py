@@ -62,10 +62,9 @@ class Polyline(Continuum):
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         """The continuum in the fitted space, and then its derivative by each level."""
-        shares = _shares(self.knots, self.curved, x)  # (..., knot)
-        levels = np.stack(values, axis=-1)
-        yield np.vecdot(shares, space.enter(levels))
-        yield from np.moveaxis(shares / (levels if space is Space.LOG else np.ones_like(levels)), -1, 0)
+        shares, levels = _shares(self.knots, self.curved, x), np.array(values)  # both (knot, ...)
+        yield np.einsum("k...,k...->...", shares, space.enter(levels))
+        yield from map(np.divide, shares, levels if space is Space.LOG else np.ones_like(levels))
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         if space is not Space.PEAKS and min(self.values) <= 0:
@@ -87,8 +86,8 @@ def _remembered(knots: tuple[float, ...], curved: bool, x: bytes) -> Array:
 
 def _worked_out(knots: tuple[float, ...], curved: bool, x: Array) -> Array:
     if not curved:
-        return np.stack([np.interp(x, knots, row) for row in np.eye(len(knots))], axis=-1)
+        return np.stack([np.interp(x, knots, row) for row in np.eye(len(knots))])
     # Lagrange's polynomials: each is 1 at its own knot, and 0 at the others.
     at, logs = np.log(np.clip(x, knots[0], knots[-1])), np.log(knots).tolist()
     shares = [np.prod([(at - other) / (knot - other) for other in logs if other != knot], axis=0) for knot in logs]
-    return np.stack(shares, axis=-1)
+    return np.stack(shares)
