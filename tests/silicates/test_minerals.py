@@ -88,11 +88,15 @@ def test_auto_fit_names_no_mafic_mineral_in_other_minerals(data, word):
 
 
 def test_the_fixed_sites_warn_of_what_they_would_make_up(downloaded):
-    iron_rich = mafic(samples()).query("opx > 99 and opx_Fs > 45").index[0]
-    for spectrum in (measured.usgs("GDS70"), measured.hypersthenes()[180], spectra()[iron_rich]):
+    for spectrum in (measured.usgs("GDS70"), measured.hypersthenes()[180]):
         assert bw.fit(spectrum, "pyroxene").verdict.startswith("Wrong recipe")
     assert bw.fit(measured.mixtures()[3], "olivine").verdict.startswith("Wrong recipe")
     assert [bw.fit(spectrum, "pyroxene").warnings for spectrum in measured.mixtures()] == [[]] * 7
+
+
+def test_the_fixed_sites_warn_of_an_iron_rich_pyroxene(data):
+    iron_rich = mafic(samples()).query("opx > 99 and opx_Fs > 45").index[0]
+    assert bw.fit(spectra()[iron_rich], "pyroxene").verdict.startswith("Wrong recipe")
 
 
 def test_the_continuum_stays_near_a_chondrites_first_maximum(data):
