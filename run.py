@@ -4,6 +4,7 @@ python run.py [FILE ...]    open the dashboards; any other argument of `bandwidg
 python run.py test          ruff, mypy, import-linter and pytest
 python run.py benchmark     measure speed beside the baselines
 python run.py validate      write the papers' numbers beside ours into docs/validation.md
+python run.py tutorials     run the tutorials, and store their outputs
 python run.py learn         learn the silicates' priors and calibrations again
 """
 
@@ -21,6 +22,7 @@ TASKS = {
     "test": ["ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest"],
     "benchmark": ["python -m tests.benchmarks"],
     "validate": ["python -m tests.validation"],
+    "tutorials": ["python -m tests.tutorials"],
     "learn": ["python -m tests.learning"],
 }
 

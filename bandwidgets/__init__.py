@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from bandwidgets.spectrum import Spectrum
     from bandwidgets.state import State
     from bandwidgets.widgets import Fitter
+    from bandwidgets.widgets.explorer import explore
 
 __all__ = [
     "EGO",
@@ -71,6 +72,7 @@ __all__ = [
     "compare",
     "continuum",
     "examples",
+    "explore",
     "fit",
     "fit_series",
     "ftir",
@@ -100,6 +102,7 @@ _HOMES = {
     "spectrum": "Spectrum",
     "state": "State",
     "widgets": "Fitter",
+    "widgets.explorer": "explore",
 }
 
 

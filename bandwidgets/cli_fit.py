@@ -14,12 +14,12 @@ from typing import Any
 from bandwidgets.cli_output import as_entry, as_text
 from bandwidgets.errors import InputError
 from bandwidgets.export.files import FIGURES, TABLES, load_one, write
-from bandwidgets.export.look import Look
 from bandwidgets.fitting.progress import cores
 from bandwidgets.fitting.selection import Selection
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.opening import Unread, scan
 from bandwidgets.recipes.default import default_recipe
+from bandwidgets.results.look import Look
 from bandwidgets.series import Series, fit_series
 from bandwidgets.series.quantities import measure_ahead
 from bandwidgets.silicates.parameters import checked_temperature

@@ -1,5 +1,8 @@
 """One set of colours for plots, sliders, tables and figures."""
 
+from collections.abc import Sequence
+from itertools import cycle
+
 # Okabe and Ito's colour-blind-safe set, with its yellow darkened to show on white, then two of Paul Tol's.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A800", "#8877DD", "#AA4499")
 GREY = "#8A8F98"
@@ -7,3 +10,20 @@ GREY = "#8A8F98"
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
+
+
+# The carriers that the lessons set side by side, each with its place among the colours.
+_CARRIERS = {"OH": 0, "adsorbed H₂O": 1, "structural H₂O": 2, "organics": 3, "hidden": 5}
+
+
+def band_colours(names: Sequence[str]) -> list[str]:
+    """A colour for each band. A known carrier always has its own, and the others take what is left."""
+    owners: dict[int, int] = {}  # the band that each colour goes to
+    for i, name in enumerate(names):
+        for carrier, place in _CARRIERS.items():
+            if name == carrier or name.startswith(f"{carrier} "):
+                owners.setdefault(place, i)
+    places = {band: place for place, band in owners.items()}
+    reserved = set(_CARRIERS.values()) if owners else set()
+    spare = cycle(sorted(set(range(len(COLOURS))) - set(owners), key=lambda place: (place in reserved, place)))
+    return [COLOURS[places[i] if i in places else next(spare)] for i in range(len(names))]

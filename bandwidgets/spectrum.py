@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from html import escape
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from bandwidgets import joins
+from bandwidgets import joins, pictures, units
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.rounding import counted
 from bandwidgets.units import SYMBOLS, Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 QUANTITIES = ("reflectance", "transmission", "absorbance", "emissivity")
 PROVENANCES = ("", "reconstruction", "simulation")
@@ -27,7 +32,7 @@ class Columns(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum:
+class Spectrum(pictures.Pictured):
     """Values against wavelength. It never changes. ``bw.read`` makes one from a file.
 
     The points are sorted. Those that are not finite are left out, repeated wavelengths are averaged, and ``cautions``
@@ -134,6 +139,49 @@ class Spectrum:
             minor=(*self.minor, *done),
             source=self.source and self.source | {"joined": [*self.source.get("joined", []), *places]},
         )
+
+    def plot(self, ax: Axes | None = None, *, unit: str = "nm") -> Figure:
+        """Draw the spectrum with matplotlib, over a band of its errors.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. Otherwise in a new figure.
+        unit : str, default "nm"
+            Of the axis: "nm", "um", "cm-1" or "angstrom".
+
+        Returns
+        -------
+        matplotlib Figure
+
+        Examples
+        --------
+        >>> bw.examples.pallas().plot().axes[0].get_title()
+        'Pallas (reconstruction)'
+        """
+        unit = units.canonical(unit)
+        axes = pictures.pyplot_figure().subplots() if ax is None else ax
+        figure = pictures.figure_of(axes)
+        self._draw_on(axes, unit)
+        return figure
+
+    def _draw(self, figure: Figure) -> None:
+        figure.set_figheight(3)
+        self._draw_on(figure.subplots(), "nm")
+
+    def _draw_on(self, axes: Axes, unit: str) -> None:
+        x = units.from_nm(self.wavelength, unit)
+        (line,) = axes.plot(x, self.value, linewidth=1, label=self.label)
+        if self.error is not None:
+            low, high = self.value - self.error, self.value + self.error
+            axes.fill_between(x, low, high, color=line.get_color(), alpha=0.25, linewidth=0)
+        axes.xaxis.set_inverted(unit == "cm-1")
+        title = f"{self.label} (data: {self.credit})" if self.credit else self.label
+        pictures.label(axes, units.axis_label(unit), self.quantity.capitalize(), title)
+
+    def _repr_html_(self) -> str:
+        lines = "<br>".join(escape(line.strip()) for line in repr(self).splitlines())
+        return f"{pictures.as_html(self._picture, self.label)}<p>{lines}</p>"
 
     def __len__(self) -> int:
         return len(self.wavelength)

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from threading import Event
 from typing import Any
 
 import numpy as np
 from traitlets import Any as AnyTrait
+from traitlets import Bool
 
-from bandwidgets.errors import InputError, require_choice
-from bandwidgets.export.look import Look
+from bandwidgets import live
+from bandwidgets.errors import Cancelled, InputError, require_choice
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting.points import place, points
 from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.live import LiveFit, Reading
 from bandwidgets.model import Continuum, Line, Model, outline, profiles
 from bandwidgets.model.shaping import largest_dip, new_band
-from bandwidgets.recipes import RECIPES
+from bandwidgets.recipes import RECIPES, Recipe
 from bandwidgets.results import Result
+from bandwidgets.results.look import Look
 from bandwidgets.results.origin import Region
 from bandwidgets.silicates.parameters import checked_temperature
 from bandwidgets.single import check_request, run
@@ -29,6 +33,10 @@ from bandwidgets.units import canonical
 from bandwidgets.worker import Worker
 
 _PAUSE = 0.8  # seconds: changes to one control that follow closer than this are one step of undo
+_FOLLOWS_WITHIN = 0.15  # seconds: a live fit that takes longer would make a drag stutter
+_MOST_MISSES = 2  # such slow fits in a row, after which a drag stops trying
+_REST = 0.2  # seconds without a move before a slow live fit starts
+_FOLLOWING = "Refitting on release"
 
 
 class State(Worker):
@@ -41,8 +49,17 @@ class State(Worker):
     ----------
     subject : Spectrum, Result or workspace
         What to show first.
-    model : Model or str, optional
-        A model to start from, or the name of a recipe to fit at once.
+    model : Model, Recipe or str, optional
+        A model to start from; or a recipe, or its name, to fit at once.
+
+    Attributes
+    ----------
+    work : workspace
+        What is on screen: its ``spectrum``, ``model``, ``window``, ``mask`` and ``result``. It can be observed.
+    live : bool
+        While it is True, the parameter that is being moved is held, and the free ones refit around it.
+    reading : object or None
+        After such a move: the ``measure`` ("χ²" or "rms"), its value ``now``, and its value at ``best``.
 
     Examples
     --------
@@ -55,25 +72,26 @@ class State(Worker):
     """
 
     work = AnyTrait(help="The Workspace on screen")
+    live = Bool(help="Whether the free parameters refit around the one that is being moved")
+    reading = AnyTrait(help="After a live fit: its χ² or rms beside the best. Otherwise None")
 
-    def __init__(self, subject: Spectrum | Result | Workspace, model: Model | str | None = None) -> None:
+    def __init__(self, subject: Spectrum | Result | Workspace, model: Model | Recipe | str | None = None) -> None:
         super().__init__()
-        if not isinstance(subject, Spectrum | Result | Workspace):
-            raise InputError(
-                f"Give a spectrum, a result or a workspace, not a {type(subject).__name__}; bw.read makes one."
-            )
-        work = Workspace.of(subject)
-        if model is not None:
-            check_request(model, None)
-        if isinstance(model, str):
-            work = replace(work, recipe=model).fitted(run(work.spectrum, model, Selection()))
-        elif model is not None:
+        work = _workspace(subject)
+        if isinstance(model, Model):
             work = _settled(_with_model(work, model), work)
+        elif model is not None:
+            check_request(model, None)
+            work = replace(work, recipe=model).fitted(run(work.spectrum, model, Selection()))
         self.work = work
         self.fits: deque[Result] = deque([work.result] if work.result else [], maxlen=8)  # of this spectrum, to compare
         self.past: deque[Workspace] = deque(maxlen=200)
         self.future: list[Workspace] = []
         self._gesture: tuple[Hashable, float] = (None, 0.0)
+        self._released = Event()  # clear while a pointer holds a slider or a handle
+        self._released.set()
+        self._live_fit: LiveFit | None = None
+        self._misses = 0  # live fits in a row that were too slow
         # The plot's range, and whether it divides the continuum out.
         self.view: tuple[Range | None, bool] = (None, False)
 
@@ -88,28 +106,99 @@ class State(Worker):
         Successive changes with the same ``gesture`` undo together: up to a pause or, if it is ``lasting``, all of them.
         """
         with self.attempt():
-            work = edit(self.work)
-            if work.spectrum is self.work.spectrum and _continuum_inputs(work) != _continuum_inputs(self.work):
-                work = _settled(work, self.work)
-            if work == self.work:
-                return
-            last, when = self._gesture
-            if gesture is None or gesture != last or (time.monotonic() - when > _PAUSE and not lasting):
+            self._commit(edit(self.work), gesture, lasting)
+
+    def _commit(self, work: Workspace, gesture: Hashable, lasting: bool, reading: Reading | None = None) -> None:
+        if work.spectrum is self.work.spectrum and _continuum_inputs(work) != _continuum_inputs(self.work):
+            work = _settled(work, self.work)
+        if work != self.work:
+            if not self._continues(gesture, lasting):
                 self.past.append(self.work)
             self._gesture = (gesture, time.monotonic())
             self.future.clear()
-            self._show(work)
+            self._show(work, reading)
 
-    def _show(self, work: Workspace) -> None:
+    def _continues(self, gesture: Hashable, lasting: bool) -> bool:
+        last, when = self._gesture
+        unbroken = lasting or not self._released.is_set() or time.monotonic() - when < _PAUSE
+        return gesture is not None and gesture == last and unbroken
+
+    def press(self, down: bool) -> None:
+        """Views tell when a pointer takes hold of a control and lets go, so that a drag is one step of undo."""
+        if down:
+            self._gesture = (None, 0.0)
+            self._released.clear()
+        else:
+            self._gesture = (self._gesture[0], time.monotonic())  # the last move may come after the release
+            self._released.set()
+
+    def _show(self, work: Workspace, reading: Reading | None = None) -> None:
+        if reading is None:
+            self._drop_live_fit()
         if work.spectrum is not self.work.spectrum:
             self.cancel()
             self.fits.clear()
         if work.result and work.result not in self.fits:
             self.fits.append(work.result)
         self.work = work
+        self.reading = reading
 
-    def edit_model(self, edit: Callable[[Model], Model], gesture: Hashable = None, lasting: bool = False) -> None:
-        self.change(lambda work: _with_model(work, edit(work.model)), gesture, lasting)
+    def edit_model(
+        self, edit: Callable[[Model], Model], gesture: Hashable = None, lasting: bool = False, held: Sequence[str] = ()
+    ) -> None:
+        """Change the model. A live fit holds what has moved, unless ``held`` names the parameters."""
+        with self.attempt():
+            self.set_model(edit(self.work.model), gesture, lasting, held)
+
+    def set_model(
+        self, model: Model, gesture: Hashable = None, lasting: bool = False, held: Sequence[str] = ()
+    ) -> None:
+        """As ``edit_model``, but a refusal is raised."""
+        with self.lock:
+            before, work = self.work, _with_model(self.work, model)
+            moved = live.moved(before.model, model) if self.live else []
+            if not moved:
+                self._commit(work, gesture, lasting)
+                return
+            if self._live_fit is None or not self._live_fit.suits(before):
+                self._live_fit = live.LiveFit(before)
+            work, gesture = _settled(work, before), gesture or object()
+            if not self._continues(gesture, lasting):
+                self._misses = 0
+            refit = partial(self._live_fit.refit, before.model, work.model, list(held) or moved)
+            if self._misses < _MOST_MISSES:
+                try:
+                    model, reading = refit(live.Deadline(_FOLLOWS_WITHIN))
+                except Cancelled:
+                    self._misses += 1
+                else:
+                    self._misses = 0
+                    self._drop_live_fit()
+                    self._commit(replace(work, model=model), gesture, lasting, reading)
+                    return
+            self._commit(work, gesture, lasting)
+            self._refit_on_release(refit, gesture)
+
+    def _drop_live_fit(self) -> None:
+        """Drop a live fit that is waiting for the end of a drag."""
+        if self.busy == _FOLLOWING:
+            self.cancel()
+
+    def _refit_on_release(self, refit: Callable[[Event], tuple[Model, Reading]], gesture: Hashable) -> None:
+        """The next move cancels it, so at most one ever waits."""
+
+        def task(cancel: Event, _: Any) -> tuple[Model, Reading]:
+            while not cancel.wait(_REST):
+                if self._released.is_set():
+                    return refit(cancel)
+            raise Cancelled
+
+        def finish(outcome: tuple[Model, Reading]) -> None:
+            model, reading = outcome
+            self._commit(replace(self.work, model=model), gesture, True, reading)
+
+        if self.busy in ("", _FOLLOWING):  # a fit that the user asked for goes on
+            self.start(_FOLLOWING, task, finish)
 
     def undo(self) -> None:
         """Take back the last change."""
@@ -135,10 +224,17 @@ class State(Worker):
         subject : Spectrum, Result or workspace
             What to show.
         """
-        self.change(lambda _: Workspace.of(subject))
+
+        def opened(_: Workspace) -> Workspace:
+            work = _workspace(subject)
+            self.cancel()  # what is running belongs to the work that is being left
+            return work
+
+        self.change(opened)
 
     def borrow(self, other: Workspace) -> None:
         """Put another workspace's model, window and masks on this spectrum."""
+        self.cancel()
         self.change(lambda work: replace(other, spectrum=work.spectrum, result=None, unit=work.unit))
 
     def remove_steps(self) -> None:
@@ -190,17 +286,18 @@ class State(Worker):
 
         self.change(weighted)
 
-    def use_recipe(self, name: str) -> None:
+    def use_recipe(self, name: str | Recipe) -> None:
         """Choose the recipe of ``auto_fit``.
 
         Parameters
         ----------
-        name : str
-            Such as "auto" or "3um".
+        name : str or Recipe
+            Such as "auto" or "3um", or a recipe of your own.
         """
 
         def chosen(work: Workspace) -> Workspace:
-            require_choice("The recipe", name, RECIPES)
+            if not isinstance(name, Recipe):
+                require_choice("The recipe", name, RECIPES)
             return replace(work, recipe=name)
 
         self.change(chosen)
@@ -240,8 +337,7 @@ class State(Worker):
             return model.with_band(index, model.bands[index].replace(name=name))
 
         def renamed(work: Workspace) -> Workspace:
-            if not 0 <= index < len(work.model.bands):
-                raise InputError(f"There is no band {index}; they count from 0 to {len(work.model.bands) - 1}.")
+            _require_band(work.model, index)
             fit = work.result
             if fit is not None and not work.stale:
                 fit = replace(fit, start=named(fit.start), model=named(fit.model))
@@ -287,7 +383,12 @@ class State(Worker):
         index : int
             The band, counted from 0.
         """
-        self.edit_model(lambda model: model.without(index))
+
+        def removed(model: Model) -> Model:
+            _require_band(model, index)
+            return model.without(index)
+
+        self.edit_model(removed)
 
     def fit(self) -> None:
         """Fit from the model on screen. Like ``auto_fit`` and ``monte_carlo`` it returns at once; ``wait`` blocks."""
@@ -351,14 +452,36 @@ class State(Worker):
             if _request(work) == _request(asked):
                 return work.fitted(result)
             # The user went on working. What they did stays, and the result shows as out of date beside it.
-            return replace(work, result=result) if work.recipe == asked.recipe else work
+            return replace(work, result=result)
 
-        self.start(title, worked_out, lambda result: self.change(lambda work: finished(work, result)))
+        def finish(result: Result) -> None:
+            self.change(lambda work: finished(work, result))
+            if self.work.recipe != asked.recipe and result.recipe and result.refits is None:
+                self.notice = (
+                    f'This fit is by "{result.recipe}", since the recipe was changed while it ran. '
+                    "Press Auto fit for the new one."
+                )
+
+        self.start(title, worked_out, finish)
+
+
+def _workspace(subject: Any) -> Workspace:
+    if not isinstance(subject, Spectrum | Result | Workspace):
+        raise InputError(
+            f"Give a spectrum, a result or a workspace, not a {type(subject).__name__}; bw.read makes one."
+        )
+    return Workspace.of(subject)
+
+
+def _require_band(model: Model, index: int) -> None:
+    if index not in range(len(model.bands)):
+        known = f"they count from 0 to {len(model.bands) - 1}" if model.bands else "the model has none"
+        raise InputError(f"There is no band {index!r:.20}; {known}.")
 
 
 def _request(work: Workspace) -> tuple[Any, ...]:
-    """All that a fit is made from."""
-    return work.model, work.selection, work.own_window, work.misfit, work.recipe
+    """All that a fit would replace."""
+    return work.model, work.selection, work.own_window, work.misfit
 
 
 def _continuum_inputs(work: Workspace) -> tuple[Any, ...]:

@@ -1,17 +1,19 @@
+import io
 import re
 import runpy
+from base64 import b64decode
+from functools import cache
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
-from jupyter_client import AsyncKernelManager
-from nbclient import NotebookClient
+from PIL import Image
 
 import bandwidgets as bw
 from bandwidgets.cli import _fit_parser, _serve_parser
-from bandwidgets.server import ThisPython
-from tests import docs
+from tests import docs, tutorials
 from tests.validation.tables import report
 
 ROOT = Path(__file__).parents[1]
@@ -34,14 +36,42 @@ def test_every_block_of_python_runs_and_shows_a_fit(name, tmp_path, monkeypatch,
     assert "Position (nm)" in capsys.readouterr().out
 
 
-def run_notebook(name, folder):
-    notebook = nbformat.read(docs.DOCS / name, 4)
-    kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=ThisPython())
-    NotebookClient(notebook, kernel, resources={"metadata": {"path": folder}}).execute(cleanup_kc=True)
+@pytest.fixture(scope="module")
+def tutorial(tmp_path_factory):
+    """Runs a tutorial once, and gives it with the folder that it wrote to."""
+
+    @cache
+    def run(name):
+        folder = tmp_path_factory.mktemp("tutorial")
+        return tutorials.as_committed(name, folder), folder
+
+    return run
 
 
-def test_the_meteorite_tutorial_ends_in_two_routes_that_agree(tmp_path):
-    run_notebook("meteorite.ipynb", tmp_path)
+def outputs(notebook):
+    """The words, the numbers and the pictures that a notebook stores."""
+    stored = [one for cell in notebook.cells for one in cell.get("outputs", [])]
+    texts = [one.get("text") or one.data.get("text/html") or one.data["text/plain"] for one in stored]
+    text = re.sub(r"<[^>]*>", " ", " ".join(texts))
+    pngs = [b64decode(one.data["image/png"]) for one in stored if "image/png" in one.get("data", {})]
+    pictures = [np.array(Image.open(io.BytesIO(png)).convert("L").resize((40, 25)), dtype=float) for png in pngs]
+    return re.findall(r"[^\W\d]+", text), [float(one) for one in re.findall(r"\d+\.?\d*", text)], pictures
+
+
+@pytest.mark.parametrize("name", tutorials.NAMES)
+def test_a_tutorials_stored_outputs_are_current_and_small(name, tutorial):
+    words, numbers, pictures = outputs(nbformat.read(docs.DOCS / name, 4))
+    new_words, new_numbers, new_pictures = outputs(tutorial(name)[0])
+    remedy = "run `python run.py tutorials`"
+    assert words == new_words, remedy
+    assert numbers == pytest.approx(new_numbers, rel=0.05, abs=0.11), remedy
+    assert 0 < len(pictures) == len(new_pictures), remedy
+    assert np.abs(np.subtract(pictures, new_pictures)).mean(axis=(1, 2)).max() < 3, remedy  # of 255
+    assert (docs.DOCS / name).stat().st_size < 200_000
+
+
+def test_the_meteorite_tutorial_ends_in_two_routes_that_agree(tutorial):
+    _, tmp_path = tutorial("meteorite.ipynb")
     (row,) = pd.read_csv(tmp_path / "composition.csv").to_dict("records")
     assert row["Verdict"].startswith("Good fit")
     for name in ("Olivine", "Fs"):
@@ -55,8 +85,8 @@ def test_the_guide_says_what_to_do_about_every_verdict():
     assert [verdict for verdict in verdicts if verdict.removesuffix("s") not in text("guide.md")] == []
 
 
-def test_the_tutorial_ends_in_a_table_of_hermiones_two_bands(tmp_path):
-    run_notebook("tutorial.ipynb", tmp_path)
+def test_the_tutorial_ends_in_a_table_of_hermiones_two_bands(tutorial):
+    _, tmp_path = tutorial("tutorial.ipynb")
     positions = re.findall(r"^[^&]*& \$(\d+)", (tmp_path / "bands.tex").read_text(), re.MULTILINE)
     assert list(map(int, positions[:2])) == pytest.approx([2769, 3035], abs=15)
 

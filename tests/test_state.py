@@ -54,19 +54,20 @@ def test_no_accepted_edit_is_lost_whatever_is_running(seed):
             state.wait()
             assert "fault in bandwidgets" not in state.message
             assert asked(state.work)[4:] == asked(edited)[4:]
-            if asked(edited)[:5] != asked(before)[:5]:
+            if asked(edited)[:4] != asked(before)[:4]:
                 assert asked(state.work) == asked(edited)
                 assert state.work.result is edited.result or state.work.stale or state.work.result.model == edited.model
 
 
-def test_a_fit_under_a_recipe_that_has_since_been_changed_is_dropped():
+def test_a_fit_under_a_recipe_that_has_since_been_changed_is_shown_and_said_to_be_by_the_old_one():
     state, gate, run = bw.State(pallas_like()), threading.Event(), state_module.run
     with patch.object(state_module, "run", lambda *given, **named: gate.wait(60) and run(*given, **named)):
         state.auto_fit()
         state.use_recipe("features")
         gate.set()
         state.wait()
-    assert (state.work.recipe, state.work.result) == ("features", None)
+    assert (state.work.recipe, state.work.result.recipe, state.work.stale) == ("features", "3um", False)
+    assert 'This fit is by "3um"' in state.notice
 
 
 def test_an_ego_added_by_hand_finds_hypersthenes_band_in_every_size(downloaded):

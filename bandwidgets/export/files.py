@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+import io
 import os
 import secrets
 from pathlib import Path
 from typing import Any
 
+from bandwidgets import pictures
 from bandwidgets.errors import InputError, require_choice
-from bandwidgets.export import figure, script, series_file, tables, workspace_file
-from bandwidgets.export.look import Look
+from bandwidgets.export import brown, script, series_file, tables, workspace_file
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting.selection import Range
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.results import Result
+from bandwidgets.results.figure import draw_histograms
+from bandwidgets.results.look import Look
 from bandwidgets.series import Series
+from bandwidgets.series import figure as series_figure
 from bandwidgets.spectrum import Spectrum
 
 Savable = Result | Series | Spectrum | Workspace
 TABLES = ("csv", "xlsx", "tex")
 FIGURES = ("svg", "pdf", "png")
+_STYLE = {"text.parse_math": False, "text.usetex": False, "pdf.fonttype": 42, "axes.titlesize": "medium"}
+_LEAST_HEIGHT = 3.2  # inches
 _KINDS: dict[type, tuple[str, ...]] = {
     Result: (*TABLES, *FIGURES, "py", "json"),
     Series: (*TABLES, *FIGURES, "py", "json"),
@@ -41,6 +47,9 @@ def save(
     plot: str = "depth",
     band: int | None = None,
     log: bool = False,
+    verdict: bool | None = None,
+    title: str | None = None,
+    width: float | str = "page",
 ) -> Path:
     """Write a result, a series or a spectrum, in the format that the file's extension names.
 
@@ -69,6 +78,12 @@ def save(
         The one band to plot, counted from 0.
     log : bool, default False
         Whether the quantity that varies gets a logarithmic axis.
+    verdict : bool, optional
+        Whether a figure or a caption carries the verdict. By default it does only if the verdict warns.
+    title : str, optional
+        Of a figure, in place of the spectrum's name. "" leaves it out.
+    width : str or float, default "page"
+        Of a figure: "page" (180 mm), a journal's "column" (88 mm), or a number of mm.
 
     Returns
     -------
@@ -81,7 +96,12 @@ def save(
     >>> bw.save(series, "saturation.png", plot="t", log=True).name
     'saturation.png'
     """
-    return write(what, path, part, Look(unit, zoom, divided, temperature, plot, band, log))
+    return write(
+        what,
+        path,
+        part,
+        Look(unit, zoom, divided, temperature, plot, band, log, verdict=verdict, title=title, width=width),
+    )
 
 
 def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) -> Path:
@@ -110,16 +130,33 @@ def render(what: Savable, kind: str, part: str, look: Look) -> bytes:
     if kind in TABLES:
         return tables.render(what, kind, part, look)
     assert not isinstance(what, Spectrum)
-    return script.render(what).encode() if kind == "py" else figure.render(what, kind, part, look)
+    return script.render(what).encode() if kind == "py" else _figure(what, kind, part, look)
+
+
+def _figure(what: Result | Series, kind: str, part: str, look: Look) -> bytes:
+    import matplotlib
+
+    stream = io.BytesIO()
+    style: Any = _STYLE | {"font.size": 8 if look.narrow else 9}
+    with matplotlib.rc_context(style):
+        made = pictures.bare_figure((look.inches, max(0.62 * look.inches, _LEAST_HEIGHT)))
+        if isinstance(what, Series):
+            series_figure.draw(made, what, part, look)
+        elif part == "histograms":
+            draw_histograms(made, what.solved, look)
+        else:
+            what._draw(made, look)
+        made.savefig(stream, format=kind, dpi=300)
+    return stream.getvalue()
 
 
 def load(path: str | os.PathLike[str] | Source) -> Any:
-    """Open a workspace that ``save`` or a page wrote.
+    """Open a workspace that ``save`` or a page wrote, or a result of Brown University's MGM.
 
     Parameters
     ----------
     path : str or path
-        A .json file.
+        A .json file; or a .fit file of Brown's MGM, with its spectrum beside it.
 
     Returns
     -------
@@ -135,8 +172,15 @@ def load(path: str | os.PathLike[str] | Source) -> Any:
     """
     source = path if isinstance(path, Source) else from_path(path)
     with blamed_on(source.name):
+        if brown.claims(source):
+            return brown.read(source)
         content = workspace_file.parsed(source.data)
         return series_file.from_content(content) if "series" in content else workspace_file.from_content(content)
+
+
+def is_saved_work(source: Source) -> bool:
+    """Whether a file is for ``load``, and not for ``bw.read``."""
+    return source.suffix == ".json" or brown.claims(source)
 
 
 def load_one(path: str | os.PathLike[str] | Source) -> Workspace:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import unicodedata
 
-from bandwidgets.export.look import Look
 from bandwidgets.results import Result, cells, marks, report
+from bandwidgets.results.look import Look
 from bandwidgets.rounding import rounded
 from bandwidgets.series import Series, quantities
 
@@ -77,7 +77,7 @@ def table(what: Result | Series, look: Look) -> str:
             composition += [([*lead, heading], {"Value": cell}) for heading, cell in sample.values()]
     key = cells.key([row for result in results for row in cells.rows(result.solved)])
     caption = "; ".join(filter(None, [f"Bands of {subject}", *(report.method(r.solved) for r in results[:1]), key]))
-    text = _table(f"{what.verdict} {caption}", [*head, "Band"], bands)
+    text = _table(f"{look.printed(what.verdict)} {caption}".strip(), [*head, "Band"], bands)
     if isinstance(what, Series) and parameters:
         text += _table(f"Parameters of the bands of {subject}", [*head, "Band"], parameters)
     if composition:

@@ -7,12 +7,14 @@ import inspect
 import sys
 import textwrap
 from collections.abc import Iterable
+from importlib.metadata import packages_distributions
 from typing import Any
 
 import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.model import Band, Param, registry
+from bandwidgets.model.param import from_lmfit
 from bandwidgets.model.registry import Definition
 
 _HOMES = ("bandwidgets", "bandwidgets.model.param", "numpy", "scipy.special", "math")  # searched before all others
@@ -42,12 +44,19 @@ class _Source:
         self._named[name] = value
         if inspect.ismodule(value):
             self.blocks.append(f"import {name}" if value.__name__ == name else f"import {value.__name__} as {name}")
+        elif hasattr(value, "formula") and _is_installed(value.formula):
+            self._wrap(name, value)
         elif getattr(value, "definition", None) and registry.is_own(value):
             self._copy(name, value, value.definition)
         elif inspect.isfunction(value) and value.__module__ in (module, "__main__"):
             self._copy(name, value, Definition.of(value))
         else:
             self.blocks.append(_constant(name, value) or _import(name, value))
+
+    def _wrap(self, name: str, kind: Any) -> None:
+        """A shape that was made from another module's function, such as one of ``lmfit.lineshapes``."""
+        module, maker = kind.formula.function.__module__, self._decorator(kind).strip("@\n")
+        self.blocks.append(f"import {module}\n\n{name} = {maker}({module}.{kind.formula.name})")
 
     def _copy(self, name: str, value: Any, definition: Definition) -> None:
         is_formula, function = hasattr(value, "formula"), definition.function
@@ -76,6 +85,11 @@ class _Source:
         return f"{head}({', '.join(given)})\n" if given else f"{head}\n"
 
 
+def _is_installed(formula: Any) -> bool:
+    """Whether a function comes from a package, which a script can import, and not from the user's own file."""
+    return formula.is_imported and formula.function.__module__.partition(".")[0] in packages_distributions()
+
+
 def _node(definition: Definition, name: str) -> ast.FunctionDef | ast.ClassDef | None:
     """The function or class of this name that holds the definition's first line."""
     try:
@@ -100,6 +114,7 @@ def _free_names(node: ast.AST) -> list[str]:
 
 def _constant(name: str, value: Any) -> str:
     """A line that sets the name; empty unless the value is plain data."""
+    value = from_lmfit(value)
     if isinstance(value, Param):
         return f"{name} = bw.{value!r}"
     if isinstance(value, np.ndarray) and _constant(name, value.tolist()):

@@ -53,6 +53,8 @@ def render(what: Result | Series) -> str:
 def _fit(result: Result, spectrum: str) -> list[str]:
     options = _arguments(window=result.window, mask=list(result.mask), misfit=result.misfit)
     lines = [*_model(result.start), f"result = bw.fit({spectrum}, model{options})"]
+    if not result.origin.fitted:
+        lines[-1] = f"result = bw.Result({spectrum}, model, model)  # as it was imported; bw.fit would move it"
     return [*lines, f"result = result.{_monte_carlo(result)}"] if result.refits else lines
 
 

@@ -11,11 +11,11 @@ from typing import Any
 from bandwidgets import units
 from bandwidgets.errors import InputError
 from bandwidgets.export import latex
-from bandwidgets.export.look import Look
 from bandwidgets.export.sheets import Number, Rows, as_csv, as_workbook
 from bandwidgets.model.space import Space
 from bandwidgets.results import Result, cells, report
 from bandwidgets.results.cells import Cell
+from bandwidgets.results.look import Look
 from bandwidgets.rounding import rounded
 from bandwidgets.series import Series, quantities
 from bandwidgets.spectrum import Spectrum

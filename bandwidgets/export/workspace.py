@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Line, Model, outline
-from bandwidgets.recipes import RECIPES
+from bandwidgets.recipes import RECIPES, Recipe
 from bandwidgets.results import Result
 from bandwidgets.rounding import significant
 from bandwidgets.single import run
@@ -22,7 +22,7 @@ class Workspace:
     model: Model
     selection: Selection = field(default_factory=Selection)
     misfit: float = 0.0
-    recipe: str = "auto"
+    recipe: str | Recipe = "auto"
     own_window: bool = False  # the user chose the window, so a recipe keeps it
     result: Result | None = None
     follows_window: bool = False  # nobody placed the continuum's anchors, so they go to the window's shoulders
@@ -59,6 +59,12 @@ class Workspace:
     @property
     def mask(self) -> tuple[Range, ...]:
         return self.selection.mask
+
+    @property
+    def span(self) -> Range:
+        """The window or, without one, the range of the data."""
+        x = self.spectrum.wavelength
+        return self.window or (float(x[0]), float(x[-1]) + 1)
 
     @property
     def stale(self) -> bool:

@@ -66,7 +66,7 @@ def entry_of(work: Workspace) -> dict[str, Any]:
         "own_window": work.own_window,
         "follows_window": work.follows_window,
         "misfit": work.misfit,
-        "recipe": work.recipe,
+        "recipe": work.recipe if isinstance(work.recipe, str) else "auto",  # a file never carries code
         "unit": work.unit,
         "temperature": work.temperature,
         "result": work.result and _result_entry(work.result),
@@ -164,7 +164,9 @@ def _origin(entry: dict[str, Any]) -> Origin:
         require_choice("The recipe", recipe, RECIPES)
         regions.append(Region(recipe, (float(low), float(high)), str(title)))
     recipe = None if entry["recipe"] is None else str(entry["recipe"])
-    return Origin(recipe, str(entry["reason"]), faults, _texts(entry["notes"]), tuple(regions))
+    return Origin(
+        recipe, str(entry["reason"]), faults, _texts(entry["notes"]), tuple(regions), bool(entry.get("fitted", True))
+    )
 
 
 def _setting(entry: dict[str, Any], spectrum: Spectrum) -> tuple[Model, Selection, float]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.model import outline, registry
-from bandwidgets.model.param import Component, Param, Spec, Value
+from bandwidgets.model.param import Component, Param, Spec, Value, from_lmfit
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import significant
 from bandwidgets.units import Array
@@ -119,7 +119,8 @@ class Line(Continuum):
         vars(self).update(vary=bool(self.vary), subtract=bool(self.subtract))
 
     def replace(self, **changes: Any) -> Self:
-        unlocked = any(isinstance(level, Param) and level.vary for level in changes.values())
+        levels = map(from_lmfit, changes.values())
+        unlocked = any(isinstance(level, Param) and level.vary for level in levels)
         return super().replace(**({"vary": True} | changes if unlocked else changes))
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:

@@ -22,19 +22,25 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }
+_FUNCTIONS: dict[str, Callable[..., Any]] = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log, "abs": np.abs}
 _SYMBOLS = {"μ": "mu", "µ": "mu", "σ": "sigma", "τ": "tau", "FWHM": "fwhm"}
-_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
+_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*\b(?!\s*\()")  # but not that of a function
 
 
 class Expression:
-    """Numbers, parameter names, ``+ - * / **`` and brackets."""
+    """Numbers, parameter names, ``+ - * / **``, brackets, and sqrt, exp, log and abs."""
 
     def __init__(self, text: str) -> None:
+        if len(text) > MAX_LENGTH:
+            raise InputError(
+                f"The tie {text[:30]!r}… is too long: it has {len(text)} characters, and may have "
+                f"{MAX_LENGTH}; shorten it."
+            )
         refusal = InputError(
             f"The tie {text[:60]!r} is not arithmetic on parameter names; use numbers, names such as mu1, "
-            f"+ - * / ** and brackets, in at most {MAX_LENGTH} characters."
+            "+ - * / **, brackets, sqrt, exp, log and abs."
         )
-        if len(text) > MAX_LENGTH or not re.fullmatch(r"[\w .+\-*/()]+", text, re.ASCII):
+        if not re.fullmatch(r"[\w .+\-*/()]+", text, re.ASCII):
             raise refusal
         try:
             self._tree = ast.parse(text.strip(), mode="eval").body
@@ -43,7 +49,8 @@ class Expression:
         nodes = list(ast.walk(self._tree))
         if not all(map(_is_arithmetic, nodes)):
             raise refusal
-        self.names = {node.id for node in nodes if isinstance(node, ast.Name)}
+        self.calls = [node.func for node in nodes if isinstance(node, ast.Call)]
+        self.names = {node.id for node in nodes if isinstance(node, ast.Name) and node not in self.calls}
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
         with np.errstate(all="ignore"):
@@ -59,7 +66,7 @@ def linear(text: str) -> tuple[float, dict[str, float]]:
     trials = np.vstack([np.zeros(len(names)), np.eye(len(names)), np.arange(len(names)) + 2.5])
     constant, *alone, last = expression(dict(zip(names, trials.T))) + np.zeros(len(trials))
     factors = np.array(alone) - constant
-    if not np.isclose(last, constant + factors @ trials[-1]):
+    if expression.calls or not np.isclose(last, constant + factors @ trials[-1]):
         raise InputError(f"The mean of a prior, {text[:60]!r}, must be linear in its parameters, such as 2*mu1 + 80.")
     return float(constant), dict(zip(names, factors.tolist()))
 
@@ -76,6 +83,8 @@ def renamed(text: str, names: Mapping[str, str]) -> str:
 def _is_arithmetic(node: ast.AST) -> bool:
     if isinstance(node, ast.Constant):
         return type(node.value) in (int, float)
+    if isinstance(node, ast.Call):
+        return isinstance(node.func, ast.Name) and node.func.id in _FUNCTIONS and len(node.args) == 1
     return type(node) in _OPERATORS or isinstance(node, ast.BinOp | ast.UnaryOp | ast.Name | ast.Load)
 
 
@@ -84,4 +93,6 @@ def _evaluate(node: Any, values: Mapping[str, Any]) -> Any:
         return _OPERATORS[type(node.op)](_evaluate(node.left, values), _evaluate(node.right, values))
     if isinstance(node, ast.UnaryOp):
         return _OPERATORS[type(node.op)](_evaluate(node.operand, values))
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
+        return _FUNCTIONS[node.func.id](_evaluate(node.args[0], values))
     return values[node.id] if isinstance(node, ast.Name) else np.float64(node.value)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import field, make_dataclass
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.model import registry
-from bandwidgets.model.param import Param, Spec, Value
+from bandwidgets.model.param import Param, Spec, Value, from_lmfit
 from bandwidgets.units import Array
 
 Function = Callable[..., Any]
@@ -31,20 +33,26 @@ class Formula:
         parameters = list(inspect.signature(function).parameters.values())[1:]
         if any(one.kind is not one.POSITIONAL_OR_KEYWORD for one in parameters):
             raise InputError(f"{self.name}: its parameters must be plain names, without * or /.")
+        while parameters and isinstance(parameters[-1].default, str):  # a setting, as lmfit's form="linear"
+            parameters.pop()
         self.defaults: dict[str, Value | None] = {
-            one.name: None if one.default is one.empty else one.default for one in parameters
+            one.name: None if one.default is one.empty else from_lmfit(one.default) for one in parameters
         }
+        self.optional = [one.name for one in parameters if one.default is None]
         for name in self.defaults:
             if name in reserved or not name.isascii():
                 raise InputError(f"{self.name}: a parameter cannot be called {name}; give it another name in ASCII.")
-        self._takes_arrays = True
+        self._evaluate: Function = function
 
     def check(self, x: Array, values: Sequence[float]) -> None:
-        """Tries the function once. One that takes only single numbers is from then on called point by point."""
-        try:
-            self(np.stack([x, x]), *(np.full((2, 1), value) for value in values))
-        except Exception:  # any other fault shows again below
-            self._takes_arrays = False
+        """Finds the quickest way in which the function can be called, and refuses one that cannot be."""
+        for way in (self.function, self._curve_by_curve):
+            self._evaluate = way
+            with suppress(Exception):  # any other fault shows again below
+                self(np.stack([x, x]), *(np.full((2, 1), value) for value in values))
+                break
+        else:
+            self._evaluate = np.vectorize(self._at_one_point)
         try:
             whole, part = self(x, *values), self(x[:3], *values)
         except Exception as fault:
@@ -56,8 +64,29 @@ class Formula:
 
     def __call__(self, x: Array, *values: Any) -> Array:
         with np.errstate(all="ignore"):
-            found = self.function(x, *values) if self._takes_arrays else np.vectorize(self._at_one_point)(x, *values)
+            found = self._evaluate(x, *values)
         return np.asarray(found, dtype=float) + np.zeros(np.broadcast(x, *values).shape)
+
+    def _curve_by_curve(self, x: Array, *values: Any) -> Array:
+        """For a function that takes an array for x, but one number for each parameter, as lmfit's do."""
+        shape = np.broadcast(x, *values).shape
+        points, *columns = np.broadcast_arrays(np.atleast_1d(x), *values)
+        curves = np.empty(points.shape)
+        for row in np.ndindex(points.shape[:-1] if points.size else (0,)):
+            try:
+                curves[row] = self.function(points[row], *(column[row][0] for column in columns))
+            except ArithmeticError:
+                curves[row] = np.nan
+        return curves.reshape(shape)
+
+    def stand_in(self, name: str, x: Array, values: dict[str, float]) -> str | None:
+        """The parameter that the function takes for one that is None, as lmfit's Voigt takes σ for γ."""
+        with suppress(Exception), np.errstate(all="ignore"):
+            without = self.function(x, **values | {name: None})
+            for other, value in values.items():
+                if other != name and np.array_equal(without, self.function(x, **values | {name: value})):
+                    return other
+        return None
 
     def _at_one_point(self, *numbers: float) -> float:
         try:
@@ -88,6 +117,12 @@ class Formula:
         about = f"The parameter {name} of {self.name}"
         return Spec(name, _SYMBOLS.get(name, name), unit, about, role, self.usual(name, typical), low, high, slider)
 
+    @property
+    def is_imported(self) -> bool:
+        """Whether the function was taken as it is from a module, and not written under the decorator."""
+        module = self.function.__module__
+        return module != "__main__" and getattr(sys.modules.get(module), self.name, None) is self.function
+
     def usual(self, name: str, otherwise: float) -> float:
         default = self.defaults[name]
         return otherwise if default is None else float(default)
@@ -96,7 +131,8 @@ class Formula:
         """A frozen dataclass with a field for each parameter, under the function's own name and docstring."""
         fields: list[Any] = []
         for name, default in self.defaults.items():
-            fields.append((name, Value, field(default=default)) if optional or default is not None else (name, Value))
+            needed = default is None and not optional and name not in self.optional
+            fields.append((name, Value) if needed else (name, Value, field(default=default)))
         members = {"__module__": self.function.__module__, "__doc__": self.function.__doc__, **members}
         kind: Any = make_dataclass(self.name, fields, bases=(base,), namespace=members, frozen=True, repr=False)
         kind.__module__, kind.__qualname__ = self.function.__module__, self.function.__qualname__

@@ -15,6 +15,7 @@ from bandwidgets.model.expression import renamed
 from bandwidgets.model.layout import CONTINUUM, Layout
 from bandwidgets.model.param import Param
 from bandwidgets.model.space import Space
+from bandwidgets.palette import band_colours
 from bandwidgets.units import Array
 
 MAX_BANDS = 60
@@ -130,6 +131,11 @@ class Model:
     def band_label(self, index: int) -> str:
         """A band's name or, if it has none, its number."""
         return self.bands[index].name or f"band {index + 1}"
+
+    @property
+    def colours(self) -> list[str]:
+        """Of its bands, in every plot and table."""
+        return band_colours([band.name for band in self.bands])
 
     def takes(self, profile: type[Band]) -> bool:
         """Whether a band of this profile adds in the same space as those already there."""

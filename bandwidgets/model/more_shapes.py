@@ -74,6 +74,8 @@ def Polynomial(u: Any, c0: Any, c1: Any, c2: Any, c3: Any = _UNUSED, c4: Any = _
         They stay fixed at 0 unless they are given. So ``Polynomial()`` is a parabola, and ``Polynomial(c3=0)`` a cubic.
     span : tuple of float, optional
         The wavelengths in nm at which u is −1 and 1. Otherwise they are the ends of the fitted points.
+    in_energy : bool, default False
+        Whether u runs evenly in 1/wavelength, as under the continuum of Brown University's MGM.
 
     Examples
     --------

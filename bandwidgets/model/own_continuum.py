@@ -27,6 +27,7 @@ class FormulaContinuum(Continuum):
     """The base of the classes that ``continuum`` makes. ``span`` is the range in nm on which it was first laid."""
 
     span: tuple[float, ...] | None = field(default=None, kw_only=True)
+    in_energy: bool = field(default=False, kw_only=True)  # a scaled axis runs evenly in 1/wavelength
 
     formula: ClassVar[Formula]
     scaled: ClassVar[bool]
@@ -46,6 +47,8 @@ class FormulaContinuum(Continuum):
         if self.span is None:
             raise InputError(f"{self.formula.name} has no range yet; fit it, or give span=(lo, hi) in nm.")
         low, high = self.span
+        if self.in_energy:
+            x, low, high = 1 / x, 1 / low, 1 / high
         return (2 * x - low - high) / (high - low)
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, overload
 import numpy as np
 
 from bandwidgets.errors import InputError
+from bandwidgets.model import registry
 from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band
 from bandwidgets.model.formula import Formula, Function
-from bandwidgets.model.param import Spec
+from bandwidgets.model.param import Param, Spec
 from bandwidgets.units import Array
 
 # The values on which a new function is tried, where it has no defaults.
 _STRENGTH, _CENTRE, _WIDTH, _SHAPE = 0.3, 2000.0, 40.0, 0.6
+_CENTRES = {"mu", "center", "centre"}  # what the second parameter may be called
 _TRIAL_OFFSETS = np.linspace(-3, 3, 25)  # in widths
 _ALIKE = 0.05  # of the peak: how closely a band that is twice as wide must repeat the shape
 _MOST_GUESSED = 8  # parameters among which the widths are looked for
@@ -27,10 +29,24 @@ class FormulaBand(Band):
     """The base of the classes that ``profile`` makes."""
 
     formula: ClassVar[Formula]
+    options: ClassVar[dict[str, Any]]
+    stand_ins: ClassVar[dict[str, str]]  # a parameter that is left out is tied to this other one
 
     if TYPE_CHECKING:
 
         def __init__(self, *values: Any, **named: Any) -> None: ...
+
+    def __post_init__(self) -> None:
+        for name, other in self.stand_ins.items():
+            if getattr(self, name) is None:
+                vars(self)[name] = Param(float(getattr(self, other)), expr=other)
+        super().__post_init__()
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A class that was made from another module's function cannot be found there by its name."""
+        if self.formula.is_imported:
+            return _unpickled, (self.formula.function, self.options, vars(self))
+        return super().__reduce_ex__(protocol)
 
     @classmethod
     def terms(cls, x: Array, *values: Any) -> Iterator[Array]:  # type: ignore[override]
@@ -67,8 +83,9 @@ def profile(
     Parameters
     ----------
     function : function
-        It takes the wavelength in nm, then the band's strength, then ``mu`` (its centre, in nm), and then any other
-        parameters. It returns the absorption, which is positive. A default such as ``eta=bw.Param(0.5, 0, 1)`` gives a
+        It takes the wavelength in nm, then the band's strength, then its centre in nm, called ``mu`` or
+        ``center``, and then any other parameters. Those of ``lmfit.lineshapes`` serve as they are.
+        It returns the absorption, which is positive. A default such as ``eta=bw.Param(0.5, 0, 1)`` gives a
         parameter its bounds.
     logarithmic : bool, default False
         Whether such bands add in ln R, as MGM bands do. Otherwise they add in R / continuum, as EMG bands do.
@@ -95,28 +112,47 @@ def profile(
     options: dict[str, Any] = {"logarithmic": logarithmic, "widths": widths, "derivatives": derivatives}
     if function is None:
         return partial(profile, **options)
-    formula = Formula(function, [*dir(FormulaBand), "formula", "options", "kind"], derivatives)
-    if list(formula.defaults)[1:2] != ["mu"]:
+    formula = Formula(function, [*dir(FormulaBand), "formula", "options", "kind", "stand_ins"], derivatives)
+    if not _CENTRES.intersection(list(formula.defaults)[1:2]):
         raise InputError(f"{formula.name}: a profile takes x, then its strength, then mu, as in (x, h, mu, w).")
     others = list(formula.defaults)[2:]
     if unknown := set(widths or ()) - set(others):
         raise InputError(f"{formula.name}: widths names {unknown.pop()!r}, but may name only some of {others}.")
     values = _trial_values(formula, others if widths is None else widths)
-    formula.check(values["mu"] + _WIDTH * _TRIAL_OFFSETS, list(values.values()))
+    x = _centre(values) + _WIDTH * _TRIAL_OFFSETS
+    formula.check(x, list(values.values()))
+    stand_ins = {name: formula.stand_in(name, x, values) for name in formula.optional}
     specs = _specs(formula, _guessed_widths(formula, others) if widths is None else widths)
-    return formula.as_class(FormulaBand, {"specs": specs, "logarithmic": bool(logarithmic)}, False, options)
+    members: dict[str, Any] = {"specs": specs, "logarithmic": bool(logarithmic)}
+    members["stand_ins"] = {name: other for name, other in stand_ins.items() if other}
+    return formula.as_class(FormulaBand, members, False, options)
+
+
+def _unpickled(function: Function, options: dict[str, Any], arguments: dict[str, Any]) -> FormulaBand:
+    kind: Any = registry.OWN.get(function.__name__)
+    if not (hasattr(kind, "formula") and kind.formula.function is function and kind.options == options):
+        kind = profile(function, **options)
+    return kind(**arguments)
+
+
+def _centre(values: dict[str, float]) -> float:
+    _, centre, *_ = values.values()
+    return centre
 
 
 def _trial_values(formula: Formula, widths: Sequence[str]) -> dict[str, float]:
-    strength, _, *others = formula.defaults
-    usual = {strength: _STRENGTH, "mu": _CENTRE} | {name: _WIDTH if name in widths else _SHAPE for name in others}
-    return {name: formula.usual(name, value) for name, value in usual.items()}
+    strength, centre, *others = formula.defaults
+    usual = {strength: _STRENGTH, centre: _CENTRE} | {name: _WIDTH if name in widths else _SHAPE for name in others}
+    values = {name: formula.usual(name, value) for name, value in usual.items()}
+    if formula.optional:  # it stands for another width, and so is of that size
+        values |= dict.fromkeys(formula.optional, values[others[0]] / 2)
+    return values
 
 
 def _stretched(formula: Formula, widths: Sequence[str], doubled: Sequence[str] = (), axis: float = 1.0) -> Array:
     """The band at its trial values, some of them doubled, on points that lie ``axis`` times as far from μ."""
     values = _trial_values(formula, widths)
-    x = values["mu"] + axis * max(values[name] for name in widths) * _TRIAL_OFFSETS
+    x = _centre(values) + axis * max(values[name] for name in widths) * _TRIAL_OFFSETS
     return formula(x, *(2 * value if name in doubled else value for name, value in values.items()))
 
 
@@ -139,16 +175,16 @@ def _guessed_widths(formula: Formula, others: list[str]) -> Sequence[str]:
 
 def _specs(formula: Formula, widths: Sequence[str]) -> tuple[Spec, ...]:
     values = _trial_values(formula, widths)
-    strength, _, *others = values
+    strength, centre, *others = values
     # A strength that is an area gives a band half as high when it is twice as wide.
     is_area = bool(widths) and _stretched(formula, widths, widths, 2).max() < 0.75 * _stretched(formula, widths).max()
     specs = [
         formula.spec(strength, "nm" if is_area else "", "strength", _STRENGTH, low=0),
-        formula.spec("mu", "nm", "centre", _CENTRE),
+        formula.spec(centre, "nm", "centre", _CENTRE),
     ]
     for name in others:
         if name in widths:
-            specs.append(formula.spec(name, "nm", "width", _WIDTH, low=NARROWEST))
+            specs.append(formula.spec(name, "nm", "width", values[name], low=NARROWEST))
         else:
             specs.append(formula.spec(name, "", "shape", _SHAPE))
     return tuple(specs)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
+import sys
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar, dataclass_transform
 
@@ -20,12 +21,14 @@ class Param:
     ----------
     value : float
         Where a fit starts, in the parameter's own unit. A tied parameter needs none.
+        An ``lmfit.Parameter`` goes wherever a ``Param`` does, with its bounds, ``vary`` and ``expr``.
     min, max : float, optional
         Bounds that a fit never crosses.
     vary : bool, default True
         False locks the value.
     expr : str, optional
         A tie: arithmetic on other parameters, such as ``"mu1 + 120"``. A name ends in its band's number.
+        It may use ``sqrt``, ``exp``, ``log`` and ``abs``.
     prior : tuple, optional
         ``(mean, sd)``: what is known beforehand. It counts as one more measurement. The mean may be text that is
         linear in other parameters, such as ``"2*mu1 + 80"``.
@@ -44,6 +47,10 @@ class Param:
     prior: tuple[float | str, float] | None = None
 
     def __post_init__(self) -> None:
+        whole = from_lmfit(self.value)
+        if whole is not self.value:  # what is given beside it comes first
+            given = {f.name: getattr(self, f.name) for f in fields(self)[1:] if getattr(self, f.name) != f.default}
+            vars(self).update(vars(whole) | given)
         try:
             value = float(self.value)
             low = -math.inf if self.min is None else float(self.min)
@@ -92,6 +99,17 @@ class Param:
         return f"Param({', '.join(value + _arguments(self, skip='value'))})"
 
 
+def from_lmfit(value: Any) -> Any:
+    """An ``lmfit.Parameter`` as a ``Param``. Anything else comes back as it is."""
+    lmfit = sys.modules.get("lmfit")  # it is slow to import, and whoever has a Parameter has done so
+    if lmfit is None or not isinstance(value, lmfit.Parameter):
+        return value
+    if value.expr:  # lmfit turns `vary` off for a tie
+        return Param(min=value.min, max=value.max, expr=value.expr)
+    prior = value.user_data.get("prior") if isinstance(value.user_data, dict) else None
+    return Param(value.value, value.min, value.max, value.vary, prior=prior)
+
+
 def _prior(mean: Any, sd: Any) -> tuple[float | str, float]:
     try:
         return float(mean), float(sd)
@@ -137,6 +155,7 @@ class Spec:
     held: Literal["never", "at zero", "always"] = "never"  # when a plain number is taken as locked
 
     def param(self, value: Value) -> Param:
+        value = from_lmfit(value)
         if isinstance(value, Param):
             return value
         return Param(value, vary=not (self.held == "always" or (self.held == "at zero" and value == 0)))

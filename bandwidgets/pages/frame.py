@@ -17,7 +17,8 @@ from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import Fitter
 from bandwidgets.widgets.downloader import Downloader
 from bandwidgets.widgets.keeper import Keeper, Pieces
-from bandwidgets.widgets.parts import Access, Message, View, bring_forward, button, column, html, row, stylesheet
+from bandwidgets.widgets.parts import Message, View, bring_forward, button, column, html, row, shared
+from bandwidgets.widgets.still import Keepsake, Still, under_voila
 from bandwidgets.worker import Worker
 
 TITLES = {
@@ -33,31 +34,26 @@ TITLES = {
 }
 
 
-def served() -> bool:
-    """Whether Voilà shows this page, so that links to the others lead somewhere."""
-    return "VOILA_PREHEAT" in os.environ
-
-
 def files_given() -> list[Source]:
     """The files that were named on the command line."""
     return [from_path(path) for path in os.environ.get("BANDWIDGETS_FILES", "").splitlines()]
 
 
-class Page(View):
+class Page(Keepsake, View):
     """Unless a page says otherwise, the work that it keeps is a fit that was taken into the Fitter."""
 
     def __init__(self, name: str, any_tab: bool = False) -> None:
-        super().__init__("bw-page bw-served" if served() else "bw-page")
+        super().__init__("bw-page bw-served" if under_voila() else "bw-page")
         self.fitter: Fitter | None = None
         self.keeper = Keeper(self, name, any_tab)
         fetching = Worker()
         self.downloader = Downloader(fetching, self.examples_arrived)
         masthead: list[w.Widget] = [self.downloader, Message(fetching)]
-        if served():
+        if under_voila():
             current = {name: ' aria-current="page"'}
             links = "".join(f'<a href="{key}.ipynb"{current.get(key, "")}>{text}</a>' for key, text in TITLES.items())
             masthead = [html(f'<nav class="bw-nav">{links}</nav>'), *masthead, self.keeper]
-        self.children = [stylesheet(), Access(), column(masthead, "bw-masthead")]
+        self.children = [*shared(), column(masthead, "bw-masthead")]
         self._fixed = len(self.children)
         self._back = row([button(f"← Back to {TITLES[name]}", self.leave_fitter)])
         self.in_fitter = False
@@ -72,6 +68,7 @@ class Page(View):
         return self.fitter
 
     def _worked(self, change: Any) -> None:
+        self._outdated()
         self.keeper.changed(now=change.new.result is not change.old.result or change.new.model == change.old.model)
 
     def open_in_fitter(self, subject: Result | Spectrum | Workspace) -> None:
@@ -87,6 +84,13 @@ class Page(View):
         self.in_fitter = False
         self.show(self._content)
         self.keeper.changed()
+
+    def _still(self) -> Still:
+        in_front = self.fitter is not None and (self.in_fitter or self._content is self.fitter)
+        return self.fitter._still() if self.fitter and in_front else Still()
+
+    def __repr__(self) -> str:
+        return f"<bandwidgets page: {TITLES[self.keeper.page]}>"
 
     def visited(self) -> None:
         """A page may be built long before a browser opens it."""

@@ -7,7 +7,6 @@ from functools import partial
 
 from bandwidgets.examples import saturation
 from bandwidgets.examples.papers import POMPILIO
-from bandwidgets.export.look import Look
 from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.pages import trends
 from bandwidgets.pages.controls import radio, stops
@@ -17,6 +16,7 @@ from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
 from bandwidgets.pages.task_tab import task_tab
 from bandwidgets.palette import GREY, colour
 from bandwidgets.results import Result, band_minimum
+from bandwidgets.results.look import Look
 from bandwidgets.rounding import plus_minus
 from bandwidgets.series.trend import axis_title, fitted
 from bandwidgets.single import fit

@@ -9,11 +9,12 @@ import numpy as np
 from bandwidgets import examples, ftir
 from bandwidgets.examples import emission, humidity, hydration, mixtures, saturation, sweeps
 from bandwidgets.model import EGO, Model
-from bandwidgets.pages.frame import TITLES, Page, served
+from bandwidgets.pages.frame import TITLES, Page
 from bandwidgets.palette import colour
 from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import INK, extent
 from bandwidgets.widgets.parts import column, html
+from bandwidgets.widgets.still import under_voila
 
 Curves = Sequence[tuple[Array, str]]
 
@@ -45,7 +46,9 @@ def page() -> Page:
     for name, curves in _pictures().items():
         body = f"{_svg(curves)}<h2>{TITLES[name]}</h2><p>{_TEXTS[name]}</p>"
         cards += (
-            f'<a href="{name}.ipynb">{body}</a>' if served() else f"<div>{body}<code>bw.pages.{name}()</code></div>"
+            f'<a href="{name}.ipynb">{body}</a>'
+            if under_voila()
+            else f"<div>{body}<code>bw.pages.{name}()</code></div>"
         )
     text = (
         '<div class="bw-home"><h1>Absorption bands of minerals, meteorites and asteroids</h1>'

@@ -95,7 +95,7 @@ def _damper(spectra: list[Spectrum]) -> Tab:
     shift = replace(shift, traces=[replace(trace, y=trace.y - trace.y[0]) for trace in shift.traces])
 
     def details() -> Details:
-        rows = [[swatch(i, trace.label), f"{np.ptp(trace.y):.1f}"] for i, trace in enumerate(shift.traces)]
+        rows = [[swatch(results[0].model, i), f"{np.ptp(trace.y):.1f}"] for i, trace in enumerate(shift.traces)]
         remark = "With Ca, the paper's OH and hidden bands move by under 2 nm. These trends were built to match."
         return Details(table_html(["Band", "Range of its position (nm)"], rows), [remark, RECOVERY])
 

@@ -14,6 +14,7 @@ from bandwidgets.pages.scene import Step
 from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.parts import Message, Tabs, button, column, html, on_value, row, show
+from bandwidgets.widgets.still import Still
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 from bandwidgets.worker import Worker
 
@@ -52,6 +53,10 @@ class Lesson(Page):
     def _refresh(self) -> None:
         if isinstance(self.tabs.current, Pane):
             self.tabs.current.use(self.own)
+
+    def _still(self) -> Still:
+        pane = self.tabs.current
+        return pane.still() if isinstance(pane, Pane) and not self.in_fitter else super()._still()
 
     def examples_arrived(self) -> None:
         super().examples_arrived()

@@ -104,8 +104,7 @@ def _two_pyroxenes(spectra: list[Spectrum]) -> Tab:
 
 def _centres(results: list[Result]) -> Details:
     centres = np.array([result.bands.position[:_MAIN] for result in results]).T
-    names = results[0].bands.name
-    rows = [[swatch(i, names[i]), f"{min(found):.0f}", f"{max(found):.0f}"] for i, found in enumerate(centres)]
+    rows = [[swatch(results[0].model, i), f"{min(found):.0f}", f"{max(found):.0f}"] for i, found in enumerate(centres)]
     remarks = [
         "The paper finds that the centres stay in place, and prints no numbers for them. Here the widths are locked, "
         "and no prior holds these four centres. A band is least sure where its mineral is scarce.",
@@ -177,7 +176,7 @@ def _olivine(spectra: list[Spectrum]) -> Tab:
     def details() -> Details:
         rows = [
             [
-                swatch(i, mgm.model.band_label(i)),
+                swatch(mgm.model, i),
                 *(plus_minus(*one.bands.loc[i, ["position", "position_err"]]) for one in fits.values()),
             ]
             for i in own

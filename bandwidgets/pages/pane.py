@@ -13,8 +13,10 @@ from bandwidgets.pages.controls import FitPicker, choice
 from bandwidgets.pages.frame import Page
 from bandwidgets.pages.scene import Details, Rows, Scene, Stage, Step, Tab
 from bandwidgets.spectrum import Spectrum
-from bandwidgets.widgets.chart import Charts
+from bandwidgets.widgets.chart import Charts, picture_of
 from bandwidgets.widgets.parts import Fold, column, dispose, html, on_edit, on_value, set_class, show
+from bandwidgets.widgets.sliders import BandSliders
+from bandwidgets.widgets.still import Still
 from bandwidgets.worker import Worker
 
 _NOTHING = Tab("", "", {}, lambda: Scene([]))
@@ -22,7 +24,7 @@ _NOTHING = Tab("", "", {}, lambda: Scene([]))
 
 class Pane(w.HBox):
     def __init__(self, page: Page, worker: Worker, step: Step) -> None:
-        self._worker, self._step = worker, step
+        self._page, self._worker, self._step = page, worker, step
         self.tab, self.scene = _NOTHING, Scene([])
         self.graphs: Rows = []  # as they are shown
         self._own: list[Spectrum] = []
@@ -96,10 +98,16 @@ class Pane(w.HBox):
             self.graphs = self._stage.set(self.scene.graphs)
         self._charts.show(self.graphs)
         self._answer.value = _answer_html(self.scene)
+        self._page._outdated()
         self.picker.offer(self.scene.fits)
         show(self.details, self.scene.details is not None)
         if self.details.is_open and self.scene.graphs:
             self._show_details()
+
+    def still(self) -> Still:
+        """The question, its answer and its plots."""
+        text = f"<p><b>{self.tab.question}</b> {escape(self.scene.answer)}</p>"
+        return Still(picture_of(self.graphs), text) if self.graphs else Still()
 
     def _show_details(self) -> None:
         details = Details()
@@ -120,6 +128,9 @@ def _settings(tab: Tab, start: dict[str, Any]) -> Iterable[dict[str, Any]]:
     """The start, and then each main control at its ends, or at every one of its stops."""
     yield start
     for name, control in tab.main.items():
+        if isinstance(control, BandSliders):  # its graph has fixed axes
+            yield start
+            continue
         ends = (control.min, control.max) if isinstance(control, w.FloatSlider) else control._options_values
         yield from (start | {name: value} for value in ends)
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from bandwidgets.examples import saturation, sweeps
 from bandwidgets.examples.papers import POMPILIO, POTIN, SUNSHINE
-from bandwidgets.model import EGO, EMG, MGM, Band, Model
+from bandwidgets.model import EGO, EMG, MGM, Band, Model, Param
 from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.model.shaping import Shape, shape_of
-from bandwidgets.pages.controls import choice, radio, slider, stops
+from bandwidgets.pages.controls import choice, radio, stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
 from bandwidgets.pages.scene import Details, Scene, Step, Tab
@@ -24,9 +24,12 @@ from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Graph, Trace
+from bandwidgets.widgets.explorer import marked_curve
+from bandwidgets.widgets.sliders import BandSliders
 from bandwidgets.widgets.table import pairs_html
 
 EMG_LABELS = {"h": "Height h", "mu": "Centre μ (nm)", "sigma": "Edge width σ (nm)", "tau": "Tail length τ (nm)"}
+_UPRIGHT = (-0.15, 1.3)  # room for the deepest band, and for the marks above the continuum
 _REMOVED = "Reflectance / continuum"
 
 
@@ -64,24 +67,25 @@ def page() -> Lesson:
     return Lesson("profiles", top, steps)
 
 
+def _sliders(profile: type[Band], **ranges: tuple[float, float, float]) -> dict[str, BandSliders]:
+    """Each parameter is given its start and the two ends of its slider."""
+    band = profile(**{name: Param(*numbers) for name, numbers in ranges.items()})  # type: ignore[arg-type]
+    return {"band": BandSliders(band, styled=False)}
+
+
 def _emg(own: list[Spectrum]) -> Tab:
     def answer(band: Band, shape: Shape) -> str:
         return (
-            f"The minimum lies {abs(shape.position - band.params['mu'].value):.0f} nm beyond μ, and its depth is "
-            f"{shape.height / band.params['h'].value:.0%} of h."
+            f"The minimum lies {abs(shape.position - band.mu.value):.0f} nm beyond μ, and its depth is "
+            f"{shape.height / band.h.value:.0%} of h."
         )
 
     return Tab(
         "What does a tail do to a band?",
-        "Without a tail, the exponentially modified Gaussian is a plain Gaussian. Lengthen the tail: the band grows "
+        "h, μ and σ are the height, centre and width of a plain Gaussian. Lengthen its tail τ: the band grows "
         "shallower and wider, and its minimum moves away from μ.",
-        {"tau": slider(EMG_LABELS["tau"], 0, 0, 400, 2)},
-        partial(_draw_band, EMG, _behind(own, EMG), answer, _emg_sweeps),
-        {
-            "h": slider(EMG_LABELS["h"], 0.7, 0.02, 1, 0.01),
-            "mu": slider(EMG_LABELS["mu"], 2750, 2600, 3200, 2),
-            "sigma": slider(EMG_LABELS["sigma"], 60, 5, 200, 1),
-        },
+        _sliders(EMG, h=(0.7, 0.02, 1), mu=(2750, 2600, 3100), sigma=(60, 5, 200), tau=(0, 0, 400)),
+        partial(_draw_band, _behind(own, EMG), answer, _emg_sweeps),
     )
 
 
@@ -92,16 +96,10 @@ def _ego(own: list[Spectrum]) -> Tab:
 
     return Tab(
         "What does saturation do to a band?",
-        "At t = 0 the exponential Gaussian is a plain Gaussian in ln R. Raise t: the depth stays, the bottom "
-        "flattens, and the band widens.",
-        {"t": slider("Saturation t", 0, 0, 30, 0.1)},
-        partial(_draw_band, EGO, _behind(own, EGO), answer, _ego_sweep),
-        {
-            "s": slider("Depth in ln R, s", 0.8, 0.05, 2, 0.01),
-            "mu": slider("Centre μ (nm)", 920, 800, 1100, 1),
-            "sigma": slider("Width σ (nm)", 65, 20, 120, 1),
-            "k": slider("Skew k", 0, -0.4, 0.4, 0.01),
-        },
+        "At t = 0 the exponential Gaussian is a plain Gaussian in ln R, of depth s. Raise t: the depth stays, the "
+        "bottom flattens, and the band widens. k skews it.",
+        _sliders(EGO, s=(0.8, 0.05, 2), mu=(920, 800, 1050), sigma=(65, 20, 120), t=(0, 0, 25), k=(0, -0.4, 0.35)),
+        partial(_draw_band, _behind(own, EGO), answer, _ego_sweep),
     )
 
 
@@ -114,13 +112,8 @@ def _mgm(own: list[Spectrum]) -> Tab:
         "On which axis is a band symmetric?",
         "The modified Gaussian is a Gaussian in energy to the power n. At n = −1 it is symmetric in wavelength. At "
         "n = 1 it is symmetric in energy, and so leans to long wavelengths here.",
-        {"n": slider("Power of energy n", -1, -3, 3, 0.1)},
-        partial(_draw_band, MGM, _behind(own, MGM), answer, None),
-        {
-            "s": slider("Depth in ln R, s", 0.6, 0.05, 2, 0.01),
-            "mu": slider("Centre μ (nm)", 1100, 800, 2000, 5),
-            "fwhm": slider("Full width, FWHM (nm)", 400, 50, 700, 5),
-        },
+        _sliders(MGM, s=(0.6, 0.05, 2), mu=(1100, 800, 1800), fwhm=(400, 50, 700), n=(-1, -2.5, 2.5)),
+        partial(_draw_band, _behind(own, MGM), answer, None),
     )
 
 
@@ -133,26 +126,10 @@ def _behind(own: list[Spectrum], profile: type[Band]) -> list[Trace]:
 
 
 def _draw_band(
-    profile: type[Band],
-    behind: list[Trace],
-    answer: Callable[[Band, Shape], str],
-    details: Callable[[], Details] | None,
-    **values: float,
+    behind: list[Trace], answer: Callable[[Band, Shape], str], details: Callable[[], Details] | None, band: Band
 ) -> Scene:
-    band = profile(**values)  # type: ignore[arg-type]
-    model, shape, x = Model(band), shape_of(band), np.linspace(*sweeps.RANGES[profile], 400)
-    position, half = np.full(2, shape.position), np.array([shape.short, shape.long])
-    depth = f"depth {float(model.space.depth(shape.height)[0]):.0%} at {shape.position:.0f} nm"
-    traces = [
-        *behind,
-        Trace(x, model.continuum_at(x), style="dashed"),
-        Trace(x, model(x), "the band", remembered=True),
-        Trace(position, model.under_continuum(position, np.array([0, shape.height])), depth, colour(0)),
-        Trace(half, model.under_continuum(half, shape.height / 2), f"FWHM {half[1] - half[0]:.0f} nm", colour(1)),
-    ]
-    axes = {"x_range": sweeps.RANGES[profile], "y_range": (-0.02, 1.05)}
-    graph = Graph(traces, graphs.WAVELENGTH, _REMOVED, provenance="simulation", **axes)  # type: ignore[arg-type]
-    return Scene([[graph]], answer(band, shape), details=details)
+    graph = marked_curve(Model(band), sweeps.RANGES[type(band)], _UPRIGHT, behind)
+    return Scene([[graph]], answer(band, shape_of(band)), details=details)
 
 
 def _emg_sweeps() -> Details:

@@ -12,8 +12,7 @@ import ipywidgets as w
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
-from bandwidgets.export import load
-from bandwidgets.export.look import Look
+from bandwidgets.export.files import is_saved_work, load
 from bandwidgets.export.model_entry import plain
 from bandwidgets.export.series_file import request_from
 from bandwidgets.export.workspace import Workspace
@@ -26,6 +25,7 @@ from bandwidgets.pages.series_controls import Request, RequestControls, typed_va
 from bandwidgets.pages.series_view import SeriesView
 from bandwidgets.recipes import Recipe
 from bandwidgets.results import Result
+from bandwidgets.results.look import Look
 from bandwidgets.series import Series, fit_series
 from bandwidgets.series.names import distinct, numbers_in, quantity_in
 from bandwidgets.spectrum import Spectrum
@@ -34,6 +34,7 @@ from bandwidgets.widgets.composition import typed_temperature
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import SERIES_FILES, ExampleMenu, SaveMenu
 from bandwidgets.widgets.parts import Activity, Message, button, column, html, on_edit, on_value, row, set_class, show
+from bandwidgets.widgets.still import Still
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 from bandwidgets.worker import Worker
 
@@ -129,9 +130,10 @@ class SeriesPage(Page):
 
     def _open(self, sources: list[Source]) -> None:
         """The workspace of a series opens whole. That of one spectrum lends its model in place of a recipe."""
-        if spectra := [source for source in sources if source.suffix != ".json"]:
+        spectra = [source for source in sources if not is_saved_work(source)]
+        if spectra:
             self._opener.open(spectra, Options(self.unit.value or None))
-        for source in [source for source in sources if source.suffix == ".json"]:
+        for source in filter(is_saved_work, sources):
             saved = load(source)
             if isinstance(saved, Series):
                 self._take(saved)
@@ -171,6 +173,7 @@ class SeriesPage(Page):
         show(self._drop, bool(series.corrected))
         show(self.temperature, any(result and result.minerals for result in series.results))
         self.view.draw(series, look)
+        self._outdated()
         self._asked_anew()
 
     def _readable_request(self) -> Request:
@@ -253,6 +256,9 @@ class SeriesPage(Page):
             if (work.result or self._fits.results[index]) is not self.series.results[index]:
                 self._set(self._fits)
         super()._worked(change)
+
+    def _still(self) -> Still:
+        return super()._still() if self.in_fitter else Still(self.series._picture, self.view.table.value)
 
     def pieces(self) -> Pieces:
         front = self._place_of(self.fitter.spectrum) if self.fitter and self.in_fitter else -1

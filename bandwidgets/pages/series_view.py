@@ -9,9 +9,9 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from bandwidgets.export.look import Look
 from bandwidgets.pages import trends
 from bandwidgets.results import Result, cells
+from bandwidgets.results.look import Look
 from bandwidgets.rounding import counted
 from bandwidgets.series import Series, quantities, trend
 from bandwidgets.series.names import distinct
@@ -107,8 +107,8 @@ def _table(series: Series, look: Look) -> str:
         sample = dict(quantities.of_sample(result, look.temperature).values())
         headings, measures = cells.headings(result.model.peaks, look.unit), cells.rows(result.solved, look.unit)
         for band, own in enumerate(cells.parameters_by_band(result.solved, look.unit)):
-            name, measured = measures[band]
-            rows.append(([*lead, swatch(band, name)], dict(zip(headings, measured)) | own | sample, remarks))
+            _, measured = measures[band]
+            rows.append(([*lead, swatch(result.model, band)], dict(zip(headings, measured)) | own | sample, remarks))
             lead, sample, remarks = ["", ""], {}, ""
     columns = list(dict.fromkeys(heading for _, named, _ in rows for heading in named))
     body = [[*lead, *(str(named.get(name, "")) for name in columns), said] for lead, named, said in rows[:_MOST_ROWS]]

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from bandwidgets import units
-from bandwidgets.export.look import Look
 from bandwidgets.model.projection import Projection
 from bandwidgets.palette import COLOURS, GREY, colour
 from bandwidgets.results import Result
+from bandwidgets.results.look import Look
 from bandwidgets.series.names import distinct
 from bandwidgets.series.trend import lines
 from bandwidgets.spectrum import Spectrum
@@ -26,9 +26,7 @@ def trend(
     look = look or Look()
     heading, found = lines(results, name, band, look.unit, look.temperature)
     named = len(results[0].model.bands) > 1
-    traces = [
-        Trace(x, one.values, one.label if named else "", colour(one.band), "markers", one.errors) for one in found
-    ]
+    traces = [Trace(x, one.values, one.label if named else "", one.colour, "markers", one.errors) for one in found]
     return Graph(traces, x_label, heading, provenance=results[0].spectrum.badge, log_x=look.log and x.min() > 0)
 
 

@@ -35,6 +35,7 @@ class Origin:
     faults: tuple[Fault, ...] = ()
     notes: tuple[str, ...] = ()
     regions: tuple[Region, ...] = ()
+    fitted: bool = True  # False for another program's values, which are shown as they are
 
     def warned(self, *faults: Fault) -> Origin:
         """With these warnings added."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from html import escape
 
 from bandwidgets.model.space import Space
-from bandwidgets.palette import colour
 from bandwidgets.results import cells, marks, statistics
 from bandwidgets.results.solved import Solved
 from bandwidgets.results.verdict import Assessment
@@ -68,7 +67,7 @@ def table_html(fit: Solved, unit: str = "nm") -> str:
     """The band table."""
     body = ""
     for i, (name, row) in enumerate(cells.rows(fit, unit)):
-        swatch = f'<span style="color:{colour(i)}">■</span> ' if i < len(fit.model.bands) else ""
+        swatch = f'<span style="color:{fit.model.colours[i]}">■</span> ' if i < len(fit.model.bands) else ""
         body += f"<tr><th>{swatch}{escape(name)}</th>{''.join(map(cell_html, row))}</tr>"
     head = "".join(f"<th>{text}</th>" for text in ["Band", *cells.headings(fit.model.peaks, unit)])
     return f'<table class="bw-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
@@ -85,6 +84,6 @@ def remarks_html(fit: Solved, said: Assessment) -> str:
     return f'<div class="bw-remarks"><ul class="bw-warnings">{warnings}</ul>{lines}{folded if notes else ""}</div>'
 
 
-def as_html(fit: Solved, said: Assessment) -> str:
-    """What a notebook shows."""
-    return f"{verdict_html(said)}<p>{escape(fit.spectrum.label)}</p>{table_html(fit)}{remarks_html(fit, said)}"
+def as_html(fit: Solved, said: Assessment, picture: str = "", unit: str = "nm") -> str:
+    """What a notebook shows. The picture names the spectrum."""
+    return f"{verdict_html(said)}{picture}{table_html(fit, unit)}{remarks_html(fit, said)}"

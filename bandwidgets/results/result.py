@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from bandwidgets import pictures
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.fitting import montecarlo
 from bandwidgets.fitting.montecarlo import Refits
@@ -17,7 +18,8 @@ from bandwidgets.fitting.points import Points, points
 from bandwidgets.fitting.progress import Progress, tracked
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Model
-from bandwidgets.results import report, statistics
+from bandwidgets.results import figure, report, statistics
+from bandwidgets.results.look import Look
 from bandwidgets.results.origin import Origin, Region
 from bandwidgets.results.solved import COLUMNS, Solved
 from bandwidgets.results.verdict import Assessment, assess
@@ -29,10 +31,12 @@ from bandwidgets.units import Array
 if TYPE_CHECKING:
     import lmfit
     import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(pictures.Pictured):
     """What ``bw.fit`` gives. Print it to see its verdict, its table of bands and its warnings.
 
     Attributes
@@ -258,7 +262,9 @@ class Result:
         Returns
         -------
         lmfit.Model, lmfit.Parameters
-            The model takes ``x`` in nm, and gives the spectrum's own units. Priors are in ``user_data``.
+            The model takes ``x`` in nm, and gives the spectrum's own units. Its components are
+            the continuum and each band's absorption. lmfit has no priors: they are left in
+            ``user_data``, with a warning.
 
         Examples
         --------
@@ -270,8 +276,42 @@ class Result:
 
         return convert(self.model, self.solved.errors)
 
+    def plot(
+        self, ax: Axes | None = None, *, unit: str = "nm", zoom: Range | None = None, divided: bool = False
+    ) -> Figure:
+        """Draw the data, the model, its continuum and its bands with matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. Otherwise in a new figure, which also has the residual and any verdict that warns.
+        unit, zoom, divided
+            As in ``bw.save``.
+
+        Returns
+        -------
+        matplotlib Figure
+
+        Examples
+        --------
+        >>> bw.fit(bw.examples.pallas()).plot().axes[1].get_ylabel()
+        'Residual'
+        """
+        look = Look(unit, zoom, divided)
+        if ax is None:
+            made = pictures.pyplot_figure()
+            self._draw(made, look)
+        else:
+            made = pictures.figure_of(ax)
+            figure.draw_curves(ax, self.solved, look)
+        return made
+
+    def _draw(self, on: Figure, look: Look | None = None) -> None:
+        look = look or Look(verdict=False)  # a notebook prints the verdict itself
+        figure.draw(on, self.solved, look, look.printed(self.verdict))
+
     def __repr__(self) -> str:
         return report.as_text(self.solved, self.assessment)
 
     def _repr_html_(self) -> str:
-        return report.as_html(self.solved, self.assessment)
+        return report.as_html(self.solved, self.assessment, pictures.as_html(self._picture, self.spectrum.label))

@@ -5,24 +5,30 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from html import escape
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bandwidgets import pictures
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.progress import Progress, tracked
 from bandwidgets.results import Result
+from bandwidgets.results.look import Look
 from bandwidgets.results.solved import COLUMNS
+from bandwidgets.series import figure
 from bandwidgets.silicates.amounts import Amount
 from bandwidgets.spectrum import Spectrum
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Series:
+class Series(pictures.Pictured):
     """What ``bw.fit_series`` gives. Each list has an item for every spectrum, in the order in which they were given.
 
     Attributes
@@ -162,6 +168,57 @@ class Series:
             return f"Good fits: none of the {len(self.names)} has a warning."
         which = ", ".join(doubtful[:3]) + (", …" if len(doubtful) > 3 else "")
         return f"Check before use: {len(doubtful)} of {len(self.names)} fits failed or have a warning ({which})."
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        plot: str = "depth",
+        band: int | None = None,
+        unit: str = "nm",
+        log: bool = False,
+    ) -> Figure:
+        """Draw one quantity along the series with matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. Otherwise in a new figure, which also has the spectra and their fits.
+        plot, band, unit, log
+            As in ``bw.save``.
+
+        Returns
+        -------
+        matplotlib Figure
+
+        Examples
+        --------
+        >>> bw.fit_series(bw.examples.sieved(), "band1").plot(plot="t").axes[1].get_ylabel()
+        't'
+        """
+        look = Look(unit, plot=plot, band=band, log=log)
+        if ax is None:
+            made = pictures.pyplot_figure()
+            figure.draw(made, self, "bands", look)
+        else:
+            made = pictures.figure_of(ax)
+            figure.draw_trend(ax, self, look)
+        return made
+
+    def _draw(self, on: Figure) -> None:
+        if any(result and result.model.bands for result in self.results):
+            figure.draw(on, self, "bands", Look(verdict=False))
+            return
+        axes = on.subplots()
+        for spectrum in filter(None, self.spectra):
+            spectrum.plot(axes)
+        axes.set_title("No spectrum has a band")
+
+    def _repr_html_(self) -> str:
+        table = self.bands.drop(columns=["warnings", "verdict"]).to_html(
+            max_rows=40, index=False, float_format="{:.5g}".format, na_rep=""
+        )
+        return f"<p><b>{escape(self.verdict)}</b></p>{pictures.as_html(self._picture, 'The series')}{table}"
 
     def __repr__(self) -> str:
         return f"{self.verdict}\n{self.bands.drop(columns=['warnings', 'verdict'])!r}"

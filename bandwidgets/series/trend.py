@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
+from bandwidgets.palette import colour
 from bandwidgets.results import Result
 from bandwidgets.series import quantities
-from bandwidgets.series.series import Series
 from bandwidgets.units import Array
+
+if TYPE_CHECKING:
+    from bandwidgets.series.series import Series
 
 
 class Line(NamedTuple):
-    """One band along the series; or, as band 0 without a label, the whole sample."""
+    """One band along the series; or, without a label, the whole sample."""
 
-    band: int
+    colour: str
     label: str
     values: Array
     errors: Array
@@ -61,15 +64,17 @@ def lines(
         if any(rows) and band in (None, i):
             first = next(k for k, row in enumerate(rows) if row)
             heading = by_band[first][i][name].heading
-            found.append(_line(i, results[first].model.band_label(i), rows))
+            found.append(_line(results[first].model.colours[i], results[first].model.band_label(i), rows))
     if found or any(name in one for bands in by_band for one in bands):
         return heading, found
     known = quantities.headings(results, unit, temperature)
     require_choice("The quantity to plot", name, known)
-    return known[name], [_line(0, "", [quantities.of_sample(result, temperature).get(name) for result in results])]
+    return known[name], [
+        _line(colour(0), "", [quantities.of_sample(result, temperature).get(name) for result in results])
+    ]
 
 
-def _line(band: int, label: str, rows: list[quantities.Quantity | None]) -> Line:
+def _line(tint: str, label: str, rows: list[quantities.Quantity | None]) -> Line:
     cells = [row.cell if row else quantities.MISSING for row in rows]
     values, errors = np.array([(cell.value, cell.error) for cell in cells]).T
-    return Line(band, label, np.where(errors == np.inf, np.nan, values), np.where(np.isfinite(errors), errors, 0.0))
+    return Line(tint, label, np.where(errors == np.inf, np.nan, values), np.where(np.isfinite(errors), errors, 0.0))

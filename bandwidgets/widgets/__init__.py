@@ -1,8 +1,19 @@
-"""Views of a ``bw.State``. Each works alone in a notebook, and several on one state stay in step."""
+"""The parts from which a dashboard is built. Each is an ipywidget, and several on one ``bw.State`` stay in step.
 
+Examples
+--------
+>>> import ipywidgets as w
+>>> state = bw.State(bw.examples.pallas(), bw.Model(bw.EMG(h=0.5, mu=2700, sigma=40, tau=100), "line"))
+>>> controls = w.VBox([BandSliders(state, 0), ContinuumSliders(state), FitButton(state)])
+>>> dashboard = w.VBox([w.HBox([Plot(state), controls]), Table(state)])
+
+``bw.explore`` shows a band without any data, and ``Fitter`` is all the parts together.
+"""
+
+from bandwidgets.widgets.fit_button import FitButton
 from bandwidgets.widgets.fitter import Fitter
 from bandwidgets.widgets.plot import Plot
-from bandwidgets.widgets.sliders import BandSliders
+from bandwidgets.widgets.sliders import BandSliders, ContinuumSliders
 from bandwidgets.widgets.table import Table
 
-__all__ = ["BandSliders", "Fitter", "Plot", "Table"]
+__all__ = ["BandSliders", "ContinuumSliders", "FitButton", "Fitter", "Plot", "Table"]

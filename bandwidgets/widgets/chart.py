@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
 
-from bandwidgets.palette import GREY
+from bandwidgets import pictures
+from bandwidgets.palette import GREY, colour
 from bandwidgets.widgets import canvas as c
 from bandwidgets.widgets.parts import bring_forward, html, set_class
 
 Span = tuple[float, float]
+# How the words align, and their offset in pixels to the right and down.
+_PLACES = {"left": ("end", -8, 0), "right": ("start", 8, 0), "above": ("middle", 0, -12), "below": ("start", 6, 14)}
+_PRINTED = {c.INK: "black", c.FAINT: "lightgrey", "var(--bw-link)": colour(0), "var(--bw-warn)": colour(5)}
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,16 @@ class Trace:
     error: Any = None
     x_error: float = 0.0
     remembered: bool = False  # a lesson keeps a faint copy of it, as it was at the start
+
+
+class Note(NamedTuple):
+    """Words on a plot, beside a point."""
+
+    x: float
+    y: float
+    text: str
+    colour: str
+    place: str  # a key of `_PLACES`
 
 
 @dataclass(frozen=True)
@@ -43,6 +57,7 @@ class Graph:
     log_x: bool = False
     height: float = 1.0  # of its row, against the other rows
     cursor: float | None = None  # the x of an upright dashed line
+    notes: Sequence[Note] = ()
 
     @property
     def ranges(self) -> tuple[Span, Span]:
@@ -63,6 +78,7 @@ class Chart(w.VBox):
         self.canvas, self._legend = c.Canvas(y_ticks=y_ticks), html()
         self._pool: list[bq.Lines] = []
         self._extras: list[bq.Mark] = []
+        self._labels: dict[str, bq.Label] = {}  # one mark for all the notes of each place
         super().__init__([self._legend, self.canvas.figure], _dom_classes=["bw-chart"])
 
     def show(self, graph: Graph, x_ticks: int = 9) -> None:
@@ -89,15 +105,30 @@ class Chart(w.VBox):
                 (style, trace.colour, *(c.strokes(x, y, y) if style in ("points", "markers") else (x[drawn], y[drawn])))
             )
         self._pool += [self.canvas.lines("line", GREY) for _ in range(len(paths) - len(self._pool))]
-        for mark, (style, colour, x, y) in zip(self._pool, paths):
+        for mark, (style, tint, x, y) in zip(self._pool, paths):
             with mark.hold_sync():
-                for name, value in c.appearance(style, colour).items():
+                for name, value in c.appearance(style, tint).items():
                     setattr(mark, name, value)
                 c.draw(mark, x, y)
-        self.canvas.figure.marks = [*self._pool[: len(paths)], *self._extras]
+        self._write(graph.notes)
+        ours = [*self._pool, *self._labels.values(), *self._extras]
+        added = [mark for mark in self.canvas.figure.marks if mark not in ours]  # by a user
+        self.canvas.figure.marks = [*self._pool[: len(paths)], *self._labels.values(), *self._extras, *added]
         self._legend.value = c.legend(
             [(t.label, t.style, t.colour) for t in traces if t.label], graph.provenance, graph.title
         )
+
+    def _write(self, notes: Sequence[Note]) -> None:
+        for place, (align, right, down) in _PLACES.items():
+            here = [note for note in notes if note.place == place and np.isfinite([note.x, note.y]).all()]
+            if here and place not in self._labels:
+                style = {"align": align, "x_offset": right, "y_offset": down, "font_weight": "normal"}
+                self._labels[place] = bq.Label(scales=self.canvas.scales, apply_clip=False, **style)
+            if place in self._labels:
+                label = self._labels[place]
+                with label.hold_sync():
+                    label.text, label.colors = [note.text for note in here], [note.colour for note in here] or [c.INK]
+                    label.x, label.y = [note.x for note in here], [note.y for note in here]
 
     def clickable(self, action: Callable[[int], object]) -> bq.Scatter:
         """Unseen targets over the markers; the caller sets their ``x`` and ``y``."""
@@ -115,6 +146,38 @@ def _bars(trace: Trace) -> Any:
         np.nan_to_num(np.asarray(trace.error, dtype=float)),
         np.diff(c.extent([trace.y]))[0] + 3 * np.nanmin([*trace.error, np.inf]),
     )
+
+
+def picture_of(rows: Sequence[Sequence[Graph]]) -> bytes:
+    """The same graphs as a PNG, for a notebook to keep."""
+    figure = pictures.bare_figure((pictures.SIZE[0], 1.6 + 1.9 * sum(row[0].height for row in rows)))
+    strips = figure.subfigures(len(rows), squeeze=False, height_ratios=[row[0].height for row in rows])
+    for (strip,), row in zip(strips, rows):
+        for axes, graph in zip(strip.subplots(1, len(row), squeeze=False)[0], row):
+            _print(axes, graph)
+    return pictures.as_png(figure)
+
+
+def _print(axes: Any, graph: Graph) -> None:
+    named = {}
+    for trace in graph.traces:
+        line = {"dashed": "--", "points": ".", "markers": "o-"}.get(trace.style, "-")
+        size = 4 if trace.style == "markers" else 2
+        tint = _PRINTED.get(trace.colour, trace.colour)
+        (named[trace.label],) = axes.plot(trace.x, trace.y, line, color=tint, linewidth=1, markersize=size)
+    for note in graph.notes:
+        align, right, down = _PLACES[note.place]
+        style = {"ha": {"end": "right", "start": "left"}.get(align, "center"), "va": "center", "parse_math": False}
+        tint = _PRINTED.get(note.colour, note.colour)
+        axes.annotate(note.text, (note.x, note.y), (right, -down), textcoords="offset pixels", color=tint, **style)
+    x_range, y_range = graph.ranges
+    axes.set(xscale="log" if graph.log_x else "linear", ylim=y_range)
+    axes.set_xlim(np.power(10, x_range) if graph.log_x else x_range)
+    axes.xaxis.set_inverted(graph.reverse)
+    pictures.label(axes, graph.x_label, graph.y_label, " · ".join(filter(None, [graph.title, graph.provenance])))
+    named.pop("", None)
+    if named:
+        pictures.legend(axes, list(named.values()), list(named))
 
 
 class Charts(w.Box):

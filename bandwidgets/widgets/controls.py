@@ -10,23 +10,24 @@ import numpy as np
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.model import Line, profiles
 from bandwidgets.model.continuum import continua
-from bandwidgets.model.layout import CONTINUUM
 from bandwidgets.model.registry import is_own
 from bandwidgets.model.shaping import shape_of
-from bandwidgets.recipes import RECIPES
+from bandwidgets.recipes import RECIPES, Recipe, resolve
 from bandwidgets.recipes.envelope import envelope
 from bandwidgets.recipes.survey import Survey
 from bandwidgets.rounding import counted
 from bandwidgets.state import State
+from bandwidgets.widgets.fit_button import FitButton
 from bandwidgets.widgets.menu import Menu
-from bandwidgets.widgets.parts import Activity, View, button, column, dispose, on_edit, row, show
+from bandwidgets.widgets.parts import View, button, column, dispose, on_edit, row, show
 from bandwidgets.widgets.ranges import mask_field, window_field
 from bandwidgets.widgets.regions import Regions
-from bandwidgets.widgets.sliders import BandSliders
+from bandwidgets.widgets.sliders import BandSliders, ContinuumSliders
 
 RECIPE_CHOICES = [(recipe.title, name) for name, recipe in RECIPES.items()]
 COUNT_CHOICES = [("any count", 0), *((counted(count, "band"), count) for count in range(1, 9))]
 _MISFIT = "Added in quadrature to every error, so that priors have a say. The silicate recipes set it; usually it is 0"
+_LIVE = "While you drag one slider or handle, the other parameters refit around it"
 _OPEN_CARDS = 2
 _SUBTRACTED = "line, bands subtracted"
 
@@ -44,16 +45,17 @@ class Controls(View):
         self.misfit = w.FloatText(description="Misfit", tooltip=_MISFIT, _dom_classes=["bw-field"])
         self._undo = button("Undo", state.undo, "Undo (Ctrl+Z)", "bw-undo")
         self._redo = button("Redo", state.redo, "Redo (Ctrl+Shift+Z)", "bw-redo")
-        self._fit = button("Fit", state.fit, "Fit, starting from the sliders")
+        self._fit = FitButton(state, styled=False)
+        self.live = w.Checkbox(description="Live fit", tooltip=_LIVE, indent=False)
+        w.link((state, "live"), (self.live, "value"))
         auto = button(
             "Auto fit", self._auto_fit, "Find the bands by the recipe, and fit them", "bw-grow", button_style="primary"
         )
         self._cards = column()
         self._add = Menu("+ Add band", {})
-        rest = [BandSliders(state, CONTINUUM, folded=True, styled=False), self.misfit]
+        rest = [ContinuumSliders(state, folded=True, styled=False), self.misfit]
         self.children = [
-            row([auto, self._fit, self._undo, self._redo]),
-            Activity(state),
+            row([auto, self._fit, self.live, self._undo, self._redo], "bw-wrap bw-actions"),
             Regions(state),
             row([self.recipe, self.count]),
             row([self.continuum, self._add]),
@@ -61,14 +63,26 @@ class Controls(View):
             column([self._cards, *rest], "bw-scroll"),
         ]
         self.watch(state, "work", self._redraw)
-        on_edit(self.recipe, lambda: state.work.recipe, state.use_recipe)
+        on_edit(self.recipe, lambda: state.work.recipe, self._pick_recipe)
         on_edit(self.continuum, self._continuum_name, self._pick_continuum)
         on_edit(self.misfit, lambda: state.work.misfit, state.set_misfit)
         on_edit(self.window, lambda: self.window.shown, self._type_window)
         on_edit(self.mask, lambda: self.mask.shown, self._type_mask)
 
     def _auto_fit(self) -> None:
-        self._state.auto_fit((self.count.value or None) if RECIPES[self._state.work.recipe].most_bands else None)
+        self._state.auto_fit((self.count.value or None) if resolve(self._state.work.recipe).most_bands else None)
+
+    def _show_recipe(self, recipe: str | Recipe) -> None:
+        """A recipe of the user's own joins the list."""
+        self._listing = True  # new options select their first, which is no choice of the user's
+        if isinstance(recipe, Recipe) and recipe not in dict(self.recipe.options).values():
+            self.recipe.options = [*RECIPE_CHOICES, (f"Your own: {recipe.name}", recipe)]
+        self.recipe.value = recipe
+        self._listing = False
+
+    def _pick_recipe(self, recipe: str | Recipe) -> None:
+        if not self._listing:
+            self._state.use_recipe(recipe)
 
     def _continuum_name(self) -> str:
         continuum = self._state.work.model.continuum
@@ -106,10 +120,9 @@ class Controls(View):
     def _redraw(self) -> None:
         state, work = self._state, self._state.work
         self._undo.disabled, self._redo.disabled = not state.past, not state.future
-        self._fit.disabled = not work.model.bands
-        self.recipe.value = work.recipe
+        self._show_recipe(work.recipe)
         self._show_continuum()
-        show(self.count, RECIPES[work.recipe].most_bands > 0)
+        show(self.count, resolve(work.recipe).most_bands > 0)
         self.window.show((work.window,), work.unit)
         self.mask.show(work.mask, work.unit)
         self.misfit.value = work.misfit

@@ -9,11 +9,11 @@ import ipywidgets as w
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
-from bandwidgets.export.files import load_one
+from bandwidgets.export.files import is_saved_work, load_one
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.io import read
 from bandwidgets.io.interpret import Options
-from bandwidgets.io.source import Source
+from bandwidgets.io.source import Folder, Source
 from bandwidgets.rounding import counted
 from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import QUANTITIES, Spectrum
@@ -103,10 +103,12 @@ class FileBar(View):
 
     def open_files(self, sources: list[Source]) -> None:
         with self._state.attempt():
-            if any(source.suffix == ".json" for source in sources):
-                if len(sources) > 1:
-                    raise InputError("Open a workspace by itself, not with other files.")
-                self._state.open(load_one(sources[0]))
+            saved = [source for source in sources if is_saved_work(source)]
+            if saved:
+                with_spectrum = saved[0].suffix == ".fit"  # Brown's MGM keeps its spectrum in another file
+                if len(saved) > 1 or len(sources) > 1 + with_spectrum:
+                    raise InputError("Open a workspace by itself, and a .fit file with its spectrum alone.")
+                self._state.open(load_one(_beside(saved[0], self._opener.sources)))
                 return
             self._options = Options()
             self._opener.open(sources)
@@ -214,3 +216,10 @@ class FileBar(View):
             f'&nbsp;<b>{escape(spectrum.label[:70])}</b> <span class="bw-soft">· {" · ".join(facts)}</span>'
         )
         self._notes.value = escape(" ".join(spectrum.notes + spectrum.cautions))
+
+
+def _beside(source: Source, earlier: list[Source]) -> Source:
+    """The same file, which may also find its companions among those that were opened before it."""
+    folder = Folder()
+    folder.files = {one.name.lower(): one for one in earlier}
+    return replace(source, folders=lambda: [*source.folders(), folder])

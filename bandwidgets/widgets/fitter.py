@@ -12,29 +12,34 @@ from bandwidgets import examples
 from bandwidgets.errors import InputError
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.model import Model
+from bandwidgets.recipes import Recipe
 from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.state import State
 from bandwidgets.widgets.composition import CompositionPane
 from bandwidgets.widgets.controls import Controls
 from bandwidgets.widgets.filebar import FileBar
-from bandwidgets.widgets.parts import Access, Tabs, View, on_value, set_class
+from bandwidgets.widgets.kit import Mirror, Part
+from bandwidgets.widgets.parts import Tabs, on_value, set_class
 from bandwidgets.widgets.plot import Plot
 from bandwidgets.widgets.reports import ComparePane, MonteCarloPane, StatisticsPane
+from bandwidgets.widgets.still import Still, picture_of, table_of
 from bandwidgets.widgets.table import Table
 
 _COMPOSITION = "Composition"
 
 
-class Fitter(View):
+class Fitter(Part):
     """The whole Fit page as one widget: shape bands by hand, fit them, and save the result.
 
     Parameters
     ----------
     spectrum : Spectrum, Result or workspace, optional
         What to show. Without it, a reconstruction of Tagish Lake.
-    model : Model or str, optional
-        A model to start from, or the name of a recipe to fit at once.
+    model : Model, Recipe or str, optional
+        A model to start from; or a recipe, or its name, to fit at once.
+    **traits
+        As for any ipywidget, such as ``layout=``.
 
     Attributes
     ----------
@@ -52,26 +57,30 @@ class Fitter(View):
     '3um'
     """
 
-    model = AnyTrait(help="The model on screen")
+    model = Mirror(lambda self, model: self._assign(model), "The model on screen")
     result = AnyTrait(read_only=True, help="The latest fit, or None; `state.work.stale` says if the model has moved on")
 
-    def __init__(self, spectrum: Spectrum | Result | Workspace | None = None, model: Model | str | None = None) -> None:
+    def __init__(
+        self,
+        spectrum: Spectrum | Result | Workspace | None = None,
+        model: Model | Recipe | str | None = None,
+        **traits: Any,
+    ) -> None:
         self.state = state = State(examples.tagish_lake() if spectrum is None else spectrum, model)
-        super().__init__("bw-fitter bw-drop-zone")
-        self._plot, self._files, self._controls = Plot(state), FileBar(state), Controls(state)
+        super().__init__("bw-fitter bw-drop-zone", state, True, traits)
+        self._plot, self._files, self._controls = Plot(state, styled=False), FileBar(state), Controls(state)
         panes = {
-            "Bands": partial(Table, state),
+            "Bands": partial(Table, state, styled=False),
             _COMPOSITION: partial(CompositionPane, state, self._plot.show_tangents),
-            "Statistics": partial(StatisticsPane, state),
+            "Statistics": partial(StatisticsPane, state, styled=False),
             "Monte Carlo": partial(MonteCarloPane, state),
-            "Compare fits": partial(ComparePane, state),
+            "Compare fits": partial(ComparePane, state, styled=False),
         }
         self._panes = Tabs(panes, "bw-foot")
         on_value(self._panes.selector, self._switched)
         body = w.HBox([self._plot, self._controls], _dom_classes=["bw-body"])
-        self.children = [Access(), self._files, body, self._panes]
+        self._fill(self._files, body, self._panes)
         self.watch(state, "work", self._mirror)
-        self.observe(self._assigned, "model")
 
     @property
     def spectrum(self) -> Spectrum:
@@ -85,15 +94,15 @@ class Fitter(View):
             pane.redraw()
 
     def _mirror(self) -> None:
-        work = self.state.work
-        self.model = work.model
-        self.set_trait("result", work.result)
+        self._reflect("model", self.state.work.model)
+        self.set_trait("result", self.state.work.result)
+        self._outdated()
 
-    def _assigned(self, change: Any) -> None:
-        if change.new != self.state.work.model:
-            if isinstance(change.new, Model):
-                self.state.edit_model(lambda _: change.new)
-            refusal = self.state.message if isinstance(change.new, Model) else "Fitter.model must be a bw.Model."
-            self._mirror()
-            if refusal:
-                raise InputError(refusal)
+    def _assign(self, model: Any) -> None:
+        if not isinstance(model, Model):
+            raise InputError("Fitter.model must be a bw.Model.")
+        self.state.set_model(model)
+
+    def _still(self) -> Still:
+        work = self.state.work  # once, since it may change while the picture is drawn
+        return Still(picture_of(work, self.state.look), table_of(work))

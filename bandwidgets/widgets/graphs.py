@@ -8,7 +8,7 @@ import numpy as np
 
 from bandwidgets.model import Model
 from bandwidgets.model.space import Space
-from bandwidgets.palette import GREY, colour
+from bandwidgets.palette import GREY
 from bandwidgets.results import Result, cells
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
@@ -31,7 +31,9 @@ def curves(model: Model, points: Trace, spectrum: Spectrum, log: bool = False, n
     base, traces = scaled(model.continuum_at(x)), []
     for i in range(len(model.bands)):
         outline = np.append(x, x[::-1]), np.append(scaled(model.band_at(i, x)), base[::-1])
-        traces.append(Trace(*outline, model.band_label(i) if named is None or i < named else "", colour(i), "fill"))
+        traces.append(
+            Trace(*outline, model.band_label(i) if named is None or i < named else "", model.colours[i], "fill")
+        )
     traces += [points, Trace(x, base, "", INK, "dashed"), Trace(x, scaled(model(x)), "model", remembered=True)]
     label = f"ln {spectrum.quantity}" if log else spectrum.quantity.capitalize()
     return Graph(traces, WAVELENGTH, label, provenance=spectrum.badge)
@@ -61,6 +63,6 @@ def histograms(result: Result, band: int, unit: str = "nm") -> list[Graph]:
     for heading, (edges, counts) in zip(
         cells.headings(result.model.peaks, unit), cells.histograms(result.solved, band, unit)
     ):
-        outline = Trace(np.repeat(edges, 2), np.pad(np.repeat(counts, 2), 1), "", colour(band), "fill")
+        outline = Trace(np.repeat(edges, 2), np.pad(np.repeat(counts, 2), 1), "", result.model.colours[band], "fill")
         graphs.append(Graph([outline], heading, "", y_range=(0, 1.05 * max(counts.max(), 1))))
     return graphs

@@ -39,6 +39,7 @@ class Handles:
 
     def redraw(self) -> None:
         view = self._projection()
+        self.minima.colors = self.widths.colors = view.model.colours or [INK]
         position, height, _, long = np.array([shape_of(band) for band in view.model.bands]).reshape(-1, 4).T
         for mark, x, absorption in (
             (self.minima, position, height),
@@ -62,6 +63,7 @@ class Handles:
 
     def _grab(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
         self._held = (mark, event["index"], self._projection())
+        self._state.press(True)
 
     def _move(self, mark: bq.Scatter, _: Any) -> None:
         if self._held and self._held[0] is mark:
@@ -71,6 +73,7 @@ class Handles:
         if self._held:
             self._place(event["point"]["x"], event["point"]["y"])
         self._held = None
+        self._state.press(False)
         self.redraw()
 
     def _place(self, x: float, y: float) -> None:
@@ -94,7 +97,17 @@ class Handles:
             widen = float(np.fmax((at - shape.position) / (shape.long - shape.position), 0.05))
             return model.with_band(index, reshaped(before, widen=widen))
 
-        self._state.edit_model(edit, gesture=self._held, lasting=True)
+        self._state.edit_model(edit, gesture=self._held, lasting=True, held=self._parameters(mark, index, view.model))
+
+    def _parameters(self, mark: bq.Scatter, index: int, model: Model) -> list[str]:
+        """Those that a handle stands for, which a live fit holds."""
+        layout = model.layout
+        if mark is self.levels:
+            names = list(model.continuum.params)
+            return names if isinstance(model.continuum, FormulaContinuum) else [names[index]]
+        roles = ("strength", "centre") if mark is self.minima else ("width",)
+        own = np.flatnonzero(layout.owner == index)
+        return [layout.names[i] for i in own if layout.specs[i].role in roles]
 
 
 def _free(continuum: Continuum) -> list[str]:

@@ -11,8 +11,8 @@ from traitlets import Bool, Unicode
 
 from bandwidgets.errors import InputError
 from bandwidgets.export.files import Savable, render
-from bandwidgets.export.look import Look
 from bandwidgets.io.source import Source, from_uploads
+from bandwidgets.results.look import Look
 from bandwidgets.widgets.parts import static
 
 Pieces = dict[str, Savable | str]  # the one named "work" is what the user can download

@@ -13,9 +13,9 @@ from traitlets import List, Unicode
 from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
 from bandwidgets.export.files import FIGURES, Savable, render
-from bandwidgets.export.look import Look
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.results import Result
+from bandwidgets.results.look import Look
 from bandwidgets.series import Series
 from bandwidgets.widgets.parts import static
 from bandwidgets.worker import Worker

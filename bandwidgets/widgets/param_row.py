@@ -60,14 +60,18 @@ class Scale(NamedTuple):
 
 
 class ParamRow(w.VBox):
-    """Slider, typed value and lock; bounds, tie and prior unfold."""
+    """Slider, typed value and lock; bounds, tie and prior unfold. Without ``fits`` there is nothing to hold."""
 
     children: Any
 
     def __init__(
-        self, spec: Spec, edit: Callable[[Callable[[Param], Param]], None], span: Callable[[], tuple[float, float]]
+        self,
+        spec: Spec,
+        edit: Callable[[Callable[[Param], Param]], None],
+        span: Callable[[], tuple[float, float]],
+        fits: bool,
     ) -> None:
-        self._spec, self._edit, self._span = spec, edit, span
+        self._spec, self._edit, self._span, self._fits = spec, edit, span, fits
         self._param: Any = None
         self._name, self._scale = "", Scale()
         self._about = html(classes="bw-unit bw-soft")
@@ -77,15 +81,17 @@ class ParamRow(w.VBox):
         self.slider = w.IntSlider(max=_NOTCHES, description=spec.symbol, tooltip=spec.help, readout=False)
         self.slider.add_class("bw-grow")
         self.typed = w.FloatText(tooltip=f"{spec.symbol}: {spec.help}", _dom_classes=["bw-value"])
-        self.lock = w.ToggleButton(
-            description="lock", tooltip=f"Keep {spec.symbol} fixed in a fit", _dom_classes=["bw-small"]
-        )
         self.details: dict[str, w.Text] = {}
-        more = button("⋯", self.unfold, f"Bounds, tie and prior of {spec.symbol}", "bw-small bw-plain bw-icon")
-        super().__init__([row([self.slider, self.typed, self._about, self.lock, more], "bw-param")])
+        controls = [self.slider, self.typed, self._about]
+        if fits:
+            tooltip = f"Keep {spec.symbol} fixed in a fit"
+            self.lock = w.ToggleButton(description="lock", tooltip=tooltip, _dom_classes=["bw-small"])
+            on_edit(self.lock, lambda: not self._param.vary, lambda locked: edit(lambda p: replace(p, vary=not locked)))
+            more = button("⋯", self.unfold, f"Bounds, tie and prior of {spec.symbol}", "bw-small bw-plain bw-icon")
+            controls += [self.lock, more]
+        super().__init__([row(controls, "bw-param")])
         on_edit(self.slider, self._notch, self._slid)
         on_edit(self.typed, self._shown_value, self._typed)
-        on_edit(self.lock, lambda: not self._param.vary, lambda locked: edit(lambda p: replace(p, vary=not locked)))
 
     def _shown_value(self) -> float:
         return significant(self._scale.shown(self._param.value), 5)
@@ -109,8 +115,9 @@ class ParamRow(w.VBox):
         self.slider.value = self._notch()
         self.typed.value = self._shown_value()
         self._describe()
-        self.lock.value = not param.vary
-        self.slider.disabled = self.typed.disabled = self.lock.disabled = bool(param.expr)
+        self.slider.disabled = self.typed.disabled = bool(param.expr)
+        if self._fits:
+            self.lock.value, self.lock.disabled = not param.vary, bool(param.expr)
         for field, text in zip(self.details.values(), _detail_texts(param, scale)):
             field.value = text
         if self.details:
@@ -143,6 +150,8 @@ class ParamRow(w.VBox):
             "strength": (0, 2.5 * value if value > 1e-6 else spec.typical),
             "level": (value - 0.5 * (abs(value) or 1), value + 0.5 * (abs(value) or 1)),
         }.get(spec.role, (value - 2 * (abs(value) or 0.5), value + 2 * (abs(value) or 0.5)))
+        if not self._fits and math.isfinite(param.max - param.min):
+            low, high = param.min, param.max
         low, high = min(max(low, param.min, spec.low), value), max(min(high, param.max, spec.high), value)
         least = max(high - low, 1e-6 * abs(value), 1e-9) / _NOTCHES
         power = 10.0 ** math.floor(math.log10(least))

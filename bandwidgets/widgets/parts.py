@@ -22,15 +22,22 @@ def static(name: str) -> str:
     return (files(__package__) / "static" / name).read_text(encoding="utf-8")
 
 
-def stylesheet() -> w.HTML:
-    bands = "".join(f".bw-band-{i}{{--bw-band:{colour}}}" for i, colour in enumerate(COLOURS))
-    return html(f"<style>{static('style.css')}{static('narrow.css')}{bands}</style>", "bw-style")
-
-
 class Access(anywidget.AnyWidget):
-    """Shows nothing. It gives controls their names and values for a screen reader, and binds the keys for undo."""
+    """Shows nothing. It names the controls for a screen reader, and reports drags and the keys for undo."""
 
     _esm = static("access.js")
+
+
+_SHARED: list[w.Widget] = []
+
+
+def shared() -> list[w.Widget]:
+    """The stylesheet and the ``Access``, of which one of each serves all the views of a kernel."""
+    if not _SHARED or any(widget.comm is None for widget in _SHARED):
+        bands = "".join(f".bw-band-{i}{{--bw-band:{colour}}}" for i, colour in enumerate(COLOURS))
+        rules = "".join(map(static, ("style.css", "kit.css", "narrow.css")))
+        _SHARED[:] = html(f"<style>{rules}{bands}</style>", "bw-style"), Access()
+    return list(_SHARED)
 
 
 def html(markup: str = "", classes: str = "") -> w.HTML:
@@ -88,7 +95,7 @@ def bring_forward(box: w.Box, shown: Sequence[w.Widget], fixed: int = 0) -> None
 def dispose(widget: w.Widget) -> None:
     """Close a widget with all that it owns. ``close`` alone leaves its children, layout and style alive."""
     for owned in (*getattr(widget, "children", ()), getattr(widget, "layout", None), getattr(widget, "style", None)):
-        if isinstance(owned, w.Widget):
+        if isinstance(owned, w.Widget) and owned not in _SHARED:
             dispose(owned)
     widget.close()
 
@@ -98,9 +105,9 @@ class View(w.VBox):
 
     _watches: list[tuple[Any, Callable[[Any], None], str | list[str]]] = []  # noqa: RUF012 (each view makes its own)
 
-    def __init__(self, classes: str = "") -> None:
+    def __init__(self, classes: str = "", **traits: Any) -> None:
         self._watches = []
-        super().__init__(_dom_classes=["bw", *classes.split()])
+        super().__init__(_dom_classes=["bw", *classes.split()], **traits)
 
     def watch(self, source: Any, names: str | list[str], redraw: Callable[[], object]) -> None:
         """Redraw now, and whenever these traits of ``source`` change."""

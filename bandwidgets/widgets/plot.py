@@ -20,7 +20,9 @@ from bandwidgets.units import Array
 from bandwidgets.widgets import canvas as c
 from bandwidgets.widgets.courier import Courier
 from bandwidgets.widgets.handles import Handles
-from bandwidgets.widgets.parts import View, button, dispose, html, on_edit, on_value, row, stylesheet
+from bandwidgets.widgets.kit import Part, require_state
+from bandwidgets.widgets.parts import button, dispose, html, on_edit, on_value, row, show
+from bandwidgets.widgets.still import Still, picture_of
 
 _TOOLS = {
     "Shape": "Drag a dot to move a band, a diamond to widen it, and a square to move the continuum",
@@ -31,26 +33,42 @@ _TOOLS = {
 _CURVE_POINTS = 500
 
 
-class Plot(View):
-    """The Fitter's plot, with its handles and tools.
+class Plot(Part):
+    """A state's data, model, continuum, bands and residual, with handles to drag and tools to choose points.
 
     Parameters
     ----------
     state : State
         What it shows. Several widgets on one state stay in step.
+    styled : bool, default True
+        False leaves out the stylesheet, for use inside another of these widgets.
+    **traits
+        As for any ipywidget, such as ``layout=``.
+
+    Attributes
+    ----------
+    figure : bqplot Figure
+        The upper plot. Marks that you add to it survive a redraw.
+    scales : dict
+        For such marks. x is in the unit on screen.
 
     Examples
     --------
+    >>> import bqplot
     >>> plot = bw.widgets.Plot(bw.State(bw.examples.pallas(), "3um"))
+    >>> line = bqplot.Lines(x=[2720, 2720], y=[0, 1], scales=plot.scales)
+    >>> plot.figure.marks = [*plot.figure.marks, line]
     """
 
-    def __init__(self, state: State) -> None:
-        super().__init__("bw-plot")
-        self._state, self._shown = state, state.work
+    def __init__(self, state: State, styled: bool = True, **traits: Any) -> None:
+        super().__init__("bw-plot", require_state(state, "Plot"), styled, traits)
+        self._shown = state.work
+        self._own: list[bq.Mark] = []
         self._range: Range = (0, 1)
         self._top = c.Canvas(x_axis=False, y_ticks=6)
         self._bottom = c.Canvas("bw-residual", self._top.x, y_ticks=3)
         top, bottom = self._top, self._bottom
+        self.figure, self.scales = top.figure, top.scales
         self._masks, self._bars, self._data = (
             top.lines("shade", GREY),
             top.lines("thin", GREY),
@@ -77,8 +95,17 @@ class Plot(View):
         self._legend, self._courier = html(), Courier()
         tools = [self.tool, button("Reset zoom", self._unzoom, "Show the window; again for all the data")]
         tools += [html(classes="bw-grow"), self.removed, self.unit]
-        self.children = [stylesheet(), self._courier, row(tools, "bw-wrap"), self._legend, top.figure, bottom.figure]
+        self._reading = html(classes="bw-reading")
+        self._fill(self._courier, row(tools, "bw-wrap"), self._legend, top.figure, self._reading, bottom.figure)
         self.watch(state, "work", self._redraw)
+        self.watch(state, ["live", "reading"], self._show_reading)
+
+    def _show_reading(self) -> None:
+        show(self._reading, self._state.live)
+        self._reading.value = f"Live fit: {self._state.reading or 'drag a slider or a handle'}"
+
+    def _still(self) -> Still:
+        return Still(picture_of(self._state.work, self._state.look))
 
     def zoom(self, low: float, high: float) -> None:
         """Show this range, in nm."""
@@ -108,6 +135,11 @@ class Plot(View):
         low, high = c.extent([self._state.work.window or self._all()], 0.05)
         return max(low, self._all()[0]), min(high, self._all()[1])
 
+    def _in_view(self, window: Range) -> bool:
+        low, high = np.clip(window, *self._state.work.spectrum.wavelength[[0, -1]])
+        slack = np.ptp(self._range) / 50
+        return bool(self._range[0] - slack <= low and high <= self._range[1] + slack)
+
     def _unzoom(self) -> None:
         self.zoom(*(self._all() if self._range == self._around_window() else self._around_window()))
 
@@ -131,10 +163,11 @@ class Plot(View):
     def _redraw(self) -> None:
         work, before = self._state.work, self._shown
         self._shown, self.unit.value = work, work.unit
+        self._outdated()
         if (
             work.spectrum is not before.spectrum
             or self._range == (0, 1)
-            or (work.window != before.window and not work.own_window)
+            or (work.window != before.window and not (work.own_window and self._in_view(work.span)))
         ):
             self.zoom(*self._around_window())
         elif (
@@ -146,7 +179,7 @@ class Plot(View):
             self._redraw_all()
         else:
             self._match_bands(len(work.model.bands))
-            with self._courier.together([*self._top.figure.marks, *self._bottom.figure.marks]):
+            with self._courier.together([*self._own, *self._bottom.figure.marks]):
                 same_continuum = work.model.continuum == before.model.continuum
                 if self.removed.value and not same_continuum:
                     self._draw_data()
@@ -223,7 +256,7 @@ class Plot(View):
         work = self._state.work
         keys = [c.DATA_KEY, ("model", "line", c.INK), ("continuum", "dashed", c.INK)]
         keys += [("tangents", "line", colour(5))] if len(self._corners[0]) else []
-        keys += [(work.model.band_label(i), "line", colour(i)) for i in range(len(work.model.bands))]
+        keys += [(work.model.band_label(i), "line", tint) for i, tint in enumerate(work.model.colours)]
         self._legend.value = c.legend(keys, work.spectrum.badge)
 
     def _draw_residual(self, rescale: bool) -> None:
@@ -238,11 +271,17 @@ class Plot(View):
             self._bottom.span_y(-reach, reach, "Residual, ln" if space is Space.LOG else "Residual")
 
     def _match_bands(self, count: int) -> None:
-        if count == len(self._bands) and self._top.figure.marks:
-            return
+        if count != len(self._bands) or not self._own:
+            self._set_marks(count)
+        for mark, tint in zip(self._bands, self._state.work.model.colours):
+            mark.colors = mark.fill_colors = [tint]
+
+    def _set_marks(self, count: int) -> None:
+        added = [mark for mark in self.figure.marks if mark not in self._own]  # by a user
         spare, self._bands = self._bands[count:], self._bands[:count]
         self._bands += [self._top.lines("fill", colour(i)) for i in range(len(self._bands), count)]
         curves = [self._clearing, self._bars, self._data, self._continuum, self._model, self._tangents]
-        self._top.figure.marks = [self._masks, *self._bands, *curves, *self._handles.marks]
+        self._own = [self._masks, *self._bands, *curves, *self._handles.marks]
+        self.figure.marks = [self._masks, *self._bands, *curves, *added, *self._handles.marks]
         for mark in spare:
             dispose(mark)

@@ -3,69 +3,95 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from html import escape
+from numbers import Real
+from typing import Any
 
 import ipywidgets as w
 
-from bandwidgets.model import Model, Param
+from bandwidgets.errors import InputError
+from bandwidgets.model import Band, Continuum, Model, Param
 from bandwidgets.model.layout import CONTINUUM
-from bandwidgets.model.param import Component, Spec
+from bandwidgets.model.param import Component, Spec, from_lmfit
 from bandwidgets.palette import COLOURS
+from bandwidgets.sketch import Sketch
 from bandwidgets.state import State
+from bandwidgets.widgets.kit import Mirror, Part, is_echo
 from bandwidgets.widgets.param_row import ParamRow, Scale
-from bandwidgets.widgets.parts import (
-    Access,
-    View,
-    button,
-    column,
-    dispose,
-    html,
-    on_edit,
-    row,
-    show,
-    stylesheet,
-    toggle,
-)
+from bandwidgets.widgets.parts import button, column, dispose, html, on_edit, row, set_class, show, toggle
+from bandwidgets.widgets.still import Still, values_of
 
 _ICON = "bw-small bw-plain bw-icon"
 
 
-class BandSliders(View):
-    """The sliders of one band, or of the continuum.
+class BandSliders(Part):
+    """A slider for each parameter of one band. Each parameter is a trait too, in nm, and can be linked.
+
+    A value that is refused, such as one outside its bounds, raises ``TraitError`` and changes nothing.
 
     Parameters
     ----------
-    state : State
-        What it shows. Several widgets on one state stay in step.
+    state : State or band
+        A state, whose band the sliders move; several widgets on one state stay in step. Or a band
+        alone, of any profile. Then a ``Param`` with two bounds gives its slider that range.
     index : int, default 0
-        The band, counted from 0. The continuum is -1.
+        Which band of the state, counted from 0.
     folded : bool, default False
         Whether only its title shows at first.
     styled : bool, default True
         False leaves out the stylesheet, for use inside another of these widgets.
+    **traits
+        As for any ipywidget, such as ``layout=``.
+
+    Attributes
+    ----------
+    value : band
+        It can be set and observed.
+    h, mu, sigma, ... : float
+        A trait for each parameter. One whose name a widget has already, such as ``layout``, gets a ``_`` after it.
 
     Examples
     --------
-    >>> sliders = bw.widgets.BandSliders(bw.State(bw.examples.pallas(), "3um"), 0)
+    >>> import ipywidgets
+    >>> sliders = bw.widgets.BandSliders(bw.EMG(h=0.7, mu=2690, sigma=35, tau=130))
+    >>> mine = ipywidgets.FloatSlider(200, max=400)
+    >>> link = ipywidgets.link((mine, "value"), (sliders, "tau"))
+    >>> sliders.mu = 2700
+    >>> sliders.value
+    EMG(h=0.7, mu=2700.0, sigma=35.0, tau=200.0)
     """
 
-    def __init__(self, state: State, index: int = 0, folded: bool = False, styled: bool = True) -> None:
-        super().__init__()
-        self._state, self._index = state, index
+    value = Mirror(lambda self, part: self._assign(part), "The band or the continuum")
+
+    def __init__(
+        self, state: State | Sketch | Band, index: int = 0, folded: bool = False, styled: bool = True, **traits: Any
+    ) -> None:
+        source = Sketch(Model(state)) if isinstance(state, Band) else state
+        if not isinstance(source, State | Sketch):
+            raise InputError(
+                f"{type(self).__name__} takes a bw.State or a band such as bw.EMG(0.7, 2690, 35, 130), "
+                f"not a {type(state).__name__}."
+            )
+        if not (isinstance(index, int) and index >= CONTINUUM):
+            raise InputError(f"There is no band {index!r:.20}; they count from 0.")
+        super().__init__("bw-sliders", source, styled, traits)
+        self._index, self._fits = index, isinstance(source, State)
         self._kind: tuple[type, tuple[Spec, ...]] | None = None
+        self._traits_of: dict[str, str] = {}  # the trait of each parameter
         self.rows: dict[str, ParamRow] = {}
         self.folded = folded
-        self._title = button("", lambda: self.fold(not self.folded), "Show or hide the sliders", "bw-title bw-plain")
-        self._body = column()
-        head = [self._title]
-        if index != CONTINUUM:
-            head.append(button("✎", self.offer_name, f"Rename band {index + 1}", _ICON))
-            head.append(button("✕", lambda: state.remove_band(index), f"Remove band {index + 1}", _ICON))
-        tint = "" if index == CONTINUUM else f"bw-band-{index % len(COLOURS)}"
-        self.children = [stylesheet(), Access()] if styled else []
-        self._card = column([row(head), self._body], f"bw-card {tint}")
         self.name: w.Text | None = None
-        self.children = [*self.children, self._card]
-        self.watch(state, "work", self._redraw)
+        self._title = button("", lambda: self.fold(not self.folded), "Show or hide the sliders", "bw-title bw-plain")
+        self._body, head = column(), [self._title]
+        if index != CONTINUUM and self._fits:
+            head.append(button("✎", self.offer_name, f"Rename band {index + 1}", _ICON))
+            head.append(button("✕", lambda: self._state.remove_band(index), f"Remove band {index + 1}", _ICON))
+        self._card = column([row(head), self._body], "bw-card")
+        self._said = html() if styled or not self._fits else None  # in the Fitter, the page says it
+        self._fill(*filter(None, [self._card, self._said]))
+        self.watch(source, "work", self._redraw)
 
     def fold(self, folded: bool) -> None:
         """Hide or show the sliders."""
@@ -77,23 +103,65 @@ class BandSliders(View):
         if self.name is not None:
             toggle(self.name)
             return
-        self.name = w.Text(self._band_name(), description="Name", continuous_update=False, _dom_classes=["bw-param"])
-        on_edit(self.name, self._band_name, lambda text: self._state.rename_band(self._index, text.strip()))
+        self.name = w.Text(self.value.name, description="Name", continuous_update=False, _dom_classes=["bw-param"])
+        on_edit(self.name, lambda: self._part().name, lambda text: self._state.rename_band(self._index, text.strip()))
         self._card.children = [self._card.children[0], self.name, self._body]
 
-    def _band_name(self) -> str:
-        return self._state.work.model.bands[self._index].name
+    def _part(self) -> Any:
+        """The band or the continuum; None for a band that the model lacks."""
+        model: Model = self._state.work.model
+        if self._index == CONTINUUM:
+            return model.continuum
+        return model.bands[self._index] if self._index < len(model.bands) else None
+
+    def _assign(self, part: Any) -> None:
+        model: Model = self._state.work.model
+        if self._index == CONTINUUM:
+            changed = model.with_continuum(part)
+        elif not isinstance(part, Band):
+            raise InputError(f"value must be a band such as bw.EMG(0.7, 2690, 35, 130), not a {type(part).__name__}.")
+        elif self._index > len(model.bands):
+            raise InputError(f"The model has no band {self._index - 1} yet, so it cannot take a band {self._index}.")
+        else:
+            changed = model.with_band(self._index, part)
+        self._state.set_model(changed, gesture=self)
+
+    def _assign_parameter(self, value: Any, key: str) -> None:
+        part, value = self._part(), from_lmfit(value)
+        if part is None or key not in part.params:
+            raise InputError(f"This band has no {key} now; it is {part!r}.")
+        param = part.params[key]
+        if not isinstance(value, Param):
+            if not isinstance(value, Real):
+                raise InputError(f"{key} must be a number, not {value!r:.40}.")
+            if value == param.value or is_echo(float(value), param.value):
+                return
+            if param.expr:
+                raise InputError(f"{key} is tied to {param.expr}; move that, or remove the tie.")
+            if not param.min <= float(value) <= param.max:
+                raise InputError(f"{key} is {value}, but must be from {param.min:g} to {param.max:g}.")
+            value = replace(param, value=value)
+        name = self._full_name(key)
+        self._state.set_model(self._state.work.model.with_params(**{name: value}), gesture=name)
 
     def _redraw(self) -> None:
-        model: Model = self._state.work.model
-        show(self, self._index < len(model.bands))
-        if self._index >= len(model.bands):
-            return
-        part: Component = (*model.bands, model.continuum)[self._index]
-        name = "Continuum" if self._index == CONTINUUM else f"{self._index + 1}. {getattr(part, 'name', '') or 'band'}"
-        self._title.description = f"{'▸' if self.folded else '▾'} {name} · {type(part).__name__}"
+        part = self._part()
+        show(self._card, part is not None)
+        if self._said is not None:
+            self._said.value = "" if part else f'<p class="bw-soft">The model has no band {self._index + 1} yet.</p>'
+        if part is not None:
+            self._draw(part)
+        self._mirror(part)
+        self._outdated()
+
+    def _draw(self, part: Any) -> None:
+        self._title.description = f"{'▸' if self.folded else '▾'} {self._heading(part)}"
+        if self._index != CONTINUUM:
+            tint = self._state.work.model.colours[self._index]
+            for place, colour in enumerate(COLOURS):
+                set_class(self._card, f"bw-band-{place}", colour == tint)
         if self.name is not None:
-            self.name.value = self._band_name()
+            self.name.value = part.name
         show(self._body, not self.folded)
         if self.folded:
             return
@@ -101,6 +169,27 @@ class BandSliders(View):
             self._build(part)
         for spec, param in zip(part.specs, part.params.values()):
             self.rows[spec.name].show(param, self._full_name(spec.name), self._scale(part, spec))
+
+    def _heading(self, part: Any) -> str:
+        kind = type(part).__name__
+        if self._index == CONTINUUM:
+            return f"Continuum · {kind}"
+        if self._fits or len(self._state.work.model.bands) > 1:
+            return f"{self._index + 1}. {part.name or 'band'} · {kind}"
+        return f"{part.name} · {kind}" if part.name else kind
+
+    def _mirror(self, part: Any) -> None:
+        """An observer may move the model on again, so each trait takes the latest value."""
+        for key in part.params if part else ():
+            if key not in self._traits_of:
+                self._traits_of[key] = f"{key}_" if hasattr(self, key) else key
+                assign = partial(BandSliders._assign_parameter, key=key)
+                self.add_traits(**{self._traits_of[key]: Mirror(assign, f"The parameter {key}")})
+        self._reflect("value", part)
+        for key, trait in self._traits_of.items():
+            latest = self._part()
+            if latest is not None and key in latest.params:
+                self._reflect(trait, latest.params[key].value)
 
     def _scale(self, part: Component, spec: Spec) -> Scale:
         unit = self._state.work.unit
@@ -114,19 +203,48 @@ class BandSliders(View):
     def _build(self, part: Component) -> None:
         old, self._kind = self._body.children, (type(part), part.specs)
         self.rows = {
-            spec.name: ParamRow(spec, self._editor(self._full_name(spec.name)), self._span) for spec in part.specs
+            spec.name: ParamRow(spec, partial(self._edit, spec.name), lambda: self._state.work.span, self._fits)
+            for spec in part.specs
         }
         self._body.children = list(self.rows.values()) or [html(f"{getattr(part, 'help', '')}.", "bw-soft bw-param")]
         for widget in old:
             dispose(widget)
 
-    def _editor(self, name: str) -> Callable[[Callable[[Param], Param]], None]:
-        def edit(change: Callable[[Param], Param]) -> None:
-            self._state.edit_model(lambda model: model.with_params(**{name: change(model.params[name])}), gesture=name)
+    def _edit(self, key: str, change: Callable[[Param], Param]) -> None:
+        name = self._full_name(key)
+        self._state.edit_model(lambda model: model.with_params(**{name: change(model.params[name])}), gesture=name)
+        if self._said is not None and self._state.message:
+            self._said.value = f'<div class="bw-message" role="alert">{escape(self._state.message)}</div>'
 
-        return edit
+    def _still(self) -> Still:
+        part = self._part()
+        return Still(table=values_of(self._state.work.model, list(map(self._full_name, part.params))) if part else "")
 
-    def _span(self) -> tuple[float, float]:
-        work = self._state.work
-        x = work.spectrum.wavelength
-        return work.window or (x[0], x[-1] + 1)
+
+class ContinuumSliders(BandSliders):
+    """A slider for each parameter of a state's continuum. Each parameter is a trait too, as in ``BandSliders``.
+
+    Parameters
+    ----------
+    state : State
+        What it shows. Several widgets on one state stay in step.
+    folded, styled, **traits
+        As in ``BandSliders``.
+
+    Attributes
+    ----------
+    value : continuum
+        It can be set, also by a name such as "line", and observed.
+
+    Examples
+    --------
+    >>> state = bw.State(bw.examples.pallas(), bw.Model([], "line"))
+    >>> bw.widgets.ContinuumSliders(state).left = 0.98
+    >>> state.work.model.continuum.left.value
+    0.98
+    """
+
+    def __init__(self, state: State | Sketch, folded: bool = False, styled: bool = True, **traits: Any) -> None:
+        if isinstance(state, Band | Continuum):
+            raise InputError("ContinuumSliders takes a bw.State; write state = bw.State(spectrum, model).")
+        super().__init__(state, CONTINUUM, folded, styled, **traits)

@@ -8,19 +8,22 @@ from html import escape
 from typing import Any
 
 from bandwidgets.examples.papers import Pair, Pairs
-from bandwidgets.palette import colour
+from bandwidgets.model import Model
 from bandwidgets.results import Result, report
 from bandwidgets.rounding import plus_minus, significant
 from bandwidgets.state import State
-from bandwidgets.widgets.parts import View, html, set_class, stylesheet
+from bandwidgets.widgets.kit import Part, require_state
+from bandwidgets.widgets.parts import html, set_class
+from bandwidgets.widgets.still import Still, table_of
 
 
 class Markup(str):
     """A cell that is HTML already. Every other cell is escaped."""
 
 
-def swatch(index: int, name: str) -> Markup:
-    return Markup(f'<span style="color:{colour(index)}">■</span> {escape(name)}')
+def swatch(model: Model, index: int) -> Markup:
+    """A band's name, after its colour."""
+    return Markup(f'<span style="color:{model.colours[index]}">■</span> {escape(model.band_label(index))}')
 
 
 def table_html(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -38,14 +41,14 @@ def table_html(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return f'<table class="bw-table"><thead><tr>{labels}</tr></thead><tbody>{body}</tbody></table>'
 
 
-class ResultView(View):
+class ResultView(Part):
     """Something about the latest fit, which looks stale once the model has moved on."""
 
-    def __init__(self, state: State) -> None:
-        super().__init__("bw-scroll")
-        self._state, self._text = state, html()
+    def __init__(self, state: State, styled: bool = True, **traits: Any) -> None:
+        super().__init__("bw-report" if styled else "bw-scroll", require_state(state, "Table"), styled, traits)
+        self._text = html()
         self._shown: Any = self
-        self.children = [stylesheet(), self._text]
+        self._fill(self._text)
         self.watch(state, "work", self._redraw)
 
     def describe(self, result: Result) -> str:
@@ -54,13 +57,13 @@ class ResultView(View):
     def _redraw(self) -> None:
         work = self._state.work
         set_class(self._text, "bw-stale", work.stale)
+        self._outdated()
         if (work.result, work.unit) == self._shown:
             return
         self._shown = (work.result, work.unit)
         if work.result is None:
-            self._text.value = (
-                '<p class="bw-soft">No fit yet. Press <b>Auto fit</b>, or add bands by hand and press <b>Fit</b>.</p>'
-            )
+            how = "" if self._styled else "Press <b>Auto fit</b>, or add bands by hand and press <b>Fit</b>."
+            self._text.value = f'<p class="bw-soft">No fit yet. {how}</p>'
         else:
             note = '<p class="bw-stale-note">Out of date: the model or its points have changed. Press Fit.</p>'
             self._text.value = f'{note}<div class="bw-results">{self.describe(work.result)}</div>'
@@ -73,11 +76,18 @@ class Table(ResultView):
     ----------
     state : State
         What it shows. Several widgets on one state stay in step.
+    styled : bool, default True
+        False leaves out the stylesheet, for use inside another of these widgets.
+    **traits
+        As for any ipywidget, such as ``layout=``.
 
     Examples
     --------
     >>> table = bw.widgets.Table(bw.State(bw.examples.pallas(), "3um"))
     """
+
+    def _still(self) -> Still:
+        return Still(table=table_of(self._state.work))
 
     def describe(self, result: Result) -> str:
         fit, said = result.solved, result.assessment

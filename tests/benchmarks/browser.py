@@ -68,11 +68,12 @@ def first_curve(browser, url):
     return seconds
 
 
-def redraws(browser, url, which, workspace=None):
+def redraws(browser, url, which, workspace=None, live=False):
     visitor, _ = opened(browser, url)
     if workspace:
         visitor.upload("Open file…", workspace)
-        visitor.page.get_by_text("2,000 points ·").wait_for()
+        visitor.page.get_by_text("Tagish Lake").first.wait_for()
+        visitor.page.get_by_label("Live fit").set_checked(live)
     time.sleep(8)
     times = np.median(visitor.page.evaluate(MOVES, which), axis=0) / 1000
     visitor.close()
@@ -95,6 +96,7 @@ def rows():
         notebook.cells[0].source = BARE
         nbformat.write(notebook, Path(folder, "bare.ipynb"))
         workspace = bw.save(bw.fit(spectrum, model), Path(folder, "work.json"))
+        small = bw.save(bw.fit(bw.examples.tagish_lake(), model), Path(folder, "small.json"))
         with (
             serving(
                 [sys.executable, "-m", "voila", "bare.ipynb", "--no-browser", "--Voila.ip=127.0.0.1"], cwd=folder
@@ -120,6 +122,9 @@ def rows():
                 baseline,
                 within=1.3,
             )
+            turns = [[redraws(browser, ours, -1, small, live)[1] for live in (True, False)] for _ in range(3)]
+            work = "a live fit of Tagish Lake, until all has moved"
+            yield Row(work, "the same slider, without it", *np.median(turns, axis=0), within=3)
             urls = {"bare": bare, "Fit": ours, "FTIR": f"{ours}/voila/render/ftir.ipynb"}
             loads = [[first_curve(browser, url) for url in urls.values()] for _ in range(3)]
             baseline, *times = map(statistics.median, zip(*loads))

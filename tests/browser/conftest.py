@@ -37,4 +37,4 @@ def visit(browser):
     faults = [fault for visitor in visitors for fault in visitor.errors + visitor.outside]
     for visitor in visitors:
         visitor.close()
-    assert not faults
+    assert not faults, faults[0]

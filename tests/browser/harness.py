@@ -1,16 +1,19 @@
 """Real servers and a real browser, for the browser tests and the benchmarks."""
 
 import contextlib
+import os
 import re
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
+from pathlib import Path
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=int(os.environ.get("PATIENCE", 90_000)))
 CURVE = ".bqplot path.line[d*='L']"
 TABLE = ".bw-foot > :not(.bw-parked) .bw-table"
 
@@ -55,6 +58,27 @@ def serving(command, port=None, **options):
                 process.kill()
 
 
+def lab(folder, **variables):
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--IdentityProvider.token=",
+    ]
+    offline = [
+        "--LabApp.news_url=",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    private = {
+        name: str(folder / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_SETTINGS_DIR")
+    }
+    return serving([*command, *offline], cwd=folder, env=os.environ | private | variables)
+
+
 class Visitor:
     """One browser window. It records console errors, and any request that would leave the machine."""
 
@@ -63,9 +87,9 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": width, "height": height}, has_touch=touch)
         self.context.on("request", self._record)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(90_000)
+        self.page.set_default_timeout(int(os.environ.get("PATIENCE", 90_000)))
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
 
     def _record(self, request):
         if re.match(r"https?://(?!127\.0\.0\.1:)", request.url):
@@ -116,6 +140,13 @@ class Visitor:
         self.page.mouse.down()
         self.page.mouse.move(x + dx, y + dy, steps=12)
         self.page.mouse.up()
+
+    def picture(self, name):
+        """Keeps a screenshot, if the variable SCREENSHOTS names a folder."""
+        folder = os.environ.get("SCREENSHOTS")
+        if folder:
+            self.settle()
+            self.page.screenshot(path=Path(folder, f"{name}.png"))
 
     def close(self):
         self.page.goto("about:blank")  # leaving the page is what ends its kernel

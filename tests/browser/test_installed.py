@@ -9,11 +9,10 @@ import sys
 import venv
 from pathlib import Path
 
-import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import CURVE, serving
+from tests.browser.harness import CURVE, lab, serving
 
 ROOT = Path(__file__).parents[2]
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="these build environments the POSIX way")
@@ -67,27 +66,6 @@ def test_an_installation_fits_pallas_and_serves_its_page(visit, repository, tmp_
         visitor.page.goto("about:blank")
 
 
-def lab(folder, **variables):
-    command = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--IdentityProvider.token=",
-    ]
-    offline = [
-        "--LabApp.news_url=",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    private = {
-        name: str(folder / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_SETTINGS_DIR")
-    }
-    return serving([*command, *offline], cwd=folder, env=os.environ | private | variables)
-
-
 def test_binders_configuration_opens_home_under_voila(visit, repository, tmp_path):
     shutil.copy(repository / "binder" / "jupyter_server_config.json", tmp_path)
     with lab(repository, JUPYTER_CONFIG_DIR=str(tmp_path)) as address:
@@ -95,26 +73,4 @@ def test_binders_configuration_opens_home_under_voila(visit, repository, tmp_pat
         page.goto(address)
         page.locator(".bw-cards a").first.click()
         page.wait_for_selector(CURVE, state="attached")
-        page.goto("about:blank")
-
-
-def test_the_fitter_works_in_jupyterlabs_dark_theme(visit, tmp_path):
-    theme = tmp_path / "JUPYTERLAB_SETTINGS_DIR" / "@jupyterlab" / "apputils-extension" / "themes.jupyterlab-settings"
-    theme.parent.mkdir(parents=True)
-    theme.write_text('{"theme": "JupyterLab Dark"}')
-    notebook = nbformat.read(ROOT / "dashboards" / "fit.ipynb", 4)
-    notebook.cells[0].source = "import bandwidgets as bw\nbw.Fitter(bw.examples.hermione())"
-    nbformat.write(notebook, tmp_path / "mine.ipynb")
-    with lab(tmp_path) as address:
-        visitor = visit(address)
-        page = visitor.page
-        page.goto(f"{address}/lab/tree/mine.ipynb?reset")
-        expect(page.get_by_text("| Idle")).to_be_visible()
-        page.locator(".jp-Notebook .cm-content").first.press("Control+Enter")
-        visitor.press("Auto fit")
-        expect(page.locator(".bw-table")).to_contain_text("structural H₂O")
-        assert page.eval_on_selector(".bw-fitter", "one => getComputedStyle(one).color") == "rgb(255, 255, 255)"
-        if folder := os.environ.get("SCREENSHOTS"):
-            visitor.settle()
-            page.screenshot(path=Path(folder, "lab.png"))
         page.goto("about:blank")

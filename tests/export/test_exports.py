@@ -106,7 +106,7 @@ class TestANameStaysText:
         assert not re.search(r"\\input|(?<!\\)_|[<>^]", text)
 
     def test_in_a_notebook(self, name):
-        assert "<img" not in named(name)._repr_html_()
+        assert named(name)._repr_html_().count("<img") == 1  # the plot
 
 
 def test_an_unknown_extension_or_folder_is_refused(tmp_path):

@@ -18,11 +18,11 @@ def each_example(pane):
         yield title
 
 
-def along(pane, values=None):
+def along(pane, values=None, trait="value"):
     """The graphs on screen, for each setting of the main control."""
     (control,) = pane.tab.main.values()
     for value in values or control._options_values:
-        control.value = value
+        setattr(control, trait, value)
         yield [graph for row in pane.graphs for graph in row]
 
 
@@ -54,13 +54,13 @@ def rising(values):
 
 
 def test_a_tail_makes_a_band_shallower_and_wider_and_moves_its_minimum():
-    shapes = [shape(curve(plots[0], "the band")) for plots in along(tab("profiles", "EMG"), (0, 100, 400))]
+    shapes = [shape(curve(plots[0], "the band")) for plots in along(tab("profiles", "EMG"), (0, 100, 400), "tau")]
     position, depth, short, long = np.transpose(shapes)
     assert [rising(position), rising(-depth), rising(long - short)] == [True] * 3
 
 
 def test_saturation_flattens_and_widens_a_band_at_one_depth():
-    bands = [curve(plots[0], "the band") for plots in along(tab("profiles", "EGO"), (0, 5, 30))]
+    bands = [curve(plots[0], "the band") for plots in along(tab("profiles", "EGO"), (0, 5, 25), "t")]
     (_, depth, short, long), (*_, low, high) = (
         np.transpose([shape(one, share) for one in bands]) for share in (0.5, 0.95)
     )
@@ -69,7 +69,7 @@ def test_saturation_flattens_and_widens_a_band_at_one_depth():
 
 
 def test_a_band_is_symmetric_in_wavelength_at_minus_one_and_leans_long_at_one():
-    shapes = [shape(curve(plots[0], "the band")) for plots in along(tab("profiles", "MGM"), (-1, 1))]
+    shapes = [shape(curve(plots[0], "the band")) for plots in along(tab("profiles", "MGM"), (-1, 1), "n")]
     even, leaning = (short + long - 2 * position for position, _, short, long in shapes)
     assert abs(even) < 12 < 50 < leaning
 

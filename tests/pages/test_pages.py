@@ -34,6 +34,9 @@ def graphs(pane):
 
 
 def ends(control):
+    if isinstance(control, bw.widgets.BandSliders):
+        band = control.value
+        return [band.moved(**{name: end}) for name, one in band.params.items() for end in (one.min, one.max)]
     return (control.min, control.max) if isinstance(control, w.FloatSlider) else control._options_values
 
 
@@ -60,10 +63,9 @@ def test_controls_go_to_their_ends_while_the_axes_hold_still_and_the_plot_says_w
 def test_a_faint_copy_of_the_starting_curve_stays():
     pane = bw.pages.profiles().tabs.current
     start = next(trace.y for trace in graphs(pane)[0].traces if trace.label == "the band")
-    pane.controls["h"].value = 0.22
-    copy, band = (
-        next(trace.y for trace in graphs(pane)[0].traces if trace.style == style) for style in ("faint", "line")
-    )
+    pane.controls["band"].h = 0.22
+    copy = next(trace.y for trace in graphs(pane)[0].traces if trace.style == "faint")
+    band = next(trace.y for trace in graphs(pane)[0].traces if trace.label == "the band")
     assert copy.tolist() == start.tolist()
     assert (copy.min(), band.min()) == pytest.approx((0.30, 0.78), abs=0.002)
 

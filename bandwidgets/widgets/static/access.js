@@ -1,6 +1,7 @@
-// What ipywidgets leaves out: names and real values for a screen reader, and the keys for undo and redo.
+// What ipywidgets leaves out: names and real values for a screen reader, when a drag begins and ends,
+// and the keys for undo and redo.
 function set(element, name, value) {
-  if (value && element.getAttribute(name) !== value) element.setAttribute(name, value);
+  if (element && value && element.getAttribute(name) !== value) element.setAttribute(name, value);
 }
 
 // A parameter's slider counts notches. Its real value is in the box beside it, and its range on its unit.
@@ -31,25 +32,51 @@ function describe() {
   for (const button of document.querySelectorAll(".bw .bw-icon")) set(button, "aria-label", button.title);
 }
 
-function onKey(event) {
-  const key = event.key.toLowerCase();
-  if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key)) return;
-  if (event.target.matches("textarea, [contenteditable=true]") || event.target.dataset.typing) return; // its own undo
-  // In a notebook the keys belong to the Fitter only while the focus is inside it.
-  const fitter = event.target.closest(".bw-fitter") ?? document.querySelector(".bw-served .bw-fitter:not(.bw-parked)");
-  if (!fitter) return;
-  event.preventDefault();
-  event.stopPropagation();
-  fitter.querySelector(key === "y" || event.shiftKey ? ".bw-redo" : ".bw-undo")?.click();
+// The part that the keys belong to: the one with the focus, or else the one that was last pressed in this cell.
+function partFor(target, pressed) {
+  const focused = target.closest(".bw-part");
+  if (focused) return focused;
+  if (target.matches("input:not([type=checkbox]), select")) return null;
+  if (pressed?.isConnected && target.contains(pressed)) return pressed;
+  return document.querySelector(".bw-served .bw-fitter:not(.bw-parked)");
+}
+
+function initialize({ model }) {
+  const listening = new AbortController();
+  const listen = (kind, action) => window.addEventListener(kind, action, { capture: true, signal: listening.signal });
+  let pressed; // the part under the last press of the pointer
+  let dragging = false;
+
+  listen("pointerdown", ({ target }) => {
+    pressed = target.closest(".bw-part");
+    dragging = Boolean(target.closest(".noUi-target")); // any slider, since a user's own may be linked to ours
+    if (dragging) model.send({ pressed: true });
+  });
+  for (const kind of ["pointerup", "pointercancel"]) {
+    listen(kind, () => {
+      if (dragging) model.send({ pressed: false });
+      dragging = false;
+    });
+  }
+  // On the window, and so before JupyterLab, which would take these keys for its cells.
+  listen("keydown", (event) => {
+    const key = event.key?.toLowerCase();
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key)) return;
+    if (event.target.matches("textarea, [contenteditable=true]") || event.target.dataset.typing) return; // its own undo
+    const id = partFor(event.target, pressed)?.className.match(/bw-id-(\w+)/)[1];
+    if (!id) return;
+    event.preventDefault();
+    event.stopPropagation();
+    model.send({ part: id, redo: key === "y" || event.shiftKey });
+  });
+  listen("input", ({ target }) => target.closest(".bw") && target.type !== "checkbox" && (target.dataset.typing = "yes"));
+  listen("change", ({ target }) => delete target.dataset.typing);
+  window.bandwidgetsAccess ??= setInterval(describe, 200); // once serves every kernel in the window
+  return () => listening.abort();
 }
 
 function render({ el }) {
   el.hidden = true;
-  if (window.bandwidgetsAccess) return; // once serves every view in the window
-  window.bandwidgetsAccess = setInterval(describe, 200);
-  document.addEventListener("keydown", onKey, true);
-  document.addEventListener("input", ({ target }) => target.closest(".bw") && (target.dataset.typing = "yes"), true);
-  document.addEventListener("change", ({ target }) => delete target.dataset.typing, true);
 }
 
-export default { render };
+export default { initialize, render };

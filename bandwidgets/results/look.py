@@ -1,0 +1,58 @@
+"""The choices that a table or a figure follows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from bandwidgets import units
+from bandwidgets.errors import InputError
+from bandwidgets.fitting.selection import Range, Selection
+
+WIDTHS = {"column": 88.0, "page": 180.0}  # mm, as in Astronomy & Astrophysics
+_NARROWEST, _WIDEST, _ROOM_FOR_LEGEND = 50, 600, 130  # mm
+_MM_PER_INCH = 25.4
+
+
+@dataclass(frozen=True)
+class Look:
+    """``bw.save`` describes these."""
+
+    unit: str = "nm"
+    zoom: Range | None = None
+    divided: bool = False
+    temperature: float | None = None
+    plot: str = "depth"
+    band: int | None = None
+    log: bool = False
+    band_parameters: bool = False  # add them to the tables also of fits that name no mineral
+    verdict: bool | None = None
+    title: str | None = None
+    width: float | str = "page"
+
+    def __post_init__(self) -> None:
+        vars(self).update(unit=units.canonical(self.unit), zoom=Selection(self.zoom).window)
+        width = WIDTHS.get(self.width, self.width) if isinstance(self.width, str) else self.width
+        if not (isinstance(width, int | float) and _NARROWEST <= width <= _WIDEST):
+            raise InputError(
+                f'width is {self.width!r:.40}, but must be "column", "page", or from {_NARROWEST} to {_WIDEST} mm.'
+            )
+        vars(self)["width"] = float(width)
+
+    @property
+    def inches(self) -> float:
+        """The width of a figure."""
+        return float(self.width) / _MM_PER_INCH
+
+    @property
+    def narrow(self) -> bool:
+        """Whether a figure has no room for a legend beside its plot."""
+        return float(self.width) < _ROOM_FOR_LEGEND
+
+    def printed(self, verdict: str) -> str:
+        """What a figure or a caption says of a verdict: by default only the part that warns."""
+        if self.verdict is not None:
+            return verdict if self.verdict else ""
+        if not verdict.startswith("Good fit"):
+            return verdict
+        _, _, caveat = verdict.partition(", but ")
+        return caveat[:1].upper() + caveat[1:]
