@@ -12,8 +12,17 @@ from typing import NoReturn
 from bandwidgets.errors import InputError
 from bandwidgets.version import __version__
 
+# The flags of `fit` that each release brought. An abbreviation keeps the meaning that it first had.
+_RELEASED = (
+    "help recipe model bands window mask unit column quantity percent no-percent series share monte-carlo seed "
+    "convention statistics compare json out part",
+    "roles join band-parameters temperature varies jobs plot log",
+)
+
 
 class Parser(argparse.ArgumentParser):
+    """A parser that raises its complaints."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see {self.prog} --help.")
 
@@ -29,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.environ.setdefault(name, "1")
     try:
         if arguments[:1] == ["fit"]:
-            return _fit(_fit_parser().parse_intermixed_args(arguments[1:]))
+            return _fit(_fit_parser().parse_intermixed_args(_spelled_out(arguments[1:])))
         if arguments[:1] == ["data"]:
             return _data(arguments[1:])
         return _serve(_serve_parser().parse_intermixed_args(arguments))
@@ -38,6 +47,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _spelled_out(arguments: list[str]) -> list[str]:
+    """With each abbreviation that a release knew written in full, so that a newer flag cannot make it unclear."""
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    return [*map(_in_full, arguments[:end]), *arguments[end:]]
+
+
+def _in_full(argument: str) -> str:
+    flag, equals, value = argument.partition("=")
+    if not flag.startswith("--") or flag in _fit_parser()._option_string_actions:
+        return argument
+    known: list[str] = []
+    for release in _RELEASED:
+        known += [f"--{name}" for name in release.split() if f"--{name}".startswith(flag)]
+        if len(known) == 1:
+            return known[0] + equals + value
+    return argument
 
 
 def _data(arguments: list[str]) -> int:
@@ -128,7 +155,12 @@ def _fit_parser() -> Parser:
     add("--band-parameters", action="store_true", help="add the centres and areas of bands I and II, and their zone")
     add("--temperature", type=float, metavar="K", help="of the surface, to correct the band parameters from")
     add("--varies", default="", metavar="NAME", help="the name and unit of the number in the file names")
-    add("--jobs", type=int, metavar="N", help="how many processes fit a folder; the default is one for each core")
+    add(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="how many processes fit a folder; the default is one for each core that may be used",
+    )
     add("--json", action="store_true", help="print a list with an object for each spectrum")
     add("--out", metavar="FILE", help="write .csv, .xlsx, .tex, .svg, .pdf, .png, .py or .json")
     add(

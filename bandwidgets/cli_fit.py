@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import sys
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from itertools import repeat
 from pathlib import Path
@@ -13,20 +14,21 @@ from typing import Any
 
 from bandwidgets.cli_output import as_entry, as_text
 from bandwidgets.errors import InputError
-from bandwidgets.export.files import FIGURES, TABLES, load_one, write
-from bandwidgets.fitting.progress import cores
+from bandwidgets.export.files import FIGURES, TABLES, is_own_output, load_one, refuse_inputs, same_file, write
 from bandwidgets.fitting.selection import Selection
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.opening import Unread, scan
+from bandwidgets.io.source import in_folder, recording
+from bandwidgets.processes import Workers, most_workers
 from bandwidgets.recipes.default import default_recipe
 from bandwidgets.results.look import Look
 from bandwidgets.series import Series, fit_series
+from bandwidgets.series.names import NO_VALUES
 from bandwidgets.series.quantities import measure_ahead
 from bandwidgets.silicates.parameters import checked_temperature
 from bandwidgets.spectrum import Spectrum
 
 _SPECTRA_A_JOB = 8  # the fewest that repay starting a process
-_MOST_JOBS = 60  # Windows allows no more
 
 
 def run(options: argparse.Namespace) -> int:
@@ -37,8 +39,10 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             f"{out}: give a name in an existing folder that ends in .csv, .xlsx, .tex, .svg, .pdf, .png, .py or .json."
         )
-    request = _request(options)
-    found = _read(options, out)
+    with recording() as read:
+        request, found = _request(options), _read(options)
+    if out and out.exists():
+        found = _without_earlier_output(found, out, options, read)
     with _pool(options.jobs, len(found)) as pool:
         series = _fit_all(found, request, options, pool)
         results = [result for result in series.results if result]
@@ -47,6 +51,8 @@ def run(options: argparse.Namespace) -> int:
             raise InputError(f"{reasons[0]} {len(reasons) - 1} more failed too." if reasons[1:] else reasons[0])
         if out:
             _write(series, out, options, pool)
+        if options.varies and all(map(math.isnan, series.values)):
+            print(NO_VALUES, file=sys.stderr)
         each = pool.map if pool else map  # the reports take a quarter of the time, so they are spread too
         if options.json:
             entries = each(as_entry, series.names, series.results, series.reasons, repeat(options))
@@ -66,8 +72,8 @@ def _pool(jobs: int | None, spectra: int) -> AbstractContextManager[Executor | N
     """Processes for the fits; or None, where there are too few spectra to repay starting them."""
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs is {jobs}, but must be 1 or more.")
-    jobs = min(jobs, spectra) if jobs else min(cores(), spectra // _SPECTRA_A_JOB)
-    return ProcessPoolExecutor(min(jobs, _MOST_JOBS)) if jobs > 1 else nullcontext()
+    jobs = min(jobs, spectra) if jobs else min(most_workers(), spectra // _SPECTRA_A_JOB)
+    return Workers(jobs) if jobs > 1 else nullcontext()
 
 
 def _request(options: argparse.Namespace) -> dict[str, Any]:
@@ -81,17 +87,22 @@ def _request(options: argparse.Namespace) -> dict[str, Any]:
     return request | {"quantity": options.varies, "shared": options.share, "same_bands": same_bands}
 
 
-def _read(options: argparse.Namespace, out: Path | None) -> list[Spectrum | Unread]:
-    found = list(
-        scan(options.files, Options(options.unit, options.column, options.quantity, options.percent, options.roles))
-    )
-    if options.join:
-        found = [item.joined() if isinstance(item, Spectrum) else item for item in found]
-    if out:
-        if any(isinstance(item, Spectrum) and (item.source or {}).get("path") == str(out.resolve()) for item in found):
-            raise InputError(f"{out}: that is one of the spectra to be fitted; write to another name.")
-        found = [item for item in found if item.name != out.name] or found  # the table of an earlier run
-    return found
+def _read(options: argparse.Namespace) -> list[Spectrum | Unread]:
+    found = scan(options.files, Options(options.unit, options.column, options.quantity, options.percent, options.roles))
+    return [item.joined() if options.join and isinstance(item, Spectrum) else item for item in found]
+
+
+def _without_earlier_output(
+    found: list[Spectrum | Unread], out: Path, options: argparse.Namespace, read: set[Path]
+) -> list[Spectrum | Unread]:
+    """Refuses an output that is an input. Only the report of an earlier run, lying in a folder, is none."""
+    named = [Path(file).expanduser() for file in (*options.files, options.model) if file]
+    refuse_inputs(out, named)
+    in_folders = [file.path for path in named if path.is_dir() for file in in_folder(path) if file.path]
+    if not is_own_output(out):
+        refuse_inputs(out, [*read, *in_folders])
+    names = {path.name for path in in_folders if same_file(path, out)}
+    return [item for item in found if isinstance(item, Spectrum) or item.name not in names] or found
 
 
 def _fit_all(

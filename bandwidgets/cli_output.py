@@ -12,6 +12,7 @@ from bandwidgets.rounding import plus_minus
 from bandwidgets.series.quantities import has_band_parameters, measured_bands
 from bandwidgets.silicates.parameters import BandParameters
 from bandwidgets.single import fit
+from bandwidgets.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +56,7 @@ def as_entry(name: str, result: Result | None, reason: str, options: argparse.Na
     if result is None:
         return {"verdict": "No fit.", "name": name, "rms": None, "warnings": [reason], "bands": [], "error": reason}
     entry: dict[str, Any] = {"verdict": result.verdict, "name": name, "recipe": result.recipe, "rms": result.rms}
-    entry |= {"warnings": result.warnings, "bands": result.bands.to_dict("records")}
+    entry |= {"bandwidgets": __version__, "warnings": result.warnings, "bands": result.bands.to_dict("records")}
     entry["notes"] = list(dict.fromkeys([*result.spectrum.notes, *result.notes]))
     if result.recipe == "silicates" or result.minerals:
         entry |= {"minerals": result.minerals, "composition": result.composition.to_dict("index")}

@@ -1,1 +1,4 @@
-__version__ = "0.1.0"
+"""The version, which every saved script, table and workspace records."""
+
+__version__ = "0.2.0"
+MADE_WITH = f"bandwidgets {__version__}"

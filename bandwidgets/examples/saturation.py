@@ -13,7 +13,7 @@ from bandwidgets.model import EGO, MGM, Band, Energy, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.results import Result
 from bandwidgets.series import Series, fit_series
-from bandwidgets.series.names import numbers_in, quantity_in
+from bandwidgets.series.names import varying
 from bandwidgets.single import fit
 from bandwidgets.spectrum import Spectrum
 
@@ -119,12 +119,12 @@ def band_series(spectra: list[Spectrum]) -> Series:
     printed = [printed_row(spectrum) for spectrum in spectra]
     names = [spectrum.name for spectrum in spectra]
     if not all(printed):
-        quantity = "Grain size (µm)" if spectra[0].credit else quantity_in(names)
+        quantity = "Grain size (µm)" if spectra[0].credit else varying(names).quantity
         return fit_series(spectra, "band1", quantity=quantity, progress=False)
     if printed[0].table == 3:
         values, quantity = [float(row.baso4_percent) for row in printed], "White powder, BaSO₄ (%)"
     else:
-        values, quantity = numbers_in([f"{row.grain_size_um} µm" for row in printed]) or [], "Mean grain size (µm)"
+        values, quantity = varying([f"{row.grain_size_um} µm" for row in printed]).values or [], "Mean grain size (µm)"
     results: list[Result | None] = [recovered(spectrum, row) for spectrum, row in zip(spectra, printed)]
     return Series(names, values, results, [""] * len(names), {}, list(spectra), quantity)
 

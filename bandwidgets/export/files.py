@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import secrets
+import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +29,13 @@ Savable = Result | Series | Spectrum | Workspace
 TABLES = ("csv", "xlsx", "tex")
 FIGURES = ("svg", "pdf", "png")
 _STYLE = {"text.parse_math": False, "text.usetex": False, "pdf.fonttype": 42, "axes.titlesize": "medium"}
+_SIGNATURES = {
+    ".csv": rb"\A(\xef\xbb\xbf)?(Spectrum,(.*,)?(Band,Position|Band,Parameter|Verdict,Minerals)|Band,Parameter,Value)",
+    ".xlsx": rb'name="Bands".*name="Parameters"',
+    ".tex": rb"\A(% Made with bandwidgets|\\begin\{table\}\n\\caption\{.*Bands of )",
+    ".py": rb'\A"""Repeats a fit made with bandwidgets',
+    ".json": rb'\A\{\n"format": "bandwidgets workspace"',
+}
 _LEAST_HEIGHT = 3.2  # inches
 _KINDS: dict[type, tuple[str, ...]] = {
     Result: (*TABLES, *FIGURES, "py", "json"),
@@ -107,8 +117,37 @@ def save(
 def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) -> Path:
     """``save``, with its choices as one value."""
     path = Path(path).expanduser()
+    fitted = what.spectra if isinstance(what, Series) else []
+    if isinstance(what, Result):
+        fitted = [what.spectrum]
+    refuse_inputs(path, [spectrum.source["path"] for spectrum in fitted if spectrum and spectrum.source])
     write_atomically(path, render(what, path.suffix.lower().lstrip("."), part, look))
     return path
+
+
+def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    """Whether two paths lead to one file: through links too, and in any case that the disk ignores."""
+    try:
+        return os.path.samefile(os.path.expanduser(one), os.path.expanduser(other))
+    except OSError:
+        return False
+
+
+def refuse_inputs(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
+    """No output may replace an input."""
+    if path.exists() and any(same_file(path, one) for one in inputs):
+        raise InputError(f"{path}: that is one of the input files, and would be lost; write to another name.")
+
+
+def is_own_output(path: Path) -> bool:
+    """Whether ``save`` wrote this file as the report of a fit. It may then be written again."""
+    try:
+        data = path.read_bytes()
+        if path.suffix.lower() == ".xlsx":
+            data = zipfile.ZipFile(io.BytesIO(data)).read("xl/workbook.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+    return bool(re.search(_SIGNATURES.get(path.suffix.lower(), rb"[Mm]atplotlib"), data))
 
 
 def render(what: Savable, kind: str, part: str, look: Look) -> bytes:

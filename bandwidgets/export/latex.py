@@ -9,6 +9,7 @@ from bandwidgets.results import Result, cells, marks, report
 from bandwidgets.results.look import Look
 from bandwidgets.rounding import rounded
 from bandwidgets.series import Series, quantities
+from bandwidgets.version import MADE_WITH
 
 Rows = list[tuple[list[str], dict[str, cells.Cell]]]
 _GREEK = (
@@ -77,7 +78,9 @@ def table(what: Result | Series, look: Look) -> str:
             composition += [([*lead, heading], {"Value": cell}) for heading, cell in sample.values()]
     key = cells.key([row for result in results for row in cells.rows(result.solved)])
     caption = "; ".join(filter(None, [f"Bands of {subject}", *(report.method(r.solved) for r in results[:1]), key]))
-    text = _table(f"{look.printed(what.verdict)} {caption}".strip(), [*head, "Band"], bands)
+    text = f"% Made with {MADE_WITH}\n" + _table(
+        f"{look.printed(what.verdict)} {caption}".strip(), [*head, "Band"], bands
+    )
     if isinstance(what, Series) and parameters:
         text += _table(f"Parameters of the bands of {subject}", [*head, "Band"], parameters)
     if composition:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import dis
 import inspect
 import sys
 import textwrap
@@ -105,11 +106,12 @@ def _node(definition: Definition, name: str) -> ast.FunctionDef | ast.ClassDef |
 
 
 def _free_names(node: ast.AST) -> list[str]:
-    """The names that it reads but does not set. A notebook may well hold an ``x`` of its own, which is not meant."""
-    names = [one for one in ast.walk(node) if isinstance(one, ast.Name)]
-    own = {one.id for one in names if isinstance(one.ctx, ast.Store)}
-    own |= {one.arg for one in ast.walk(node) if isinstance(one, ast.arg)}
-    return [name for name in dict.fromkeys(one.id for one in names) if name not in own]
+    """The names that it takes from outside. A notebook may well hold an ``x`` of its own, which is not meant."""
+    codes, names = [compile(ast.unparse(node), "<shape>", "exec", dont_inherit=True)], []
+    for code in codes:  # Python's own compiler knows which scope each name belongs to
+        names += [one.argval for one in dis.get_instructions(code) if one.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+        codes += filter(inspect.iscode, code.co_consts)
+    return [name for name in dict.fromkeys(names) if not name.startswith("__")]
 
 
 def _constant(name: str, value: Any) -> str:

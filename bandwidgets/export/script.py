@@ -51,7 +51,7 @@ def render(what: Result | Series) -> str:
 
 
 def _fit(result: Result, spectrum: str) -> list[str]:
-    options = _arguments(window=result.window, mask=list(result.mask), misfit=result.misfit)
+    options = _arguments(window=result.window, mask=list(result.mask), misfit=result.misfit or None)
     lines = [*_model(result.start), f"result = bw.fit({spectrum}, model{options})"]
     if not result.origin.fitted:
         lines[-1] = f"result = bw.Result({spectrum}, model, model)  # as it was imported; bw.fit would move it"
@@ -76,18 +76,17 @@ def _series(series: Series) -> tuple[list[Model], list[str]]:
         model, request["bands"] = Model(), None
         by_hand = frozenset(i for i in places if series.results[i])
     alone = "" if request.pop("same_bands") else ", same_bands=False"
-    if all(math.isfinite(series.values[i]) for i in places):
-        request["values"] = [series.values[i] for i in places]
+    values = ", ".join(_number(series.values[i]) for i in places)
+    options = _arguments(**request, quantity=series.quantity)
     lines = [
         "spectra = [",
         *(f"    {_spectrum(spectrum, '    ')}," for spectrum in series.spectra if spectrum),
         "]",
         "",
         *(_model(model) if isinstance(model, Model) else [f"model = {model!r}"]),
-        f"series = bw.fit_series(spectra, model{_arguments(**request, quantity=series.quantity)}{alone})",
+        f"series = bw.fit_series(spectra, model, values=[{values}]{options}{alone})",
     ]
-    others = [result for i, result in enumerate(series.results) if result and result.refits and i not in by_hand]
-    lines += [f"series = series.{_monte_carlo(result)}" for result in others[:1]]
+    lines += _refits([None if i in by_hand else series.results[i] for i in places])
     models = [model] if isinstance(model, Model) else []
     for place, i in enumerate(places):
         if i in by_hand and (result := series.results[i]):
@@ -97,6 +96,18 @@ def _series(series: Series) -> tuple[list[Model], list[str]]:
     if any(result and result.minerals for result in series.results):
         lines.append("print(series.composition.to_string())")
     return models, lines
+
+
+def _number(value: float) -> str:
+    return repr(value) if math.isfinite(value) else f'float("{value}")'
+
+
+def _refits(results: list[Result | None]) -> list[str]:
+    """One line where all the fits had the same Monte Carlo, and otherwise a line for each."""
+    calls = {place: _monte_carlo(result) for place, result in enumerate(results) if result and result.model.bands}
+    if len(set(calls.values())) == 1:
+        return [f"series = series.{call}" for call in set(calls.values()) if call]
+    return [f"series = series.with_result({i}, series.results[{i}].{call})" for i, call in calls.items() if call]
 
 
 def _spectrum(spectrum: Spectrum, indent: str) -> str:
@@ -152,4 +163,4 @@ def _call(part: Any, indent: str) -> list[str]:
 
 
 def _arguments(**options: Any) -> str:
-    return "".join(f", {key}={value!r}" for key, value in options.items() if value)
+    return "".join(f", {key}={value!r}" for key, value in options.items() if value or value == 0)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import math
 import re
 from typing import Any
+
+from bandwidgets.version import MADE_WITH
 
 Rows = list[list[Any]]
 _ZEROS = str.maketrans("123456789", "000000000")
@@ -17,12 +18,19 @@ class Number(str):
 
 
 def as_csv(rows: Rows) -> bytes:
-    def safe(cell: Any) -> Any:  # a spreadsheet would take such text for a formula
-        return f"'{cell}" if type(cell) is str and re.match(r"[\t\r]|\s*[=+\-@]", cell) else cell
+    """With the mark that tells Excel that H₂O is UTF-8."""
+    lines = (",".join(_field(cell, place == 0) for place, cell in enumerate(row)) for row in rows)
+    return "".join(f"{line}\r\n" for line in lines).encode("utf-8-sig", "replace")
 
-    stream = io.StringIO()
-    csv.writer(stream).writerows(map(safe, row) for row in rows)
-    return stream.getvalue().encode("utf-8-sig", "replace")  # the mark tells Excel that H₂O is UTF-8
+
+def _field(cell: Any, opens_line: bool) -> str:
+    """No spreadsheet may see a formula in it, whether it splits at commas, semicolons or tabs."""
+    if type(cell) is not str:
+        return str(cell)
+    text = f"'{cell}" if re.match(r"[\t\r]|\s*[=+\-@]", cell) else cell
+    if not opens_line or '"' in text:  # to one that splits at semicolons, quotes in the middle of a line mean nothing
+        text = re.sub(r"([;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", text)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
 
 
 def as_workbook(sheets: dict[str, Rows]) -> bytes:
@@ -43,6 +51,7 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
         return cell
 
     book = openpyxl.Workbook(write_only=True)
+    book.properties.creator = MADE_WITH
     for name, rows in sheets.items():
         sheet = book.create_sheet(name.capitalize())
         sheet.freeze_panes = "A2"

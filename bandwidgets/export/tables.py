@@ -19,6 +19,7 @@ from bandwidgets.results.look import Look
 from bandwidgets.rounding import rounded
 from bandwidgets.series import Series, quantities
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.version import MADE_WITH
 
 _SAID = ("Verdict", "Not decided by the data", "Notes")
 
@@ -40,6 +41,9 @@ def render(what: Result | Series | Spectrum, kind: str, part: str, look: Look) -
 
 
 def _written(sheets: dict[str, Rows], kind: str) -> bytes:
+    for name, (head, *rows) in sheets.items():
+        if name != "curves":  # those are numbers alone, to be plotted or read again
+            sheets[name] = [[*head, "Made with"], *([*row, MADE_WITH] for row in rows)]
     return as_workbook(sheets) if kind == "xlsx" else as_csv(*sheets.values())
 
 

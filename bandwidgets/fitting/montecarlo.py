@@ -15,10 +15,10 @@ from bandwidgets.errors import Cancelled, InputError
 from bandwidgets.fitting import matching
 from bandwidgets.fitting.noise import Noise
 from bandwidgets.fitting.problem import Problem
-from bandwidgets.fitting.progress import cores
 from bandwidgets.fitting.solver import solve
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.model.measure import MEASURES, Measurement
+from bandwidgets.processes import cores
 from bandwidgets.units import Array
 
 CONVENTIONS = {"sd": 1.0, "fwhm": FWHM_PER_SIGMA}

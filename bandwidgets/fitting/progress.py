@@ -1,18 +1,12 @@
-"""Long work: how many cores it may use, and its progress, for a bar in a terminal or a page."""
+"""The progress of long work, for a bar in a terminal or a page."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 # True for a bar on stderr once the work proves slow, False for none, or a function of (done, total).
 Progress = bool | Callable[[int, int], object]
-
-
-def cores() -> int:
-    """How many this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

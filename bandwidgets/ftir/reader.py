@@ -11,10 +11,11 @@ from bandwidgets.errors import InputError, require_choice
 from bandwidgets.ftir.interferogram import Interferogram, Settings
 from bandwidgets.ftir.registration import coadd
 from bandwidgets.io import cells, omnic, opus, spc, text
+from bandwidgets.io.block import COMMENT
 from bandwidgets.io.evidence import Evidence
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
-from bandwidgets.io.table import COMMENT, check_rows
+from bandwidgets.io.table import check_rows
 from bandwidgets.units import Array
 
 _BLOCKS = {"sample": "igsm", "reference": "igrf"}

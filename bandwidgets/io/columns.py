@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io import labels
+from bandwidgets.io.evidence import Evidence
 from bandwidgets.io.fills import FILL, is_fill
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, chosen
@@ -17,10 +19,13 @@ from bandwidgets.rounding import counted
 from bandwidgets.spectrum import Columns
 from bandwidgets.units import Array
 
-_ABOUT_VALUES = re.compile(r"\W*(?:y[ _]?units?|data[ _]?type|quantity|ordinate)\s*[:=](.*)", re.IGNORECASE)
+_ABOUT_VALUES = re.compile(
+    r"\W*(?:y[ _]?units?\s*[:=\s]|(?:data[ _]?type|quantity|ordinate)\s*[:=])(.*)", re.IGNORECASE
+)
 _MISSING = re.compile(
     r"(?:missing|fill|null|no[ _]?data)[ _]?(?:value|constant)?s?\s*[:=]\s*(-?\d+(?:\.\d*)?)\s*$", re.IGNORECASE
 )
+_AKARI_FLAGS = 3  # columns of flags: so many each name a fault
 _SHOWN = (5, 12)  # rows and columns that a page shows of a table
 
 
@@ -91,30 +96,51 @@ class _Reading:
         if len(self.flags) == len(self.values) > 1 and place in self.values:  # each spectrum has its own
             flags = [self.flags[self.values.index(place)]]
         for i in flags:
-            bad |= _flagged(cells[:, i], header[i], value, len(flags))
+            bad |= _flagged(cells[:, i], header[i], value, len(flags)) & ~np.isnan(cells[:, i])
         if bad.any() and np.sum(~bad) < 2:
             raise InputError(
                 f"{'every point' if bad.all() else 'every point but one'} is flagged as bad; to read them anyway, give "
                 'the flags the role "skip" with roles= or --roles.'
             )
-        if bad.any():
-            notes.append(f"Left out {counted(int(bad.sum()), 'flagged point')}.")
+        flagged = [f"Left out {counted(int(bad.sum()), 'flagged point')}."] if bad.any() else []
         number = place + (place < self.first_axis)
-        counts = labels.aside(header[place]) in ("signal", "background") and not self.table.named
+        name = self.table.names[place] if place < len(self.table.names) else header[place]
+        quantity = next(filter(None, (labels.quantity_in(text, letters) for text in about)), None)
         return Raw(
             cells[~bad, axis],
             value[~bad],
             None if error is None else error[~bad],
-            name=(header[place] or f"column {number}") if several else "",
+            name=(name or f"column {number}") if several else "",
             unit=unit,
-            quantity=next(filter(None, (labels.quantity_in(text, letters) for text in about)), None),
+            quantity=quantity,
             percent=percent or None,
             notes=tuple(notes),
-            cautions=(*self.table.cautions, *([_not_divided(header[place])] if counts else [])),
+            cautions=(*self.table.cautions, *self._doubts(place, unit, quantity)),
             column=number,
             guesses=tuple(self.guesses),
             columns=self.top,
+            repairs=(*self.table.repairs, *flagged),
+            flux=not self.table.named and any(map(labels.is_flux, about)),
         )
+
+    def _doubts(self, place: int, unit: str | None, quantity: str | None) -> Iterator[str]:
+        """Why this column may be no spectrum."""
+        table, at = self.table, self.axes[place]
+        label, values, axis = table.header[place], Evidence(table.values[:, place]), Evidence(table.values[:, at])
+        if labels.aside(label) in ("signal", "background") and not table.named:
+            yield f"The column {label[:40]!r} may be a raw signal, not yet divided by a white reference; check it."
+        if quantity or table.named or self.options.roles:
+            return
+        is_spectral = unit or self.options.unit or labels.is_axis(table.header[at])
+        listed = labels.is_catalogue(table.header[at]) and not (is_spectral and axis.ordered)
+        by_axis = Evidence(values.cells[np.argsort(axis.cells, kind="stable")])
+        if listed or (by_axis.rough and not (is_spectral and axis.ordered)) or (table.has_words and not axis.ordered):
+            yield (
+                "This looks like an index or a catalogue, with a row for each object, and not like a spectrum; "
+                "check that you opened the right file."
+            )
+        elif values.few:
+            yield "The values are only a few distinct numbers, so they may be no spectrum; check the columns."
 
     def _errors(self, place: int, percent: bool) -> tuple[Array | None, list[str]]:
         """In the units of the values, with a note of anything assumed."""
@@ -124,6 +150,9 @@ class _Reading:
         error = np.where(is_fill(error), np.nan, error)
         if not np.any(error > 0):  # archives write 0 for "not measured"
             return None, []
+        if labels.error_power(label) != 1:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return error ** labels.error_power(label), [f"Took the errors from {label!r}."]
         in_percent = found in self.table.percent_signs or labels.says_percent(label)
         if (in_percent or labels.is_relative(label)) and not (percent and in_percent and "rel" not in label.lower()):
             share = error / 100 if in_percent else error
@@ -131,18 +160,18 @@ class _Reading:
         return error, []
 
 
-def _not_divided(label: str) -> str:
-    return f"The column {label[:40]!r} may be a raw signal, not yet divided by a white reference; check it."
-
-
 def _flagged(flags: Array, label: str, values: Array, columns: int) -> Array:
     """AKARI sets a flag on a bad point; MITHNEOS counts observations, so that there 0 is the bad one."""
     raised, missing = np.nan_to_num(flags) != 0, is_fill(values)
+    if (flags < 0).any() and (flags > 0).any() and not (flags == 0).any() and np.nanmax(flags) == 1:
+        return flags < 0  # 1 for good, and -1 for bad
     if re.search("good|valid|count|nobs", label, re.IGNORECASE):
         return ~raised
     if not label and np.nanmedian(flags) > 1:
         return ~raised
-    if columns > 1 or re.search("bad|flag|mask", label, re.IGNORECASE):
+    if raised.all() and columns < _AKARI_FLAGS and not re.search("bad|mask", label, re.IGNORECASE):
+        return ~raised  # a flag that is the same everywhere marks nothing
+    if columns >= _AKARI_FLAGS or re.search("bad|flag|mask|dq", label, re.IGNORECASE):
         set_is_bad = not (missing.any() and not raised[missing].any() and raised[~missing].all())
     elif missing.any() and len(set(raised[missing])) == 1 and raised[~missing].mean() != raised[missing][0]:
         set_is_bad = bool(raised[missing][0])

@@ -42,7 +42,8 @@ def read(source: Source, options: Options) -> list[Raw]:
     unit = labels.unit_in(stated.replace("&#181;", "µ"))
     if not (unit or options.unit) and stated.lower().strip("<>") not in ("unknown", "unspecified", ""):
         raise InputError(f"its axis is in {stated[:30]}; bandwidgets reads nm, µm, Å and cm⁻¹.")
-    layout = envi.gen_params(about)
+    assumed = () if "byte order" in about else ("The header gives no byte order, so the usual one was taken.",)
+    layout = envi.gen_params({"byte order": "0", "header offset": "0"} | about)
     stored = np.frombuffer(body.data, layout.dtype, layout.nrows * layout.ncols, layout.offset)
     stored = stored.reshape(layout.nrows, layout.ncols)
     library = envi.SpectralLibrary(stored, dict(about), layout)
@@ -56,7 +57,8 @@ def read(source: Source, options: Options) -> list[Raw]:
     percent = False if scale != 1 else None
     names = [re.sub(r"&#(\d+);", lambda code: chr(int(code[1])), str(name)) for name in library.names]
     return pick(
-        [Raw(axis, row, None, name, unit, quantity, percent) for name, row in zip(names, values)], options.column
+        [Raw(axis, row, None, name, unit, quantity, percent, assumed) for name, row in zip(names, values)],
+        options.column,
     )
 
 

@@ -11,6 +11,7 @@ from bandwidgets.model import outline
 from bandwidgets.units import Array
 
 _SPOILED = 0.02  # the share of cells that may break a rule without changing a column's role; at least one may
+_FEW, _REPEATS = 4, 4  # distinct values, and how often each must come on average
 
 
 class Evidence:
@@ -39,6 +40,20 @@ class Evidence:
     @cached_property
     def constant(self) -> bool:
         return self._nearly_all(np.abs(self.values) == self.size)
+
+    @cached_property
+    def few(self) -> bool:
+        """Whether it has only a few distinct values, as a setting of the instrument has."""
+        most = min(_FEW, len(self.values) // _REPEATS)
+        return 0 < len(np.unique(self.values[:: len(self.values) // 5000 + 1])) <= most
+
+    @cached_property
+    def rough(self) -> bool:
+        """Whether its values differ widely, and as much from row to row as over all the rows."""
+        if len(self.values) <= 8:
+            return False
+        low, high = np.percentile(self.values, [25, 75])
+        return bool(np.median(np.abs(np.diff(self.values))) > (high - low) / 3 > self.size / 12)
 
     @cached_property
     def positive(self) -> bool:

@@ -20,6 +20,7 @@ _JAZ = {
     "P": "Processed",
 }
 _OCEAN_OPTICS = re.compile(r"^>+ ?(?:Begin|Comienza|Début).*<+\s*$", re.MULTILINE)
+_PERKINELMER = re.compile(r"^#GR\s*\n(.*)\n(.*)\n", re.MULTILINE)  # the units of x and of y
 
 
 def labelled(content: str, parse: Parser) -> Table:
@@ -32,6 +33,8 @@ def labelled(content: str, parse: Parser) -> Table:
         return _in_nm(_after(r"^Data:.*", content, parse))  # Spectral Evolution
     if head.lstrip().startswith("ENVI ASCII Plot File"):
         return _envi_plot(content, parse)
+    if head.startswith("PE ") and _PERKINELMER.search(head):
+        return _perkinelmer(content, parse)
     if _OCEAN_OPTICS.search(head):
         table = _after(_OCEAN_OPTICS.pattern, content, parse)
         header = [_JAZ.get(label, label) for label in table.header]
@@ -50,6 +53,13 @@ def _after(marker: str, content: str, parse: Parser) -> Table:
 def _in_nm(table: Table) -> Table:
     axis = next((i for i, label in enumerate(table.header) if labels.is_axis(label)), 0)
     return replace(table, header=[*table.header[:axis], "Wavelength (nm)", *table.header[axis + 1 :]])
+
+
+def _perkinelmer(content: str, parse: Parser) -> Table:
+    units = _PERKINELMER.search(content)
+    assert units
+    table = _after(r"^#DATA.*", content, parse)
+    return replace(table, header=[f"Wavelength ({units[1].strip()})", units[2].strip(), *table.header[2:]])
 
 
 def _svc(table: Table) -> Table:

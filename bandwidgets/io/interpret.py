@@ -25,6 +25,10 @@ _MOST_ABSORBANCE = _MOST_SCALED = 10.0  # no detector measures more, and no aste
 _SCALED_START = (0.2, 1.7)  # the dark end of an asteroid's spectrum that is scaled to 1
 _STACKED, _DIFFERENT = 0.45, 0.03  # the share of repeated wavelengths, and how far they differ against the range
 _SHORTEST_NM, _LONGEST_NM = 60.0, 150_000.0  # an axis wholly beyond these has the wrong label
+_FLUX = (
+    "The values are a flux, and no reflectance, so they hold the Sun's own slope and lines; divide them by the "
+    'spectrum of a solar analogue. If that has been done, read the file with quantity="reflectance".'
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | No
     good = placed & ~is_fill(raw.value)
     if good.sum() < 2:
         raise InputError("fewer than two rows hold a positive wavelength and a value; check the columns.")
-    said = _Said(list(raw.notes), list(raw.guesses), list(raw.cautions), [])
+    said = _Said(list(raw.notes), list(raw.guesses), list(raw.cautions), list(raw.repairs))
     good = _usable(raw, good, options, said)
     value = raw.value[good]
     if not (options.unit or raw.unit) and is_asteroid_in_angstrom(raw.axis[good], value):
@@ -103,14 +107,12 @@ def _usable(raw: Raw, good: Array, options: Options, said: _Said) -> Array:
     good, rows = good.copy(), np.flatnonzero(good)
     if (options.quantity or raw.quantity) != "absorbance" and len(rows) - (zeros := padding(raw.value[good])).sum() > 1:
         good[rows[zeros]] = False
-    if not good.all():
-        left_out = f"Left out {counted(int(np.sum(~good)), 'point')} with a missing or fill value."
-        # Blank cells beyond the last point only pad a short column, and an archive's fill values are routine.
-        unexpected = np.isinf([raw.axis, raw.value]).any() or np.isnan(raw.value[rows[0] : rows[-1]]).any()
-        (said.repairs if unexpected else said.notes).append(left_out)
+    lost = ~good & ~(np.isnan(raw.axis) & np.isnan(raw.value))  # blank cells only pad a short column
+    if lost.any():
+        said.repairs.append(f"Left out {counted(int(lost.sum()), 'point')} with a missing or fill value.")
     for row in np.flatnonzero(good)[strays(raw.axis[good], raw.value[good])]:
         good[row] = False
-        said.repairs.append(f"Left out the row {raw.axis[row]:g}, {raw.value[row]:g}, which lies far from the others.")
+        said.repairs.append(f"Left out 1 row, which lies far from the others: {raw.axis[row]:g}, {raw.value[row]:g}.")
     _refuse_stacked(raw.axis[good], raw.value[good])
     keep, cuts = overlaps.trimmed(raw.axis[good])
     if cuts:
@@ -153,6 +155,9 @@ def _unit(raw: Raw, axis: Array, options: Options, said: _Said) -> str:
 def _quantity(raw: Raw, value: Array, unit: str, options: Options, said: _Said) -> str:
     if stated := options.quantity or raw.quantity:
         return stated
+    if raw.flux:
+        said.doubts.append(_FLUX)
+        return "reflectance"
     low, middle, high = np.percentile(value, [2, 50, 99.5])
     # An FTIR export that rests on a floor, with peaks that pass 1.5, is neither a fraction nor a percentage.
     on_floor = middle - low < (high - low) / 3
@@ -179,7 +184,7 @@ def _percent(raw: Raw, value: Array, quantity: str, options: Options, said: _Sai
             )
         return stated
     low, middle, high = np.percentile(value, [5, 50, 85])
-    if quantity == "absorbance" or middle <= _LEAST_PERCENT or high > _MOST_PERCENT:
+    if quantity == "absorbance" or raw.flux or middle <= _LEAST_PERCENT or high > _MOST_PERCENT:
         return False
     if _SCALED_START[0] < low < _SCALED_START[1] and high < _MOST_SCALED and quantity == "reflectance":
         said.guesses.append("Took the values as scaled to 1 and not as percent, because they rise from about 1.")

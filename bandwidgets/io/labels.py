@@ -33,11 +33,17 @@ _PERCENT = re.compile(
 _AXIS_WORD = r"wave[ _]?(?:l|len|lengths?|num|numbers?)?|wellen(?:länge|zahl)|longueur|lambda|λ|wl|wvl|wn|x[ _]?units?"
 _AXIS = _words(_AXIS_WORD)
 _ABOUT_AXIS = _words(r"accuracy|resolution|range|step|interval|width|fwhm|delta|laser|shift|calibration")
+_INVERSE_WORD = r"ivar|inv(?:erse)?[ _.-]?var(?:iance)?"
+_INVERSE_VARIANCE, _VARIANCE = _words(_INVERSE_WORD), _words("var|variance")
+_FLUX = _words(r"flux|flam|flambda|fnu|f[ _](?:lambda|nu)|surf_bright|[mµuM]?Jy|jansky|ergs?|W ?/? ?m-?2?")
+_CATALOGUE = _words(
+    r"id|index|number|no|nr|name|row|record|date|year|m?jd|time|ra|dec|lat\w*|lon\w*|min|max|start|stop"
+)
 _ERROR = _words(
     r"errs?|errors?|unc|uncert\w*|sd|s\.d\.|(?:std|standard)\.?[ _]?(?:dev\w*|err\w*)|std|stdev|sigma|σ|sig|fehler|"
-    r"\+/?-|±"
+    rf"\+/?-|±|{_INVERSE_WORD}|var|variance"
 )
-_FLAG = _words(r"flags?|quality|qual|mask|bad|good|valid|nobs")
+_FLAG = _words(r"flags?|dq|quality|qual|mask|bad|good|valid|nobs")
 _FILLER = _words(
     r"of|the|in|on|at|optional|rel|relative|abs|absolute|norm|normali[sz]ed|mean|value|data|no|nr|number|r|y"
 )
@@ -89,6 +95,23 @@ def is_error(text: str) -> bool:
     return bool(_ERROR.search(text))
 
 
+def error_power(text: str) -> float:
+    """What a column of errors must be raised to, to give standard deviations."""
+    if _INVERSE_VARIANCE.search(text):
+        return -0.5
+    return 0.5 if _VARIANCE.search(text) else 1.0
+
+
+def is_flux(text: str) -> bool:
+    """Whether a label or a unit is that of light as it arrived."""
+    return bool(_FLUX.search(text))
+
+
+def is_catalogue(text: str) -> bool:
+    """Whether a label is that of a list of objects or files."""
+    return bool(_CATALOGUE.search(text))
+
+
 def is_flag(text: str) -> bool:
     return bool(_FLAG.search(text))
 
@@ -113,7 +136,7 @@ def is_error_of(text: str, stems: set[str]) -> bool:
 
 def is_only_error(text: str) -> bool:
     """Whether a label says "error", and nothing that could be the name of a sample."""
-    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and not _without(text, _ERROR, *_QUANTITIES.values())
+    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and not _without(text, _ERROR, _FLUX, *_QUANTITIES.values())
 
 
 def aside(text: str) -> str:

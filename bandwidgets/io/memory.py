@@ -14,6 +14,9 @@ from bandwidgets.io.raw import Raw
 from bandwidgets.io.table import Table
 from bandwidgets.units import Array
 
+_AXIS_UNITS = {"nm": "nm", "um": "um", "cm-1": "1/cm", "angstrom": "Angstrom"}  # as astropy spells them
+_FLUX_UNITS = ("Jy", "Jy/sr", "W/m3", "W/(m3 sr)", "W/m2", "photon/(s m3)")
+
 
 def read(data: Any, options: Options) -> list[Raw]:
     named = _named_columns(data)
@@ -21,20 +24,33 @@ def read(data: Any, options: Options) -> list[Raw]:
     if isinstance(data, tuple) and len(named) == 3:
         error = named.pop()[1]
         named += [] if error is None else [("error", error * np.ones(np.shape(data[1])))]
-    header, arrays = zip(*(_plain(label, column, i == 0) for i, (label, column) in enumerate(named)))
+    return from_columns(named, options)
+
+
+def from_columns(named: list[tuple[str, Any]], options: Options) -> list[Raw]:
+    """The spectra in labelled columns, which may have astropy units."""
+    axes = [i for i, (label, _) in enumerate(named) if labels.is_axis(label)] or [0]
+    header, arrays = zip(*(_plain(label, column, i in axes) for i, (label, column) in enumerate(named)))
     if len(arrays) < 2 or any(array.shape != (len(arrays[0]),) for array in arrays):
         raise InputError("a spectrum needs two or more columns of one length: wavelength, value and, if known, error.")
-    raws = columns.spectra(Table(np.column_stack(arrays), list(header), []), options)
-    return [replace(raw, percent=False) for raw in raws] if _unit_of(named[1][1]) is not None else raws
+    has_words = any(np.asarray(column).dtype.kind in "US" for _, column in named)
+    raws = columns.spectra(Table(np.column_stack(arrays), list(header), [], has_words=has_words), options)
+    units = [_unit_of(column) for i, (_, column) in enumerate(named) if i not in axes]
+    in_fractions = units and units[0] is not None and units[0].is_equivalent("")
+    return [replace(raw, percent=False) for raw in raws] if in_fractions else raws
 
 
 def _named_columns(data: Any) -> list[tuple[str, Any]]:
     if hasattr(data, "spectral_axis"):  # specutils
-        named = [("", data.spectral_axis), ("", data.flux)]
+        if data.flux.ndim != 1:
+            raise InputError(f"this holds spectra of the shape {data.flux.shape}; pick one, as in spectrum[0].")
+        named = [("wavelength", data.spectral_axis), ("value", data.flux)]
         if (uncertainty := getattr(data, "uncertainty", None)) is not None:
             from astropy.nddata import StdDevUncertainty
 
             named.append(("error", uncertainty.represent_as(StdDevUncertainty).quantity))
+        if getattr(data, "mask", None) is not None and np.ndim(data.mask):
+            named.append(("bad", np.asarray(data.mask, dtype=bool)))
         return named
     if hasattr(data, "reset_index"):  # pandas: an index that does not just count the rows is the axis
         frame = data.to_frame() if data.ndim == 1 else data
@@ -61,16 +77,29 @@ def _unit_of(column: Any) -> Any:
     return unit if hasattr(unit, "is_equivalent") else None
 
 
-def _plain(label: str, column: Any, first: bool) -> tuple[str, Array]:
-    if (unit := _unit_of(column)) is not None:
-        from astropy import units
+def _with_unit(label: str, column: Any, is_axis: bool) -> tuple[str, Array]:
+    from astropy import units
 
-        column = units.Quantity(np.ma.filled(np.ma.asarray(column.value, dtype=float), np.nan), unit)
-        if first and not unit.is_equivalent("nm", units.spectral()):
-            raise InputError(f"the axis is in {unit}, which is no wavelength, wavenumber, frequency or energy.")
-        if first or unit.is_equivalent("nm"):
-            return "wavelength (nm)", column.to_value("nm", equivalencies=units.spectral())
-        return label, column.to_value("") if unit.is_equivalent("") else column.value
+    unit = column.unit
+    values: Array = np.ma.filled(np.ma.asarray(column.value, dtype=float), np.nan)
+    if isinstance(unit, units.UnrecognizedUnit):  # such as MICRONS
+        return f"{label} ({unit})", values
+    if is_axis and unit.is_equivalent("nm", units.spectral()):
+        known = [name for name, spelling in _AXIS_UNITS.items() if unit == spelling]
+        if known:
+            return f"wavelength ({known[0]})", values
+        return "wavelength (nm)", unit.to("nm", values, equivalencies=units.spectral())
+    if is_axis:
+        raise InputError(f"the axis is in {unit}, which is no wavelength, wavenumber, frequency or energy.")
+    if unit.is_equivalent(""):
+        return label, unit.to("", values)
+    per_area = any(unit.is_equivalent(one) for one in _FLUX_UNITS)
+    return (f"{label} (flux)" if per_area else label), values
+
+
+def _plain(label: str, column: Any, is_axis: bool) -> tuple[str, Array]:
+    if _unit_of(column) is not None:
+        return _with_unit(label, column, is_axis)
     if hasattr(column, "to_numpy"):
         import pandas as pd
 

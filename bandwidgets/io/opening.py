@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import asd, envi, excel, jcamp, memory, omnic, opus, pds, perkinelmer, spc, text, usgs
+from bandwidgets.io import asd, astro, envi, excel, jcamp, memory, omnic, opus, pds, perkinelmer, spc, text, usgs
 from bandwidgets.io.interpret import Options, interpret
 from bandwidgets.io.raw import Column
 from bandwidgets.io.source import DiskFolder, Source, from_path, in_folder, in_zip
 from bandwidgets.spectrum import Spectrum
 
 # Each has `claims(source)` and `read(source, options)`. The first to claim a file reads it.
-READERS = (envi, opus, omnic, perkinelmer, excel, asd, spc, jcamp, usgs, pds, text)
+READERS = (astro, envi, opus, omnic, perkinelmer, excel, asd, spc, jcamp, usgs, pds, text)
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|thumbs\.db|desktop\.ini)", re.IGNORECASE)
 
 
@@ -130,7 +130,8 @@ def scan(source: Any, options: Options) -> Iterator[Spectrum | Unread]:
     elif isinstance(source, list) and source and all(isinstance(item, str | os.PathLike | Source) for item in source):
         known: dict[Path, DiskFolder] = {}
         files = [item if isinstance(item, Source) else from_path(item, known) for item in source]
-        for file in [file for file in files if not _accompanies(file)] or files:
+        labels_alone = [file for file in files if pds.is_label(file) and not pds.table_among(file, files)]
+        for file in [file for file in files if not _accompanies(file) or file in labels_alone] or files:
             yield from (
                 scan(file.path, options) if file.path and file.path.is_dir() else _scan_file(replace(file), options)
             )

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import re
+import warnings
 from dataclasses import replace
+from pathlib import PureWindowsPath
 
 import numpy as np
 
+from bandwidgets.errors import InputError
 from bandwidgets.io import cells, columns, text
 from bandwidgets.io.fills import FILL, is_fill
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw
 from bandwidgets.io.source import Source
+from bandwidgets.io.table import Table
+from bandwidgets.rounding import counted
 from bandwidgets.units import Array
 
 _LABELS = (".lbl", ".xml", ".lblx")
+_TABLES = (".tab", ".csv", ".dat", ".txt")
+_MOST_ITEMS = 10_000
+_POINTER = re.compile(r"\^(\w+)\s*=\s*\(?\s*\"([^\"]+)\"|<(?:\w+:)?file_name>\s*([^<\s]+)")
+_ANY_POINTER = re.compile(r"(\^[\w:]+)\s*=\s*(\([^)]*\)|\{[^}]*\}|[^\r\n]*)")
+_STRUCTURE = re.compile(r"\^STRUCTURE\s*=\s*\"?([^\"\s]+)\"?")
 _PDS3 = re.compile(r"(?<!END_)OBJECT\s*=\s*(?:COLUMN|FIELD)\b(.*?)END_OBJECT", re.DOTALL)
 _PDS4 = re.compile(r"<(?:\w+:)?Field_(?:Character|Delimited)\b[^>]*>(.*?)</(?:\w+:)?Field_", re.DOTALL)
 _KEYWORD = re.compile(r"(\w+)\s*=\s*(?:\"([^\"]*)\"|'([^']*)'|([^\r\n<]*))")
@@ -26,11 +36,40 @@ _UNMATCHED = (
 
 
 def claims(source: Source) -> bool:
-    return source.suffix == ".tab" or source.data.startswith(b"PDS_VERSION_ID") or bool(_fields(_label(source)))
+    if source.suffix in (".tab", ".lbl") or source.data.startswith(b"PDS_VERSION_ID"):
+        return True
+    label = _text(source) if is_label(source) else _label(source)
+    return bool(_fields(label) or _STRUCTURE.search(label))
+
+
+def is_label(source: Source) -> bool:
+    """Whether a file describes a table that stands in another."""
+    return source.suffix in _LABELS
 
 
 def is_companion(source: Source) -> bool:
-    return source.suffix in _LABELS
+    return is_label(source) or source.suffix == ".fmt"
+
+
+def table_among(label: Source, files: list[Source]) -> bool:
+    """Whether a label's table is one of these files, so that it will be read anyway."""
+    try:
+        wanted = {name.lower() for name in _table_names(label)}
+    except InputError:
+        return True
+    return any(file.name.lower() in wanted for file in files)
+
+
+def _table_names(label: Source) -> list[str]:
+    """The file that a label points to, and then those that have its own name."""
+    named = _POINTER.findall(_text(label))
+    pointed = [PureWindowsPath(pds3 or pds4).name for kind, pds3, pds4 in named if kind.upper() != "STRUCTURE"]
+    tables = [name for name in pointed if not name.lower().endswith(_LABELS)]
+    return [*tables, *(label.stem + suffix for suffix in _TABLES), label.stem]
+
+
+def _text(source: Source) -> str:
+    return source.data.decode("utf-8", "replace")
 
 
 def _label(source: Source) -> str:
@@ -39,13 +78,31 @@ def _label(source: Source) -> str:
     return label.load().decode("utf-8", "replace") if label else ""
 
 
+def _with_structures(label: str, source: Source) -> str:
+    """With the columns of each ^STRUCTURE file in the place of its pointer."""
+
+    def included(pointer: re.Match[str]) -> str:
+        name = PureWindowsPath(pointer[1]).name
+        found = source.companion(name, f"label/{name}", f"LABEL/{name}")
+        if found is None:
+            raise InputError(f"its label takes the columns from {name[:60]}; put that file beside it, or open both.")
+        return re.sub(r"^\s*END\s*$", "", _text(found), flags=re.MULTILINE)
+
+    return _STRUCTURE.sub(included, label)
+
+
 def _fields(label: str) -> list[dict[str, str]]:
-    """What the label says of each column, under lower-case keys."""
+    """What the label says of each column, under lower-case keys. A column of several ITEMS comes so often."""
     fields = [
         {key.lower(): "".join(rest).strip() for key, *rest in _KEYWORD.findall(one)} for one in _PDS3.findall(label)
     ]
     fields += [{key.lower(): value.strip() for key, value in _ELEMENT.findall(one)} for one in _PDS4.findall(label)]
-    return sorted(fields, key=lambda field: _number(field, "column_number", "field_number") or 0)
+    fields.sort(key=lambda field: _number(field, "start_byte", "column_number", "field_number") or 0)
+    single: list[dict[str, str]] = []
+    for field in fields:
+        items = min(int(_number(field, "items") or 1), _MOST_ITEMS)
+        single += [field] if items == 1 else [field | {"item": str(i)} for i in range(items)]
+    return single
 
 
 def _number(field: dict[str, str], *keys: str) -> float | None:
@@ -54,18 +111,78 @@ def _number(field: dict[str, str], *keys: str) -> float | None:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
-    content = text.decode(source.data)
-    table, fields = text.parse(content), _fields(_label(source) or content[:200_000])
+    if is_label(source):
+        label, found = _text(source), source.companion(*_table_names(source))
+        if found is None:
+            raise InputError(
+                f"this label's table, {_table_names(source)[0][:60]}, is not beside it; open the two together."
+            )
+        source = found
+    else:
+        label = _label(source)
+    attached = not label and source.data.startswith(b"PDS_VERSION_ID")
+    label = _with_structures(_text(source)[:200_000] if attached else label, source)
+    if re.search(r"OBJECT\s*=\s*INDEX_TABLE", label):
+        raise InputError("this is the index of an archive, and no spectrum; open one of the files that it lists.")
+    fields = _fields(label)
+    table = _stored(source, label, fields, attached)
     if fields and len(fields) != len(table.header):
-        table = replace(table, cautions=(_UNMATCHED.format(len(fields), len(table.header)),))
+        table = replace(table, cautions=(*table.cautions, _UNMATCHED.format(len(fields), len(table.header))))
     elif fields:
         values = np.array([_physical(column, field) for column, field in zip(table.values.T, fields)]).T
         table = replace(table, values=values, header=list(map(_heading, fields)))
     return columns.spectra(table, options)
 
 
+def _stored(source: Source, label: str, fields: list[dict[str, str]], attached: bool) -> Table:
+    """Spaces or commas part most tables. Where they do not, the label says at which byte each column stands."""
+    by_bytes = bool(fields) and all("start_byte" in field for field in fields)
+    try:
+        table = text.parse(text.decode(source.data))
+    except InputError:
+        if not by_bytes:
+            raise
+    else:
+        if not by_bytes or (len(table.header) == len(fields) and not table.repairs and not table.cautions):
+            return table
+    return _by_pdr(source, label, fields, attached)
+
+
+def _by_pdr(source: Source, label: str, fields: list[dict[str, str]], attached: bool) -> Table:
+    """pdr opens whatever file a label names, and scales missing values too. So it gets a label that does neither."""
+    import pandas as pd
+    import pdr
+
+    end = re.search(r"^\s*END\s*$", label, re.MULTILINE)
+    label = label[: end.start()] if end else label
+    label = re.sub(r"^\s*(?:SCALING_FACTOR|OFFSET)\s*=.*$", "", label, flags=re.MULTILINE)
+    label = _ANY_POINTER.sub(_pointing_here, label)
+    with source.on_disk() as path, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        path.with_name("label.lbl").write_text(f"{label}\nEND\n", encoding="utf-8")
+        product = pdr.read(path.with_name("label.lbl"))
+        frames = (product[key] for key in product.keys() if key != "LABEL")  # noqa: SIM118 (it is no dict)
+        frame = next((one for one in frames if isinstance(one, pd.DataFrame)), None)
+    keys = [field.get("name", "") + (f"_{field['item']}" if "item" in field else "") for field in fields]
+    if frame is None or not set(keys) <= set(frame):
+        raise InputError("its table is not laid out as its label says; copy both files again.")
+    values = frame[keys].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
+    is_text = not attached and not re.search(r"INTERCHANGE_FORMAT\s*=\s*\"?BINARY", label)
+    unread = len(source.data.strip().splitlines()) - len(values) if is_text else 0
+    said = (f"Left out {counted(unread, 'row')} beyond those that the label counts; check it.",) if unread > 0 else ()
+    return Table(values, [""] * len(keys), [], cautions=said, has_words=bool(np.isnan(values).all(axis=0).any()))
+
+
+def _pointing_here(pointer: re.Match[str]) -> str:
+    """The same pointer, to the copy of the table. It keeps the record or the byte at which that starts."""
+    start = re.search(r"(?:^|,)\s*(\d+\s*(?:<BYTES>)?)\s*\)?\s*$", pointer[2], re.IGNORECASE)
+    return f'{pointer[1]} = ("spectrum", {start[1]})' if start else f'{pointer[1]} = "spectrum"'
+
+
 def _heading(field: dict[str, str]) -> str:
     name, unit = field.get("name", ""), field.get("unit") or field.get("units", "")
+    if "item" in field:
+        name += f" {int(field['item']) + 1}"
     return f"{name} ({unit})" if unit and unit.upper() not in ("N/A", "NONE", "UNK") else name
 
 

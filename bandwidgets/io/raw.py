@@ -27,6 +27,8 @@ class Raw:
     column: int = 1  # the value of `column=` that picks this spectrum
     guesses: tuple[str, ...] = ()
     columns: Columns | None = None
+    repairs: tuple[str, ...] = ()  # the cautions that a fit only notes
+    flux: bool = False  # the file says that the values are light as it arrived
 
 
 def chosen(names: list[str], column: int | str) -> int:

@@ -51,7 +51,18 @@ def roles_in(table: Table) -> Roles:
     if VALUE in found.roles:  # then a column without a label before the axis only numbers the rows
         bare = [i for i in bare if i > axis]
     _by_numbers(bare, axis, columns, found)
+    _skip_settings(header, columns, found)
     return found
+
+
+def _skip_settings(header: list[str], columns: list[Evidence], found: Roles) -> None:
+    """A column of a few distinct values is no spectrum, if another column is one."""
+    values = [i for i, role in enumerate(found.roles) if role == VALUE]
+    settings = [i for i in values if columns[i].few and not labels.quantity_in(header[i])]
+    if len(settings) < len(values):
+        for i in settings:
+            found.roles[i] = SKIP
+            found.guesses.append(f"Left out column {i + 1}, which has only a few distinct values.")
 
 
 def _axis(header: list[str], columns: list[Evidence], live: list[int], guesses: list[str]) -> int:
@@ -119,6 +130,11 @@ def _not_the_sample(asides: dict[int, str], header: list[str], columns: list[Evi
 def _by_numbers(bare: list[int], axis: int, columns: list[Evidence], found: Roles) -> None:
     roles = found.roles
     bare = [i for i in bare if not columns[i].counts_rows or (len(bare) == 1 and VALUE not in roles)]
+    while len(bare) > 1 and columns[bare[0]].few and not all(columns[i].few or columns[i].whole for i in bare):
+        if VALUE in roles[: bare[0]]:  # after the values, it may be their errors or flags
+            break
+        found.guesses.append(f"Left out column {bare[0] + 1}, which has only a few distinct values.")
+        bare = bare[1:]
     if _is_filter_width(bare, axis, columns):
         found.guesses.append(f"Took column {bare[0] + 1} as the widths of the filters, and left it out.")
         bare = bare[1:]
@@ -137,7 +153,7 @@ def _by_numbers(bare: list[int], axis: int, columns: list[Evidence], found: Role
         roles[min(flags)] = VALUE
     # Errors follow every spectrum or none; a lone candidate is then just a dark sample.
     errors = [i for i in bare if roles[i] == ERROR]
-    if roles.count(ERROR) < roles.count(VALUE):
+    if roles.count(ERROR) < sum(role == VALUE and not columns[i].few for i, role in enumerate(roles)):
         for i in errors:
             roles[i] = VALUE
     elif errors:

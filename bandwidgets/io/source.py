@@ -10,6 +10,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
@@ -19,6 +20,7 @@ from bandwidgets.errors import InputError
 MAX_FILE = 100_000_000  # bytes
 MAX_UNPACKED = 500_000_000  # bytes, for all that a zip or a workbook holds
 MAX_MEMBERS = 10_000
+_RECORD: ContextVar[set[Path] | None] = ContextVar("files read", default=None)
 
 
 @dataclass(frozen=True)
@@ -167,7 +169,21 @@ def checked_zip(data: bytes) -> zipfile.ZipFile:
     return archive
 
 
+@contextmanager
+def recording() -> Iterator[set[Path]]:
+    """Gives the paths of all the files that are read inside it: spectra, labels, headers and wavelengths."""
+    paths: set[Path] = set()
+    token = _RECORD.set(paths)
+    try:
+        yield paths
+    finally:
+        _RECORD.reset(token)
+
+
 def _load(path: Path) -> bytes:
+    record = _RECORD.get()
+    if record is not None:
+        record.add(path)
     try:
         check_size(size := path.stat().st_size, path.name)
         with path.open("rb") as stream:

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from bandwidgets.errors import InputError
-from bandwidgets.io import cells, labels, sideways
+from bandwidgets.io import block, cells, labels, sideways
+from bandwidgets.io.block import Numbers, is_data
+from bandwidgets.rounding import counted
 from bandwidgets.spectrum import MAX_POINTS
 from bandwidgets.units import Array
 
 MAX_ROWS = MAX_POINTS + 10_000  # with room for headers and notes
-COMMENT = re.compile(r"\s*(?:[#;!]|%\s|//)")
+_FEW_ROWS = 5  # of numbers in a title or a footer; more that are left out make a warning
 Row = list[Any]
 
 
@@ -30,6 +28,9 @@ class Table:
     roles: tuple[str, ...] = ()  # of the columns, where the format settles them
     named: bool = False  # the labels are the names of spectra, and say nothing else
     cautions: tuple[str, ...] = ()
+    repairs: tuple[str, ...] = ()  # the cautions that a fit only notes
+    names: tuple[str, ...] = ()  # of each column's sample, from a row above the labels
+    has_words: bool = False  # a column of text stands among the numbers
 
 
 class NoTable(InputError):
@@ -46,106 +47,72 @@ def sample(items: Sequence[Any], most: int = 300) -> Sequence[Any]:
     return items[:: max(len(items) // most, 1)]
 
 
-def is_data(parsed: Sequence[float | None]) -> bool:
-    return sum(value is not None and not math.isnan(value) for value in parsed) >= 2
-
-
 def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Table:
-    """``lines`` numbers the rows for messages. Without ``ragged``, cells have no fixed places, so none may lack."""
+    """``lines`` numbers the rows for messages. Without ``ragged``, a blank cell leaves no trace in its row."""
     decimal = cells.decimal_mark(cell for row in sample(rows) for cell in row[:20])
     parsed = [cells.numbers(row, decimal) for row in rows]
     typical = [row for row in sample(parsed) if is_data(row)]
     if not typical:
         raise NoTable
-    if turned := _transposed(rows, parsed):
+    turned = _transposed(rows, parsed)
+    if turned:
         return turned
-    width = Counter(map(len, typical)).most_common(1)[0][0]
-    numeric = _numeric_columns([row for row in typical if ragged or len(row) == width])
-    if len(numeric) < 2:
+    found = block.Block(rows, parsed, typical, ragged)
+    if len(found.numeric) < 2 or not found.locate():
         raise NoTable
-
-    def fits(row: list[float | None]) -> bool:
-        if len(row) == width and None not in row:
-            return row[numeric[0]] == row[numeric[0]]
-        filled = [row[i] for i in numeric if i < len(row)]
-        return len(filled) > 1 and None not in filled and filled[0] == filled[0] and (ragged or len(row) == width)
-
-    block = _without_strays([i for i, row in enumerate(parsed) if fits(row)], parsed, numeric[0])
-    if len(block) < 2:
-        raise NoTable
-    # A first or last row with one spoiled cell is still part of the table, and no header or footer.
-    first = block[0] - _spoiled_first(rows, parsed, block[0])
-    last = block[-1] + (block[-1] + 1 < len(rows) and _alike(parsed[block[-1] + 1], parsed[block[-1]]))
-    header = _header(rows[:first], width, ragged)
-    if last - first >= len(block):
-        for i in sorted(set(range(first, last + 1)).difference(block)):
-            if rows[i] not in rows[max(first - 2, 0) : first]:  # a header may be printed again on every page
-                _check_gap(rows[i], parsed[i], numeric, lines[i])
-                block += [i] * _alike(parsed[i], parsed[block[0]], loosely=True)  # counted as a missing point
+    if _spoiled_first(rows, parsed, found):
+        found.first -= 1
+    width = found.width()
+    header = _header(rows[: found.first], width, ragged)
     width = max(width, len(header))
-    for i in block:
-        if len(parsed[i]) > width and any(v is not None and v == v for v in parsed[i][width:]):
-            raise InputError(
-                f"line {lines[i]} has more numbers than the {width} columns of the rest; mend or remove it."
-            )
-    full = [row if len(row) == width else (row + [None] * width)[:width] for row in map(parsed.__getitem__, block)]
-    values = np.array(full, dtype=float, order="F")  # by column, as they are read
-    values[:, sorted(set(range(min(width, max(map(len, typical))))).difference(numeric))] = np.nan
-    preamble = [" ".join(str(cell) for cell in row if cell is not None) for row in rows[:first][-200:]]
-    signs = tuple(i for i, cell in enumerate(rows[block[0]]) if str(cell).strip().endswith("%"))
-    return Table(values, (header + [""] * width)[:width], preamble, signs)
+    values, repairs = found.values(width, lines)
+    header = (header + [""] * width)[:width]
+    preamble = [" ".join(str(cell) for cell in row if cell is not None) for row in rows[: found.first][-200:]]
+    signs = tuple(i for i, cell in enumerate(rows[found.last]) if str(cell).strip().endswith("%"))
+    names = _sample_names(rows[: found.first], header) if ragged else ()
+    table = Table(values, header, preamble, signs, repairs=repairs, names=names, has_words=bool(found.worded))
+    return _with_outside(table, [lines[i] for i in found.outside()])
 
 
-def _numeric_columns(rows: list[list[float | None]]) -> list[int]:
-    columns = [[row[i] for row in rows if i < len(row)] for i in range(max(map(len, rows)))]
-    return [
-        i
-        for i, column in enumerate(columns)
-        if sum(v is not None and v == v for v in column) >= max(column.count(None), 1)
-    ]
+def _with_outside(table: Table, lines: list[int]) -> Table:
+    """Tells of the rows of numbers that stand apart from the table."""
+    if not lines:
+        return table
+    said = f"Left out {counted(len(lines), 'row')} of numbers apart from the table, from line {lines[0]} on"
+    if len(lines) <= _FEW_ROWS:
+        return replace(table, repairs=(*table.repairs, f"{said}."))
+    return replace(table, cautions=(f"{said}; if they are data, give them a file of their own.",))
 
 
-def _spoiled_first(rows: list[Row], parsed: list[list[float | None]], start: int) -> bool:
-    """Whether the row above the numbers is one of them. Right under a full row of labels, less evidence will do."""
-    if start == 0:
+def _spoiled_first(rows: list[Row], parsed: list[Numbers], found: block.Block) -> bool:
+    """Whether the row above the numbers is one of them. Right under a row of labels, less evidence will do."""
+    above = found.first - 1
+    if above < 0 or not block.count(parsed[above]) or block.is_comment(rows[above]):
         return False
-    row, model = parsed[start - 1], parsed[start]
-    under_labels = start > 1 and len(model) > 2 and parsed[start - 2] == [None] * len(model)
-    words = [str(cell) for cell, number in zip(rows[start - 1], row) if number is None]
-    return _alike(row, model, loosely=under_labels and all(re.search(r"\d", word) for word in words))
+    model = parsed[found.first]
+    if block.alike(parsed[above], model):
+        return True
+    labelled = (
+        above > 0 and not block.count(parsed[above - 1]) and any(labels.is_axis(str(cell)) for cell in rows[above - 1])
+    )
+    has_own_labels = any(labels.is_axis(str(cell)) for cell in rows[above])
+    return (
+        labelled
+        and not has_own_labels
+        and block.count(parsed[above]) >= block.count(model) - 2
+        and len(rows[above - 1]) > 1
+    )
 
 
-def _alike(row: list[float | None], model: list[float | None], loosely: bool = False) -> bool:
-    """Whether a row has numbers where a row of data has, but for one; unless ``loosely``, much the same ones."""
-    pairs = [(a, b) for a, b in zip(row, model) if b is not None and b == b]
-    close = sum(a is not None and (a == a if loosely else abs(a - b) <= 0.1 * abs(b)) for a, b in pairs)
-    return len(row) == len(model) and close >= max(len(pairs) - 1, 1)
-
-
-def _without_strays(block: list[int], parsed: list[list[float | None]], axis: int) -> list[int]:
-    """Less the odd numeric line of a title or footer, which words keep apart from the table."""
-
-    def worded(before: int, after: int) -> bool:
-        return any(len(row) > axis and row[axis] is None for row in parsed[before + 1 : after])
-
-    if len(block) > 8:
-        start = max((k + 1 for k in range(2) if worded(block[k], block[k + 1])), default=0)
-        end = min((k for k in (-2, -1) if worded(block[k - 1], block[k])), default=len(block))
-        return block[start:end]
-    return block
-
-
-def _check_gap(row: Row, parsed: list[float | None], numeric: list[int], line: int) -> None:
-    """A row among the numbers may be blank, a comment or a point without values; anything else is damage."""
-    if not row or (isinstance(row[0], str) and COMMENT.match(row[0])):
-        return
-    text = [row[i] for i in numeric if i < len(row) and parsed[i] is None]
-    if text:
-        raise InputError(
-            f"line {line} has {str(text[0]).strip()[:30]!r} where a number belongs; mend or remove that line."
-        )
-    if is_data(parsed) and parsed[numeric[0]] == parsed[numeric[0]]:
-        raise InputError(f"line {line} has {len(row)} values, unlike the lines around it; mend or remove that line.")
+def _sample_names(above: list[Row], header: list[str]) -> tuple[str, ...]:
+    """A Cary writes each sample's name over its axis, in a row above the labels."""
+    if len(above) < 2 or not all(map(labels.is_axis, filter(None, header[::2]))):
+        return ()
+    names = ["" if cell is None else str(cell).strip() for cell in above[-2]]
+    pairs = sum(map(bool, header[::2]))
+    if pairs < 2 or any(names[1::2]) or sum(map(bool, names[::2])) != pairs:
+        return ()
+    return tuple(name for name in names[::2] for _ in range(2))
 
 
 def _header(above: list[Row], width: int, ragged: bool) -> list[str]:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
+import anywidget
 import ipywidgets as w
 import numpy as np
+from traitlets import List
 
 from bandwidgets.errors import InputError
 from bandwidgets.io import cells
 from bandwidgets.recipes import RECIPES
+from bandwidgets.series import Series
+from bandwidgets.series.names import distinct
 from bandwidgets.widgets.controls import COUNT_CHOICES, RECIPE_CHOICES
-from bandwidgets.widgets.parts import on_value, show
+from bandwidgets.widgets.parts import on_value, show, static
 from bandwidgets.widgets.ranges import mask_field, window_field
+from bandwidgets.worker import Worker
 
 Request = dict[str, Any]  # the arguments of `fit_series`
 _SHARED = "Parameters that take one value in every spectrum"
@@ -68,18 +72,38 @@ class RequestControls:
         self._same_bands, self._showing = request.get("same_bands", True), False
 
 
-def written_values(values: Sequence[float]) -> str:
-    """One a line. A spectrum without a value gets its place."""
-    return "\n".join(f"{value if np.isfinite(value) else i:.10g}" for i, value in enumerate(values, 1))
+class ValueList(anywidget.AnyWidget):
+    """The value of each spectrum, in a box beside its name. ``changed`` is given the new ones by their places."""
+
+    _esm = static("values.js")
+    rows: Any = List().tag(sync=True)
+
+    def __init__(self, worker: Worker, changed: Callable[[dict[int, float]], object]) -> None:
+        super().__init__()
+        self._worker, self._changed = worker, changed
+        self.on_msg(lambda _, content, __: self.take(content))
+
+    def show(self, series: Series) -> None:
+        """In the order of the table."""
+        names, values = distinct(series.names), series.values
+        self.rows = [[i, names[i], f"{values[i]:.10g}" if np.isfinite(values[i]) else ""] for i in series.order]
+
+    def take(self, content: dict[str, Any]) -> None:
+        """What the browser says was typed or pasted."""
+        with self._worker.attempt():
+            if "surplus" in content:
+                raise InputError("{} values were pasted into {} boxes; start in the first.".format(*content["surplus"]))
+            self._changed(_numbers(dict(content["typed"])))
+        if self._worker.message:
+            self.send({"refused": True})
 
 
-def typed_values(text: str, count: int) -> list[float]:
-    """Numbers as they are typed or pasted, with a decimal point or comma."""
-    text = text.strip()
-    words = re.split(r"[;\s]+" if re.search(r"\d[;\s]", text) else r"[,;\s]+", text)
-    mark = cells.decimal_mark(words)
-    values = [cells.number(word.strip(",%"), mark) for word in words]
-    numbers = [value for value in values if value is not None and np.isfinite(value)]
-    if not len(numbers) == len(values) == count:
-        raise InputError(f"Give {count} numbers for what varies, one for each spectrum; there are {len(numbers)}.")
-    return numbers
+def _numbers(typed: dict[int, str]) -> dict[int, float]:
+    """With a decimal point or comma. An empty box is no value."""
+    mark, found = cells.decimal_mark(typed.values()), {}
+    for place, text in typed.items():
+        value = cells.number(text.strip(", "), mark)
+        if value is None or np.isinf(value):
+            raise InputError(f"{text[:30]!r} is not a number; give each spectrum one, or leave its box empty.")
+        found[place] = value
+    return found

@@ -21,13 +21,13 @@ from bandwidgets.io.opening import Unread
 from bandwidgets.io.source import Source
 from bandwidgets.pages.controls import FitPicker, choice, reading_html
 from bandwidgets.pages.frame import Page, files_given
-from bandwidgets.pages.series_controls import Request, RequestControls, typed_values, written_values
+from bandwidgets.pages.series_controls import Request, RequestControls, ValueList
 from bandwidgets.pages.series_view import SeriesView
 from bandwidgets.recipes import Recipe
 from bandwidgets.results import Result
 from bandwidgets.results.look import Look
 from bandwidgets.series import Series, fit_series
-from bandwidgets.series.names import distinct, numbers_in, quantity_in
+from bandwidgets.series.names import NO_VALUES, distinct, varying
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.composition import typed_temperature
@@ -40,7 +40,6 @@ from bandwidgets.worker import Worker
 
 _AUTO: Request = {"model": "auto", "bands": None, "window": None, "mask": [], "misfit": None, "shared": []}
 _AUTO["same_bands"] = True
-_VALUES = "One for each spectrum, in the order in which they were opened; type or paste them"
 # The recipe of each example, its number of bands, and what varies.
 _EXAMPLES = {
     "Eight hypersthenes (measured)": ("band1", 0, "Grain size (µm)"),
@@ -83,13 +82,12 @@ class SeriesPage(Page):
         self._unit, self._reading = "nm", html(classes="bw-soft bw-grow")
         self.unit = choice("Files are in", [("as read", ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())])
         self.quantity = w.Text(description="What varies", placeholder="Grain size (µm)", continuous_update=False)
-        self.values = w.Textarea(description="Its values", rows=5, tooltip=_VALUES, continuous_update=False)
+        self.values = ValueList(worker, self._revalue)
         self.temperature = w.Text(description="Temperature (K)", placeholder="room", continuous_update=False)
         self.picker = FitPicker(self, worker)
         self._drop = button("Drop the corrections", self._drop_corrections)
         self._lay_out()
         on_edit(self.quantity, lambda: self._fits.quantity, lambda text: self._set(replace(self._fits, quantity=text)))
-        on_edit(self.values, lambda: written_values(self._fits.values), self._revalue)
         on_value(self.temperature, self._type_temperature)
         on_value(self.unit, lambda unit: self._opener.open(self._opener.sources, Options(unit or None)))
         self.afresh()
@@ -145,11 +143,13 @@ class SeriesPage(Page):
     def use(self, spectra: list[Spectrum]) -> None:
         """Start a series of these spectra. What was asked for an example is forgotten, and the user's own is kept."""
         names = [spectrum.label if spectrum.name else f"spectrum {i}" for i, spectrum in enumerate(spectra, 1)]
-        found, count = numbers_in(names), len(spectra)
+        found, count = varying(names), len(spectra)
         request = _AUTO if self._is_example else self._readable_request()
-        quantity = quantity_in(names) if found else "Spectrum number"
-        values = found or [float(i + 1) for i in range(count)]
+        quantity = found.quantity if found.values else "Spectrum number"
+        values = found.values or [float(i + 1) for i in range(count)]
         self._take(Series(names, values, [None] * count, [""] * count, request, spectra, quantity))
+        if count > 1 and not found.values:
+            self.worker.notice = NO_VALUES
 
     def _take(self, series: Series) -> None:
         self.worker.cancel()
@@ -168,7 +168,8 @@ class SeriesPage(Page):
             if work.result is not None and work.result is not fits.results[index]:
                 series = series.with_result(index, work.result)
         self.series = series
-        self.quantity.value, self.values.value = series.quantity, written_values(series.values)
+        self.quantity.value = series.quantity
+        self.values.show(series)
         self.picker.offer({name: result for name, result in zip(distinct(series.names), series.results) if result})
         show(self._drop, bool(series.corrected))
         show(self.temperature, any(result and result.minerals for result in series.results))
@@ -195,9 +196,8 @@ class SeriesPage(Page):
             if self.view.log_axis.value and min(self.series.values) <= 0:
                 raise InputError("A log axis needs values above zero, so the axis stays plain.")
 
-    def _revalue(self, text: str) -> None:
-        with self.worker.attempt():
-            self._set(replace(self._fits, values=typed_values(text, len(self._fits.names))))
+    def _revalue(self, typed: dict[int, float]) -> None:
+        self._set(replace(self._fits, values=[typed.get(i, value) for i, value in enumerate(self._fits.values)]))
 
     def _type_temperature(self, text: str) -> None:
         with self.worker.attempt():

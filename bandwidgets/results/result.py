@@ -20,7 +20,7 @@ from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Model
 from bandwidgets.results import figure, report, statistics
 from bandwidgets.results.look import Look
-from bandwidgets.results.origin import Origin, Region
+from bandwidgets.results.origin import Fault, Origin, Region
 from bandwidgets.results.solved import COLUMNS, Solved
 from bandwidgets.results.verdict import Assessment, assess
 from bandwidgets.silicates.amounts import as_table
@@ -68,8 +68,15 @@ class Result(pictures.Pictured):
     refits: Refits | None = None
     pooled: Array | None = None  # the precision that the rest of a series lends to shared parameters
     data: InitVar[Points | None] = None  # the selected points, from a caller that has them already
+    remarks: tuple[str, ...] = field(default=(), kw_only=True)  # the texts of the warnings in `origin`
 
     def __post_init__(self, data: Points | None) -> None:
+        origin, remarks = self.origin, self.remarks
+        if not isinstance(origin, Origin):  # the remarks, given by their place
+            origin, remarks = Origin(), origin
+        known = [fault.text for fault in origin.faults]
+        origin = origin.warned(*(Fault(str(text)) for text in remarks if text not in known))
+        vars(self).update(origin=origin, remarks=tuple(fault.text for fault in origin.faults))
         if data is not None:
             vars(self)["solved"] = self._solved(data)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from functools import partial
 from threading import Event
 from typing import Any
@@ -20,10 +20,12 @@ from bandwidgets.recipes import Recipe, resolve
 from bandwidgets.recipes.recipe import Request
 from bandwidgets.results import Result
 from bandwidgets.series import shared as sharing
-from bandwidgets.series.names import numbers_in
+from bandwidgets.series.names import varying
 from bandwidgets.series.series import Series
 from bandwidgets.single import check_request, run
 from bandwidgets.spectrum import Spectrum
+
+_KILLED = "its process was killed, perhaps for want of memory; fit it alone, or with fewer processes."
 
 
 def fit_series(
@@ -81,7 +83,9 @@ def fit_series(
         (getattr(s, "name", "") and getattr(s, "label", s.name)) or f"spectrum {i + 1}" for i, s in enumerate(spectra)
     ]
     if values is None:
-        read = iter(numbers_in([name for name, s in zip(names, spectra) if isinstance(s, Spectrum)]) or ())
+        named = varying([name for name, s in zip(names, spectra) if isinstance(s, Spectrum)])
+        read = iter(named.values or ())
+        quantity = quantity or (named.quantity if named.converted else "")
         values = [next(read, np.nan) if isinstance(s, Spectrum) else np.nan for s in spectra]
     values = _checked(values, len(names))
     selection = Selection(window, mask)  # type: ignore[arg-type]
@@ -91,7 +95,8 @@ def fit_series(
         method = resolve(model).for_series(requests) if requests else model
     with tracked(progress, len(names), "spectrum") as advance:
         jobs = [(spectrum, method, selection, bands, misfit) for spectrum in spectra]
-        outcomes = _each(_attempt, jobs, executor, cancel, advance)
+        outcomes = _each(_attempt, jobs, executor, cancel, advance, lost=_KILLED)
+    outcomes = [f"{name}: {_KILLED}" if one is _KILLED else one for name, one in zip(names, outcomes)]
     results = [outcome if isinstance(outcome, Result) else None for outcome in outcomes]
     if shared and (fitted := [result for result in results if result]):
         each = partial(_each, executor=executor, cancel=cancel)
@@ -139,8 +144,10 @@ def _each(
     jobs: Iterable[tuple[Any, ...]],
     executor: Executor | None,
     cancel: Event | None,
-    advance: Callable[[int], object] = int,
+    advance: Callable[[int], object] | None = None,
+    lost: str | None = None,
 ) -> list[Any]:
+    """``lost`` stands for the outcome of a job whose process died. Without it, that is an error."""
     futures = [executor.submit(work, *job) for job in jobs] if executor else []
     pending = [future.result for future in futures] if executor else [partial(work, *job) for job in jobs]
     outcomes = []
@@ -148,8 +155,14 @@ def _each(
         for outcome in pending:
             if cancel is not None and cancel.is_set():
                 raise Cancelled
-            outcomes.append(outcome())
-            advance(1)
+            try:
+                outcomes.append(outcome())
+            except BrokenExecutor:
+                if lost is None:
+                    raise InputError(f"A shared fit could not go on: {_KILLED}") from None
+                outcomes.append(lost)
+            if advance:
+                advance(1)
     finally:
         for future in futures[len(outcomes) :]:
             future.cancel()

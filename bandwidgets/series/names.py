@@ -5,37 +5,94 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import takewhile
+from statistics import fmean
+from typing import NamedTuple
 
-_NUMBER = re.compile(r"((?:(?<![\w.)%-])-)?\d+(?:\.\d+)?)(?:\s*[-–]\s*(\d+(?:\.\d+)?))?\s*(%|°?[CK]\b|RH|[uµμnm]m\b)?")
+from bandwidgets.rounding import significant
+
+NO_VALUES = "The names give no values for what varies, so the spectra are only counted; give the values yourself."
+
+# Each kind of quantity, with the size of each of its units.
+_SIZES: dict[str, dict[str, float]] = {
+    "Grain size": {"nm": 1e-3, "µm": 1, "mm": 1e3, "cm": 1e4},
+    "Pressure": {"Pa": 1, "hPa": 1e2, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "mbar": 1e2, "bar": 1e5, "kbar": 1e8}
+    | {"Torr": 101_325 / 760, "mTorr": 101.325 / 760, "atm": 101_325},
+    "Time": {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86_400},
+    "Temperature": {"K": 1, "°C": 1},
+    "Share": {"%": 1, "ppm": 1e-4, "ppb": 1e-7},
+    "Relative humidity": {"RH": 1},
+}
+_ZERO_CELSIUS = 273.15  # K
+_KINDS = {unit: kind for kind, sizes in _SIZES.items() for unit in sizes}
+_SPELLINGS = {"µm": "um μm micron microns", "°C": "C degC", "%": "wt wt% vol vol% pct", "RH": "%RH rh"}
+_SPELLINGS |= {"Torr": "torr", "s": "sec", "h": "hr hrs hour hours", "d": "day days"}
+_UNITS = {unit: unit for unit in _KINDS} | {one: unit for unit, ones in _SPELLINGS.items() for one in ones.split()}
+
+_DIGITS = r"\d+(?:[.,p]\d+)?(?:[eE][-+]\d{1,2}|e\d(?=[^\W\d]))?"
+_UNIT = "(?:" + "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True))) + r")(?![^\W\d])"
+_NUMBER = re.compile(
+    rf"(?P<low>(?:(?<![\w.)%-])-)?{_DIGITS})"
+    rf"(?:\s*(?P<low_unit>{_UNIT})?\s*(?:[-–]|to)\s*(?P<high>{_DIGITS})(?(low_unit)(?=\s*{_UNIT})))?"
+    rf"(?:\s*(?P<unit>{_UNIT})|(?P<letters>[^\W\d]*))"
+)
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,250 may be either of two numbers
 
 
-_QUANTITIES = {"%": "Share (%)", "RH": "Relative humidity (%)", "C": "Temperature (°C)", "K": "Temperature (K)"}
+class Varying(NamedTuple):
+    """What differs from name to name. ``values`` is None if the names do not say."""
+
+    values: list[float] | None = None
+    quantity: str = "Number in the name"
+    converted: bool = False  # the names have several units
 
 
-def numbers_in(names: Sequence[str]) -> list[float] | None:
-    """The number that differs from name to name, or None. One with a unit is preferred; a range gives its middle."""
-    return _varying(names)[0]
-
-
-def quantity_in(names: Sequence[str]) -> str:
-    """A name for ``numbers_in``, from its unit."""
-    unit = _varying(names)[1].lstrip("°")
-    if unit.endswith("m"):
-        return f"Grain size ({unit if unit[0] in 'nm' else 'µm'})"
-    return _QUANTITIES.get(unit, "Number in the name")
-
-
-def _varying(names: Sequence[str]) -> tuple[list[float] | None, str]:
-    found = [_NUMBER.findall(name.replace("_", " ")) for name in names]
-    units = dict.fromkeys(unit for matches in found for _, _, unit in matches if unit)
-    columns = [[next((m for m in matches if m[2] == unit), None) for matches in found] for unit in units]
+def varying(names: Sequence[str]) -> Varying:
+    """A number with a unit is preferred, and a range gives its middle."""
+    found = [list(_NUMBER.finditer(name.replace("_", " "))) for name in names]
+    kinds = dict.fromkeys(_kind(match) for matches in found for match in matches if match["unit"])
+    columns = [[next((m for m in matches if _kind(m) == kind), None) for matches in found] for kind in kinds]
     columns += map(list, zip(*map(reversed, found)))
     for column in columns:
         matches = [match for match in column if match]
-        values = [(float(low) + float(high or low)) / 2 for low, high, _ in matches]
-        if len(values) == len(names) and len(set(values)) > 1:
-            return values, matches[0][2]
-    return None, ""
+        if len(matches) < len(names) or len({match[0] for match in matches}) == 1:
+            continue
+        unclear = any(_THOUSANDS.fullmatch(match[end] or "") for match in matches for end in ("low", "high"))
+        if unclear or len({(_kind(match), match["letters"]) for match in matches}) > 1:
+            return Varying()
+        read = _in_one_unit(matches)
+        if len(set(read.values or ())) > 1:
+            return read
+    return Varying()
+
+
+def _kind(match: re.Match[str]) -> str:
+    return _KINDS[_UNITS[match["unit"]]] if match["unit"] else ""
+
+
+def _in_one_unit(matches: list[re.Match[str]]) -> Varying:
+    """That is the smallest of their units."""
+    kind = _kind(matches[0])
+    ends = [
+        [(match["low"], match["low_unit"] or match["unit"]), (match["high"] or match["low"], match["unit"])]
+        for match in matches
+    ]
+    units = {_UNITS[unit] for pair in ends for _, unit in pair if unit}
+    if not kind:
+        return Varying([fmean(_number(text) for text, _ in pair) for pair in ends])
+    if not units <= _SIZES[kind].keys():
+        return Varying()
+    common = min(sorted(units), key=_SIZES[kind].__getitem__)
+
+    def converted(text: str, unit: str) -> float:
+        offset = _ZERO_CELSIUS if (_UNITS[unit], common) == ("°C", "K") else 0
+        return _number(text) * _SIZES[kind][_UNITS[unit]] / _SIZES[kind][common] + offset
+
+    values = [significant(fmean(converted(*end) for end in pair), 12) for pair in ends]
+    return Varying(values, f"{kind} ({'%' if common == 'RH' else common})", len(units) > 1)
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", ".").replace("p", "."))
 
 
 def distinct(names: Sequence[str]) -> list[str]:

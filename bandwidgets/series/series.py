@@ -18,6 +18,7 @@ from bandwidgets.results import Result
 from bandwidgets.results.look import Look
 from bandwidgets.results.solved import COLUMNS
 from bandwidgets.series import figure
+from bandwidgets.series.names import NO_VALUES
 from bandwidgets.silicates.amounts import Amount
 from bandwidgets.spectrum import Spectrum
 
@@ -221,4 +222,5 @@ class Series(pictures.Pictured):
         return f"<p><b>{escape(self.verdict)}</b></p>{pictures.as_html(self._picture, 'The series')}{table}"
 
     def __repr__(self) -> str:
-        return f"{self.verdict}\n{self.bands.drop(columns=['warnings', 'verdict'])!r}"
+        unknown = f"\n{NO_VALUES}" if len(self.values) > 1 and np.isnan(self.values).all() else ""
+        return f"{self.verdict}{unknown}\n{self.bands.drop(columns=['warnings', 'verdict'])!r}"

@@ -31,6 +31,40 @@ def test_a_fit_comes_back_after_a_reload_until_one_starts_afresh(visit, address,
     expect(page.get_by_text("Your last work is back")).to_have_count(0)
 
 
+def test_work_in_a_copied_tab_leaves_that_of_the_first_alone(visit, address):
+    visitor = visit(address, "fit")
+    first = visitor.page
+    visitor.choose("Example", "Olivine (simulation)")
+    expect(first.locator(".bw-bar")).to_contain_text("Olivine")
+    first.wait_for_function("sessionStorage['bandwidgets fit']")
+    with first.expect_popup() as opened:  # which gets a copy of sessionStorage, as a duplicated tab does
+        first.evaluate("window.open(location.href)")
+    copy = visitor.page = opened.value
+    expect(copy.locator(".bw-bar")).to_contain_text("Olivine")
+    visitor.choose("Example", "Hermione (reconstruction)")
+    expect(copy.locator(".bw-bar")).to_contain_text("Hermione")
+    visitor.settle()
+    for page, name in ((first, "Olivine"), (copy, "Hermione")):
+        page.reload()
+        expect(page.get_by_text("Your last work is back")).to_be_visible()
+        expect(page.locator(".bw-bar")).to_contain_text(name)
+    first.goto("about:blank")
+
+
+def test_values_that_are_pasted_go_to_the_files_beside_their_boxes(visit, address, tmp_path):
+    for name, spectrum in zip(("c_10um", "a_30um", "b_20um"), bw.examples.sieved()):
+        bw.save(spectrum, tmp_path / f"{name}.csv")
+    visitor = visit(address, "series")
+    visitor.upload("Open files…", *sorted(tmp_path.iterdir()))
+    paste = """box => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text", "1,5\\n2,5\\n3,5");
+        box.dispatchEvent(new ClipboardEvent("paste", {clipboardData, cancelable: true}));
+    }"""
+    visitor.page.get_by_label("Value of c_10um").evaluate(paste)
+    expect(visitor.page.locator(".bw-table")).to_contain_text(re.compile(r"c_10um1\.5.*b_20um2\.5.*a_30um3\.5"))
+
+
 def test_a_stopped_server_is_noticed_and_the_work_saved_and_brought_back(visit, downloaded, tmp_path):
     port = free_port()
     with serving(SERVER, port, cwd=tmp_path) as address:

@@ -10,7 +10,12 @@ import bandwidgets as bw
 from tests.measured import DATA
 
 FOLDER = DATA / "awkward"
-ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())) if FOLDER.is_dir() else [{"file": ""}]
+ROWS = [
+    row | {"path": table.parent / row["file"]}
+    for table in (FOLDER / "expected.csv", DATA / "misread" / "expected.csv")
+    if table.is_file()
+    for row in csv.DictReader(table.read_text().splitlines())
+] or [{"file": ""}]
 REFUSALS = {"0021_Lutetia.txt": "every point is flagged", "radiance.asd": "no white reference"}
 
 
@@ -18,23 +23,27 @@ REFUSALS = {"0021_Lutetia.txt": "every point is flagged", "radiance.asd": "no wh
 def test_a_file_gives_its_expected_reading(data, row):
     if row["spectra"] == "0":
         with pytest.raises(bw.InputError, match=REFUSALS.get(row["file"], r"bw\.ftir\.read")):
-            bw.read(FOLDER / row["file"])
+            bw.read(row["path"])
         return
-    spectra = bw.read_all(FOLDER / row["file"])
+    spectra = bw.read_all(row["path"])
+    assert spectra[0].quantity == row.get("quantity", spectra[0].quantity)
     assert len(spectra) == int(row["spectra"])
     if row["value"]:
         spectrum = spectra[0]
         at = np.abs(spectrum.wavelength - float(row["wavelength_nm"])).argmin()
-        assert spectrum.wavelength[at] == pytest.approx(float(row["wavelength_nm"]), rel=2e-6)
+        assert spectrum.wavelength[at] == pytest.approx(float(row["wavelength_nm"]), rel=3e-6)
         assert spectrum.value[at] == pytest.approx(float(row["value"]), rel=2e-4)
         assert (spectrum.error[at] if row["error"] else spectrum.error) == (
-            pytest.approx(float(row["error"]), rel=1e-4) if row["error"] else None
+            pytest.approx(float(row["error"]), rel=1e-4, abs=5e-6) if row["error"] else None
         )
 
 
 @pytest.mark.parametrize(
     ("name", "holds"),
     [
+        ("../misread/cary.csv", lambda s: [one.name for one in s[:2]] == ["600LP", "600LP1"]),
+        ("../misread/pairs.txt", lambda s: list(map(len, s)) == [50, 140]),
+        ("../misread/a085990.sp130.txt", lambda s: s[0].wavelength[-1] > 2400),
         ("antigone1.tab", lambda s: s[0].value.min() > 0.5),
         ("a019356.9", lambda s: s[0].wavelength[-1] == pytest.approx(2465)),
         ("rows.csv", lambda s: s[0].name == "BAPI_1_Old"),

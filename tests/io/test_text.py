@@ -133,8 +133,7 @@ def test_splib06_has_deleted_points_and_errors_of_zero(read):
         (b"%PDF-1.7\n1 0 obj\n2 0 obj", "a PDF"),
         ("Dear colleague,\nthe spectra follow.", "no rows with two or more numbers"),
         ("400,0,31\n405,0,32\n410,0,05\n", "both decimals and columns"),
-        (lines(NM, VALUE).replace("1750 ", "1750 O"), "line 11 has 'O0"),
-        (lines(NM, VALUE, header="nm R\n").replace("1250", "about1250"), "line 2 has 'about"),
+        (lines(NM, VALUE).replace("00 0", "00 O"), "line 2 has 'O"),
         (lines(NM, VALUE) + "second sample\n" + lines(NM, VALUE / 2), "line 27"),
         (lines(NM, VALUE, header="Wavelength(micron) R\n"), "calls its axis µm"),
         (lines(NM / 1000, VALUE, header="energy_eV R\n"), "in eV"),
@@ -207,9 +206,16 @@ def test_relative_errors_are_shares_of_their_values(read, label, error):
 def test_a_first_row_without_a_wavelength_is_counted_and_not_taken_for_the_header(read):
     spectrum = read(lines(NM, VALUE, header="nm Transmittance\n").replace("1250", "n/a"))
     assert (len(spectrum), spectrum.quantity) == (25, "transmission")
-    assert any("Left out 1 point" in note for note in spectrum.notes)
+    assert any("Left out 1 point" in note for note in spectrum.cautions)
 
 
 def test_percent_signs_and_wide_digits_in_cells_are_understood(read):
     text = "".join(f"{x},{100 * y:.3f}%\n" for x, y in zip(NM, VALUE)).replace("1250.0", "１２５０．０")
     assert (read(text).wavelength, read(text).value) == (pytest.approx(NM), pytest.approx(VALUE))
+
+
+@pytest.mark.parametrize(("old", "new", "said"), [("1750 ", "1750 O", "line 12 has 'O0"), ("1250", "c1250", "line 2")])
+def test_one_spoiled_cell_costs_one_point_and_is_named(read, old, new, said):
+    spectrum = read(lines(NM, VALUE, header="nm %T\n").replace(old, new))
+    assert (len(spectrum), spectrum.quantity) == (25, "transmission")
+    assert any(said in caution for caution in spectrum.cautions)

@@ -124,14 +124,14 @@ def test_a_series_takes_typed_values_and_keeps_going_past_a_bad_spectrum():
     page = bw.pages.series()
     page.use([pallas_like(0), pallas_like(1), bw.Spectrum([400, 500], [1, 1])])
     page.asked.recipe.value = "3um"
-    page.values.value = "1,5\n2,5\n4"
+    page.values.take({"typed": [[0, "1,5"], [1, "2,5"], [2, "4"]]})
     page.fit_all()
     page.worker.wait()
     assert page.series.values == [1.5, 2.5, 4]
     assert page.view.targets.y == pytest.approx([29.6, 29.6], abs=1)
     assert "no points between" in page.view.table.value
-    page.values.value = "1 2"
-    assert "Give 3 numbers" in page.worker.message
+    page.values.take({"typed": [[0, "7"], [1, "two"]]})
+    assert ("'two' is not a number" in page.worker.message, page.series.values[0]) == (True, 1.5)
 
 
 def my_scans():

@@ -1,5 +1,6 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from distributed import Client, LocalCluster
 from scipy.optimize import least_squares
 
 import bandwidgets as bw
-from bandwidgets.series.names import numbers_in
+from bandwidgets.series.names import varying
 from tests import references
 from tests.references import PALLAS, X, one_emg, pallas_like
 
@@ -78,7 +79,7 @@ def test_a_bad_spectrum_gets_a_row_with_its_reason_and_the_rest_go_on(shared):
     ],
 )
 def test_the_varying_quantity_is_taken_from_the_names(names, numbers):
-    assert numbers_in(names) == numbers
+    assert varying(names).values == numbers
 
 
 def test_an_unexpected_failure_costs_only_its_own_spectrum():
@@ -107,3 +108,27 @@ def test_a_shared_strength_and_its_prior_are_a_weighted_mean_with_its_error():
     assert shared(spectra, 18).err == pytest.approx(error / np.sqrt(3), rel=0.1)
     stated = [bw.Spectrum(x, one.value, 0.01) for one in spectra]
     assert shared(stated, bw.Param(18, prior=(19, error))).value == pytest.approx((alone.sum() + 19) / 4, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("names", "values", "quantity"),
+    [
+        ("g_500um g_1mm g_2mm", [500, 1000, 2000], "Grain size (µm)"),
+        ("a_250-500um a_500um-1mm a_1-2mm", [375, 750, 1500], "Grain size (µm)"),
+        ("w_2,5% w_10%", [2.5, 10], "Share (%)"),
+        ("c_0p5wt c_1wt c_1p25wt", [0.5, 1, 1.25], "Share (%)"),
+        ("p_1e-3mbar p_1mbar p_1bar", [0.001, 1, 1000], "Pressure (mbar)"),
+        ("t_25C t_400K", [298.15, 400], "Temperature (K)"),
+        ("e_30min e_2h", [30, 120], "Time (min)"),
+        ("g_500 g_1mm", None, "Number in the name"),
+        ("d_5kGy d_1MGy", None, "Number in the name"),
+        ("g_1,000um g_500um", None, "Number in the name"),
+    ],
+)
+def test_names_give_values_in_one_unit_or_none(names, values, quantity):
+    assert varying(names.split())[:2] == (values, quantity)
+
+
+def test_a_series_whose_names_give_no_values_says_so():
+    spectra = [replace(one, name=name) for one, name in zip(bw.examples.sieved(), ("5kGy", "1MGy"))]
+    assert "names give no values" in repr(bw.fit_series(spectra, "band1"))

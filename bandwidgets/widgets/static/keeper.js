@@ -1,7 +1,7 @@
 // Keeps a page's work in the browser's own storage, and says when the server has stopped answering.
 const SILENCE = 7000; // ms without a beat from the kernel
 const LARGEST = 8_000_000; // bytes: Jupyter drops a larger message, so more could not be sent back
-const MOST_KEPT = 12; // records, one for each page in each tab
+const MOST_KEPT = 30; // records, one for each page in each tab
 
 const done = (request) =>
   new Promise((resolve, reject) => {
@@ -46,17 +46,27 @@ function render({ model, el }) {
     shelf.put(record);
     shelf.index("time").getAllKeys().onsuccess = ({ target }) => target.result.slice(0, -MOST_KEPT).forEach((old) => shelf.delete(old));
     await done(transaction);
+    sessionStorage[`bandwidgets ${page}`] = key;
     unsaved = size > LARGEST;
   }
 
+  // A copied tab has a copy of sessionStorage too. So each load of a page writes under a key of its own, and only
+  // reads the key that it inherits.
   async function recall() {
-    sessionStorage.bandwidgets ??= String(Math.random());
-    key = `${page} ${sessionStorage.bandwidgets}`;
+    const inherited = sessionStorage[`bandwidgets ${page}`] ?? `${page} ${sessionStorage.bandwidgets}`;
+    key = `${page} ${Math.random()}`;
     opened = database();
     const records = await done((await opened).transaction("work").objectStore("work").index("time").getAll());
     // A tab gets its own work back. A new tab gets the latest.
-    const record = records.find((one) => one.key === key) ?? records.findLast((one) => one.page === page && model.get("any_tab"));
-    pieces = record?.pieces ?? {};
+    const own = records.find((one) => one.key === inherited);
+    pieces = (own ?? records.findLast((one) => one.page === page && model.get("any_tab")))?.pieces ?? {};
+    if (!own) return;
+    await store().catch(() => (unsaved = true));
+    // What this tab left behind is the first to go when room is needed, unless another tab goes on with it.
+    if (sessionStorage[`bandwidgets left ${page}`] === inherited) {
+      const shelf = (await opened).transaction("work", "readwrite").objectStore("work");
+      shelf.get(inherited).onsuccess = ({ target }) => target.result && shelf.put({ ...target.result, time: 0 });
+    }
   }
 
   function afresh() {
@@ -106,6 +116,8 @@ function render({ model, el }) {
   };
   window.bandwidgetsLeaving = ask; // the template calls this, from a listener that comes before Voilà's
   window.addEventListener("pagehide", () => asked && window.dispatchEvent(new Event("beforeunload")), { signal: listening.signal });
+
+  window.addEventListener("pagehide", () => (sessionStorage[`bandwidgets left ${page}`] = key), { signal: listening.signal });
 
   recall()
     .catch(() => {})

@@ -1,0 +1,40 @@
+// A box for each spectrum's value, beside its name. A column that is pasted fills the boxes downwards.
+
+function render({ model, el }) {
+  const boxes = () => [...el.querySelectorAll("input")];
+  const send = (changed) => model.send({ typed: changed.map((box) => [Number(box.dataset.place), box.value]) });
+
+  function paste(event) {
+    const words = event.clipboardData.getData("text").trim().split(/[\s;]+/);
+    if (words.length < 2) return;
+    event.preventDefault();
+    const below = boxes().slice(boxes().indexOf(event.target));
+    event.target.blur();
+    if (words.length > below.length) return model.send({ surplus: [words.length, below.length] });
+    words.forEach((word, i) => (below[i].value = word));
+    send(below.slice(0, words.length));
+  }
+
+  function line([place, name, value]) {
+    const box = Object.assign(document.createElement("input"), { value, inputMode: "decimal", ariaLabel: `Value of ${name}` });
+    Object.assign(box, { onchange: () => send([box]), onpaste: paste });
+    box.dataset.place = place;
+    const label = Object.assign(document.createElement("label"), { title: name });
+    label.append(Object.assign(document.createElement("span"), { textContent: name }), box);
+    return label;
+  }
+
+  // The lines follow the table's order, but do not move while the user is typing in them.
+  function draw() {
+    if (!el.contains(document.activeElement)) el.replaceChildren(...model.get("rows").map(line));
+  }
+
+  el.classList.add("bw-values");
+  el.dataset.lmSuppressShortcuts = "true";
+  el.addEventListener("focusout", ({ relatedTarget }) => el.contains(relatedTarget) || setTimeout(draw, 500));
+  model.on("change:rows", draw);
+  model.on("msg:custom", () => el.replaceChildren(...model.get("rows").map(line))); // after a refusal
+  draw();
+}
+
+export default { render };
