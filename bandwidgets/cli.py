@@ -172,6 +172,8 @@ def _fit_parser() -> Parser:
         "--plot", default="depth", metavar="NAME", help="what the figure of a series plots, such as t, Fo or area_ratio"
     )
     add("--log", action="store_true", help="give that figure a logarithmic axis")
+    add("--title", help='of a figure, in place of the spectrum\'s name; "" leaves it out')
+    add("--width", default="page", help="of a figure: page, column, or a number of mm")
     return parser
 
 

@@ -8,6 +8,7 @@ import math
 import sys
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -122,5 +123,6 @@ def _write(series: Series, out: Path, options: argparse.Namespace, pool: Executo
     look = Look(
         temperature=options.temperature, plot=options.plot, log=options.log, band_parameters=options.band_parameters
     )
+    look = replace(look, title=options.title, width=options.width)
     lone = series.results[0] if len(series.results) == 1 else None
     write(lone or series, out, options.part, look)

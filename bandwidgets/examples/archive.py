@@ -16,6 +16,11 @@ _AKARI = "AKARI AcuA-spec, Usui et al. (2019)"
 _MITHNEOS = "MITHNEOS and SMASS"
 _USGS = "USGS Spectral Library 7, Kokaly et al. (2017)"
 _RELAB = "RELAB (C. Pieters), resampled by Korda et al. (2023)"
+_WINNIPEG = "University of Winnipeg, through VISOR"
+_SIEVED = {
+    "PYX032": {"0-45": 10, "45-90": 11, "90-180": 13, "250-500": 14, "500-1000": 15},
+    "PYX023": {"0-45": 4, "45-90": 8},
+}
 _MINERALS = "usgs/ChapterM_Minerals/splib07a_"
 _USGS_WAVELENGTHS = (
     "usgs/splib07a_Wavelengths_BECK_Beckman_0.2-3.0_microns.txt",
@@ -43,6 +48,13 @@ CATALOGUE: dict[str, Entry | tuple[Entry, ...]] = {
         Entry(f"Hypersthene PYX02 {size} µm", f"{_MINERALS}Hypersthene_PYX02.{code}um_BECKc_AREF.txt", _USGS)
         for code, size in _SIZES.items()
     ),
+    **{
+        sample.lower(): tuple(
+            Entry(f"{sample} {size} µm", f"pyroxenes/ASD_PYX_{number:02}.csv", _WINNIPEG)
+            for size, number in runs.items()
+        )
+        for sample, runs in _SIEVED.items()
+    },
     "montmorillonites": (
         Entry("Montmorillonite SWy-1", f"{_MINERALS}Montmorillonite_SWy-1_NIC4bcc_RREF.txt", _USGS),
         Entry("Montmorillonite SAz-1", f"{_MINERALS}Montmorillonite_SAz-1_NIC4bb_RREF.txt", _USGS),
@@ -74,8 +86,8 @@ def measured(name: str) -> Any:
     ----------
     name : str
         An asteroid at 3 µm: "ceres", "pallas", "hebe", "hygiea", "egeria", "themis" or "hermione". A silicate: "eros",
-        "asporina", "olivine", "orthopyroxene" or "clinopyroxene". A list: "hypersthenes", "mixtures" or
-        "montmorillonites". Or "interferogram".
+        "asporina", "olivine", "orthopyroxene" or "clinopyroxene". A list: "hypersthenes", "pyx032", "pyx023",
+        "mixtures" or "montmorillonites". Or "interferogram".
 
     Returns
     -------

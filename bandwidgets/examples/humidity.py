@@ -13,6 +13,7 @@ import numpy as np
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.examples.hydration import printed
 from bandwidgets.examples.papers import Pair, Pairs, made_from
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.model import EMG, Model
 from bandwidgets.model.shaping import reshaped
 from bandwidgets.results import Result
@@ -92,6 +93,7 @@ def _made_by(spectrum: Spectrum) -> Model | None:
     return simulated_model(named[1], float(named[2])) if named and spectrum.provenance == "simulation" else None
 
 
+@remembered
 def with_count(spectrum: Spectrum, count: int) -> Result:
     """So many EMG. A simulation starts from the model that made it, unless the recipe does better with fewer."""
     truth = _made_by(spectrum)
@@ -103,6 +105,7 @@ def with_count(spectrum: Spectrum, count: int) -> Result:
     return min(known, fit(spectrum, "3um", bands=count), key=lambda result: result.rms)
 
 
+@remembered
 def humidity_series(spectra: list[Spectrum]) -> Series:
     """The same four bands in every spectrum."""
     if truth := _made_by(spectra[len(spectra) // 2]):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples.papers import Pair, Pairs, made_from, table
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.fitting.selection import Range
 from bandwidgets.model import EMG, Band, Continuum, Gaussian, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
@@ -125,6 +126,7 @@ def printed(number: int, variant: str) -> pd.DataFrame:
     return rows[(rows.table == number) & (rows.variant == variant)].set_index("component")
 
 
+@remembered
 def as_published(spectrum: Spectrum) -> Result:
     """A reconstruction is fitted from the paper's own values; any other spectrum by the recipe."""
     if spectrum.provenance == "reconstruction" and spectrum.name in NAMES:
@@ -132,6 +134,7 @@ def as_published(spectrum: Spectrum) -> Result:
     return fit(spectrum, "3um")
 
 
+@remembered
 def with_bands(spectrum: Spectrum) -> Result:
     """``as_published``, for the lessons, which have nothing to show without a band."""
     result = as_published(spectrum)
@@ -188,6 +191,7 @@ def _locked(part: Part) -> Part:
     return part.replace(**{name: Param(param.value, vary=False) for name, param in part.params.items()})
 
 
+@remembered
 def with_gaussians(result: Result) -> Result:
     """The same fit with a Gaussian in the place of each EMG. The organics are held, or they would join in."""
     bands = [
@@ -203,12 +207,14 @@ def with_polynomial(result: Result, degree: int = 10) -> Callable[[Array], Array
     return np.polynomial.Polynomial.fit(result.curves.wavelength, result.curves.data, degree)
 
 
+@remembered
 def without_organics(result: Result, masked: bool) -> Result:
     """The EMG alone, with the organics' range either masked or left in the fit."""
     bands: list[Band] = [band for band in result.model.bands if isinstance(band, EMG)]
     return _refit(result, bands, ORGANICS if masked else None)
 
 
+@remembered
 def from_the_ground(result: Result, bounded: bool) -> Result:
     """With the telluric gap masked, and μ of the first band either free or held to 2650 nm at most."""
     first, *others = result.model.bands

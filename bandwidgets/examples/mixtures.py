@@ -13,6 +13,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples.papers import made_from, table
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.model import MGM, Band, Energy, Model, Param
 from bandwidgets.recipes.pyroxene import Pyroxene
 from bandwidgets.recipes.sites import Site
@@ -54,6 +55,13 @@ def mixture_model(percent: float) -> Model:
         end[:, 0] *= [1 / 0.85 if name.startswith(major) else 0 if name.startswith(minor) else 1 for name in names]
     known = np.concatenate([ends[:1], fits, ends[1:]])
     return _model(names, np.apply_along_axis(lambda column: np.interp(percent, (0, *FRACTIONS, 100), column), 0, known))
+
+
+def with_main_bands_first(percent: float, contrast: float) -> Model:
+    """A mixture whose bands are all ``contrast`` times as strong, as other grains would make them."""
+    model = mixture_model(percent)
+    bands = sorted(model.bands, key=lambda band: "pyroxene" not in band.name)
+    return Model([band.replace(s=band.s.value * contrast) for band in bands], model.continuum)
 
 
 def pyroxene_mixture(percent: float = 50, noise: float = 0.0025, seed: int = 0) -> Spectrum:
@@ -118,6 +126,7 @@ def olivine(noise: float = 0.0025, seed: int = 0) -> Spectrum:
     return made_from(mineral_model("olivine"), _X, noise, seed, "Olivine", "simulation")
 
 
+@remembered
 def with_free_centres(spectra: list[Spectrum], n: float = -1) -> Series:
     """The four pyroxene bands go wherever the data take them. Every width is locked, as are the minor centres."""
     sites = sorted((*Pyroxene.sites, _SHOULDER), key=lambda site: "pyroxene" not in site.carrier)
@@ -137,6 +146,7 @@ def dip_near_1um(result: Result) -> float:
     return float(x[np.argmax(sum(band(x) for band in result.model.bands))])
 
 
+@remembered
 def band_one_by_power(spectrum: Spectrum, powers: Sequence[float] = POWERS) -> dict[float, Result]:
     """One band on the 0.9 µm feature, between its shoulders, for each n."""
     found = fit(spectrum, "band1")
@@ -145,6 +155,7 @@ def band_one_by_power(spectrum: Spectrum, powers: Sequence[float] = POWERS) -> d
     return {n: fit(spectrum, Model(start.replace(n=n), "energy"), window=found.window) for n in powers}
 
 
+@remembered
 def in_energy(result: Result, split: Sequence[int] = (), held: Sequence[int] = ()) -> Result:
     """The same bands as Gaussians in energy: two for each in ``split``, and only the strength free in ``held``."""
     bands: list[Band] = []
@@ -162,6 +173,7 @@ def in_energy(result: Result, split: Sequence[int] = (), held: Sequence[int] = (
     return fit(result.spectrum, Model(bands, result.model.continuum.replace(**levels)), window=result.window)
 
 
+@remembered
 def energy_against_mgm(spectrum: Spectrum) -> dict[str, Result]:
     """An orthopyroxene's two features. Its minor bands keep their places, or they would stand in for second halves."""
     mgm = fit(spectrum, "pyroxene")

@@ -9,6 +9,7 @@ import numpy as np
 
 from bandwidgets.errors import require_choice
 from bandwidgets.examples.papers import Pair, Pairs, made_from, table
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.model import EGO, MGM, Band, Energy, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.results import Result
@@ -25,6 +26,12 @@ PRINTED_T: dict[tuple[float, float], float] = {
 }  # of one EGO on two Gaussians, by their σ and their separation in nm
 PRINTED_GROWTH = 12.0  # nm: the most that σ grows in that simulation, up to 105 nm apart
 _X = np.arange(700, 1251.0)
+_NEAREST = {"PYX032 90-180 µm": "PYX032 90-250 µm"}  # the sieves of the later run, and of the paper
+_DIFFERS = 3  # errors, ours and the paper's together
+MEASURED_AGAIN = (
+    "These are later runs of the paper's samples, so its numbers cannot come back exactly. The paper's third size of "
+    "PYX032 is 90–250 µm, and ours 90–180 µm. ≠ marks a number over three errors from the paper's."
+)
 _NAME = "Fe²⁺ band I"
 
 
@@ -54,9 +61,9 @@ def _name(row: Any) -> str:
 
 
 def printed_row(spectrum: Spectrum) -> Any:
-    """The row of the paper's tables that a reconstruction was made from; None for any other spectrum."""
+    """The row of the paper's tables for a reconstruction, or for a measurement of its sample. Otherwise None."""
     known = {_name(row): row for row in table("pompilio2009_ego").itertuples()}
-    return known.get(spectrum.name) if spectrum.provenance == "reconstruction" else None
+    return known.get(_NEAREST.get(spectrum.name, spectrum.name)) if spectrum.badge else None
 
 
 def sieved(sample: str = "PYX023", noise: float = 0.003, seed: int = 0) -> list[Spectrum]:
@@ -114,11 +121,12 @@ def recovered(spectrum: Spectrum, row: Any) -> Result:
     return fit(spectrum, Model([EGO(0.5, 930, 80, 1, name=_NAME)], published_model(row).continuum))
 
 
+@remembered
 def band_series(spectra: list[Spectrum]) -> Series:
     """One EGO in each spectrum. Reconstructions are fitted on the paper's own continuum, and others by "band1"."""
     printed = [printed_row(spectrum) for spectrum in spectra]
     names = [spectrum.name for spectrum in spectra]
-    if not all(printed):
+    if not all(printed) or spectra[0].credit:
         quantity = "Grain size (µm)" if spectra[0].credit else varying(names).quantity
         return fit_series(spectra, "band1", quantity=quantity, progress=False)
     if printed[0].table == 3:
@@ -130,15 +138,24 @@ def band_series(spectra: list[Spectrum]) -> Series:
 
 
 def against_tables(results: list[Result]) -> Pairs:
-    """Fits of reconstructions beside the rows that they were made from. They should agree within three errors."""
+    """Fits beside the rows of the paper's tables."""
     rows = {}
     for result in results:
         row, ours = printed_row(result.spectrum), result.params.set_index("name")
         theirs = {"s": row.s, "mu": 1000 * row.mu_um, "sigma": 1000 * row.sigma_um, "t": row.t}
+        spreads = (row.s_err, 1000 * row.mu_err, 1000 * row.sigma_err, row.t_err)
         rows[result.spectrum.name] = [
-            Pair(value, ours.value[name], ours.err[name], 3 * ours.err[name]) for name, value in theirs.items()
+            Pair(value, ours.value[name], ours.err[name], _DIFFERS * np.hypot(ours.err[name], spread))
+            for (name, value), spread in zip(theirs.items(), spreads)
         ]
     return Pairs(("Depth s", "Centre μ (nm)", "Width σ (nm)", "t"), rows)
+
+
+def differences(result: Result) -> str:
+    """In which parameters a fit lies beyond the errors of the paper's row."""
+    (pairs,) = against_tables([result]).rows.values()
+    apart = [symbol for symbol, pair in zip("sμσt", pairs) if pair.differs]
+    return f"They differ beyond their errors in {', '.join(apart)}." if apart else "All four parameters agree."
 
 
 def two_band_model(separation: float, sigma: float) -> Model:
@@ -187,6 +204,7 @@ def against_simulation(sigma: float, results: list[Result]) -> Pairs:
     return Pairs(("t at 105 nm apart", "Most that σ grows until then (nm)"), {f"σ = {sigma:g} nm": row})
 
 
+@remembered
 def five_models(spectrum: Spectrum) -> dict[str, Result]:
     """The models that the paper compares, each between the band's shoulders."""
     tangent = fit(spectrum, "band1")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from bandwidgets.examples import archive, emission, humidity, hydration, meteorite, mixtures, saturation, sweeps
+from bandwidgets.examples import archive, emission, humidity, hydration, meteorite, mixtures, saturation
 
 Loader = Callable[[], Any]  # gives a spectrum, a list of them, or an interferogram
 
@@ -19,6 +19,8 @@ _MEASURED: dict[str, tuple[str, int | None]] = {
     "Montmorillonite SWy-1 (measured)": ("montmorillonites", 0),
     "Montmorillonite SAz-1 (measured)": ("montmorillonites", 1),
     "Eight hypersthenes (measured)": ("hypersthenes", None),
+    "Iron-rich pyroxene PYX032 (measured)": ("pyx032", None),
+    "Enstatite PYX023 (measured)": ("pyx023", None),
     "Coarse hypersthene (measured)": ("hypersthenes", 6),
     "Pyroxene mixtures (measured)": ("mixtures", None),
     "Pyroxene mixture (measured)": ("mixtures", 3),
@@ -46,7 +48,6 @@ _MADE: dict[str, Loader] = {
     "Orthopyroxene band I (simulation)": mixtures.band_one,
     "Ordinary chondrite (simulation)": meteorite.chondrite,
     "Olivine (simulation)": mixtures.olivine,
-    "A hidden band (simulation)": sweeps.hidden_band,
     "Scan of a warm powder (simulation)": lambda: emission.emission_views(emission.WARM)[0],
 }
 

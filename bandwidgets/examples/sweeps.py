@@ -17,12 +17,12 @@ _SHAPES = {
 
 
 RANGES: dict[type[Band], tuple[float, float]] = {EMG: (2450, 3900), EGO: (550, 1450), MGM: (450, 2600)}  # nm
+HIDDEN = Model(EMG(0.62, 2830, 58, 165))
 
 
 def hidden_band() -> Spectrum:
     """One EMG with noise, for a student to match by hand."""
-    model, x = Model(EMG(0.62, 2830, 58, 165)), np.linspace(*RANGES[EMG], 240)
-    return made_from(model, x, 0.006, 0, "A hidden band", "simulation")
+    return made_from(HIDDEN, np.linspace(*RANGES[EMG], 240), 0.006, 0, "A hidden band", "simulation")
 
 
 def swept(band: Band, name: str, shift: float = 60.0) -> list[Band]:

@@ -8,12 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandwidgets.examples.papers import made_from
 from bandwidgets.model import Model, Param
 from bandwidgets.model.shaping import shape_of
 from bandwidgets.results import Result
+from bandwidgets.spectrum import Spectrum
 
 SOLVED = 90  # the score from which a task counts as done
 _NOTCHES = 150  # about as many steps as a slider has
+_MARGIN = 0.1  # of a slider's track, at each end, where no answer lies
+_PRIMES = (5, 2, 3, 7, 11, 13, 19, 23)
 
 
 class Dial(NamedTuple):
@@ -33,46 +37,94 @@ def score(miss: float, at_start: float, at_best: float) -> int:
     return round(100 * float(np.clip(math.log(at_start / max(miss, 1e-300)) / math.log(at_start / at_best), 0, 1)))
 
 
-class Task:
-    """The parameters in ``names`` are taken off their fitted values, and the rest stay."""
+def shares(number: int, count: int) -> list[float]:
+    """So many numbers from 0 to 1, which a puzzle's number repeats.
 
-    def __init__(self, best: Result, names: Sequence[str]) -> None:
-        self.best = best
-        self.dials = {name: _dial(best.model, name) for name in names}
-        self._at_start = self._rms(self.model(**{name: dial.start for name, dial in self.dials.items()}))
+    They are multiples of irrational numbers, less their whole parts. Unlike dice, those never
+    fall close together in puzzles that follow one another.
+    """
+    return [(number * math.sqrt(prime)) % 1 for prime in _PRIMES[:count]]
+
+
+class Task:
+    """The parameters that have a dial are to be set by hand. The rest of ``answer`` is given."""
+
+    def __init__(self, answer: Result, dials: dict[str, Dial]) -> None:
+        self.answer, self.dials = answer, dials
+        self._at_start = self._rms(self.model(**{name: dial.start for name, dial in dials.items()}))
 
     def model(self, **values: float) -> Model:
-        return self.best.model.with_params(**{name: Param(value) for name, value in values.items()})
+        """The answer's model, with the student's values."""
+        return self.answer.model.with_params(**{name: Param(value) for name, value in values.items()})
 
     def residual(self, model: Model) -> np.ndarray:
-        data = self.best.solved.data
+        """In the space that is fitted."""
+        data = self.answer.solved.data
         return data.y - model.space.enter(model(data.x))
 
     def score(self, model: Model) -> int:
-        return score(self._rms(model), self._at_start, self.best.rms)
+        """From 0 to 100."""
+        return score(self._rms(model), self._at_start, self.answer.rms)
 
     def _rms(self, model: Model) -> float:
         return float(np.sqrt(np.mean(self.residual(model) ** 2)))
 
 
-def _dial(model: Model, name: str) -> Dial:
-    """The answer lies inside the slider's range, but neither at its start nor at its middle."""
+def puzzle(like: Spectrum, model: Model, names: Sequence[str], number: int, truth: Model | None = None) -> Task:
+    """A simulation on the points of ``like``: of ``truth``, or else of ``model`` with other values for ``names``."""
+    places, dials, values = shares(number, 2 * len(names)), {}, {}
+    for name, place, offset in zip(names, places, places[len(names) :]):
+        low, high = _track(model, name)
+        value = truth.params[name].value if truth else low + (high - low) * _inner(place)
+        dials[name] = dial = _dial(low, high, value, offset)
+        values[name] = Param(round(dial.step * round(value / dial.step), 9))
+    truth = (truth or model).with_params(**values)
+    assert like.error is not None
+    noise = float(np.median(truth.space.enter_error(like.value, like.error)))
+    spectrum = made_from(truth, like.wavelength, noise, number, f"Puzzle {number}", "simulation", like.quantity)
+    return Task(Result(spectrum, truth, truth), dials)
+
+
+def matching(fitted: Result, names: Sequence[str], number: int) -> Task:
+    """A user's own spectrum has its answer already, so the number moves the sliders' ranges around that."""
+    places, dials = shares(number, 2 * len(names)), {}
+    for name, place, offset in zip(names, places, places[len(names) :]):
+        value, (low, high) = fitted.model.params[name].value, _track(fitted.model, name)
+        length = high - low
+        if low < length:  # a size, whose range starts near zero
+            length = max((value - low) / _inner(place), length / 4)
+        else:
+            low = value - length * _inner(place)
+        dials[name] = _dial(min(low, value), low + length, value, offset)
+    return Task(fitted, dials)
+
+
+def _inner(share: float) -> float:
+    return _MARGIN + (1 - 2 * _MARGIN) * share
+
+
+def _track(model: Model, name: str) -> tuple[float, float]:
+    """The two ends of a parameter's slider."""
     index = model.layout.names.index(name)
     spec, value = model.layout.specs[index], float(model.layout.values[index])
-    shape = shape_of(model.bands[model.layout.owner[index]])
+    band = model.bands[model.layout.owner[index]]
+    shape = shape_of(band)
     width = shape.long - shape.short
     if spec.role == "centre":
-        start, low, high = value + 0.4 * width, value - 0.4 * width, value + 0.8 * width
-    elif spec.role == "width":
-        size = max(value, width / 10)
-        start, low, high = 1.8 * size, size / 10, 2.6 * size
-    elif spec.role == "strength":
-        size = max(value, 0.01)
-        start, low, high = 0.4 * size, 0.0, 1.6 * size
-    else:
-        start, low, high = 0.0, 0.0, max(10.0, 1.5 * value)
+        return value - 0.4 * width, value + 0.8 * width
+    if spec.role == "width":
+        return max(value, width / 10) / 4, 1.8 * max(value, width / 10)
+    if spec.role == "strength":
+        most = 2 * max(value, 0.01)
+        return (0.0, most) if band.logarithmic or value > 1 else (most / 10, min(most, 1.0))
+    return 0.0, max(10.0, 1.5 * value)
+
+
+def _dial(low: float, high: float, answer: float, offset: float) -> Dial:
+    """It starts well away from the answer, by a distance that gives nothing away."""
     least = (high - low) / _NOTCHES
     power = 10.0 ** math.floor(math.log10(least))
     step = power * max(factor for factor in (1, 2, 5) if factor * power <= least)
+    start = low + (high - low) * (((answer - low) / (high - low) + 0.3 + 0.4 * offset) % 1)
     start, low, high = (round(step * math.ceil(end / step), 9) for end in (start, low, high))
     return Dial(start, low, high, step)

@@ -55,7 +55,7 @@ def save(
     divided: bool = False,
     temperature: float | None = None,
     plot: str = "depth",
-    band: int | None = None,
+    band: int | str | None = None,
     log: bool = False,
     verdict: bool | None = None,
     title: str | None = None,
@@ -84,8 +84,8 @@ def save(
     plot : str, default "depth"
         What the figure of a series plots: a measure, a parameter such as "t", or a row of the composition or of the
         band parameters, such as "Fo" or "area_ratio".
-    band : int, optional
-        The one band to plot, counted from 0.
+    band : int or str, optional
+        The one band to plot, counted from 0; or "whole", for all of them together.
     log : bool, default False
         Whether the quantity that varies gets a logarithmic axis.
     verdict : bool, optional

@@ -148,7 +148,7 @@ class Block:
         return [i for i in places if self._is_numbers(i) or (i == self.last + 1 and self._may_be_data(i))]
 
     def _is_header(self, i: int) -> bool:
-        return i == self.first - 1 and self._ragged and not count(self._parsed[i][:1])
+        return i == self.first - 1 and self._ragged and self._rows[i][0] in ("", None)
 
     def values(self, width: int, lines: Sequence[int]) -> tuple[Array, tuple[str, ...]]:
         """The numbers (row, column), with a sentence for each kind of repair."""

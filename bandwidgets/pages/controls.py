@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from html import escape
 from typing import Any
 
 import ipywidgets as w
+from ipywidgets.widgets.widget_description import DescriptionStyle
 
 from bandwidgets.pages.frame import Page
 from bandwidgets.results import Result
@@ -14,13 +16,15 @@ from bandwidgets.rounding import counted
 from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.menu import SaveMenu
-from bandwidgets.widgets.parts import button, row, show
+from bandwidgets.widgets.parts import button, plain, row, show
 from bandwidgets.worker import Worker
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> w.FloatSlider:
     digits = len(f"{step:.6f}".rstrip("0").split(".")[1])
-    return w.FloatSlider(value, min=low, max=high, step=step, description=label, readout_format=f".{digits}f")
+    return w.FloatSlider(
+        value, min=low, max=high, step=step, description=label, readout_format=f".{digits}f", **plain(w.SliderStyle)
+    )
 
 
 def stops(label: str, values: Iterable[float], start: int = 0) -> w.SelectionSlider:
@@ -34,25 +38,36 @@ def radio(label: str, options: Any) -> w.RadioButtons:
 
 
 def choice(label: str, options: Any) -> w.Dropdown:
-    return w.Dropdown(options=options, description=label)
+    return w.Dropdown(options=options, description=label, **plain(DescriptionStyle))
 
 
 class FitPicker(w.VBox):
-    """Takes any of a page's fits to the Fitter, or saves it."""
+    """Takes any of a page's fits to the Fitter. With a ``worker``, it also saves it."""
 
-    def __init__(self, page: Page, worker: Worker) -> None:
+    def __init__(self, page: Page, worker: Worker | None = None) -> None:
+        super().__init__(**plain())
+        self._page, self._worker = page, worker
         self._fits: Mapping[str, Result] = {}
-        self.which = w.Dropdown(description="Fit")
-        opener = button("Open in the Fitter", lambda: page.open_in_fitter(self._fits[self.which.value]))
-        super().__init__([self.which, row([opener, SaveMenu(worker, lambda: self._fits.get(self.which.value))])])
+
+    @cached_property
+    def which(self) -> w.Dropdown:
+        """It is built, with the buttons, only once there is a fit."""
+        which = choice("Fit", [])
+        buttons = [button("Open in the Fitter", lambda: self._page.open_in_fitter(self._fits[which.value]))]
+        if self._worker:
+            buttons.append(SaveMenu(self._worker, lambda: self._fits.get(which.value)))
+        self.children = [which, row(buttons)]
+        return which
 
     def offer(self, fits: Mapping[str, Result]) -> None:
-        before, self._fits, chosen = list(self._fits), fits, self.which.value
+        """These fits, by name."""
+        before, self._fits = list(self._fits), fits
+        show(self, bool(fits))
         if list(fits) != before:
+            chosen = self.which.value
             self.which.options = list(zip(distinct(list(fits)), fits))
             self.which.value = chosen if chosen in fits else next(iter(fits), None)
-        show(self, bool(fits))
-        show(self.which, len(fits) > 1)
+            show(self.which, len(fits) > 1)
 
 
 def reading_html(spectra: Sequence[Spectrum]) -> str:

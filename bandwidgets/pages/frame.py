@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import cached_property
 from html import escape
 from typing import Any
 
@@ -55,8 +56,11 @@ class Page(Keepsake, View):
             masthead = [html(f'<nav class="bw-nav">{links}</nav>'), *masthead, self.keeper]
         self.children = [*shared(), column(masthead, "bw-masthead")]
         self._fixed = len(self.children)
-        self._back = row([button(f"← Back to {TITLES[name]}", self.leave_fitter)])
         self.in_fitter = False
+
+    @cached_property
+    def _back(self) -> w.HBox:
+        return row([button(f"← Back to {TITLES[self.keeper.page]}", self.leave_fitter)])
 
     def show(self, content: w.Widget) -> None:
         self._content = content

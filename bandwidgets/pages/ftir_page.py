@@ -25,7 +25,7 @@ from bandwidgets.widgets.chart import Graph, Trace
 from bandwidgets.widgets.table import pairs_html
 
 _PLAIN = ftir.Instrument()
-_HIDDEN = 331.0  # K: the temperature that the task asks for
+_GUESSES = (305.0, 365.0, 0.25)  # K: the ends and the step of the task's slider
 _KEPT = (5, 10, 20, 50, 100)  # percent of a scan
 
 
@@ -47,8 +47,8 @@ def page() -> Lesson:
         "too, and that glow must be taken off. Subtracting the interferograms always does it. Adding the spectra does "
         "it only sometimes.",
         (
-            r"\varepsilon = \frac{\mathcal{F}[I_\mathrm{sample} - I_\mathrm{cold}]}{F\, B(T)} \quad "
-            r"\text{against} \quad \frac{|V_\mathrm{sample}| + |V_\mathrm{cold}|}{F\, B(T)}",
+            r"\varepsilon = \frac{\mathcal{F}[I_\mathrm{sample} - I_\mathrm{cold}]}{F\, B(T)} \; "
+            r"\text{ or } \; \frac{|V_\mathrm{sample}| + |V_\mathrm{cold}|}{F\, B(T)}",
         ),
         (YANG,),
         "It is a conference abstract, and publishes no data.",
@@ -60,7 +60,7 @@ def page() -> Lesson:
         "2 The glow": Step(_glow),
         "3 Two routes": Step(_routes),
         "4 Phase": Step(_phase),
-        "Try it": Step(_task),
+        "Try it": Step(_task, puzzles=True),
         "My scans": OwnScans,
     }
     return Lesson("ftir", top, steps, takes_spectra=False)  # type: ignore[arg-type]
@@ -123,13 +123,13 @@ def _faults() -> dict[str, w.Widget]:
 
 def _routes(_: list[None]) -> Tab:
     matched = round(emission.temperature_for(emission.PRINTED_DIFFERENCE, _PLAIN), 2)
-    temperatures = (emission.WARM, 340, 330, 320, 310, 305, 302, 300, matched, 296)
+    temperatures = (296, matched, 300, 302, 305, 310, 320, 330, 340, emission.WARM)
     return Tab(
         "When does adding the spectra go wrong?",
         "Both routes work while the sample outshines the instrument. Now cool the sample. The stop at "
         f"{matched:g} K was chosen so that the routes differ by the paper's {emission.PRINTED_DIFFERENCE:.0%}. It is "
         "not a prediction: this powder and this instrument are invented.",
-        {"place": stops("Temperature of the sample (K)", temperatures)},
+        {"place": stops("Temperature of the sample (K)", temperatures, len(temperatures) - 1)},
         lambda place, **faults: _draw_routes(temperatures[place], 0, **faults),
         _faults(),
         "Compare with the paper, and see every step",
@@ -175,27 +175,31 @@ def _draw_routes(kelvin: float, degrees: float, noise: float, drift: float) -> S
     return Scene([[steps["Emissivity"]]], answer, details=details)
 
 
-def _task(_: list[None]) -> Tab:
-    known = (_HIDDEN, emission.COLD, emission.BLACKBODY)
-    found = calibrate(emission.emission_views(_HIDDEN), known, Choices(align=False)).reduction
+def _task(_: list[None], number: int) -> Tab:
+    (low, high, step), (share, offset) = _GUESSES, tasks.shares(number, 2)
+    hidden = low + 2 + step * round(share * (high - low - 4) / step)
+    start = low + round((share + 0.3 + 0.4 * offset) % 1 * (high - low))
+    meaning = f"The sample was simulated at {hidden:g} K, which is {hidden - 273.15:.0f} °C."
+    known = (hidden, emission.COLD, emission.BLACKBODY)
+    found = calibrate(emission.emission_views(hidden), known, Choices(align=False)).reduction
     nu, radiance = found.wavenumber[found.trusted], found.radiance["interferogram"][found.trusted]
-    start, step = 315.0, 0.25
 
     def draw(kelvin: float) -> Scene:
         traces = [
             Trace(nu[[0, -1]], [1, 1], "a perfect emitter", style="dashed"),
             Trace(nu, radiance / ftir.planck(nu, kelvin), "emissivity", colour(0), remembered=True),
         ]
-        graph = Graph(traces, ftir_steps.WAVENUMBER, "Emissivity", provenance="simulation", reverse=True)
-        score = tasks.score(abs(kelvin - _HIDDEN), _HIDDEN - start, step)
-        answer = Details(remarks=[f"The sample was simulated at {_HIDDEN:g} K."])
-        return Scene([[graph]], score_text(score), details=lambda: answer, score=score)
+        graph = Graph(
+            traces, ftir_steps.WAVENUMBER, "Emissivity", provenance="simulation", y_range=(0.4, 1.6), reverse=True
+        )
+        score = tasks.score(abs(kelvin - hidden), abs(hidden - start), step)
+        return Scene([[graph]], score_text(score), details=lambda: Details(remarks=[meaning]), score=score)
 
     return Tab(
         "Can you find the sample's temperature?",
         "A powder has no thermometer on its surface. But nothing emits more than a blackbody, and a silicate comes "
         "very near that at one peak. Find the temperature at which the curve just touches 1.",
-        {"kelvin": slider("Assumed temperature (K)", start, 310, 345, step)},
+        {"kelvin": slider("Assumed temperature (K)", start, low, high, step)},
         draw,
         fold=ANSWER,
     )

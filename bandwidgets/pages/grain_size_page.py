@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from bandwidgets.examples import saturation
+from bandwidgets.examples import saturation, tasks
 from bandwidgets.examples.papers import POMPILIO
 from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.pages import trends
@@ -13,7 +13,7 @@ from bandwidgets.pages.controls import radio, stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
 from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
-from bandwidgets.pages.task_tab import task_tab
+from bandwidgets.pages.task_tab import band_meaning, task_tab
 from bandwidgets.palette import GREY, colour
 from bandwidgets.results import Result, band_minimum
 from bandwidgets.results.look import Look
@@ -27,6 +27,12 @@ from bandwidgets.widgets.reports import comparison_html
 from bandwidgets.widgets.table import pairs_html, table_html
 
 _SIZES = ["Eight hypersthenes (measured)", "Grain sizes (reconstruction)", "Iron-rich grain sizes (reconstruction)"]
+_SAMPLES = [
+    "Iron-rich pyroxene PYX032 (measured)",
+    "Enstatite PYX023 (measured)",
+    "Iron-rich grain sizes (reconstruction)",
+    "Grain sizes (reconstruction)",
+]
 _COARSE = ["Coarse hypersthene (measured)", "Coarse enstatite (reconstruction)"]
 _LEAST_T_AXIS = 6.0  # so that t has the same scale under dilution as under grain size
 
@@ -49,8 +55,8 @@ def page() -> Lesson:
         "darkening. The exponential Gaussian (EGO) measures that flattening as t. Above t = 1.5 a band counts as "
         "saturated.",
         (
-            r"\ln R = c_0 + \frac{c_1}{\lambda} - s\,\frac{1-e^{-tG/2}}{1-e^{-t/2}}, \quad G = "
-            r"e^{-(\lambda-\mu)^2/2\sigma^2}",
+            r"\ln R = c_0 + \frac{c_1}{\lambda} - s\,\frac{1-e^{-tG/2}}{1-e^{-t/2}}",
+            r"G = e^{-(\lambda-\mu)^2/2\sigma^2}",
         ),
         (POMPILIO,),
         "Its measured spectra are at RELAB and the University of Winnipeg.",
@@ -67,11 +73,12 @@ def page() -> Lesson:
     )
     steps = {
         "Grain size": Step(partial(_series, *size), _SIZES),
+        "The paper's samples": Step(_own_samples, _SAMPLES),
         "Dilution": Step(
             partial(_series, *dilution), ["Dilution (reconstruction)", "Iron-rich dilution (reconstruction)"]
         ),
         "Which model?": Step(_five_models, _COARSE),
-        "Try it": Step(_task, _COARSE),
+        "Try it": Step(_task, puzzles=True),
     }
     return Lesson("grain_size", top, steps)
 
@@ -106,6 +113,35 @@ def _series(question: str, guide: str, spectra: list[Spectrum]) -> Tab:
     return Tab(question, guide, {"place": stops(label, x)}, draw)
 
 
+def _own_samples(spectra: list[Spectrum]) -> Tab:
+    series = saturation.band_series(spectra)
+    (x, results), label = fitted(series), axis_title(series)
+    rows = [saturation.printed_row(result.spectrum) for result in results]
+    trend = {name: trends.trend(x, results, name, label, look=Look(log=True)) for name in ("s", "t")}
+    for name, graph in trend.items() if all(rows) else ():
+        theirs = [getattr(row, name) for row in rows], [getattr(row, f"{name}_err") for row in rows]
+        paper = Trace(x, theirs[0], "the paper", colour(1), "markers", theirs[1])
+        trend[name] = replace(graph, traces=[replace(graph.traces[0], label="ours"), paper])
+
+    def draw(place: int) -> Scene:
+        result, row = results[place], rows[place]
+        band = result.model.bands[0]
+        answer = f"We find s = {band.s.value:.3f} and t = {band.t.value:.2f}."
+        if row:
+            answer += f" The paper has {row.s:.3f} and {row.t:.2f}. {saturation.differences(result)}"
+        titles = {"s": "Depth in ln R, s", "t": "Saturation t"}
+        small = [trends.at_cursor(graph, x[place], titles[name], labelled=True) for name, graph in trend.items()]
+        return Scene([[_removed(result)], small], answer, {result.spectrum.label: result}, partial(_details, results))
+
+    return Tab(
+        "Do the paper's own samples give its numbers?",
+        "These are the pyroxenes that the paper fitted. Go through the sizes, and see where our fit and its table "
+        "differ. A measured one is a later run of the same sample, and a reconstruction is made from the table.",
+        {"place": stops(label, x, min(1, len(x) - 1))},
+        draw,
+    )
+
+
 def _details(results: list[Result]) -> Details:
     rows = [
         [
@@ -117,11 +153,10 @@ def _details(results: list[Result]) -> Details:
         for one in results
     ]
     table = table_html(["Spectrum", "Against t = 1.5", "Centre (nm)", "Minimum of a polynomial (nm)"], rows)
-    if not (printed := saturation.printed_row(results[0].spectrum)):
-        return Details(
-            table, ["The paper fitted other samples. Choose a reconstruction to see its numbers beside ours."]
-        )
-    remarks = [RECOVERY]
+    printed = saturation.printed_row(results[0].spectrum)
+    if not printed:
+        return Details(table, ["The paper fitted other samples. The next tab has those, with its numbers beside ours."])
+    remarks = [RECOVERY if results[0].spectrum.provenance else saturation.MEASURED_AGAIN]
     if (printed.sample, printed.table) == ("PYX032", 2):
         remarks.append(
             "The paper's text calls every size above 45 µm saturated, but its two coarsest have t below 1.5."
@@ -161,11 +196,19 @@ def _five_models(spectra: list[Spectrum]) -> Tab:
     )
 
 
-def _task(spectra: list[Spectrum]) -> Tab:
+def _task(own: list[Spectrum], number: int) -> Tab:
+    labels = {"s1": "Depth in ln R, s", "sigma1": "Width σ (nm)", "t1": "Saturation t"}
+    if own:
+        task = tasks.matching(fit(own[0], "band1"), list(labels), number)
+    else:
+        coarse = saturation.sieved()[3]
+        task = tasks.puzzle(coarse, saturation.published_model(saturation.printed_row(coarse)), list(labels), number)
+    state = "saturated" if task.answer.model.params["t1"].value > SATURATED_ABOVE else "not saturated"
     return task_tab(
-        fit(spectra[0], "band1"),
-        {"s1": "Depth in ln R, s", "sigma1": "Width σ (nm)", "t1": "Saturation t"},
+        task,
+        labels,
         "Can you tell width from saturation?",
         "Both σ and t widen the band, but only t flattens its bottom. Set the depth first, and then trade one against "
         "the other.",
+        f"{band_meaning(task)} It is {state}.",
     )

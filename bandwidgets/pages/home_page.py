@@ -58,6 +58,7 @@ def page() -> Page:
         '<p class="bw-soft">The pictures are reconstructions and simulations, not measurements.</p></div>'
     )
     made = Page("home")
+    made.add_class("bw-teaching")
     made.show(column([html(text)], "bw-scroll"))
     return made
 
@@ -78,7 +79,7 @@ def _pictures() -> dict[str, Curves]:
 
 
 def _bands(model: Model, x: Array) -> Curves:
-    return [*_family([model.band_at(i, x) for i in range(len(model.bands))]), (model(x), INK)]
+    return [*((model.band_at(i, x), tint) for i, tint in enumerate(model.colours)), (model(x), INK)]
 
 
 def _family(curves: Sequence[Array]) -> Curves:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bandwidgets.examples import humidity
+from bandwidgets.examples import humidity, tasks
 from bandwidgets.examples.papers import POTIN
 from bandwidgets.pages import trends
 from bandwidgets.pages.controls import stops
@@ -14,17 +14,17 @@ from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
 from bandwidgets.pages.profiles_page import EMG_LABELS
 from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
-from bandwidgets.pages.task_tab import task_tab
+from bandwidgets.pages.task_tab import band_meaning, task_tab
 from bandwidgets.series.trend import axis_title, fitted
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.table import pairs_html, swatch, table_html
 
 _CLAYS = [
-    "Montmorillonite SWy-1 (measured)",
-    "Montmorillonite SAz-1 (measured)",
     "Montmorillonite (simulation)",
     "Ca-montmorillonite (simulation)",
+    "Montmorillonite SWy-1 (measured)",
+    "Montmorillonite SAz-1 (measured)",
 ]
 _COUNTS = (2, 3, 4)
 
@@ -53,7 +53,7 @@ def page() -> Lesson:
     steps = {
         "How many bands?": Step(_how_many, _CLAYS),
         "Damper air": Step(_damper, ["Humidity (simulation)", "Humidity, with Ca (simulation)"]),
-        "Try it": Step(_task, _CLAYS[2:3]),
+        "Try it": Step(_task, puzzles=True),
     }
     return Lesson("humidity", top, steps)
 
@@ -77,6 +77,12 @@ def _how_many(spectra: list[Spectrum]) -> Tab:
         answer = (
             f"{_COUNTS[place]} bands leave an rms of {result.rms:.4f}, or {result.solved.quality.share:.1%} of the dip."
         )
+        if _COUNTS[place] == 4 and spectrum.provenance:
+            answer += f" The fourth is the hidden one, at {result.bands.position[3]:.0f} nm."
+        elif _COUNTS[place] == 4 and spectrum.credit:
+            answer += (
+                " This powder in reflectance does not show the paper's hidden band, which was seen in transmission."
+            )
         return Scene(graphs.with_residual(result), answer, {f"{_COUNTS[place]} EMG": result}, details)
 
     return Tab(
@@ -117,13 +123,19 @@ def _damper(spectra: list[Spectrum]) -> Tab:
     )
 
 
-def _task(spectra: list[Spectrum]) -> Tab:
-    best = humidity.with_count(spectra[0], 4)
-    faintest = int(best.bands.depth.idxmin()) + 1
+def _task(own: list[Spectrum], number: int) -> Tab:
+    fitted = humidity.with_count(own[0], 4) if own else None
+    faintest = int(fitted.bands.depth.idxmin()) if fitted else 3
+    labels = {f"{name}{faintest + 1}": EMG_LABELS[name] for name in ("mu", "h", "sigma")}
+    if fitted:
+        task = tasks.matching(fitted, list(labels), number)
+    else:
+        task = tasks.puzzle(humidity.montmorillonite(), humidity.simulated_model("Na", 70), list(labels), number)
     return task_tab(
-        best,
-        {f"{name}{faintest}": EMG_LABELS[name] for name in ("mu", "h", "sigma")},
+        task,
+        labels,
         "Can you place the hidden band?",
         "Three bands are already right. The faintest is not, and it makes no dip of its own. Use the residual to find "
         "where it belongs.",
+        band_meaning(task, faintest),
     )

@@ -7,6 +7,7 @@ from functools import partial
 
 import ipywidgets as w
 
+from bandwidgets.pages.address import Address
 from bandwidgets.pages.controls import reading_html
 from bandwidgets.pages.frame import Page
 from bandwidgets.pages.pane import Pane
@@ -14,7 +15,7 @@ from bandwidgets.pages.scene import Step
 from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.parts import Message, Tabs, button, column, html, on_value, row, show
-from bandwidgets.widgets.still import Still
+from bandwidgets.widgets.still import Still, under_voila
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 from bandwidgets.worker import Worker
 
@@ -39,20 +40,31 @@ class Lesson(Page):
         self._first = on_value(w.Dropdown(tooltip="The spectrum for the tabs that show only one"), self._lead_with)
         back = button("Back to the example", lambda: self.use([]))
         self._own_bar = row([self._first, self._reading, back], "bw-hidden")
-        self.tabs = Tabs({title: partial(self._pane, step) for title, step in steps.items()}, "bw-fill")
+        self.address = Address()
+        first = self.address.asked.get("tab", "")
+        first = first if first in steps else ""
+        self.tabs = Tabs({title: partial(self._pane, step) for title, step in steps.items()}, "bw-fill", first)
         on_value(self.tabs.selector, lambda _: self._refresh())
-        self._refresh()
+        self._refresh(self.address.asked)
+        self.add_class("bw-teaching")
         heading.add_class("bw-grow")
         top = row([heading, self.upload] if takes_spectra else [heading], "bw-top")
         parts = [top, self._own_bar, Message(self.worker), opener.question, self.tabs]
+        parts += [self.address] if under_voila() else []
         self.show(column(parts, "bw-fill bw-drop-zone" if takes_spectra else "bw-fill"))
 
     def _pane(self, step: Step | Callable[[Page], w.Widget]) -> w.Widget:
-        return Pane(self, self.worker, step) if isinstance(step, Step) else step(self)
+        return Pane(self, self.worker, step, self._shown) if isinstance(step, Step) else step(self)
 
-    def _refresh(self) -> None:
+    def _refresh(self, asked: Mapping[str, str] | None = None) -> None:
         if isinstance(self.tabs.current, Pane):
-            self.tabs.current.use(self.own)
+            self.tabs.current.use(self.own, asked or {})
+        self._shown()
+
+    def _shown(self) -> None:
+        pane = self.tabs.current
+        self.address.hold({"tab": self.tabs.selector.value} | (pane.entries() if isinstance(pane, Pane) else {}))
+        self._outdated()
 
     def _still(self) -> Still:
         pane = self.tabs.current

@@ -7,8 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from bandwidgets.examples import mixtures
+from bandwidgets.examples import mixtures, tasks
 from bandwidgets.examples.papers import SUNSHINE, Pair, Pairs
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.pages import trends
 from bandwidgets.pages.controls import choice, radio, stops
 from bandwidgets.pages.frame import heading
@@ -56,7 +57,7 @@ def page() -> Lesson:
         "Which n?": Step(_which_n, ["Orthopyroxene (measured)", "Orthopyroxene band I (simulation)"]),
         "Energy or wavelength?": Step(_energy, ["Orthopyroxene (measured)", "Orthopyroxene (simulation)"]),
         "Olivine": Step(_olivine, ["Olivine (measured)", "Olivine (simulation)"]),
-        "Try it": Step(_task, ["Pyroxene mixture (measured)", "Pyroxene mixture (simulation)"]),
+        "Try it": Step(_task, puzzles=True),
     }
     return Lesson("mixtures", top, steps)
 
@@ -156,8 +157,9 @@ def _energy(spectra: list[Spectrum]) -> Tab:
 
     def draw(name: str) -> Scene:
         result = fits[name]
-        answer = f"With {len(result.bands)} bands, this leaves an rms of {result.rms:.4f} in ln R."
-        return Scene(graphs.with_residual(result, log=True, named=0), answer, {name: result}, details)
+        main = [i for i, band in enumerate(result.model.bands) if band.name.startswith("ortho")]
+        answer = f"With {len(main)} bands on the two features, this leaves an rms of {result.rms:.4f} in ln R."
+        return Scene(_with_minor_bands_in_grey(result, main), answer, {name: result}, details)
 
     return Tab(
         "How many bands does each shape need?",
@@ -168,8 +170,18 @@ def _energy(spectra: list[Spectrum]) -> Tab:
     )
 
 
+def _with_minor_bands_in_grey(result: Result, main: list[int]) -> list[list[Graph]]:
+    """They are the same in each model, and some are too faint to see."""
+    (graph,), below = graphs.with_residual(result, log=True, named=0)
+    traces = list(graph.traces)
+    for i in range(len(result.model.bands)):
+        traces[i] = replace(traces[i], colour=colour(main.index(i)) if i in main else GREY)
+    key = Trace([], [], "minor bands", GREY, "fill")
+    return [[replace(graph, traces=[*traces, key])], below]
+
+
 def _olivine(spectra: list[Spectrum]) -> Tab:
-    mgm = fit(spectra[0], "olivine")
+    mgm = remembered(fit)(spectra[0], "olivine")
     fits = {"MGM": mgm, "Gaussians in energy": mixtures.in_energy(mgm)}
     own = [i for i, band in enumerate(mgm.model.bands) if band.name.startswith("olivine")]
 
@@ -199,12 +211,24 @@ def _olivine(spectra: list[Spectrum]) -> Tab:
     )
 
 
-def _task(spectra: list[Spectrum]) -> Tab:
-    best = fitted(mixtures.with_free_centres(spectra[:1]))[1][0]
+def _task(own: list[Spectrum], number: int) -> Tab:
+    names = [f"s{i + 1}" for i in range(_MAIN)]
+    if own:
+        task = tasks.matching(fitted(mixtures.with_free_centres(own[:1]))[1][0], names, number)
+        meaning = "The stronger a pyroxene's two bands are against the other's, the more there is of it."
+    else:
+        share, contrast = tasks.shares(number, 2)
+        percent = round(10 + 80 * share)
+        even, truth = (
+            mixtures.with_main_bands_first(*given) for given in ((50, 1.25), (percent, 0.6 + 0.5 * contrast))
+        )
+        task = tasks.puzzle(mixtures.pyroxene_mixture(), even, names, number, truth)
+        meaning = f"That is {percent} % clinopyroxene, and {100 - percent} % orthopyroxene."
     return task_tab(
-        best,
-        {f"s{i + 1}": f"Strength of {best.model.band_label(i)}" for i in range(_MAIN)},
+        task,
+        {name: f"Strength of {task.answer.model.band_label(i)}" for i, name in enumerate(names)},
         "Can you unmix the two pyroxenes?",
         "The bands are already in their places. Set only their strengths, until the residual is flat.",
+        meaning,
         named=_MAIN,
     )

@@ -2,79 +2,127 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import Any
 
 import ipywidgets as w
 
 from bandwidgets.examples import stock
+from bandwidgets.pages import address
 from bandwidgets.pages.controls import FitPicker, choice
 from bandwidgets.pages.frame import Page
 from bandwidgets.pages.scene import Details, Rows, Scene, Stage, Step, Tab
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.chart import Charts, picture_of
-from bandwidgets.widgets.parts import Fold, column, dispose, html, on_edit, on_value, set_class, show
+from bandwidgets.widgets.parts import Fold, button, column, dispose, html, on_edit, on_value, row, set_class, show
 from bandwidgets.widgets.sliders import BandSliders
 from bandwidgets.widgets.still import Still
 from bandwidgets.worker import Worker
 
+_COMPUTING = '<div class="bw-answer" role="status">Computing…</div>'
+_MOST_PUZZLES = 9999
 _NOTHING = Tab("", "", {}, lambda: Scene([]))
 
 
 class Pane(w.HBox):
-    def __init__(self, page: Page, worker: Worker, step: Step) -> None:
-        self._page, self._worker, self._step = page, worker, step
+    """``shown`` is called after each change."""
+
+    def __init__(self, page: Page, worker: Worker, step: Step, shown: Callable[[], object]) -> None:
+        self._worker, self._step, self._shown = worker, step, shown
         self.tab, self.scene = _NOTHING, Scene([])
         self.graphs: Rows = []  # as they are shown
         self._own: list[Spectrum] = []
         self._subject: tuple[list[Spectrum], list[str]] | None = None
-        self._title = ""  # of the example
+        self._title, self._number = "", 1  # of the example, and of the puzzle
         self._staged_for: dict[str, Any] | None = None
         self.example = choice("Example", [])
-        self._question, self._answer = html(classes="bw-question"), html()
+        self._question, self._answer = html(classes="bw-question"), html(_COMPUTING, "bw-said")
         self._main, self._more = column(classes="bw-dials bw-main"), column(classes="bw-dials")
         self._charts, self.picker = Charts(), FitPicker(page, worker)
         self.details_text, self._details_charts = html(), Charts()
         self.details = Fold("", column([self.details_text, self._details_charts], "bw-details"), self._show_details)
         self._more_fold = Fold("More controls", self._more)
-        side = [self._question, self._main, self._more_fold, self.example, self.picker]
-        shown = column([self._answer, self._charts, self.details], "bw-scroll")
-        super().__init__([column(side, "bw-controls bw-scroll"), shown], _dom_classes=["bw-body", "bw-lesson"])
+        side = [self._question, self._main, *self._puzzle_controls(), self._more_fold, self.example, self.picker]
+        right = column([self._answer, self._charts, self.details], "bw-scroll")
+        super().__init__([column(side, "bw-controls bw-scroll"), right], _dom_classes=["bw-body", "bw-lesson"])
         on_edit(self.example, lambda: self._title, self._pick_example)
+
+    def _puzzle_controls(self) -> list[w.Widget]:
+        if not self._step.puzzles:
+            return []
+        tooltip = "The same number gives everyone the same puzzle"
+        self.puzzle = w.BoundedIntText(1, min=1, max=_MOST_PUZZLES, description="Puzzle", tooltip=tooltip)
+        on_edit(self.puzzle, lambda: self._number, self._pick_puzzle)
+        self.new_puzzle = button("New puzzle", lambda: self._pick_puzzle(self._number % _MOST_PUZZLES + 1))
+        return [row([self.puzzle, self.new_puzzle], "bw-puzzle bw-main")]
 
     @property
     def controls(self) -> dict[str, w.Widget]:
+        """By the names under which the tab takes their values."""
         return {**self.tab.main, **self.tab.more}
 
-    def use(self, own: list[Spectrum]) -> None:
-        """Show the tab for the user's spectra; or, with none, for the best example that is there."""
+    def entries(self) -> dict[str, str]:
+        """What an address needs to show this again."""
+        entries = {"example": self._title} if self._title and not self._own else {}
+        if self._step.puzzles:
+            entries["puzzle"] = str(self._number)
+        return entries | address.written(self.controls)
+
+    def use(self, own: list[Spectrum], asked: Mapping[str, str]) -> None:
+        """Show the tab for the user's spectra, or else for an example. ``asked`` holds the entries of an address."""
         titles = stock.offered(self._step.examples)
         if (own, titles) == self._subject and self.scene.graphs:
             self._worker.message = ""
             return
-        self._subject, self._own, self._title = (own, titles), own, next(iter(titles), "")
+        refused, first = [], next(iter(titles), "")
+        if asked.get("example", first) not in (*titles, first):
+            refused.append("example")
+        self._subject, self._own = (own, titles), own
+        title = first if refused else asked.get("example", first)
+        self._title = first  # new options select their first
         self.example.options = titles
-        self.example.value = self._title or None
+        self._title = title
+        self.example.value = title or None
         show(self.example, len(titles) > 1 and not own)
-        self._build()
+        number = asked.get("puzzle", str(self._number))
+        if self._step.puzzles and number.isdecimal() and 1 <= int(number[:9]) <= _MOST_PUZZLES:
+            self._number = self.puzzle.value = int(number)
+        elif self._step.puzzles:
+            refused.append("puzzle")
+        refused += self._build(asked)
+        if refused:
+            self._worker.notice = f"The address asks for a value of {', '.join(refused)} that is not on offer here."
 
     def _pick_example(self, title: str | None) -> None:
         if title:
             self._title = title
-            self._build()
+            self._build({})
 
-    def _build(self) -> None:
-        old, self.tab, self._staged_for = self.controls, _NOTHING, None
+    def _pick_puzzle(self, number: int) -> None:
+        self._number = number
+        self.puzzle.value = number
+        self.details.set_open(False)  # or it would give the answer away
+        self._build({})
+
+    def _computing(self) -> None:
         set_class(self, "bw-busy", True)
+        self._answer.value = _COMPUTING
+
+    def _build(self, asked: Mapping[str, str]) -> list[str]:
+        """Gives the entries of ``asked`` that no control could take."""
+        old, self.tab, self._staged_for = self.controls, _NOTHING, None
+        self._computing()
         with self._worker.attempt():
-            self.tab = self._step.build(self._own or (stock.load(self._title) if self._title else []))
+            spectra = self._own or (stock.load(self._title) if self._title else [])
+            self.tab = self._step.build(spectra, *([self._number] if self._step.puzzles else []))
         tab, refusal = self.tab, self._worker.message
         caveat = "This text was written for the example." if self._own and tab.guide else ""
         self._question.value = f'<h2>{tab.question}</h2><p>{tab.guide} <span class="bw-soft">{caveat}</span></p>'
+        self._start = _values(self.controls)
+        refused = address.set_controls(self.controls, asked)
         self._main.children, self._more.children = list(tab.main.values()), list(tab.more.values())
         show(self._more_fold, bool(tab.more))
-        self._start = _values(self.controls)
         for control in self.controls.values():
             on_value(control, lambda _: self._draw())
         for control in old.values():
@@ -83,7 +131,7 @@ class Pane(w.HBox):
         self._worker.message = self._worker.message or refusal
         self.details.title = tab.fold
         self.details.set_open(self.details.is_open)
-        set_class(self, "bw-busy", False)
+        return refused
 
     def _draw(self) -> None:
         values = _values(self.controls)
@@ -92,17 +140,19 @@ class Pane(w.HBox):
             # A list among the folded controls changes the subject, and so the axes. A slider never does.
             chosen = {name: values[name] for name, one in self.tab.more.items() if isinstance(one, w.Dropdown)}
             if chosen != self._staged_for:
+                self._computing()
                 settings = _settings(self.tab, self._start | chosen)
                 self._stage, self._staged_for = Stage([self.tab.draw(**one) for one in settings]), chosen
             self.scene = self.tab.draw(**values)
             self.graphs = self._stage.set(self.scene.graphs)
         self._charts.show(self.graphs)
         self._answer.value = _answer_html(self.scene)
-        self._page._outdated()
+        set_class(self, "bw-busy", False)
         self.picker.offer(self.scene.fits)
         show(self.details, self.scene.details is not None)
         if self.details.is_open and self.scene.graphs:
             self._show_details()
+        self._shown()
 
     def still(self) -> Still:
         """The question, its answer and its plots."""
@@ -111,6 +161,7 @@ class Pane(w.HBox):
 
     def _show_details(self) -> None:
         details = Details()
+        self.details_text.value = self.details_text.value or "<p>Computing…</p>"
         if self.scene.details:
             with self._worker.attempt():
                 details = self.scene.details()

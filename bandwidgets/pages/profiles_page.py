@@ -7,8 +7,9 @@ from functools import cache, partial
 
 import numpy as np
 
-from bandwidgets.examples import saturation, sweeps
+from bandwidgets.examples import saturation, sweeps, tasks
 from bandwidgets.examples.papers import POMPILIO, POTIN, SUNSHINE
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.model import EGO, EMG, MGM, Band, Model, Param
 from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.model.shaping import Shape, shape_of
@@ -16,7 +17,7 @@ from bandwidgets.pages.controls import choice, radio, stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
 from bandwidgets.pages.scene import Details, Scene, Step, Tab
-from bandwidgets.pages.task_tab import task_tab
+from bandwidgets.pages.task_tab import band_meaning, task_tab
 from bandwidgets.palette import GREY, colour
 from bandwidgets.results import Result
 from bandwidgets.single import fit
@@ -51,9 +52,10 @@ def page() -> Lesson:
         "flattens. The modified Gaussian (MGM) chooses the axis on which it is symmetric. The depth, position and "
         "width of a band are measured on its curve, and are seldom the parameters themselves.",
         (
-            r"\mathrm{EMG} = h \tfrac{\sigma}{\tau} \sqrt{\pi/2}\, e^{\sigma^2/2\tau^2 - (\lambda-\mu)/\tau}\, "
-            r"\mathrm{erfc}[(\sigma/\tau - (\lambda-\mu)/\sigma)/\sqrt{2}]",
-            r"\mathrm{EGO} = s\,(1-e^{-tG/2})/(1-e^{-t/2}) \qquad \mathrm{MGM} = s\,e^{-(x^n-\mu^n)^2/2\sigma^2}",
+            r"\mathrm{EMG} = h \tfrac{\sigma}{\tau} \sqrt{\tfrac{\pi}{2}}\, "
+            r"e^{\sigma^2/2\tau^2 - (\lambda-\mu)/\tau}\, "
+            r"\mathrm{erfc}\, \tfrac{\sigma/\tau - (\lambda-\mu)/\sigma}{\sqrt{2}}",
+            r"\mathrm{EGO} = s\,\tfrac{1-e^{-tG/2}}{1-e^{-t/2}} \quad \mathrm{MGM} = s\,e^{-(x^n-\mu^n)^2/2\sigma^2}",
         ),
         (POTIN, POMPILIO, SUNSHINE),
     )
@@ -62,7 +64,7 @@ def page() -> Lesson:
         "EGO": Step(_ego),
         "MGM": Step(_mgm),
         "Two bands or one?": Step(_two_bands),
-        "Try it": Step(_task, ["A hidden band (simulation)"]),
+        "Try it": Step(_task, puzzles=True),
     }
     return Lesson("profiles", top, steps)
 
@@ -153,6 +155,7 @@ def _ego_sweep() -> Details:
 
 
 @cache
+@remembered
 def _separations(sigma: float) -> list[Result]:
     pairs = enumerate(saturation.SEPARATIONS)
     return [saturation.one_ego(saturation.two_bands(apart, sigma, seed=seed)) for seed, apart in pairs]
@@ -222,11 +225,16 @@ def _two_band_details(sigma: float) -> Details:
     return Details(table, graphs=rows)
 
 
-def _task(spectra: list[Spectrum]) -> Tab:
-    best = fit(spectra[0], Model(EMG(0.5, 2800, 50, 100))) if spectra[0].provenance else fit(spectra[0], "3um", bands=1)
-    return task_tab(
-        best,
-        {f"{name}1": label for name, label in EMG_LABELS.items()},
-        "Can you match the hidden band?",
-        "Move μ until the steep edge is in place, and then set the tail and the height. Watch the residual.",
-    )
+def emg_task(own: list[Spectrum], number: int, like: Spectrum, model: Model, question: str) -> Tab:
+    """One EMG to be set by hand: in a puzzle made from ``model``, or in the user's own spectrum."""
+    labels = {f"{name}1": label for name, label in EMG_LABELS.items()}
+    if own:
+        task = tasks.matching(fit(own[0], "3um", bands=1), list(labels), number)
+    else:
+        task = tasks.puzzle(like, model, list(labels), number)
+    guide = "Move μ until the steep edge is in place, and then set the tail and the height. Watch the residual."
+    return task_tab(task, labels, question, guide, band_meaning(task))
+
+
+def _task(own: list[Spectrum], number: int) -> Tab:
+    return emg_task(own, number, sweeps.hidden_band(), sweeps.HIDDEN, "Can you match the hidden band?")

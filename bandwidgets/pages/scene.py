@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import ipywidgets as w
 
@@ -52,8 +51,9 @@ class Tab:
 class Step:
     """``build`` makes a tab from the user's spectra, or from the first of ``examples`` that is there."""
 
-    build: Callable[[list[Any]], Tab]
+    build: Callable[..., Tab]
     examples: Sequence[str] = ()
+    puzzles: bool = False  # `build` also takes the number of a puzzle
 
 
 class Stage:

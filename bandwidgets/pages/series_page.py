@@ -12,6 +12,7 @@ import ipywidgets as w
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.export.files import is_saved_work, load
 from bandwidgets.export.model_entry import plain
 from bandwidgets.export.series_file import request_from
@@ -66,6 +67,10 @@ def page() -> SeriesPage:
     return SeriesPage()
 
 
+def _fitted_example(spectra: list[Spectrum], request: Request) -> Series:
+    return fit_series(spectra, **request, progress=False)
+
+
 class SeriesPage(Page):
     """``asked`` holds what the user wants, and ``series`` the latest fits with the corrections laid over them."""
 
@@ -84,7 +89,7 @@ class SeriesPage(Page):
         self.quantity = w.Text(description="What varies", placeholder="Grain size (µm)", continuous_update=False)
         self.values = ValueList(worker, self._revalue)
         self.temperature = w.Text(description="Temperature (K)", placeholder="room", continuous_update=False)
-        self.picker = FitPicker(self, worker)
+        self.picker = FitPicker(self)
         self._drop = button("Drop the corrections", self._drop_corrections)
         self._lay_out()
         on_edit(self.quantity, lambda: self._fits.quantity, lambda text: self._set(replace(self._fits, quantity=text)))
@@ -104,7 +109,9 @@ class SeriesPage(Page):
         self.save = SaveMenu(worker, lambda: self.series, SERIES_FILES, lambda: self.view.look)
         bar = row([self.upload, self.examples, self._reading, self.save], "bw-bar")
         body = w.HBox([column(controls, "bw-controls bw-scroll"), self.view], _dom_classes=["bw-body"])
-        self.show(column([bar, Message(worker), self._opener.question, body], "bw-fill bw-drop-zone"))
+        self.show(
+            column([bar, self.save.choices, Message(worker), self._opener.question, body], "bw-fill bw-drop-zone")
+        )
 
     @property
     def spectra(self) -> list[Spectrum]:
@@ -117,7 +124,7 @@ class SeriesPage(Page):
             self.use(stock.load(title))
             self.asked.show({"model": recipe, "bands": bands}, self._unit)
             self.quantity.value = quantity
-            self.fit_all()
+            self.fit_all(remembered(_fitted_example))
 
     def examples_arrived(self) -> None:
         """A measured series takes the first example's place, unless the user has begun to work."""
@@ -203,12 +210,14 @@ class SeriesPage(Page):
         with self.worker.attempt():
             self._set(self._fits, replace(self.view.look, temperature=typed_temperature(text)))
 
-    def fit_all(self) -> None:
+    def fit_all(self, example: Callable[..., Series] | None = None) -> None:
         with self.worker.attempt():
             request, before = self.asked.request(), self._fits
             failed = zip(before.names, before.spectra, before.reasons)
             spectra = [spectrum or Unread(name, InputError(reason)) for name, spectrum, reason in failed]
-            self._run("Fitting", lambda **run: fit_series(spectra, **request, **run))
+            self._run(
+                "Fitting", lambda **run: example(spectra, request) if example else fit_series(spectra, **request, **run)
+            )
 
     def monte_carlo(self) -> None:
         with self.worker.attempt():

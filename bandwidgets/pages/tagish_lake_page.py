@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from bandwidgets.examples import hydration
 from bandwidgets.examples.papers import POTIN
+from bandwidgets.examples.remembered import remembered
 from bandwidgets.pages.controls import radio, stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
-from bandwidgets.pages.profiles_page import EMG_LABELS
+from bandwidgets.pages.profiles_page import emg_task
 from bandwidgets.pages.scene import RECOVERY, Details, Scene, Step, Tab
-from bandwidgets.pages.task_tab import task_tab
 from bandwidgets.palette import colour
 from bandwidgets.results import Result, report
 from bandwidgets.rounding import counted, plus_minus
@@ -26,7 +27,7 @@ from bandwidgets.widgets.table import pairs_html
 _PALLAS = ["Pallas (measured)", "Pallas (reconstruction)"]
 _HERMIONE = ["Hermione (measured)", "Hermione (reconstruction)"]
 _TAGISH = ["Tagish Lake (reconstruction)"]
-_ALL = [_HERMIONE[0], _PALLAS[0], *_TAGISH, "Tagish Lake, heated (reconstruction)", _HERMIONE[1], _PALLAS[1]]
+_ALL = [*_TAGISH, "Tagish Lake, heated (reconstruction)", *_HERMIONE, *_PALLAS]
 _REFITS = (3, 10, 30, 100, 300, 1000)
 _DRAWN = 25  # refits whose curves are drawn
 
@@ -48,7 +49,7 @@ def page() -> Lesson:
         "In this meteorite and these asteroids, hydroxyl (OH) and water overlap in one lopsided band. It is steep on "
         "its short side and slow to recover. An exponentially modified Gaussian (EMG) has that shape, so each carrier "
         "needs only one.",
-        (r"R(\lambda) = 1 - \sum \mathrm{EMG}(\lambda;\, h, \mu, \sigma, \tau) - \sum \mathrm{organics}",),
+        (r"R = 1 - \sum \mathrm{EMG}(h, \mu, \sigma, \tau) - \sum \mathrm{organics}",),
         (POTIN,),
         "The measured Tagish Lake is at SSHADE.",
     )
@@ -58,7 +59,7 @@ def page() -> Lesson:
         "Organics": Step(_organics, _TAGISH),
         "Errors": Step(_errors, [_PALLAS[0], *_HERMIONE]),
         "From the ground": Step(_ground, _HERMIONE),
-        "Try it": Step(_task, _PALLAS),
+        "Try it": Step(_task, puzzles=True),
     }
     return Lesson("tagish_lake", top, steps)
 
@@ -165,6 +166,11 @@ def _organics(spectra: list[Spectrum]) -> Tab:
     )
 
 
+@remembered
+def _refitted(result: Result, count: int, **options: Any) -> Result:
+    return result.monte_carlo(count, progress=False, **options)
+
+
 def _with_refits(result: Result, count: int) -> Graph:
     """The fit's data under the curves of its first refits."""
     assert result.refits
@@ -177,7 +183,7 @@ def _with_refits(result: Result, count: int) -> Graph:
 
 def _errors(spectra: list[Spectrum]) -> Tab:
     plain = hydration.with_bands(spectra[0])
-    result = plain.monte_carlo(_REFITS[-1], progress=False)
+    result = _refitted(plain, _REFITS[-1])
     assert result.refits
     positions = result.refits.bands[:, 0, 0]
     edges = np.mean(positions) + np.maximum(np.std(positions), 1e-3) * np.linspace(-4, 4, 25)
@@ -185,7 +191,7 @@ def _errors(spectra: list[Spectrum]) -> Tab:
     def details() -> Details:
         if not _is(plain, "Hermione"):
             return Details(remarks=["The paper does this for Hermione. Choose it as the example to compare."])
-        theirs = plain.monte_carlo(_REFITS[-1], convention="fwhm", correlated=False, progress=False)
+        theirs = _refitted(plain, _REFITS[-1], convention="fwhm", correlated=False)
         remark = (
             "The paper adds independent noise, and quotes the FWHM of the spread, which is 2.355 standard deviations. "
             "This table does the same."
@@ -219,7 +225,7 @@ def _ground(spectra: list[Spectrum]) -> Tab:
         "from the ground, with μ bounded": hydration.from_the_ground(full, bounded=True),
         "from the ground, with μ free": hydration.from_the_ground(full, bounded=False),
     }
-    fits = {name: result.monte_carlo(100, progress=False) for name, result in fits.items()}
+    fits = {name: _refitted(result, 100) for name, result in fits.items()}
 
     def details(name: str) -> Details:
         printed = hydration.components(5, dict(zip(fits, hydration.TELLURIC_VARIANTS))[name])
@@ -243,10 +249,6 @@ def _ground(spectra: list[Spectrum]) -> Tab:
     )
 
 
-def _task(spectra: list[Spectrum]) -> Tab:
-    return task_tab(
-        hydration.with_bands(spectra[0]),
-        {f"{name}1": label for name, label in EMG_LABELS.items()},
-        "Can you fit the OH band by hand?",
-        "Move μ until the steep edge is in place, and then set the tail and the height. Watch the residual.",
-    )
+def _task(own: list[Spectrum], number: int) -> Tab:
+    pallas = hydration.pallas(), hydration.published_model("Pallas")
+    return emg_task(own, number, *pallas, "Can you fit an asteroid's OH band by hand?")

@@ -7,8 +7,6 @@ from collections.abc import Mapping
 from bandwidgets.examples.tasks import SOLVED, Task
 from bandwidgets.pages.controls import slider
 from bandwidgets.pages.scene import Details, Scene, Tab
-from bandwidgets.results import Result
-from bandwidgets.rounding import plus_minus
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.table import table_html
 
@@ -17,18 +15,26 @@ ANSWER = "Show the answer"
 
 def score_text(score: int) -> str:
     if score >= SOLVED:
-        return f"Score {score} of 100. Well done: that is nearly as close as a fit gets."
+        return f"Score {score} of 100. Well done: that is nearly as close as the noise allows."
     return f"Score {score} of 100. Reach {SOLVED}."
 
 
-def task_tab(best: Result, labels: Mapping[str, str], question: str, guide: str, named: int | None = None) -> Tab:
-    """``labels`` names the parameters that are to be set by hand, each with the words for its slider."""
-    task, points = Task(best, list(labels)), graphs.data(best.spectrum, best.window)
+def band_meaning(task: Task, band: int = 0) -> str:
+    """What the answer's parameters come to, as one would quote them."""
+    found = task.answer.bands.iloc[band]
+    return f"That is a band at {found.position:.0f} nm, {found.depth:.0%} deep and {found.fwhm:.0f} nm wide."
+
+
+def task_tab(
+    task: Task, labels: Mapping[str, str], question: str, guide: str, meaning: str, named: int | None = None
+) -> Tab:
+    """``labels`` has the words for each slider, and ``meaning`` says what the answer stands for."""
+    best = task.answer
+    points = graphs.data(best.spectrum, best.window)
 
     def answer() -> Details:
-        found = best.statistics.intervals
-        rows = [[label, plus_minus(found.value[name], found.err[name])] for name, label in labels.items()]
-        return Details(table_html(["Parameter", "The fit"], rows))
+        rows = [[label, f"{best.model.params[name].value:.5g}"] for name, label in labels.items()]
+        return Details(table_html(["Parameter", "The answer"], rows), [meaning])
 
     def draw(**values: float) -> Scene:
         model = task.model(**values)
@@ -37,6 +43,7 @@ def task_tab(best: Result, labels: Mapping[str, str], question: str, guide: str,
             [graphs.residual(best, task.residual(model))],
         ]
         score = task.score(model)
-        return Scene(plots, score_text(score), details=answer, score=score)
+        text = f"{score_text(score)} {meaning}" if score >= SOLVED else score_text(score)
+        return Scene(plots, text, details=answer, score=score)
 
     return Tab(question, guide, {name: slider(labels[name], *task.dials[name]) for name in labels}, draw, fold=ANSWER)

@@ -20,7 +20,12 @@ from bandwidgets.widgets.chart import Graph, Trace
 
 
 def trend(
-    x: Array, results: Sequence[Result], name: str, x_label: str, band: int | None = None, look: Look | None = None
+    x: Array,
+    results: Sequence[Result],
+    name: str,
+    x_label: str,
+    band: int | str | None = None,
+    look: Look | None = None,
 ) -> Graph:
     """One quantity against x, for one band or for all that have it."""
     look = look or Look()

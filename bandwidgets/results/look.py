@@ -8,6 +8,7 @@ from bandwidgets import units
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.selection import Range, Selection
 
+WHOLE = "whole"  # in the place of a band: all of them together
 WIDTHS = {"column": 88.0, "page": 180.0}  # mm, as in Astronomy & Astrophysics
 _NARROWEST, _WIDEST, _ROOM_FOR_LEGEND = 50, 600, 130  # mm
 _MM_PER_INCH = 25.4
@@ -22,7 +23,7 @@ class Look:
     divided: bool = False
     temperature: float | None = None
     plot: str = "depth"
-    band: int | None = None
+    band: int | str | None = None
     log: bool = False
     band_parameters: bool = False  # add them to the tables also of fits that name no mineral
     verdict: bool | None = None
@@ -31,7 +32,9 @@ class Look:
 
     def __post_init__(self) -> None:
         vars(self).update(unit=units.canonical(self.unit), zoom=Selection(self.zoom).window)
-        width = WIDTHS.get(self.width, self.width) if isinstance(self.width, str) else self.width
+        width = self.width
+        if isinstance(width, str):
+            width = float(width) if width.replace(".", "", 1).isdecimal() else WIDTHS.get(width, width)
         if not (isinstance(width, int | float) and _NARROWEST <= width <= _WIDEST):
             raise InputError(
                 f'width is {self.width!r:.40}, but must be "column", "page", or from {_NARROWEST} to {_WIDEST} mm.'

@@ -39,6 +39,12 @@ def of_bands(result: Result, unit: str = "nm") -> list[dict[str, Quantity]]:
     return found
 
 
+def of_whole(result: Result, unit: str = "nm") -> dict[str, Quantity]:
+    """The measures of all the bands together."""
+    _, measures = cells.rows(result.solved, unit)[-1]
+    return dict(zip(MEASURES, map(Quantity, cells.headings(result.model.peaks, unit), measures)))
+
+
 def of_sample(result: Result, temperature: float | None = None, always: bool = False) -> dict[str, Quantity]:
     """Both routes to the composition, and the band parameters. Without ``always``, only if minerals are named."""
     found = {row: _percent(row, amount) for row, amount in result.solved.amounts.items()}

@@ -175,7 +175,7 @@ class Series(pictures.Pictured):
         ax: Axes | None = None,
         *,
         plot: str = "depth",
-        band: int | None = None,
+        band: int | str | None = None,
         unit: str = "nm",
         log: bool = False,
     ) -> Figure:

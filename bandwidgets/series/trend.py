@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
+from bandwidgets.model.measure import MEASURES
 from bandwidgets.palette import colour
 from bandwidgets.results import Result
+from bandwidgets.results.look import WHOLE
 from bandwidgets.series import quantities
 from bandwidgets.units import Array
 
@@ -54,14 +56,21 @@ def log_ticks(low: float, high: float) -> Array:
 
 
 def lines(
-    results: Sequence[Result], name: str, band: int | None = None, unit: str = "nm", temperature: float | None = None
+    results: Sequence[Result],
+    name: str,
+    band: int | str | None = None,
+    unit: str = "nm",
+    temperature: float | None = None,
 ) -> tuple[str, list[Line]]:
     """The heading of a quantity, and its line for one band or for every band that has it."""
+    if band == WHOLE and name in MEASURES:
+        wholes = [quantities.of_whole(result, unit)[name] for result in results]
+        return wholes[0].heading, [_line(colour(0), WHOLE, list(wholes))]
     by_band = [quantities.of_bands(result, unit) for result in results]
     found, heading = [], name
     for i in range(max(map(len, by_band), default=0)):
         rows = [bands[i].get(name) if i < len(bands) else None for bands in by_band]
-        if any(rows) and band in (None, i):
+        if any(rows) and band in (None, WHOLE, i):
             first = next(k for k, row in enumerate(rows) if row)
             heading = by_band[first][i][name].heading
             found.append(_line(results[first].model.colours[i], results[first].model.band_label(i), rows))

@@ -30,8 +30,8 @@ class Canvas:
         self.y = bq.LinearScale(allow_padding=False, min=0, max=1)
         self.scales = {"x": self.x, "y": self.y}
         hidden = {} if x_axis else {"tick_style": {"display": "none"}}
-        self.x_axis = bq.Axis(scale=self.x, label_offset="32px", tick_format="~g", **hidden)
-        self.y_axis = bq.Axis(scale=self.y, side="left", label_offset="48px", tick_format="~g")
+        self.x_axis = bq.Axis(scale=self.x, label_offset="2.7em", tick_format="~g", **hidden)
+        self.y_axis = bq.Axis(scale=self.y, side="left", label_offset="4em", tick_format="~g")
         self._y_ticks = y_ticks
         self.figure = bq.Figure(
             axes=[self.x_axis, self.y_axis],

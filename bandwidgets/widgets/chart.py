@@ -190,7 +190,7 @@ class Charts(w.Box):
     def show(self, rows: Sequence[Sequence[Graph]]) -> None:
         set_class(self, "bw-parked", not rows)
         self.layout.grid_template_rows = " ".join(f"minmax(0, {row[0].height}fr)" for row in rows) or None
-        self.layout.max_height = "600px" if len(rows) == 1 else None  # or a tall window stretches it out of shape
+        self.layout.max_height = "55vw" if len(rows) == 1 else None  # or a tall window stretches it out of shape
         shown: list[Chart] = []
         for row in rows:
             for graph in row:
@@ -199,5 +199,6 @@ class Charts(w.Box):
                     self._charts[key] = Chart((5 if graph.height >= 1 else 3) * key[1])
                 shown.append(self._charts[key])
                 shown[-1].layout.grid_area = f"auto / span {12 // len(row)}"
+                set_class(shown[-1], "bw-low", graph.height < 1)
                 shown[-1].show(graph, (8, 6, 4, 3)[len(row) - 1])
         bring_forward(self, shown)

@@ -19,11 +19,13 @@ class Downloader(View):
         super().__init__("bw-downloader")
         self.worker, self._arrived, self._complete = worker, arrived, archive.complete()
         self.button = button("Download measured examples", self._start, _TIP, "bw-small")
-        self.children = [self.button, Activity(worker)]
+        self.children = [self.button]
         show(self, not self._complete)
         self.watch(worker, "busy", lambda: show(self.button, not worker.busy))
 
     def _start(self) -> None:
+        if len(self.children) == 1:
+            self.children = [self.button, Activity(self.worker)]
         self.worker.start("Downloading", lambda cancel, progress: download(progress, cancel), lambda _: self.check())
 
     def check(self) -> None:

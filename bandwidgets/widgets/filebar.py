@@ -98,7 +98,7 @@ class FileBar(View):
             self._reuse,
             self.save,
         ]
-        self.children = [row(bar, "bw-bar"), self._reading, Message(state), self._opener.question]
+        self.children = [row(bar, "bw-bar"), self.save.choices, self._reading, Message(state), self._opener.question]
         self.watch(state, "work", self._redraw)
 
     def open_files(self, sources: list[Source]) -> None:

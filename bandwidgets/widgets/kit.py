@@ -11,7 +11,7 @@ from traitlets import TraitError, TraitType
 
 from bandwidgets.errors import InputError
 from bandwidgets.state import State
-from bandwidgets.widgets.parts import View, shared
+from bandwidgets.widgets.parts import View, plain, shared
 from bandwidgets.widgets.still import Keepsake
 
 
@@ -43,7 +43,7 @@ class Part(Keepsake, View):
     """A public widget. One that is not ``styled`` stands inside another, which brings the stylesheet."""
 
     def __init__(self, classes: str, source: Any, styled: bool, traits: dict[str, Any]) -> None:
-        super().__init__(f"{classes} bw-part" if styled else classes, **traits)
+        super().__init__(f"{classes} bw-part" if styled else classes, **(traits if styled else plain() | traits))
         self._state, self._styled = source, styled
         self._access = shared()[-1]
         if styled:

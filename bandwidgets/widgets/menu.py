@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import anywidget
+import ipywidgets as w
 from traitlets import List, Unicode
 
 from bandwidgets.errors import InputError
@@ -15,9 +17,9 @@ from bandwidgets.examples import stock
 from bandwidgets.export.files import FIGURES, Savable, render
 from bandwidgets.export.workspace import Workspace
 from bandwidgets.results import Result
-from bandwidgets.results.look import Look
+from bandwidgets.results.look import WIDTHS, Look
 from bandwidgets.series import Series
-from bandwidgets.widgets.parts import static
+from bandwidgets.widgets.parts import html, on_value, row, static, toggle
 from bandwidgets.worker import Worker
 
 # What each entry saves: the file's extension, and the part.
@@ -83,10 +85,33 @@ class SaveMenu(Menu):
         worker: Worker,
         subject: Callable[[], Savable | None],
         files: Mapping[str, tuple[str, str]] = FIT_FILES,
-        look: Callable[[], Look] = Look,
+        look: Callable[[], Look] | None = None,
     ) -> None:
-        super().__init__("Save", {title: partial(self._save, *file) for title, file in files.items()})
-        self._worker, self._subject, self._look = worker, subject, look
+        actions: dict[str, Callable[[], object]] = {title: partial(self._save, *file) for title, file in files.items()}
+        if look:  # a page that has a look also has a place for `choices`
+            actions["Title and width of figures…"] = self._offer_choices
+        super().__init__("Save", actions)
+        self._worker, self._subject, self._look = worker, subject, look or Look
+        self._figure: dict[str, Any] = {}
+
+    @cached_property
+    def choices(self) -> w.HBox:
+        """The row in which a figure's title and width are chosen. It is empty until they are asked for."""
+        return row([], "bw-wrap")
+
+    def _offer_choices(self) -> None:
+        if self.choices.children:
+            toggle(self.choices)
+            return
+        titled = w.Checkbox(True, description="Title", indent=False)
+        title = w.Text(placeholder="the spectrum's name", tooltip="The title of a saved figure")
+        sizes = [(f"{name}, {size:g} mm", name) for name, size in WIDTHS.items()]
+        width = w.Dropdown(options=sizes, value="page", description="Width")
+
+        def chosen(_: object) -> None:
+            self._figure = {"title": (title.value or None) if titled.value else "", "width": width.value}
+
+        self.choices.children = [html("Saved figures:"), *(on_value(one, chosen) for one in (titled, title, width))]
 
     def _save(self, kind: str, part: str) -> None:
         with self._worker.attempt():
@@ -99,4 +124,6 @@ class SaveMenu(Menu):
             name = "series" if isinstance(spectrum, Series) else spectrum.label
             stem = re.sub(r"[^\w.-]+", "_", name).strip("_.-")[:80] or "spectrum"
             ending = {"json": "workspace", "py": "fit"}.get(kind, part)
-            self.send({"name": f"{stem}_{ending}.{kind}"}, [render(what, kind, part, self._look())])
+            self.send(
+                {"name": f"{stem}_{ending}.{kind}"}, [render(what, kind, part, replace(self._look(), **self._figure))]
+            )

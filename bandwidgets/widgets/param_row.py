@@ -11,6 +11,8 @@ from html import escape
 from typing import Any, NamedTuple
 
 import ipywidgets as w
+from ipywidgets.widgets.widget_bool import ToggleButtonStyle
+from ipywidgets.widgets.widget_description import DescriptionStyle
 
 from bandwidgets import units
 from bandwidgets.errors import InputError
@@ -23,6 +25,7 @@ from bandwidgets.widgets.parts import (
     html,
     on_edit,
     on_value,
+    plain,
     row,
     toggle,
 )
@@ -78,18 +81,24 @@ class ParamRow(w.VBox):
         # The slider only counts notches, and its range never changes. Given floats or a new range, a slider in the
         # browser adjusts its own value and sends that back, as if the user had moved it.
         self.origin, self.step = 0.0, 1.0
-        self.slider = w.IntSlider(max=_NOTCHES, description=spec.symbol, tooltip=spec.help, readout=False)
+        self.slider = w.IntSlider(
+            max=_NOTCHES, description=spec.symbol, tooltip=spec.help, readout=False, **plain(w.SliderStyle)
+        )
         self.slider.add_class("bw-grow")
-        self.typed = w.FloatText(tooltip=f"{spec.symbol}: {spec.help}", _dom_classes=["bw-value"])
+        self.typed = w.FloatText(
+            tooltip=f"{spec.symbol}: {spec.help}", _dom_classes=["bw-value"], **plain(DescriptionStyle)
+        )
         self.details: dict[str, w.Text] = {}
         controls = [self.slider, self.typed, self._about]
         if fits:
             tooltip = f"Keep {spec.symbol} fixed in a fit"
-            self.lock = w.ToggleButton(description="lock", tooltip=tooltip, _dom_classes=["bw-small"])
+            self.lock = w.ToggleButton(
+                description="lock", tooltip=tooltip, _dom_classes=["bw-small"], **plain(ToggleButtonStyle)
+            )
             on_edit(self.lock, lambda: not self._param.vary, lambda locked: edit(lambda p: replace(p, vary=not locked)))
             more = button("⋯", self.unfold, f"Bounds, tie and prior of {spec.symbol}", "bw-small bw-plain bw-icon")
             controls += [self.lock, more]
-        super().__init__([row(controls, "bw-param")])
+        super().__init__([row(controls, "bw-param")], **plain())
         on_edit(self.slider, self._notch, self._slid)
         on_edit(self.typed, self._shown_value, self._typed)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from html import escape
@@ -10,9 +11,12 @@ from typing import Any, TypeVar
 
 import anywidget
 import ipywidgets as w
+from ipywidgets.widgets.widget_string import HTMLStyle
 
 from bandwidgets.palette import COLOURS
 from bandwidgets.worker import Worker
+
+_LENGTH, _GROWING = re.compile(r"(?<![\w.-])([2-9]|\d\d+|\d\.\d)px"), r"calc(\1 * var(--bw-px, 1px))"
 
 W = TypeVar("W", bound=w.Widget)
 
@@ -28,32 +32,50 @@ class Access(anywidget.AnyWidget):
     _esm = static("access.js")
 
 
-_SHARED: list[w.Widget] = []
+_SHARED: dict[str, Any] = {}
+
+
+def _one(name: str, make: Callable[[], W]) -> W:
+    """A widget that serves all the views of a kernel. Each widget costs the browser time when a page opens."""
+    if name not in _SHARED or _SHARED[name].comm is None:
+        _SHARED[name] = make()
+    return _SHARED[name]
+
+
+def plain(style: type[w.Widget] | None = None) -> dict[str, Any]:
+    """The layout and the style of a widget that changes neither. Otherwise each widget would have its own two."""
+    traits = {"layout": _one("layout", w.Layout)}
+    return traits | {"style": _one(style.__name__, style)} if style else traits
 
 
 def shared() -> list[w.Widget]:
-    """The stylesheet and the ``Access``, of which one of each serves all the views of a kernel."""
-    if not _SHARED or any(widget.comm is None for widget in _SHARED):
-        bands = "".join(f".bw-band-{i}{{--bw-band:{colour}}}" for i, colour in enumerate(COLOURS))
-        rules = "".join(map(static, ("style.css", "kit.css", "narrow.css")))
-        _SHARED[:] = html(f"<style>{rules}{bands}</style>", "bw-style"), Access()
-    return list(_SHARED)
+    """The stylesheet and the ``Access``."""
+    return [_one("stylesheet", _stylesheet), _one("access", lambda: Access(**plain()))]
+
+
+def _stylesheet() -> w.HTML:
+    """Its lengths are written in px, and are here made to grow with ``--bw-px``, as they do on a projector."""
+    rules = "".join(map(static, ("style.css", "kit.css", "narrow.css")))
+    rules += "".join(f".bw-band-{i} {{ --bw-band: {colour}; }}" for i, colour in enumerate(COLOURS))
+    rules = re.sub(r"(?<=[{;])[^{};]*(?=[;}])", lambda found: _LENGTH.sub(_GROWING, found[0]), rules)
+    return html(f"<style>{rules}{static('projector.css')}</style>", "bw-style")
 
 
 def html(markup: str = "", classes: str = "") -> w.HTML:
     """``markup`` is trusted: whatever came from a user must have been escaped."""
-    return w.HTML(markup, _dom_classes=classes.split())
+    return w.HTML(markup, _dom_classes=classes.split(), **plain(HTMLStyle))
 
 
 def row(children: Iterable[w.Widget], classes: str = "") -> w.HBox:
-    return w.HBox(list(children), _dom_classes=["bw-row", *classes.split()])
+    return w.HBox(list(children), _dom_classes=["bw-row", *classes.split()], **plain())
 
 
 def column(children: Iterable[w.Widget] = (), classes: str = "") -> w.VBox:
-    return w.VBox(list(children), _dom_classes=classes.split())
+    return w.VBox(list(children), _dom_classes=classes.split(), **plain())
 
 
 def button(text: str, action: Callable[[], object], tooltip: str = "", classes: str = "", **traits: Any) -> w.Button:
+    traits |= plain(w.ButtonStyle)
     made = w.Button(description=text, tooltip=tooltip or text, _dom_classes=classes.split(), **traits)
     made.on_click(lambda _: action())
     return made
@@ -95,7 +117,7 @@ def bring_forward(box: w.Box, shown: Sequence[w.Widget], fixed: int = 0) -> None
 def dispose(widget: w.Widget) -> None:
     """Close a widget with all that it owns. ``close`` alone leaves its children, layout and style alive."""
     for owned in (*getattr(widget, "children", ()), getattr(widget, "layout", None), getattr(widget, "style", None)):
-        if isinstance(owned, w.Widget) and owned not in _SHARED:
+        if isinstance(owned, w.Widget) and owned not in _SHARED.values():
             dispose(owned)
     widget.close()
 
@@ -130,7 +152,7 @@ class Message(View):
     """Why the last action was refused, or what it did."""
 
     def __init__(self, worker: Worker) -> None:
-        super().__init__()
+        super().__init__(**plain())
         self.children = [text := html()]
 
         def redraw() -> None:
@@ -145,7 +167,7 @@ class Activity(View):
     """What is running, how far it has come, and the button that stops it."""
 
     def __init__(self, worker: Worker) -> None:
-        super().__init__()
+        super().__init__(**plain())
         bar = w.FloatProgress(max=1, _dom_classes=["bw-grow"])
         self.children = [row([bar, button("Cancel", worker.cancel)])]
 
@@ -159,10 +181,10 @@ class Activity(View):
 class Tabs(View):
     """Each pane is built when it is first shown."""
 
-    def __init__(self, panes: Mapping[str, Callable[[], w.Widget]], classes: str = "") -> None:
+    def __init__(self, panes: Mapping[str, Callable[[], w.Widget]], classes: str = "", first: str = "") -> None:
         super().__init__(classes)
         self._builders, self.built = panes, {}  # type: ignore[var-annotated]
-        self.selector = w.ToggleButtons(options=list(panes), _dom_classes=["bw-tabs"])
+        self.selector = w.ToggleButtons(options=list(panes), value=first or next(iter(panes)), _dom_classes=["bw-tabs"])
         self.watch(self.selector, "value", self._switch)
 
     @property
@@ -181,7 +203,7 @@ class Fold(w.VBox):
     def __init__(self, title: str, content: w.DOMWidget, opened: Callable[[], object] = lambda: None) -> None:
         self._content, self._opened, self.title, self.is_open = content, opened, title, False
         self._head = button("", lambda: self.set_open(not self.is_open), "Show or hide", "bw-fold bw-plain")
-        super().__init__([self._head, content])
+        super().__init__([self._head, content], **plain())
         self.set_open(False)
 
     def set_open(self, is_open: bool) -> None:

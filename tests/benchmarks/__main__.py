@@ -5,12 +5,12 @@ import platform
 import sys
 from importlib.metadata import version
 
-from tests.benchmarks import browser, fitting, reading, scaling
+from tests.benchmarks import browser, classroom, fitting, reading, scaling
 from tests.docs import replace_block
 
 lines = ["| work | baseline | ours | baseline's | ratio | goal | |", "|---|---|--:|--:|--:|--:|---|"]
 print(*lines, sep="\n")
-for module in (fitting, browser, scaling, reading):
+for module in (fitting, browser, classroom, scaling, reading):
     for row in module.rows():
         lines.append(str(row))
         print(row, flush=True)

@@ -80,27 +80,35 @@ def redraws(browser, url, which, workspace=None, live=False):
     return times
 
 
+def processes(address):
+    """The server at an address, and all that it has started."""
+    flag = f"--port={address.rpartition(':')[2]}"
+    running = [child for child in psutil.Process().children() if child.status() != psutil.STATUS_ZOMBIE]
+    server = next(child for child in running if flag in child.cmdline())
+    return [server, *server.children(recursive=True)]
+
+
 def idle_memory(address):
     """The resident bytes of the server with its kernels, and what they would be with one kernel for each page."""
-    flag = f"--port={address.rpartition(':')[2]}"
-    server = next(child for child in psutil.Process().children() if flag in child.cmdline())
-    own, kernels = server.memory_info().rss, [kernel.memory_info().rss for kernel in server.children()]
-    return own + sum(kernels), own + len(bw.pages.__all__) * min(kernels)
+    own, *others = (process.memory_info().rss for process in processes(address))
+    return own + sum(others), own + len(bw.pages.__all__) * max(others)
+
+
+def bare_server(folder):
+    notebook = nbformat.read(Path(__file__).parents[2] / "dashboards" / "fit.ipynb", 4)
+    notebook.cells[0].source = BARE
+    nbformat.write(notebook, Path(folder, "bare.ipynb"))
+    return serving([sys.executable, "-m", "voila", "bare.ipynb", "--no-browser", "--Voila.ip=127.0.0.1"], cwd=folder)
 
 
 def rows():
     model = hydration.published_model(hydration.UNHEATED)
     spectrum = made_from(model, np.linspace(2500, 4000, 2000), 0.001, 0, hydration.UNHEATED, "reconstruction")
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        notebook = nbformat.read(Path(__file__).parents[2] / "dashboards" / "fit.ipynb", 4)
-        notebook.cells[0].source = BARE
-        nbformat.write(notebook, Path(folder, "bare.ipynb"))
         workspace = bw.save(bw.fit(spectrum, model), Path(folder, "work.json"))
         small = bw.save(bw.fit(bw.examples.tagish_lake(), model), Path(folder, "small.json"))
         with (
-            serving(
-                [sys.executable, "-m", "voila", "bare.ipynb", "--no-browser", "--Voila.ip=127.0.0.1"], cwd=folder
-            ) as bare,
+            bare_server(folder) as bare,
             serving([sys.executable, "-m", "bandwidgets", "--no-browser"], cwd=folder) as ours,
         ):
             browser = launch(playwright)
