@@ -43,6 +43,7 @@ class Pane(w.HBox):
         self.details_text, self._details_charts = html(), Charts()
         self.details = Fold("", column([self.details_text, self._details_charts], "bw-details"), self._show_details)
         self._more_fold = Fold("More controls", self._more)
+        show(self._more_fold, False)
         side = [self._question, self._main, *self._puzzle_controls(), self._more_fold, self.example, self.picker]
         right = column([self._answer, self._charts, self.details], "bw-scroll")
         super().__init__([column(side, "bw-controls bw-scroll"), right], _dom_classes=["bw-body", "bw-lesson"])

@@ -108,7 +108,7 @@ class SeriesPage(Page):
         self.examples = ExampleMenu(_EXAMPLES, self._example)
         self.save = SaveMenu(worker, lambda: self.series, SERIES_FILES, lambda: self.view.look)
         bar = row([self.upload, self.examples, self._reading, self.save], "bw-bar")
-        body = w.HBox([column(controls, "bw-controls bw-scroll"), self.view], _dom_classes=["bw-body"])
+        body = w.HBox([column(controls, "bw-controls bw-scroll"), self.view], _dom_classes=["bw-body", "bw-series"])
         self.show(
             column([bar, self.save.choices, Message(worker), self._opener.question, body], "bw-fill bw-drop-zone")
         )

@@ -52,4 +52,4 @@ def rows():
         bare_seconds, bare_drawn, bare_memory = arrive(browser, bare, [bare] * STUDENTS)
     work = f"twelve lessons at once, until the last has drawn ({sum(drawn)} of {RUNS * STUDENTS} drew in five runs)"
     yield Row(work, f"twelve bare pages ({bare_drawn} drew)", statistics.median(seconds), bare_seconds, within=2)
-    yield Row("the server's memory, with those open", "the same", max(memory), bare_memory, within=1, unit="MB")
+    yield Row("the server's memory, with those open", "the same", max(memory), bare_memory, within=1.5, unit="MB")

@@ -218,7 +218,7 @@ def test_the_routes_start_together_and_part_by_the_papers_31_percent_at_the_chos
     pane = tab("ftir", "3 Two routes")
     assert apart(pane.graphs[0]) < 0.001
     differences = [apart(plots) for plots in along(pane)]
-    assert differences[-2] == pytest.approx(0.31, abs=0.005)
+    assert differences[1] == pytest.approx(0.31, abs=0.005)
     assert "chosen" in pane.tab.guide
     assert (
         np.nanmax(np.abs(curve(pane.graphs[0][0], "by interferograms").y - curve(pane.graphs[0][0], "true").y)) < 0.002

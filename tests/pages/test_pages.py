@@ -33,6 +33,10 @@ def graphs(pane):
     return [graph for row in pane.graphs for graph in row]
 
 
+def printed_answers(pane):
+    return [float(one) for one in re.findall(r"(?:<td>|simulated at )([\d.]+)", pane.details_text.value)]
+
+
 def ends(control):
     if isinstance(control, bw.widgets.BandSliders):
         band = control.value
@@ -77,13 +81,12 @@ def test_every_task_starts_unsolved_and_can_be_solved_with_its_sliders(name, eit
     pane = page.tabs.current
     assert pane.scene.score == 0
     pane.details.set_open(True)
-    answers = re.findall(r"(?:<td>|simulated at )([\d.]+)", pane.details_text.value)
-    for control, answer in zip(pane.tab.main.values(), answers, strict=True):
-        control.value = control.step * round(float(answer) / control.step)
+    for control, answer in zip(pane.tab.main.values(), printed_answers(pane), strict=True):
+        control.value = control.step * round(answer / control.step)
     assert pane.scene.score >= 90
 
 
-def test_with_the_files_each_page_opens_on_a_measurement_with_its_credit(with_measured):
+def test_with_the_files_each_page_offers_a_measurement_with_its_credit(with_measured):
     assert "AKARI" in bw.pages.fit().fitter.spectrum.badge
     assert len(bw.pages.series().spectra) == 8
     credits = {
@@ -94,7 +97,37 @@ def test_with_the_files_each_page_opens_on_a_measurement_with_its_credit(with_me
         "ftir": "opusreader2",
     }
     for name, credit in credits.items():
-        assert credit in graphs(getattr(bw.pages, name)().tabs.current)[0].provenance
+        pane = getattr(bw.pages, name)().tabs.current
+        if name in ("tagish_lake", "humidity"):  # no measured example makes the point of their first tabs
+            assert graphs(pane)[0].provenance in ("reconstruction", "simulation")
+            pane.example.value = next(title for title in pane.example.options if "measured" in title)
+        assert credit in graphs(pane)[0].provenance
+
+
+def test_the_papers_own_sample_stands_beside_its_table(with_measured):
+    """Pompilio et al. print s = 0.773 and t = 2.31 for PYX032 at 45-90 µm."""
+    page = bw.pages.grain_size()
+    page.tabs.selector.value = "The paper's samples"
+    pane = page.tabs.current
+    assert "Winnipeg" in graphs(pane)[0].provenance
+    s, t, *printed = map(float, re.findall(r"\d\.\d+", pane.scene.answer)[:4])
+    assert printed == [0.773, 2.31]
+    assert (s, t) == (pytest.approx(0.773, abs=0.02), pytest.approx(2.31, abs=0.3))
+
+
+def test_humidity_finds_its_hidden_band_with_and_without_the_files(either_examples):
+    pane = bw.pages.humidity().tabs.current
+    next(iter(pane.tab.main.values())).label = "4"
+    assert "hidden one" in pane.scene.answer
+
+
+def test_a_carrier_has_one_colour_on_every_page():
+    seen = {}
+    for name in ("tagish_lake", "humidity"):
+        for _, pane in panes(getattr(bw.pages, name)()):
+            for trace in graphs(pane)[0].traces:
+                seen.setdefault(trace.label, set()).add(trace.colour)
+    assert [len(seen[name]) for name in ("OH", "adsorbed H₂O", "structural H₂O")] == [1, 1, 1]
 
 
 @pytest.mark.parametrize("name", OWN)
