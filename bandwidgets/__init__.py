@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from bandwidgets.silicates.parameters import band_parameters
     from bandwidgets.single import fit
     from bandwidgets.spectrum import Spectrum
+    from bandwidgets.spectrum.splice import splice
     from bandwidgets.state import State
     from bandwidgets.widgets import Fitter
     from bandwidgets.widgets.explorer import explore
@@ -83,6 +84,7 @@ __all__ = [
     "read",
     "read_all",
     "save",
+    "splice",
     "widgets",
 ]
 
@@ -100,6 +102,7 @@ _HOMES = {
     "silicates.parameters": "band_parameters",
     "single": "fit",
     "spectrum": "Spectrum",
+    "spectrum.splice": "splice",
     "state": "State",
     "widgets": "Fitter",
     "widgets.explorer": "explore",

@@ -128,6 +128,10 @@ def _fit_parser() -> Parser:
     add("--percent", action=argparse.BooleanOptionalAction, help="whether the values are percentages")
     add("--roles", metavar="LIST", help="the role of each column, such as axis,skip,value,error,flag")
     add("--join", action="store_true", help="remove the steps that are found at detector joins")
+    add("--telescope", action=argparse.BooleanOptionalAction, help="whether the data were taken through the air")
+    add("--mask-air", action="store_true", help="leave out the bands of the air")
+    add("--splice", action="store_true", help="make one spectrum of two, a visible one and an infrared one")
+    add("--remove-tail", action="store_true", help="remove an asteroid's thermal tail, where one is found")
     add("--series", action="store_true", help="keep the same bands in every spectrum")
     add(
         "--share",

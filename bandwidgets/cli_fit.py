@@ -28,6 +28,7 @@ from bandwidgets.series.names import NO_VALUES
 from bandwidgets.series.quantities import measure_ahead
 from bandwidgets.silicates.parameters import checked_temperature
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum.splice import splice
 
 _SPECTRA_A_JOB = 8  # the fewest that repay starting a process
 
@@ -42,6 +43,9 @@ def run(options: argparse.Namespace) -> int:
         )
     with recording() as read:
         request, found = _request(options), _read(options)
+    if options.mask_air:
+        covered = [set(item.air_bands) for item in found if isinstance(item, Spectrum)]
+        request["mask"] = [*request["mask"], *sorted(set.intersection(*covered) if covered else ())]
     if out and out.exists():
         found = _without_earlier_output(found, out, options, read)
     with _pool(options.jobs, len(found)) as pool:
@@ -89,8 +93,24 @@ def _request(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _read(options: argparse.Namespace) -> list[Spectrum | Unread]:
-    found = scan(options.files, Options(options.unit, options.column, options.quantity, options.percent, options.roles))
-    return [item.joined() if options.join and isinstance(item, Spectrum) else item for item in found]
+    reading = Options(options.unit, options.column, options.quantity, options.percent, options.roles)
+    found = list(scan(options.files, reading))
+    if options.splice:
+        for item in found:
+            if isinstance(item, Unread):
+                raise item.fault
+        if len(found) != 2:
+            raise InputError(f"--splice takes two spectra, but these files hold {len(found)}.")
+        found = [splice(*found)]  # type: ignore[arg-type]
+    return [_prepared(item, options) if isinstance(item, Spectrum) else item for item in found]
+
+
+def _prepared(spectrum: Spectrum, options: argparse.Namespace) -> Spectrum:
+    if options.join:
+        spectrum = spectrum.joined()
+    if options.telescope is not None:
+        spectrum = spectrum.as_telescope(options.telescope)
+    return spectrum.without_thermal_tail() if options.remove_tail else spectrum
 
 
 def _without_earlier_output(

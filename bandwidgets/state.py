@@ -20,7 +20,7 @@ from bandwidgets.export.workspace import Workspace
 from bandwidgets.fitting.points import place, points
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.live import LiveFit, Reading
-from bandwidgets.model import Continuum, Line, Model, outline, profiles
+from bandwidgets.model import Continuum, Line, Model, profiles
 from bandwidgets.model.shaping import largest_dip, new_band
 from bandwidgets.recipes import RECIPES, Recipe
 from bandwidgets.results import Result
@@ -28,7 +28,7 @@ from bandwidgets.results.look import Look
 from bandwidgets.results.origin import Region
 from bandwidgets.silicates.parameters import checked_temperature
 from bandwidgets.single import check_request, run
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Spectrum, outline
 from bandwidgets.units import canonical
 from bandwidgets.worker import Worker
 
@@ -239,7 +239,32 @@ class State(Worker):
 
     def remove_steps(self) -> None:
         """Take out the steps that were found at detector joins. The model stays, and is to be fitted again."""
-        self.change(lambda work: replace(work, spectrum=work.spectrum.joined(), result=None))
+        self._change_spectrum(Spectrum.joined)
+
+    def remove_thermal_tail(self) -> None:
+        """Take out the asteroid's own heat. The model stays, and is to be fitted again."""
+        self._change_spectrum(Spectrum.without_thermal_tail)
+
+    def set_telescope(self, telescope: bool | None) -> None:
+        """Say where the spectrum was taken.
+
+        Parameters
+        ----------
+        telescope : bool or None
+            As in ``Spectrum.as_telescope``.
+        """
+        self._change_spectrum(lambda spectrum: spectrum.as_telescope(telescope))
+
+    def mask_air(self) -> None:
+        """Add the bands of the air to the masks."""
+        self.set_mask(tuple(dict.fromkeys((*self.work.mask, *self.work.spectrum.air_bands))))
+
+    def _change_spectrum(self, edit: Callable[[Spectrum], Spectrum]) -> None:
+        def changed(work: Workspace) -> Workspace:
+            spectrum = edit(work.spectrum)
+            return work if spectrum is work.spectrum else replace(work, spectrum=spectrum, result=None)
+
+        self.change(changed)
 
     def set_window(self, window: Range | None) -> None:
         """Choose the range to fit.

@@ -120,7 +120,7 @@ def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) ->
     fitted = what.spectra if isinstance(what, Series) else []
     if isinstance(what, Result):
         fitted = [what.spectrum]
-    refuse_inputs(path, [spectrum.source["path"] for spectrum in fitted if spectrum and spectrum.source])
+    refuse_inputs(path, [file for spectrum in fitted if spectrum for file in spectrum.files])
     write_atomically(path, render(what, path.suffix.lower().lstrip("."), part, look))
     return path
 

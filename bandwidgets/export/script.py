@@ -16,6 +16,7 @@ from bandwidgets.recipes import Recipe
 from bandwidgets.results import Result
 from bandwidgets.series import Series
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum.splice import WAYS
 from bandwidgets.version import __version__
 
 
@@ -111,7 +112,18 @@ def _refits(results: list[Result | None]) -> list[str]:
 
 
 def _spectrum(spectrum: Spectrum, indent: str) -> str:
-    """A call that reads the file again if that still gives these data; otherwise the data themselves."""
+    """Calls that make the spectrum again, from its files if those still give these data."""
+    overruled = "" if spectrum.telescope is None else f".as_telescope({bool(spectrum.telescope)})"
+    return _without_overruling(spectrum, indent) + overruled
+
+
+def _without_overruling(spectrum: Spectrum, indent: str) -> str:
+    if spectrum.made and _remakes(spectrum):
+        by, parts, arguments = spectrum.made
+        calls = [_spectrum(part, indent) for part in parts]
+        if by == "splice":
+            return f"bw.splice({', '.join(calls)})"
+        return f"{calls[0]}.{by}({', '.join(map(repr, arguments))})"
     if _rereads(spectrum):
         options = dict(spectrum.source or {})
         path, joins = options.pop("path"), options.pop("joined", None)
@@ -138,6 +150,19 @@ def _rereads(spectrum: Spectrum) -> bool:
         again = again.joined(*joins) if joins else again
     except InputError:
         return False
+    return _same_data(again, spectrum)
+
+
+def _remakes(spectrum: Spectrum) -> bool:
+    assert spectrum.made
+    by, parts, arguments = spectrum.made
+    try:
+        return _same_data(WAYS[by](*parts, *arguments), spectrum)
+    except InputError:
+        return False
+
+
+def _same_data(again: Spectrum, spectrum: Spectrum) -> bool:
     return all(
         np.array_equal(vars(again)[name], vars(spectrum)[name]) for name in ("wavelength", "value", "error", "quantity")
     )

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.model import Line, Model, outline
+from bandwidgets.model import Line, Model
 from bandwidgets.recipes import RECIPES, Recipe
 from bandwidgets.results import Result
 from bandwidgets.rounding import significant
 from bandwidgets.single import run
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Spectrum, outline
 from bandwidgets.units import Array
 
 

@@ -24,11 +24,13 @@ from bandwidgets.results.origin import Fault, Origin, Region
 from bandwidgets.results.solved import COLUMNS
 from bandwidgets.silicates.parameters import checked_temperature
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum.spectrum import Made
+from bandwidgets.spectrum.splice import WAYS
 from bandwidgets.units import Array, canonical
 from bandwidgets.version import __version__
 
 FORMAT = "bandwidgets workspace"
-VERSION = 2
+VERSION = 3
 _REDEFINED = Fault(
     "A shape of your own is not the same function as when this was fitted, so these numbers are no fit; fit it again.",
     "Not finished: a shape of your own has changed since this fit, so fit it again.",
@@ -70,8 +72,29 @@ def entry_of(work: Workspace) -> dict[str, Any]:
         "unit": work.unit,
         "temperature": work.temperature,
         "result": work.result and _result_entry(work.result),
-        "spectrum": {name: getattr(work.spectrum, name) for name in _SPECTRUM},
+        "spectrum": _spectrum_entry(work.spectrum),
     }
+
+
+def _spectrum_entry(spectrum: Spectrum) -> dict[str, Any]:
+    entry = {name: getattr(spectrum, name) for name in _SPECTRUM} | {"telescope": spectrum.telescope, "made": None}
+    if spectrum.made:
+        entry["made"] = spectrum.made._asdict() | {"parts": [_spectrum_entry(part) for part in spectrum.made.parts]}
+    return entry
+
+
+def _spectrum(entry: dict[str, Any]) -> Spectrum:
+    fields = {name: entry[name] for name in _SPECTRUM}
+    fields |= {name: _texts(entry[name]) for name in _REMARKS}
+    made = entry.get("made")
+    if made is not None:
+        require_choice("The way that the spectrum was made", made["by"], WAYS)
+        parts, arguments = tuple(map(_spectrum, made["parts"])), tuple(map(float, made["arguments"]))
+        if len(parts) != 1 + (made["by"] == "splice") or (arguments and made["by"] != "joined"):
+            raise ValueError("its spectrum was not made as it says")
+        made = Made(made["by"], parts, arguments)
+    # Versions 1 and 2 knew no telescope. Their fits keep the errors that they were saved with.
+    return Spectrum(**fields, telescope=entry.get("telescope", False), made=made)
 
 
 def _packed(refits: Refits) -> dict[str, Any]:
@@ -122,9 +145,7 @@ def parsed(data: bytes) -> dict[str, Any]:
 
 def from_content(content: dict[str, Any]) -> Workspace:
     """Whatever is wrong with a file surfaces here, so that a page never takes half of one."""
-    entry = {name: content["spectrum"][name] for name in _SPECTRUM}
-    entry |= {name: _texts(entry[name]) for name in _REMARKS}
-    spectrum = Spectrum(**entry)
+    spectrum = _spectrum(content["spectrum"])
     require_choice("The recipe", content["recipe"], RECIPES)
     model, selection, misfit = _setting(content, spectrum)
     result = None if content["result"] is None else _result(content["result"], spectrum)

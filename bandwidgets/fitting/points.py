@@ -9,14 +9,16 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.selection import Selection
-from bandwidgets.model import Model, outline
+from bandwidgets.model import Model
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import counted, significant
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Spectrum, outline, telescope
 from bandwidgets.units import Array
 
 _NEIGHBOURS = 31  # error bars that one is compared with
 _TOO_SMALL = 3.0  # times smaller than the third smallest of those: such a bar is small by chance
+_NEARBY_STEPS = 15
+_MOST_SHARED = 25.0  # times the variance that independent points would give: beyond this it is structure, and no noise
 _ERRATIC = 0.03  # the share of bars, far below their neighbours', at which the whole column is not to be trusted
 
 
@@ -48,9 +50,17 @@ def points(spectrum: Spectrum, space: Space, selection: Selection, misfit: float
 
 def _at(spectrum: Spectrum, space: Space, used: Array, misfit: float) -> Points:
     value, sigma = spectrum.value[used], None
-    if spectrum.error is not None:
-        sigma = space.enter_error(value, believable(spectrum.error[used]))
+    error = errors(spectrum, used)
+    if error is not None:
+        sigma = space.enter_error(value, believable(error))
     return with_misfit(Points(spectrum.wavelength[used], space.enter(value), sigma), misfit)
+
+
+def errors(spectrum: Spectrum, used: Array) -> Array | None:
+    """The stated errors of these points, with a telescope's systematic ones."""
+    if spectrum.from_telescope:
+        return telescope.total_error(spectrum.wavelength, spectrum.value, spectrum.error)[used]
+    return None if spectrum.error is None else spectrum.error[used]
 
 
 def with_misfit(data: Points, misfit: float) -> Points:
@@ -89,6 +99,23 @@ def binned(data: Points, most: int) -> Points:
     sigma = np.ones(len(data.x)) if data.sigma is None else data.sigma
     x, y, variance = outline.binned(most, data.x, data.y, sigma**2)
     return Points(x, y, None if data.sigma is None else np.sqrt(variance * len(x) / len(data.x)))
+
+
+def in_steps(data: Points, step: float, origin: float = 0.0) -> tuple[Points, Array]:
+    """Means over stretches of ``step`` nm with their errors, and the part of those errors that shows as noise."""
+    from scipy.ndimage import uniform_filter1d
+
+    _, starts, counts = np.unique((data.x - origin) // step, return_index=True, return_counts=True)
+    scatter = outline.local_scatter(data.y)
+    stated = scatter if data.sigma is None else data.sigma
+    columns = (data.x, data.y, stated**2, scatter**2)
+    x, y, stated, seen = (np.add.reduceat(column, starts) / counts for column in columns)
+    seen = seen / counts
+    if len(x) > _NEARBY_STEPS:
+        # Neighbouring points often share their noise, so their means scatter more than they promise.
+        thirds = np.pad(np.diff(y, 3) ** 2 / 20, (1, 2), "edge")  # 1, 3, 3, 1 combine to a variance of 20
+        seen = np.clip(uniform_filter1d(thirds, _NEARBY_STEPS, mode="mirror"), seen, _MOST_SHARED * seen)
+    return Points(x, y, np.sqrt(np.maximum(stated / counts, seen))), np.sqrt(seen)
 
 
 def require_enough(spectrum: Spectrum, count: int, free: int) -> None:

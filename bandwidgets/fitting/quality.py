@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bandwidgets.fitting.points import Points
-from bandwidgets.model import Model, outline
+from bandwidgets.model import Model
 from bandwidgets.model.space import Space
+from bandwidgets.spectrum import outline
 
 POOR = 0.04  # of the deepest dip: a larger misfit is plain to the eye
 _ABOVE_NOISE = 1.5  # an rms within this factor of the noise cannot be improved by a better model

@@ -11,7 +11,7 @@ import numpy as np
 from bandwidgets.errors import InputError
 from bandwidgets.ftir.fourier import Frame
 from bandwidgets.ftir.interferogram import Interferogram, View, require_alike
-from bandwidgets.model import outline
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.ftir.radiance import brightness_temperature
-from bandwidgets.model import outline
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 SOUND_RANGE = (750.0, 1400.0)  # cm⁻¹: it holds the Christiansen peak of silicates, and the air is clear there

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bandwidgets.io.fills import is_fill
-from bandwidgets.model import outline
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 _SPOILED = 0.02  # the share of cells that may break a rule without changing a column's role; at least one may

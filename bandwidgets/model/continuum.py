@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.model import outline, registry
+from bandwidgets.model import registry
 from bandwidgets.model.param import Component, Param, Spec, Value, from_lmfit
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import significant
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 

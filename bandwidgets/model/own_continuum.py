@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, overload
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.model import outline
 from bandwidgets.model.continuum import Continuum, ascending
 from bandwidgets.model.formula import Formula, Function
 from bandwidgets.model.param import Param
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import significant
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 _TRIAL_WAVELENGTHS = np.linspace(500, 2500, 9)  # nm

@@ -29,6 +29,7 @@ _AROUND_WATER = (1900, 5600)  # nm: data that lie inside this range were taken f
 _BAND_ONE, _WIDE = (880, 1320), 110  # nm: where iron absorbs most in a silicate, and the least FWHM of that band
 _MINOR = 0.2  # of the deepest dip: a sharp band of OH or H₂O that is deeper than this is worth fitting
 _LEAST_POINTS = 15
+_STILL_APPLIES = "The Composition tab, or band_parameters, still measures any band near 1000 nm"
 _CLEAR = 0.02  # in ln R: a region with no deeper dip is not offered
 
 
@@ -75,23 +76,24 @@ def _choose(request: Request) -> tuple[Plan, Range | None, str]:
     x = request.spectrum.wavelength[request.selection.covers(request.spectrum.wavelength)]
     only_water = _AROUND_WATER[0] <= x[0] < _WATER and _OH < x[-1] <= _AROUND_WATER[1]
     regions = [] if window else _regions(request)
-    why = "it suits bands of any kind"
+    why, dropped = "it suits bands of any kind", ""
     if request.bands is None and _looks_mafic(request):
-        plan = _attempt(Silicates(), request)
-        if plan and not plan.origin.faults and not _unsuited(plan, request):
+        plan, objection = _attempt(Silicates(), request)
+        if plan and not objection:
             return plan, window, "the data show the wide bands of iron in olivine or pyroxene"
+        dropped = f'. It tried "silicates", and dropped it. {objection}. {_STILL_APPLIES}'
     shows_water = only_water or any(region.recipe == Water.name for region in regions)
     if shows_water and (request.bands or 0) <= Water.most_bands:
-        plan = _attempt(Water(), request)
-        if plan and (plan.model.bands or only_water) and not _unsuited(plan, request):
+        plan, objection = _attempt(Water(), request)
+        if plan and (plan.model.bands or only_water) and not objection:
             found = "the data show the 3 µm band of OH and H₂O" if plan.model.bands else "the data cover the 3 µm band"
-            return plan, window, found
-        why = 'the bands near 3 µm are not those that "3um" can follow'
+            return plan, window, found + dropped
+        dropped += f'. It tried "3um", and dropped it. {objection or "That found no band"}'
         regions = [_THREE._replace(window=one.window) if one.recipe == Water.name else one for one in regions]
     # An FTIR spectrum is fitted whole. Reflectance across several regions is not, as each has its own continuum.
-    if regions and request.spectrum.quantity == "reflectance" and not only_water:
+    if regions and request.spectrum.quantity == "reflectance" and not (only_water or request.spectrum.thermal_tail):
         window, why = regions[0].window, f"{why}, and they show in {regions[0].title}"
-    return Features().plan(request.within(window)), window, why
+    return Features().plan(request.within(window)), window, why + dropped
 
 
 def _looks_mafic(request: Request) -> bool:
@@ -101,6 +103,8 @@ def _looks_mafic(request: Request) -> bool:
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
     if spectrum.quantity != "reflectance" or len(x) < _LEAST_POINTS or not covers(x) or x[-1] > _THREE.window[0] + 150:
         return False
+    if spectrum.from_telescope:  # its band I may be cut, or drowned in noise, so the recipe itself must judge
+        return True
     dips = Survey.of(spectrum, selection, 400).seeds
     wide = [dip for dip in dips if dip.width > _WIDE and _BAND_ONE[0] < dip.position < _BAND_ONE[1]]
     if not wide or wide[0].prominence < dips[0].prominence / 2:
@@ -109,18 +113,27 @@ def _looks_mafic(request: Request) -> bool:
     return all(dip.prominence < _MINOR * dips[0].prominence for dip in sharp)
 
 
-def _attempt(recipe: Recipe, request: Request) -> Plan | None:
+def _attempt(recipe: Recipe, request: Request) -> tuple[Plan | None, str]:
+    """A recipe's plan, and what speaks against it, if anything does."""
+    if isinstance(recipe, Silicates) and request.spectrum.thermal_tail:
+        return None, "A thermal tail lies where band II would, so remove that and fit again"
     try:
-        return recipe.plan(request)
-    except InputError:
-        return None
+        plan = recipe.plan(request)
+    except InputError as refusal:
+        return None, _cause(str(refusal))
+    for fault in plan.origin.faults:
+        if fault.kind == WRONG_RECIPE or isinstance(recipe, Silicates):
+            return plan, _cause(fault.text)
+    if plan.model.bands and request.bands is None:
+        found = quality(plan.model, points(request.spectrum, plan.model.space, plan.selection))
+        if found.poor:
+            return plan, f"It misses the data by {found.share:.0%} of the deepest dip"
+    return plan, ""
 
 
-def _unsuited(plan: Plan, request: Request) -> bool:
-    if any(fault.kind == WRONG_RECIPE for fault in plan.origin.faults):
-        return True
-    data = points(request.spectrum, plan.model.space, plan.selection)
-    return bool(plan.model.bands) and request.bands is None and quality(plan.model, data).poor
+def _cause(sentence: str) -> str:
+    """A warning without its remedy, which follows the semicolon."""
+    return sentence.partition(";")[0].rstrip(".")
 
 
 def _regions(request: Request) -> list[Region]:

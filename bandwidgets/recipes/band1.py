@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.points import floor_for, prepare, require_enough
-from bandwidgets.model import EGO, Model, Tangent, outline
+from bandwidgets.model import EGO, Model, Tangent
 from bandwidgets.model.shaping import largest_dip, new_band
 from bandwidgets.recipes import shoulders
 from bandwidgets.recipes.carriers import by_wavelength
 from bandwidgets.recipes.recipe import Plan, Recipe, Request
 from bandwidgets.results.origin import Origin, wrong_recipe
+from bandwidgets.spectrum import outline
 
 _SHOULDERS = (600, 850), (1100, 1700)
 _POSITION, _NARROWEST = (840, 1150), 80  # nm: what band I can be, from enstatite to olivine

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bandwidgets.fitting.points import floor_for, require_enough, with_misfit
+from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Band, Model, Param
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import shape_of
@@ -29,7 +30,7 @@ class Features(Recipe):
         self.series_bands = series_bands
 
     def plan(self, request: Request) -> Plan:
-        spectrum, selection = request.spectrum, request.selection
+        spectrum, selection = request.spectrum, _short_of_tail(request)
         x = spectrum.wavelength[selection.used(spectrum, logarithmic=not request.peaks)]
         require_enough(spectrum, len(x), 3 * (len(self.series_bands) or request.bands or 1) + 4)
         survey = Survey.of(spectrum, selection, _POINTS * (2 if x[-1] - x[0] > 5000 else 1))
@@ -53,6 +54,14 @@ class Features(Recipe):
         x = requests[0].spectrum.wavelength
         named = _named(Model(bands, "flat", requests[0].peaks), requests[0].selection.window or (x[0], x[-1]))
         return Features([_held(band) for band in named.bands])
+
+
+def _short_of_tail(request: Request) -> Selection:
+    """Under a thermal tail, the continuum would run to its tip and make a deep band of all before it."""
+    spectrum, asked = request.spectrum, request.selection
+    if asked.window is not None or spectrum.thermal_tail is None:
+        return asked
+    return Selection((float(np.floor(spectrum.wavelength[0])), spectrum.thermal_tail.start), asked.mask)
 
 
 def _named(model: Model, covered: tuple[float, float]) -> Model:

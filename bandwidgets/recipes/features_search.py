@@ -68,6 +68,8 @@ class Search:
         spare = len(model.bands) - dips
         allowed = _CLOSE[0] if spare < 2 else _CLOSE[1] if spare < dips + 3 else _CLOSE[2]
         found = quality(model, self.survey.data)
+        if self.survey.from_telescope and found.at_noise:
+            return bool(model.bands)
         return bool(model.bands) and (found.share <= allowed or found.rms <= found.floor)
 
     def with_bands(self, model: Model, bands: list[Band]) -> Model:
@@ -76,7 +78,7 @@ class Search:
     def band(self, position: float, height: float, fwhm: float, reach: float) -> Band:
         """A plain band that stays within ``reach`` of its place, and too narrow to trade against the continuum."""
         x = self.data.x
-        narrowest = significant(1.5 * np.interp(position, x, self.spacing), 3)
+        narrowest = significant(self.survey.narrowest(position, height), 3)
         widest = significant(max(min(0.6 * np.ptp(x), 0.6 * position), 2 * narrowest), 3)
         low, high = significant(max(position - reach, x[0]), 7), significant(min(position + reach, x[-1]), 7)
         centre = Param(np.clip(position, low, high), low, high)
@@ -88,7 +90,7 @@ class Search:
 
         if not dips:
             return self.bare
-        bands = [self.band(dip.position, 1.0, dip.width, self.reach(dip)) for dip in dips]
+        bands = [self.band(dip.position, dip.prominence, dip.width, self.reach(dip)).moved(s=1.0) for dip in dips]
         heights = nnls(np.array([band(self.data.x) for band in bands]).T, self.survey.absorption)[0]
         heights = np.maximum(heights, [dip.prominence / 2 for dip in dips])
         return self.with_bands(self.bare, [band.moved(s=height) for band, height in zip(bands, heights)])
@@ -126,7 +128,7 @@ class Search:
         """Skew and saturation for the plain band whose surroundings they would help most."""
         model = trial.model
         plain = [i for i, band in enumerate(model.bands) if isinstance(band, MGM)]
-        if not plain or len(model.layout.free) + 2 > len(self.data.x) / 2:
+        if not plain or self.survey.from_telescope or len(model.layout.free) + 2 > len(self.data.x) / 2:
             return None
         residual, slopes = Problem(model, self.data).linearised()
         basis = np.linalg.qr(slopes.T)[0]

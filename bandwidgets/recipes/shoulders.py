@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.model import Line, Param, outline
+from bandwidgets.model import Line, Param
 from bandwidgets.rounding import significant
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Spectrum, outline
 from bandwidgets.units import Array
 
 _HOLD = 0.03  # how far a fitted line may leave a clean shoulder

@@ -9,38 +9,42 @@ import numpy as np
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.points import Points, binned, floor_for, points, with_misfit
 from bandwidgets.fitting.selection import Selection
-from bandwidgets.model import Model, Param, outline
+from bandwidgets.model import Model, Param
 from bandwidgets.model.space import Space
+from bandwidgets.recipes.carriers import by_wavelength
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.silicates_search import Minerals, Search
 from bandwidgets.recipes.survey import Survey
-from bandwidgets.results.origin import TOO_SHORT, Fault, Origin, wrong_recipe
+from bandwidgets.results.origin import TOO_SHORT, UNSURE, Fault, Origin, wrong_recipe
 from bandwidgets.rounding import significant
 from bandwidgets.silicates.composition import covers
-from bandwidgets.silicates.minerals import FITTED, MINERALS, NEEDED, Learned, bands_of, groups, shipped
+from bandwidgets.silicates.minerals import DARK, FITTED, MINERALS, NEEDED, Learned, bands_of, groups, shipped
+from bandwidgets.spectrum import outline
 
 # The search's cost is about 8 for a usual silicate, and under DOUBTFUL for 98 % of the mafic samples that it learned.
 DOUBTFUL, _HOPELESS = 40.0, 120.0
 _LEAST_GAIN = 30.0  # in χ², over a continuum without minerals; pure noise gains about a third of that
 _FINAL_MISFIT = 0.5  # of the search's: once the minerals are chosen, the data get more say in where their bands lie
-_FAINTEST = 0.01  # in ln R
+# In ln R. From the ground, the air and a dark asteroid's own curve make dips of up to 7 %.
+_FAINTEST, _FAINTEST_FROM_GROUND = 0.01, 0.08
 _LEAST_POINTS = 45  # a few more than the most parameters
-# nm: cut to start at 780, known mixtures still give their olivine three times in four. Cut at 825, one time in three.
-_LAST_SHOULDER = 790.0
-_LATE_START = Fault(
-    f"The data start beyond {_LAST_SHOULDER:g} nm, inside band I. Olivine is then often missed, and the errors are too "
-    "small; join a visible spectrum to these data.",
-    "Cut off: the data start inside band I, so doubt the minerals until a visible spectrum is joined to them.",
-    TOO_SHORT,
-)
+# How many times better than a rival the minerals must do. 99 % of laboratory silicates reach the first. The rivals are
+# mostly dark, and silicates seldom are, so a dark sample must reach the second.
+_MARGIN, _MARGIN_IF_DARK = 1.7, 4.0
 _NO_MINERAL = Fault(
     'The data show no band of olivine, pyroxene or plagioclase; the recipe "features" looks for others.',
     "No mineral: no silicate band stands out here, so there is no composition.",
 )
-_DOUBTFUL = Fault(
-    "These minerals follow the spectrum less well than they follow 98 % of laboratory silicates, so something else may "
-    'be there; look at the residual, or use "features".',
-    "Check before use: the spectrum is unlike the silicates that were learned from, so doubt the minerals.",
+_TOO_FAINT = Fault(
+    f"No dip is {_FAINTEST_FROM_GROUND:.0%} deep, and from the ground a fainter one cannot be told from the air or the "
+    'continuum; the recipe "features" measures what there is.',
+    _NO_MINERAL.verdict,
+)
+_UNLIKE = Fault(
+    "Olivine and pyroxene follow this spectrum less well than they follow 98 % of laboratory silicates, so something "
+    'else is there; look at the residual, or use "features".',
+    "No mineral: the spectrum is unlike the silicates that were learned from, so only its bands are given.",
+    UNSURE,
 )
 
 
@@ -62,22 +66,27 @@ class Silicates(Recipe):
         if not covers(data.x) or len(data.x) < _LEAST_POINTS:
             return self._without_minerals(selection, _too_short(data))
         floor = floor_for(data.sigma)
-        if not Survey(binned(data, 400), Space.LOG).seeds:
+        if not spectrum.from_telescope and not Survey(binned(data, 400), Space.LOG).seeds:
             return self._without_minerals(selection, _NO_MINERAL)
         search = Search(with_misfit(data, floor), self.learned or shipped(), request.cancel)
+        if spectrum.from_telescope and search.full_depth < _FAINTEST_FROM_GROUND:
+            return self._without_minerals(selection, _TOO_FAINT)
         minerals = search.choose(self.series_minerals or MINERALS)
         model, cost = search.fitted(minerals)
         if search.depth < _FAINTEST or search.fitted(()).cost - cost < _LEAST_GAIN:
             return self._without_minerals(selection, _NO_MINERAL)
-        if cost > _HOPELESS:
+        if search.beyond_noise(minerals) > _HOPELESS:
             return self._without_minerals(selection, wrong_recipe("No mixture of these minerals follows the data"))
         # Finer sampling repeats the model's own error, and so must not outvote the priors.
         noise = outline.scatter(data.y) if data.sigma is None else floor
         misfit = _FINAL_MISFIT * search.misfit * np.sqrt(len(data.x) / len(search.data.x))
         misfit = significant(float(np.hypot(misfit, noise)), 3)
-        model = self._with_absent(model, search.learned) if self.series_minerals else _without_dead(model)
-        doubts = {_LATE_START: data.x[0] > _LAST_SHOULDER, _DOUBTFUL: cost > DOUBTFUL}
-        return Plan(model, selection, misfit, Origin(self.name, faults=tuple(one for one in doubts if doubts[one])))
+        doubts = _doubts(search, minerals)
+        if self.series_minerals:
+            model = self._with_absent(model, search.learned)
+        else:
+            model = _unnamed(_without_dead(model)) if doubts else _without_dead(model)
+        return Plan(model, selection, misfit, Origin(self.name, faults=doubts))
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
         """Every mineral that any of the spectra calls for."""
@@ -97,6 +106,21 @@ class Silicates(Recipe):
                     bands.append(band.replace(**{name: Param(value, vary=False) for name, value in values.items()}))
         order = sorted(range(len(bands)), key=lambda i: (*MINERALS, "").index(bands[i].mineral))
         return Model(bands, model.continuum).selected(order)
+
+
+def _doubts(search: Search, minerals: Minerals) -> tuple[Fault, ...]:
+    """Why these minerals may not be named, although they are the best of their kind."""
+    dark = np.median(search.data.y) < np.log(DARK)
+    rivals = " or ".join(search.rivals_of(minerals, _MARGIN_IF_DARK if dark else _MARGIN))
+    if rivals:
+        text = f'It could as well be {rivals}, whose bands follow the data about as closely; use "features".'
+        return (Fault(text, f"No mineral: it could as well be {rivals}, so only the bands are given.", UNSURE),)
+    return (_UNLIKE,) if search.beyond_noise(minerals) > DOUBTFUL else ()
+
+
+def _unnamed(model: Model) -> Model:
+    bands = [band.replace(name=by_wavelength(band.mu.value), mineral="") for band in model.bands]
+    return Model(bands, model.continuum)
 
 
 def _without_dead(model: Model) -> Model:

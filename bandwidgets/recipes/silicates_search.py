@@ -8,10 +8,11 @@ from threading import Event
 
 import numpy as np
 
-from bandwidgets.fitting.points import Points
+from bandwidgets.fitting.points import Points, in_steps
 from bandwidgets.fitting.problem import Problem, Trial
-from bandwidgets.model import EGO, Band, Model, Param, Polyline, outline
+from bandwidgets.model import EGO, Band, Model, Param, Polyline
 from bandwidgets.rounding import significant
+from bandwidgets.silicates import rivals
 from bandwidgets.silicates.minerals import (
     FITTED,
     HIGH_CA,
@@ -24,6 +25,7 @@ from bandwidgets.silicates.minerals import (
     bands_of,
     groups,
 )
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 Minerals = tuple[str, ...]
@@ -38,6 +40,12 @@ _RED_BAND = 0.5  # of the deepest dip: about the most strength of the band near 
 _FIRST_MAXIMUM, _BETWEEN_BANDS = 750.0, 1500.0  # nm
 _LIFT, _GIVE = 0.2, 0.3  # of the deepest dip: how far the continuum lies above the hull, and the sd of that
 _REPEATABLE = 0.0005  # in ln R
+# Data that start late start inside band I: at these wavelengths, by about these shares of the depth that they show.
+_INSIDE_BAND = (750.0, 800.0, 850.0), (0.0, 0.4, 1.0)
+_NOISE_MARGIN = 1.2  # real noise is a little correlated, so its means scatter more than its points promise
+_BY_CHANCE = 9.0  # in χ²: a needless mineral can take away half of this from pure noise
+_NOTABLE = 0.02  # the share of χ² from which noise counts in full
+_MOST_GAIN = 1e3
 
 
 class Search:
@@ -45,14 +53,16 @@ class Search:
 
     def __init__(self, data: Points, learned: Learned, cancel: Event | None = None) -> None:
         self.learned, self.cancel = learned, cancel
-        _, starts, counts = np.unique((data.x - FITTED[0]) // STEP, return_index=True, return_counts=True)
-        noise = outline.local_scatter(data.y) if data.sigma is None else data.sigma
-        x, y, variance = (np.add.reduceat(column, starts) / counts for column in (data.x, data.y, noise**2))
-        corners = outline.upper_hull(x, y)
-        self.depth = float(np.max(np.interp(x, x[corners], y[corners]) - y))
+        (x, y, sigma), seen = in_steps(data, STEP, FITTED[0])
+        assert sigma is not None
+        smooth = outline.evened(x, y, seen)
+        corners = outline.upper_hull(x, smooth)
+        hull = np.interp(x, x[corners], smooth[corners])
+        self.depth = float(np.max(hull - smooth))
         self.misfit = MISFIT * self.depth + _REPEATABLE
-        self.data = Points(x, y, np.sqrt(self.misfit**2 + variance / counts))
-        self.continuum = self._held_continuum(np.interp(x, x[corners], y[corners]))
+        self.data = Points(x, y, np.hypot(self.misfit, sigma))
+        self.continuum = self._held_continuum(hull)
+        self._noise_shares = (seen / self.data.sigma) ** 2  # what the noise alone adds to χ², at each step
         self._trials: dict[Minerals, Trial] = {}
 
     def choose(self, allowed: Sequence[str] = MINERALS) -> Minerals:
@@ -66,7 +76,7 @@ class Search:
         return min(sets, key=self._score)
 
     def _score(self, minerals: Minerals) -> float:
-        model, cost = self.fitted(minerals)
+        model, cost = self.fitted(minerals).model, self.misfit_of(minerals)
         penalty = _PENALTY * len(minerals)
         if LOW_CA in minerals and HIGH_CA in minerals:
             found = groups(model)
@@ -76,8 +86,31 @@ class Search:
             penalty += _PLAGIOCLASE_PENALTY - _PENALTY
         return float(np.log(cost + 1e-9) + penalty)
 
+    def misfit_of(self, minerals: Minerals) -> float:
+        """The cost, less the part that is noise. That part would hide how much better one set is than another."""
+        fullest, shares = self.fitted(MAFIC).cost, self._noise_shares
+        left = max(fullest - _NOISE_MARGIN * shares.sum(), _BY_CHANCE * min(shares.mean() / _NOTABLE, 1))
+        return max(self.fitted(minerals).cost - fullest + left, left / _MOST_GAIN)
+
+    def rivals_of(self, minerals: Minerals, margin: float) -> list[str]:
+        """Those that miss the data by less than ``margin`` times what these minerals do, the best first."""
+        misfits = {rival: self.misfit_of((rival,)) for rival in rivals.RIVALS}
+        return sorted(
+            (one for one in misfits if misfits[one] < margin * self.misfit_of(minerals)), key=misfits.__getitem__
+        )
+
+    @property
+    def full_depth(self) -> float:
+        """What ``depth`` would be, about, if the data did not start inside band I."""
+        return self.depth * float(1 + np.interp(self.data.x[0], *_INSIDE_BAND) / 2)
+
+    def beyond_noise(self, minerals: Minerals) -> float:
+        """The part of the cost that is surely no noise."""
+        shares = self._noise_shares
+        return float(self.fitted(minerals).cost - _NOISE_MARGIN * shares.sum() - 2 * np.sqrt(2 * shares @ shares))
+
     def fitted(self, minerals: Minerals) -> Trial:
-        """The best fit of these minerals. Its cost is χ², with the priors' share."""
+        """The best fit of these minerals, or of one rival. Its cost is χ², with the priors' share."""
         if minerals not in self._trials:
             problem = Problem(self._start(minerals), self.data)
             found = problem.solve(tolerance=2e-3, damping=1e-3, steps=40, cancel=self.cancel)
@@ -89,8 +122,9 @@ class Search:
         x, levels = self.data.x, []
         knots = (significant(x[0]), _BETWEEN_BANDS, significant(x[-1]))
         for at in (max(knots[0], _FIRST_MAXIMUM), *knots[1:]):
-            level = np.exp(np.interp(at, x, hull) + _LIFT * self.depth)
-            spread = significant(level * (_GIVE * self.depth + _REPEATABLE), 2)
+            inside = np.interp(at, *_INSIDE_BAND) if not levels else 0.0
+            level = np.exp(np.interp(at, x, hull) + (_LIFT + inside) * self.depth)
+            spread = significant(level * ((_GIVE + inside / 2) * self.depth + _REPEATABLE), 2)
             levels.append(Param(level, prior=(significant(level, 4), spread)))
         return Polyline(knots, tuple(levels), curved=True)
 
@@ -100,16 +134,21 @@ class Search:
 
         x, y, _ = self.data
         visible = self._visible()
-        shapes = [np.sum([band(x) for band in bands_of(mineral, self.learned, 1.0, 1)], axis=0) for mineral in minerals]
+        shapes = [np.sum([band(x) for band in self._bands(mineral, 1.0, 1)], axis=0) for mineral in minerals]
         shapes += [band(x) for band in visible]
         if not shapes:
             return Model([], self.continuum)
         strengths = nnls(np.array(shapes).T, np.log(Model([], self.continuum).continuum_at(x)) - y)[0]
         bands: list[Band] = []
         for mineral, strength in zip(minerals, strengths):
-            bands += bands_of(mineral, self.learned, max(strength, 0.1 * self.depth, 1e-4), len(bands) + 1)
+            bands += self._bands(mineral, max(strength, 0.1 * self.depth, 1e-4), len(bands) + 1)
         bands += [band.moved(s=strength) for band, strength in zip(visible, strengths[len(minerals) :])]
         return Model(bands, self.continuum)
+
+    def _bands(self, name: str, strength: float, first: int) -> list[Band]:
+        if name in rivals.RIVALS:
+            return rivals.bands_of(name, significant(strength, 3))
+        return bands_of(name, self.learned, strength, first)
 
     def _visible(self) -> list[Band]:
         """Two bands that tell nothing of the minerals, but would bend the continuum if they were left out."""

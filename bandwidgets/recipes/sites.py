@@ -8,12 +8,13 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.points import prepare, require_enough
-from bandwidgets.model import MGM, Energy, Model, Param, outline
+from bandwidgets.model import MGM, Energy, Model, Param
 from bandwidgets.recipes.recipe import Plan, Recipe, Request
 from bandwidgets.recipes.silicates import Silicates
-from bandwidgets.results.origin import TOO_SHORT, Fault, Origin, wrong_recipe
+from bandwidgets.results.origin import TOO_SHORT, UNSURE, Fault, Origin, wrong_recipe
 from bandwidgets.rounding import significant
 from bandwidgets.silicates.minerals import PLAGIOCLASE, groups
+from bandwidgets.spectrum import outline
 
 _MISFIT = 0.05  # the model's systematic error in ln R, for a spectrum sampled every 5 nm
 
@@ -80,6 +81,11 @@ class AtSites(Recipe):
         except InputError:
             return ()
         found = groups(plan.model)
+        unsure = [fault for fault in plan.origin.faults if fault.kind == UNSURE]
+        if unsure:
+            return (
+                Fault(unsure[0].text, "Check before use: the data may not show these minerals, so doubt the names."),
+            )
         if not found:
             blamed = any(fault.kind != TOO_SHORT for fault in plan.origin.faults)
             return (wrong_recipe("The data show no band of olivine or pyroxene"),) if blamed else ()

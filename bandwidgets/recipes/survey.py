@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandwidgets.fitting.points import Points, binned, points
+from bandwidgets.fitting.points import Points, binned, in_steps, points
 from bandwidgets.fitting.selection import Selection
-from bandwidgets.model import outline
 from bandwidgets.model.space import Space
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Spectrum, outline, telescope
 from bandwidgets.units import Array
 
 _ABOVE_NOISE = 7.5  # standard deviations: from its lowest to its highest, a few hundred points of noise span six
 _PLAIN = 0.025  # in ln R: a dip as prominent as this is worth a band, however deep the others are
 _SHARE = 0.15  # of the deepest dip: and so is one as prominent as this
 _FAINTEST = 0.005  # in ln R
+_POINTS_A_BAND = 1.5
+_STEP, _FEWEST_STEPS = 15.0, 20  # a telescope's points share their errors, so they are averaged over this many nm
+_WIDER_THAN_AIR = 0.15  # of the wavelength: the air, the splice and a solar analogue leave narrower dips than this
+_PLAIN_FROM_GROUND = 0.1  # in ln R: but none as deep as this, outside the air's wide bands. An ice's are deeper
 
 
 class Dip(NamedTuple):
@@ -35,12 +38,26 @@ class Survey:
 
     data: Points
     space: Space
+    from_telescope: bool = False
 
     @classmethod
     def of(cls, spectrum: Spectrum, selection: Selection, most: int) -> Survey:
         """Of the selected data, binned to at most this many points."""
         space = Space.PEAKS if spectrum.quantity == "absorbance" else Space.LOG
-        return cls(binned(points(spectrum, space, selection), most), space)
+        data = points(spectrum, space, selection)
+        if spectrum.from_telescope and np.ptp(data.x) > _FEWEST_STEPS * _STEP and len(data.x) > _FEWEST_STEPS:
+            return cls(in_steps(data, _STEP)[0], space, True)
+        return cls(binned(data, most), space)
+
+    def narrowest(self, position: float, height: float) -> float:
+        """The least FWHM, in nm, that a band of this height can be believed to have."""
+        by_spacing = _POINTS_A_BAND * float(np.interp(position, self.data.x, np.gradient(self.data.x)))
+        if not self.from_telescope:
+            return by_spacing
+        plain = height > max(_PLAIN_FROM_GROUND, _ABOVE_NOISE * np.interp(position, self.data.x, self.noise))
+        if plain and not telescope.inside(np.array(position), telescope.WIDE_AIR):
+            return by_spacing
+        return _WIDER_THAN_AIR * position
 
     @cached_property
     def noise(self) -> Array:
@@ -60,7 +77,9 @@ class Survey:
 
         x, y = self.data.x, self.upright
         width = min((np.median(self.noise) / (0.003 * max(np.ptp(y), 1e-30))) ** 2 / 3.5, len(y) / 50)
-        if width > 0.5:
+        if self.from_telescope:
+            y = outline.evened(x, y, self.noise)
+        elif width > 0.5:
             y = gaussian_filter1d(y, width, mode="nearest")
         elif len(y) > 20:
             y = np.minimum(y, outline.running_median(y, 5) + 3 * self.noise)  # a spike must not lift the hull
@@ -90,6 +109,8 @@ class Survey:
             if len(known.x) > 8 * run and (not found or any(map(self._marginal, found))):
                 coarse = Survey(binned(known, len(known.x) // run), self.space)
                 found = list(dict.fromkeys(self._widened(dip, coarse) for dip in found)) or coarse.dips
+        if self.from_telescope:
+            found = [dip for dip in found if dip.width > self.narrowest(dip.position, dip.prominence) / 2]
         return found
 
     def _marginal(self, dip: Dip) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bandwidgets.fitting.points import floor_for, prepare, require_enough, with_misfit
-from bandwidgets.model import EMG, Model, outline
+from bandwidgets.model import EMG, Model
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import shape_of
 from bandwidgets.recipes import shoulders
@@ -16,6 +16,7 @@ from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.water_search import ORGANICS, SITES, Search
 from bandwidgets.recipes.water_series import common_bands, fitted_like
 from bandwidgets.results.origin import NO_BAND, Fault, Origin, wrong_recipe
+from bandwidgets.spectrum import outline
 
 _SHOULDERS = (2300, 2660), (3180, 4000)
 _WATER = (2660, 3200)  # nm: where OH and H₂O absorb

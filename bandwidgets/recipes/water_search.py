@@ -11,11 +11,12 @@ from bandwidgets.fitting.noise import run_length
 from bandwidgets.fitting.points import Points, binned
 from bandwidgets.fitting.problem import Problem, Trial
 from bandwidgets.fitting.quality import quality
-from bandwidgets.model import EMG, Band, Gaussian, Model, Param, outline
+from bandwidgets.model import EMG, Band, Gaussian, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import largest_dip
 from bandwidgets.recipes.sites import Site
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 SITES = (Site("OH", 2750, 200, 100), Site("adsorbed H₂O", 2940, 280, 80), Site("structural H₂O", 3110, 330, 200))

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bandwidgets.model import Flat, outline
+from bandwidgets.model import Flat
 from bandwidgets.model.space import Space
 from bandwidgets.results.origin import Fault
 from bandwidgets.results.solved import Solved
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 _MAJOR = 0.4  # of the deepest band's height: a fainter band at the window's end only gets a note
@@ -19,17 +20,28 @@ _LEVEL = 0.02  # of the data's range: a smaller rise beyond the window leaves it
 _SPIKE = 8.0  # times the usual jump from point to point
 _FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PEAKS: 0.15}  # see `_floating`
 _FEWEST_FOR_SPIKES, _MOST_LISTED = 20, 5
+_NEAR_TAIL = 200.0  # nm: a recipe stops short of a thermal tail, and may end in a gap before it
 _PULLS = 0.2  # of the deepest dip: a spike as high as this moves the fit
 _FEW_COUNT = 1 / 15  # of the points: a fit whose weight rests on fewer than these is warned of
 
 
 def faults(fit: Solved) -> list[Fault]:
     """Every warning, the gravest first."""
-    checks = (
-        [_steps, _poor, _negative, _floating, _unseen, _cut_off, _spikes, _points] if fit.model.bands else [_points]
-    )
+    checks = [_points]
+    if fit.model.bands:
+        checks = [_steps, _poor, _negative, _floating, _unseen, _cut_off, _on_edge, _spikes, _points]
     cautions = [Fault(text) for text in fit.spectrum.cautions if text not in fit.spectrum.minor]
-    return [*fit.origin.faults, *(fault for check in checks for fault in check(fit)), *cautions]
+    return [*_thermal(fit), *fit.origin.faults, *(fault for check in checks for fault in check(fit)), *cautions]
+
+
+def _thermal(fit: Solved) -> Iterator[Fault]:
+    tail = fit.spectrum.thermal_tail
+    if tail and fit.data.x[-1] > tail.start - _NEAR_TAIL:
+        yield Fault(
+            f"The asteroid's own heat lifts the data beyond {tail.start:.0f} nm, with {tail}; remove it with the "
+            "button, spectrum.without_thermal_tail() or --remove-tail.",
+            "Check before use: a thermal tail lifts the red end, so remove it first.",
+        )
 
 
 def _steps(fit: Solved) -> Iterator[Fault]:
@@ -171,6 +183,16 @@ def _cut_off(fit: Solved) -> Iterator[Fault]:
             f"the band is larger than it comes out; {remedy}.",
             f"Cut off: band {i + 1} runs past the end of the window, so {remedy}.",
         )
+
+
+def _on_edge(fit: Solved) -> Iterator[Fault]:
+    for row, amount in fit.amounts.items():
+        if not amount.limit and amount.value in (0, 100):
+            yield Fault(
+                f"{row} comes out at {amount.value:g} %, on the edge of its calibration, so the bands lie where no "
+                "sample's did; take it as a limit, and doubt the mineral.",
+                f"Check before use: {row} is on the edge of its calibration, so take it as a limit.",
+            )
 
 
 def spikes(fit: Solved) -> tuple[str, bool]:

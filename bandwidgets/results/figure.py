@@ -11,7 +11,7 @@ from bandwidgets.errors import InputError
 from bandwidgets.model import Model
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space
-from bandwidgets.palette import GREY
+from bandwidgets.palette import AIR_TINT, GREY
 from bandwidgets.results import cells
 from bandwidgets.results.look import Look
 from bandwidgets.results.solved import Solved
@@ -80,8 +80,10 @@ def _dots(count: int) -> dict[str, Any]:
 
 
 def _shade(axes: Axes, fit: Solved, look: Look) -> None:
-    """What was left out of the fit."""
+    """What was left out of the fit, and the bands of the air."""
     low, high = _range(fit, look)
+    for ends in fit.spectrum.air_bands if fit.spectrum.from_telescope else ():
+        axes.axvspan(*units.from_nm(np.clip(ends, low, high), look.unit), color=AIR_TINT, alpha=0.15, linewidth=0)
     for ends in (*fit.selection.mask, (low, fit.data.x[0]), (fit.data.x[-1], high)):
         if ends[0] < ends[1]:
             axes.axvspan(*units.from_nm(np.clip(ends, low, high), look.unit), color=GREY, alpha=0.2, linewidth=0)

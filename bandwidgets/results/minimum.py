@@ -12,9 +12,9 @@ from bandwidgets.errors import InputError
 from bandwidgets.fitting.noise import run_length
 from bandwidgets.fitting.points import place
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.model import Model, outline
+from bandwidgets.model import Model
 from bandwidgets.results.result import Result
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Spectrum, outline
 
 
 class Minimum(NamedTuple):

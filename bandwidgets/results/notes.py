@@ -9,12 +9,13 @@ import numpy as np
 
 from bandwidgets.fitting.covariance import correlation
 from bandwidgets.fitting.points import believable
-from bandwidgets.model import Hull, outline
+from bandwidgets.model import Hull
 from bandwidgets.model.measure import MEASURES
 from bandwidgets.model.space import Space
 from bandwidgets.results import faults, marks
 from bandwidgets.results.solved import Solved
 from bandwidgets.rounding import counted
+from bandwidgets.spectrum import outline, telescope
 from bandwidgets.units import Array
 
 _NOISY_HULL = 0.005  # of the data's range: noise above this lifts a hull visibly
@@ -45,7 +46,9 @@ def _points(fit: Solved) -> Iterator[str]:
     if dropped := int(fit.selection.covers(fit.spectrum.wavelength).sum()) - len(fit.data.x):
         why = "at or below zero, where ln R has no value" if fit.model.space is Space.LOG else "of exactly zero"
         yield f"Left out {counted(dropped, 'point')} {why}."
-    if fit.spectrum.error is not None:
+    if fit.spectrum.from_telescope:
+        yield telescope.note(fit.spectrum.telescope is None)
+    elif fit.spectrum.error is not None:
         error = fit.spectrum.error[fit.used]
         if raised := int(np.sum(believable(error) != error)):
             yield f"Gave their neighbours' error to {counted(raised, 'point')} with a far smaller one."

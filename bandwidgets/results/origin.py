@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bandwidgets.fitting.selection import Range
 
-WRONG_RECIPE, TOO_SHORT = "wrong recipe", "too short"
+WRONG_RECIPE, TOO_SHORT, UNSURE = "wrong recipe", "too short", "unsure"
 
 
 class Fault(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from bandwidgets.fitting.covariance import Covariance
 from bandwidgets.fitting.montecarlo import Refits
-from bandwidgets.fitting.points import Points
+from bandwidgets.fitting.points import Points, errors
 from bandwidgets.fitting.problem import Problem
 from bandwidgets.fitting.quality import Quality, quality
 from bandwidgets.fitting.selection import Selection
@@ -78,9 +78,8 @@ class Solved:
     @cached_property
     def stated_errors(self) -> Array | None:
         """The spectrum's own errors, in the fitted space and without the misfit."""
-        if self.spectrum.error is None:
-            return None
-        return self.model.space.enter_error(self.spectrum.value[self.used], self.spectrum.error[self.used])
+        error = errors(self.spectrum, self.used)
+        return None if error is None else self.model.space.enter_error(self.spectrum.value[self.used], error)
 
     @cached_property
     def quality(self) -> Quality:
@@ -110,7 +109,7 @@ class Solved:
         """The composition. It is empty unless the model holds whole minerals, and the points show their bands."""
         if not (groups(self.model) and covers(self.data.x) and whole_groups(self.model, shipped())):
             return {}
-        return composition(self.model, self.noise_errors, shipped())
+        return composition(self.model, float(self.data.x[0]), self.noise_errors, shipped())
 
     def noise_errors(self, gradients: Array) -> Array:
         """The part of a value's error that comes from the noise. A calibration's own scatter covers the misfit."""

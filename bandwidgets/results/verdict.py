@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bandwidgets.results import notes
 from bandwidgets.results.faults import faults
 from bandwidgets.results.solved import Solved
+from bandwidgets.silicates.composition import is_faint
 from bandwidgets.silicates.minerals import groups
 
 _MOST_NAMED = 3  # bands in one verdict
@@ -32,7 +33,11 @@ def _sound(fit: Solved) -> str:
         return "No band: this is a continuum alone, so add a band or use a recipe."
     how = "within their noise" if fit.quality.at_noise else f"to {fit.quality.share:.1%} of the deepest dip"
     if minerals := list(groups(fit.model)):
-        named = f"{', '.join(minerals[:-1])} and {minerals[-1]}" if minerals[1:] else f"{minerals[0]} alone"
+        named = f"{minerals[0]} alone"
+        if len(minerals) > 1:
+            named = f"{', '.join(minerals[:-1])} and {minerals[-1]}"
+        elif is_faint(fit.model):
+            named = f"{minerals[0]}, in bands so faint that another mineral may hide there"
         return f"Good fit: the data call for {named}, and the model follows them {how}."
     loose, count = notes.faint(fit), len(fit.model.bands)
     if not loose:

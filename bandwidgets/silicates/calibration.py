@@ -14,8 +14,13 @@ from bandwidgets.units import Array
 
 Groups = dict[str, list[int]]
 # nm: where olivine absorbs more than pyroxene, and where it does not absorb
-_PROBES = np.array([1100.0, 1250.0, 1950.0])
+_PROBES = np.array([1100.0, 1250.0, 1400.0, 1950.0])
 _BAND_ONE = np.arange(850, 1151, 5.0)
+# In nm: where enstatite's two bands lie, the σ of an orthopyroxene's band I, and how far iron moves band I for each nm
+# that it moves band II.
+_ENSTATITE, _IRON_WIDTH, _IRON_SLOPE = (905.0, 1820.0), 80.0, 0.135
+_CLEAR = 0.6  # in ln R: bands as strong as this are no surer for being stronger
+_LATE = (700.0, 850.0)  # nm: between these first wavelengths, the data lose the short side of band I
 _FLOOR = 1e-3  # added to a strength, so that its logarithm stays finite
 
 
@@ -39,10 +44,18 @@ def _parameter(layout: Layout, p: Array, name: str, bands: list[int]) -> Array:
 
 def _shape(layout: Layout, p: Array, groups: Groups) -> Array:
     """The sum of the mafic bands, against its own peak. The sum is sure even where the bands trade with each other."""
-    mafic = [band for mineral in MAFIC for band in groups.get(mineral, [])]
-    probed, peak = (layout.absorptions(p, x)[0][:, mafic].sum(axis=1) for x in (_PROBES, _BAND_ONE))
-    peak = peak.max(axis=1, keepdims=True) + _FLOOR
-    return np.hstack([np.log(probed / peak + 0.01), np.log(peak)])
+    peak = _mafic(layout, p, groups, _BAND_ONE).max(axis=1, keepdims=True) + _FLOOR
+    return np.hstack([np.log(_mafic(layout, p, groups, _PROBES) / peak + 0.01), np.log(peak)])
+
+
+def _mafic(layout: Layout, p: Array, groups: Groups, x: Array) -> Array:
+    bands = [band for mineral in MAFIC for band in groups.get(mineral, [])]
+    return layout.absorptions(p, x)[0][:, bands].sum(axis=1)
+
+
+def strength(layout: Layout, groups: Groups) -> float:
+    """The most that the mafic minerals absorb near 1000 nm, in ln R."""
+    return float(_mafic(layout, layout.values[None], groups, _BAND_ONE).max())
 
 
 def _strength_ratios(layout: Layout, p: Array, groups: Groups) -> Array:
@@ -61,6 +74,14 @@ def _pyroxene_centres(mineral: str, layout: Layout, p: Array, groups: Groups) ->
     return _parameter(layout, p, "mu", groups[mineral][:2])
 
 
+def _iron_of_low_calcium(layout: Layout, p: Array, groups: Groups) -> Array:
+    """Iron moves band II, and so does calcium. Calcium also widens band I, and moves it further than iron."""
+    one, two = _parameter(layout, p, "mu", groups[LOW_CA][:2]).T - np.array(_ENSTATITE)[:, None]
+    wider = _parameter(layout, p, "sigma", groups[LOW_CA][:1])[:, 0] - _IRON_WIDTH
+    further = one - _IRON_SLOPE * two
+    return np.stack([two, two * wider, two * further], axis=1)
+
+
 CALIBRATIONS = {
     OLIVINE: Calibration(OLIVINE, "olivine + pyroxene", _shape, share=True),
     HIGH_CA: Calibration(HIGH_CA, "pyroxene", _strength_ratios, share=True),
@@ -70,6 +91,7 @@ CALIBRATIONS = {
     for mineral in (LOW_CA, HIGH_CA)
     for row in ("Fs", "Wo")
 }
+CALIBRATIONS[f"Fs of {LOW_CA}"] = Calibration("Fs", LOW_CA, _iron_of_low_calcium)
 
 
 def applicable(groups: Groups) -> dict[str, str]:
@@ -93,6 +115,11 @@ def _limit(mineral: bool, rest: bool) -> str:
     return "" if rest else "lower"
 
 
-def company(groups: Groups) -> str:
-    """A mineral's bands are less sure beside another's, so each calibration has a scatter for both cases."""
-    return "alone" if len(groups) == 1 else "mixed"
+def circumstances(layout: Layout, groups: Groups, first: float, value: float) -> list[float]:
+    """What the logarithm of a calibration's scatter is linear in. ``first`` is the data's first wavelength, in nm.
+
+    The last three can only widen it: other minerals, faint bands, and a start inside band I.
+    """
+    share = value / 100
+    faint = max(np.log(_CLEAR / (strength(layout, groups) + _FLOOR)), 0)
+    return [1.0, share, 4 * share * (1 - share), float(len(groups) > 1), faint, np.interp(first, _LATE, (0, 1))]

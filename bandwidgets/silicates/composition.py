@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from bandwidgets.model import EGO, Model
 from bandwidgets.silicates.amounts import Amount
-from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, company
+from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, circumstances, strength
 from bandwidgets.silicates.minerals import NEEDED, OLIVINE, Learned, groups
 from bandwidgets.units import Array
 
 # Below this percentage, pyroxene hides where olivine's bands lie. Fo then misses by 25 points, which tells nothing.
 _MOSTLY_OLIVINE = 75.0
-_WIDEST_GAP = 250.0  # nm: wider than the gaps that the air leaves in a telescope's spectrum
+_FAINT = 0.15  # in ln R
+_EXTRAPOLATED = 0.5  # of the way beyond the range that was learned
+_NINE_IN_TEN = 1.64  # standard deviations
+_WIDEST_GAP = 350.0  # nm: wider than the masks over the bands of the air
 
 
 def covers(x: Array) -> bool:
@@ -31,22 +35,43 @@ def whole_groups(model: Model, learned: Learned) -> bool:
     )
 
 
-def composition(model: Model, noise_errors: Callable[[Array], Array], learned: Learned) -> dict[str, Amount]:
-    """``noise_errors`` gives the error that the data's noise puts on a value with these derivatives."""
+def is_faint(model: Model) -> bool:
+    """Whether the bands are so faint, as on a dark sample, that another mineral's could hide among them."""
+    return strength(model.layout, groups(model)) < _FAINT
+
+
+def composition(
+    model: Model, first: float, noise_errors: Callable[[Array], Array], learned: Learned
+) -> dict[str, Amount]:
+    """``first`` is the data's first wavelength, in nm.
+
+    ``noise_errors`` gives the error that the data's noise puts on a value with these derivatives.
+    """
     layout, found, amounts = model.layout, groups(model), {}
     steps = 1e-4 * (np.abs(layout.values) + 0.01)
     nudged = np.vstack([layout.values, layout.values + np.diag(steps)])
     for key, limit in applicable(found).items():
         calibration, numbers = CALIBRATIONS[key], learned["calibrations"][key]
         if limit:
-            usual, most = numbers[limit]  # of what was there when it was not found
-            value = usual if limit == "upper" else 100 - usual
-            amounts[calibration.row] = Amount(value, most - usual, calibration.of, limit)
+            amounts[calibration.row] = _limit(numbers[limit], calibration.of, limit, is_faint(model))
             continue
         shift = numbers.get("beside olivine", 0.0) if OLIVINE in found else 0.0
         value, *moved = calibration.value(numbers["weights"], calibration.features(layout, nudged, found), shift)
-        error = np.hypot(numbers["scatter"][company(found)], noise_errors((np.array(moved) - value) / steps))
-        amounts[calibration.row] = Amount(float(value), float(error), calibration.of)
+        scatter = np.exp(np.dot(numbers["scatter"], circumstances(layout, found, first, value)))
+        beyond = abs(value - np.clip(value, *numbers["range"]))  # of what was learned, so nothing checks it
+        error = math.hypot(scatter, _EXTRAPOLATED * beyond, noise_errors((np.array(moved) - value) / steps))
+        # An orthopyroxene has next to no calcium, so for Wo zero is an answer, and no edge.
+        limit = "upper" if calibration.row == "Wo" and value == 0 else ""
+        amounts[calibration.row] = Amount(float(value), error * (_NINE_IN_TEN if limit else 1), calibration.of, limit)
     if "Fo" in amounts and not amounts[OLIVINE].limit and amounts[OLIVINE].value < _MOSTLY_OLIVINE:
         del amounts["Fo"]
     return amounts
+
+
+def _limit(hidden: list[float], of: str, side: str, faint: bool) -> Amount:
+    """``hidden`` is how much of a mineral was there when it was not found: usually, and at most."""
+    usual, most = hidden
+    if faint:  # too few such samples are known to learn from, so half of what is left is given up
+        most = (most + 100) / 2
+        usual = most / 2
+    return Amount(usual if side == "upper" else 100 - usual, most - usual, of, side)

@@ -13,8 +13,9 @@ from bandwidgets.rounding import significant
 OLIVINE, LOW_CA, HIGH_CA, PLAGIOCLASE = MINERALS = ("olivine", "low-Ca pyroxene", "high-Ca pyroxene", "plagioclase")
 MAFIC = MINERALS[:3]
 FITTED = (600.0, 2450.0)  # nm: the range on which everything was learned
-NEEDED = (830.0, 2300.0)  # nm: data that do not span this miss a side of band I or the centre of band II
+NEEDED = (860.0, 2300.0)  # nm: data that do not span this miss a side of band I or the centre of band II
 MOST_SATURATION = 40.0
+DARK = 0.1  # reflectance: a sample below this is opaque, or full of something that is
 
 Learned = dict[str, Any]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -13,14 +13,13 @@ from bandwidgets.errors import InputError
 from bandwidgets.fitting.points import Points, points
 from bandwidgets.fitting.quality import REPEATABLE
 from bandwidgets.fitting.selection import Range, Selection
-from bandwidgets.model import outline
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import plus_minus
-from bandwidgets.silicates import amounts, published, tangents
+from bandwidgets.silicates import amounts, late_start, published, tangents
 from bandwidgets.silicates.amounts import Amount
 from bandwidgets.silicates.minerals import shipped
 from bandwidgets.silicates.tangents import RED_EDGE, ROWS
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Spectrum, outline, telescope
 from bandwidgets.units import Array
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ LABELS = {
     "slope": "Slope (per µm)",
 }
 _DRAWS = 120
-_BAND_ONE = (780.0, 1400.0)  # nm that the data must span to show the maxima on both sides of band I
+_BAND_ONE = (late_start.STARTS[1], 1400.0)  # nm that the data must span to show both sides of band I
 _SHORTEST_EDGE = 2390.0  # nm: there the area ratio is already a tenth too low
 _CENTRES = (870.0, 1130.0)  # nm: what band I can be, from enstatite to fayalite
 _HIGH_CALCIUM = 2100.0  # nm: two pyroxenes can land in the zone of the chondrites, but with band II beyond this
@@ -104,7 +103,7 @@ def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: 
     Parameters
     ----------
     spectrum : Spectrum
-        Reflectance, best from 700 to 2450 nm.
+        Reflectance, best from 700 to 2450 nm. Data that start as late as 860 nm are corrected for it.
     temperature : float, optional
         Of the surface, in K. An S type is then corrected to room temperature (Sanchez et al. 2012).
     mask : list of tuple of float, optional
@@ -128,9 +127,21 @@ def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: 
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
     if len(x) < 15 or x[0] > _BAND_ONE[0] or x[-1] < _BAND_ONE[1]:
         needed = "start by {:g} nm and go on to {:g} nm".format(*_BAND_ONE)
-        return BandParameters({}, f"Cut off: to show both shoulders of band I, 15 points or more must {needed}.")
-    samples, lines = _samples(points(spectrum, Space.RATIO, selection), with_band_two=x[-1] >= _SHORTEST_EDGE)
-    return _judged(samples, lines, temperature)
+        return BandParameters({}, f"Cut off: to show both sides of band I, 15 points or more must {needed}.")
+    data = points(spectrum.as_telescope(False), Space.RATIO, selection)  # the air's errors are no noise to smooth away
+    samples, lines = _samples(data, x[-1] >= _SHORTEST_EDGE, spectrum.from_telescope)
+    notes = []
+    if x[0] > late_start.STARTS[0]:
+        samples = late_start.corrected(samples, x[0], shipped())
+        notes.append(
+            f"The data start at {x[0]:.0f} nm, inside band I. Its centre, depth and area are corrected to those of a "
+            "whole spectrum, and their errors include that; bw.splice with a visible spectrum does better."
+        )
+    found = _judged(samples, lines, temperature)
+    if spectrum.thermal_tail:
+        verdict = "Check before use: a thermal tail lifts the red end, so remove it first."
+        found = replace(found, verdict=verdict, zone=None, amounts={})
+    return replace(found, notes=(*notes, *found.notes))
 
 
 def checked_temperature(kelvin: float | None) -> float | None:
@@ -140,13 +151,15 @@ def checked_temperature(kelvin: float | None) -> float | None:
     return None if kelvin is None else float(kelvin)
 
 
-def _samples(data: Points, with_band_two: bool) -> tuple[dict[str, Array], tuple[Array, Array]]:
+def _samples(data: Points, with_band_two: bool, through_air: bool) -> tuple[dict[str, Array], tuple[Array, Array]]:
     """Each parameter as measured, followed by its values on noisy copies; and the corners of the tangents."""
     x, y, sigma = data
     sigma = np.maximum(outline.local_scatter(y), _least_noise(x, y) if sigma is None else sigma)
-    (_, y, sigma), grid, smooth = tangents.smoother(Points(x, y, sigma))
+    (x, y, sigma), grid, smooth = tangents.smoother(Points(x, y, sigma))
     assert sigma is not None
     noise = np.random.default_rng(0).standard_normal((_DRAWS + 1, len(y))) * sigma
+    if through_air:
+        noise += y * telescope.leftovers(x, np.random.default_rng(2), _DRAWS + 1)
     noise[0] = 0
     curves = (y + noise) @ smooth.T
     corners = tangents.corners(grid, curves[0], with_band_two)

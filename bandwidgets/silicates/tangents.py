@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from bandwidgets.fitting.points import Points, binned
-from bandwidgets.model import outline
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 RED_EDGE = 2450.0  # nm
 ROWS = ("band1_centre", "band1_depth", "band1_area", "band2_centre", "band2_depth", "band2_area", "area_ratio", "slope")
-_LEFT, _MIDDLE = (600.0, 850.0), (1200.0, 1600.0)  # nm: where the maxima on either side of band I are looked for
+_LEFT, _MIDDLE = (600.0, 865.0), (1200.0, 1600.0)  # nm: where the maxima on either side of band I are looked for
+_OLIVINE = (1020.0, 1085.0)  # nm: between these centres of its lower half, band I turns from a chondrite's to olivine's
+_BOTTOM = 0.93  # of the depth
 _STEP = 5.0  # nm
 _SMOOTHING = 0.012, 0.05  # the least and most σ of the smoothing, as a share of the wavelength
 _QUIET = 0.002  # the relative noise, for each step, up to which the least smoothing serves
@@ -50,17 +52,24 @@ def measure(x: Array, y: Array, with_band_two: bool) -> Array:
     """One value for each of ``ROWS``."""
     left, right, *edge = corners(x, y, with_band_two)
     one = _band(x[left : right + 1], y[left : right + 1])
+    olivine = np.interp(one[0], _OLIVINE, (0, 1))
+    if olivine > 0:  # its lower half takes in the shoulder at 1250 nm, so only the bottom will do
+        bottom = _band(x[left : right + 1], y[left : right + 1], _BOTTOM)[0]
+        one = (one[0] + olivine * np.nan_to_num(bottom - one[0]), *one[1:])
     two = _band(x[right:], y[right:]) if edge else (np.nan,) * 3
     slope = 1000 * (y[right] / y[left] - 1) / (x[right] - x[left])
     return np.array([*one, *two, two[2] / max(one[2], 1e-9), slope])
 
 
-def _band(x: Array, y: Array) -> tuple[float, float, float]:
-    """The centre, depth and area under the line between the two ends."""
+def _band(x: Array, y: Array, above: float = 0.5) -> tuple[float, float, float]:
+    """The centre, depth and area under the line between the two ends.
+
+    The centre is that of the part that is deeper than this share of the band.
+    """
     depth = 1 - y / np.interp(x, x[[0, -1]], y[[0, -1]])
     area = float(np.trapezoid(np.maximum(depth, 0), x))
     deepest = int(np.argmax(depth))
-    shallow = np.flatnonzero(depth <= depth[deepest] / 2)
+    shallow = np.flatnonzero(depth <= above * depth[deepest])
     lower = slice(max(shallow[shallow < deepest], default=0) + 1, min(shallow[shallow > deepest], default=0))
     if len(x[lower]) < 4:
         return np.nan, float(depth[deepest]), area

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from html import escape
 
 import ipywidgets as w
@@ -17,12 +19,14 @@ from bandwidgets.io.source import Folder, Source
 from bandwidgets.rounding import counted
 from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import QUANTITIES, Spectrum
+from bandwidgets.spectrum.splice import are_halves, splice
+from bandwidgets.spectrum.telescope import TREATMENT
 from bandwidgets.state import State
 from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.column_roles import ColumnRoles
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import ExampleMenu, SaveMenu
-from bandwidgets.widgets.parts import Message, View, button, column, html, on_value, row, show, toggle
+from bandwidgets.widgets.parts import Message, View, button, column, html, on_edit, on_value, row, show, toggle
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
 
 _EXAMPLES = (
@@ -84,7 +88,25 @@ class FileBar(View):
         self._choices = row([self.unit, self.quantity, self.scale], "bw-wrap")
         self.roles = ColumnRoles(self._reread_as)
         self._reading = column([self._choices, self.roles, self._notes], "bw-hidden")
-        self._join = button("Remove the step", self._remove_steps, "Scale the detectors so that they meet", "bw-alarm")
+        self._join = button(
+            "Remove the step",
+            partial(self._mend, state.remove_steps),
+            "Scale the detectors so that they meet",
+            "bw-alarm",
+        )
+        self._cool = button(
+            "Remove the thermal tail",
+            partial(self._mend, state.remove_thermal_tail),
+            "Subtract a Planck curve",
+            "bw-alarm",
+        )
+        self._air = button("Mask the air", state.mask_air, "Leave out the shaded bands, where the air absorbs")
+        self.telescope = w.Checkbox(description="Telescope", indent=False, tooltip=TREATMENT, layout={"width": "auto"})
+        on_edit(
+            self.telescope,
+            lambda: state.work.spectrum.from_telescope,
+            lambda ticked: self._mend(partial(state.set_telescope, ticked)),
+        )
         self.examples = ExampleMenu(_EXAMPLES, self._example)
         self.save = SaveMenu(state, lambda: state.work, look=lambda: state.look)
         bar = [
@@ -94,6 +116,9 @@ class FileBar(View):
             self._summary,
             self._change,
             html(classes="bw-grow"),
+            self.telescope,
+            self._air,
+            self._cool,
             self._join,
             self._reuse,
             self.save,
@@ -140,19 +165,27 @@ class FileBar(View):
         self._state.change(lambda _: Workspace.of(stock.load(title)[0]))
 
     def _opened(self, spectra: list[Spectrum]) -> None:
+        refusal = ""
+        if are_halves(spectra):
+            try:
+                spectra = [splice(*spectra), *spectra]
+            except InputError as fault:
+                refusal = str(fault)
         index = (self._picker.index or 0) if self._options != Options() and len(spectra) == len(self._spectra) else 0
         self._offer(spectra)
         self._picker.value = index
         self._pick(index)
+        if refusal or spectra[index].made:
+            self._state.notice = refusal or f"{spectra[index].notes[-1]} The list also has each by itself."
 
     def _pick(self, index: int | None) -> None:
         if index is not None and self._spectra and self._spectra[index] is not self._state.work.spectrum:
             self._state.open(self._left.get(self._spectra[index], self._spectra[index]))
 
-    def _remove_steps(self) -> None:
-        """The joined spectrum takes the other's place among those of the files."""
+    def _mend(self, action: Callable[[], object]) -> None:
+        """The mended spectrum takes the other's place among those of the files."""
         place = self._places.get(self._state.work.spectrum)
-        self._state.remove_steps()
+        action()
         if place is not None:
             self._places[self._state.work.spectrum] = place
             self._describe()
@@ -195,6 +228,7 @@ class FileBar(View):
             self._reuse,
             bool(self._previous.model.bands) and self._previous.spectrum is not spectrum and not work.model.bands,
         )
+        show(self._air, spectrum.from_telescope and not set(spectrum.air_bands) <= set(work.mask))
         if spectrum is not before.spectrum or not self._summary.value:
             self._describe()
 
@@ -205,6 +239,9 @@ class FileBar(View):
             self._picker.value = self._places[spectrum]
         self.roles.show(spectrum.columns if from_files and self._opener.sources else None)
         show(self._join, bool(spectrum.steps))
+        show(self._cool, spectrum.thermal_tail is not None)
+        show(self.telescope, spectrum.quantity == "reflectance" and bool(spectrum.air_bands))
+        self.telescope.value = spectrum.from_telescope
         show(self._picker, from_files and len(self._spectra) > 1)
         show(self._choices, from_files and bool(self._opener.sources))
         show(self._change, bool(spectrum.notes or spectrum.cautions))

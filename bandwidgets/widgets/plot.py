@@ -14,7 +14,7 @@ from bandwidgets.fitting.selection import Range
 from bandwidgets.model import Band, Model
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space
-from bandwidgets.palette import GREY, colour
+from bandwidgets.palette import AIR_TINT, GREY, colour
 from bandwidgets.state import State
 from bandwidgets.units import Array
 from bandwidgets.widgets import canvas as c
@@ -74,6 +74,7 @@ class Plot(Part):
             top.lines("thin", GREY),
             top.lines("points", GREY),
         )
+        self._air = top.lines("shade", AIR_TINT)
         self._continuum, self._model = top.lines("dashed", c.INK), top.lines("line", c.INK)
         self._zero, self._residual = bottom.lines("dashed", c.INK), bottom.lines("points", GREY)
         self._clearing = top.lines("line", "var(--bw-paper)")  # under the continuum, where the bands' outlines return
@@ -132,6 +133,8 @@ class Plot(Part):
         return float(x[0]) * 0.998, float(x[-1]) * 1.002
 
     def _around_window(self) -> Range:
+        if self._state.work.spectrum.thermal_tail and not self._state.work.own_window:
+            return self._all()  # a recipe stops short of the tail, which must stay in sight
         low, high = c.extent([self._state.work.window or self._all()], 0.05)
         return max(low, self._all()[0]), min(high, self._all()[1])
 
@@ -207,6 +210,8 @@ class Plot(Part):
         self._top.span_y(bottom, top, view.label(work.spectrum.quantity))
         left_out = [(low, first), *work.mask, (last, high)] if work.window else work.mask
         c.draw(self._masks, *c.boxes([view.x(np.clip(ends, low, high)) for ends in left_out], bottom, top))
+        air = work.spectrum.air_bands if work.spectrum.from_telescope else ()
+        c.draw(self._air, *c.boxes([view.x(np.clip(ends, low, high)) for ends in air], bottom, top))
         c.draw(self._zero, view.x(self._range), [0, 0])
         self._draw_tangents()
         self._draw_model(rescale=True)
@@ -255,6 +260,7 @@ class Plot(Part):
     def _draw_legend(self) -> None:
         work = self._state.work
         keys = [c.DATA_KEY, ("model", "line", c.INK), ("continuum", "dashed", c.INK)]
+        keys += [("the air", "shade", AIR_TINT)] if work.spectrum.from_telescope else []
         keys += [("tangents", "line", colour(5))] if len(self._corners[0]) else []
         keys += [(work.model.band_label(i), "line", tint) for i, tint in enumerate(work.model.colours)]
         self._legend.value = c.legend(keys, work.spectrum.badge)
@@ -281,7 +287,7 @@ class Plot(Part):
         spare, self._bands = self._bands[count:], self._bands[:count]
         self._bands += [self._top.lines("fill", colour(i)) for i in range(len(self._bands), count)]
         curves = [self._clearing, self._bars, self._data, self._continuum, self._model, self._tangents]
-        self._own = [self._masks, *self._bands, *curves, *self._handles.marks]
-        self.figure.marks = [self._masks, *self._bands, *curves, *added, *self._handles.marks]
+        self._own = [self._masks, self._air, *self._bands, *curves, *self._handles.marks]
+        self.figure.marks = [self._masks, self._air, *self._bands, *curves, *added, *self._handles.marks]
         for mark in spare:
             dispose(mark)

@@ -18,6 +18,7 @@ if __name__ == "__main__":
     if not measured.DATA.is_dir():
         sys.exit("Learning needs the measured files in ../shared/data.")
     learned = {"credit": CREDIT, "command": "python -m tests.learning"} | folds.learn(samples())
+    learned["late start"] = calibrations.late_starts(samples())
     learned["published"] = calibrations.published_scatter(samples())
     text = re.sub(r"\[[^][{}]*\]", lambda numbers: json.dumps(json.loads(numbers[0])), json.dumps(learned, indent=1))
     (Path(__file__).parents[2] / "bandwidgets/silicates/learned.json").write_text(text + "\n", encoding="utf-8")

@@ -1,15 +1,24 @@
 """The calibrations, and their scatter on materials that they were not fitted to."""
 
 import numpy as np
+from scipy.optimize import minimize
 
 import bandwidgets as bw
+from bandwidgets.fitting.points import Points
 from bandwidgets.rounding import significant
-from bandwidgets.silicates import published
-from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, company
+from bandwidgets.silicates import late_start, published, tangents
+from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, circumstances
 from bandwidgets.silicates.minerals import OLIVINE, groups
 from tests.learning.samples import mafic, spectra, weights
+from tests.learning.worn import worn
 
 RIDGE = 0.15  # for each feature; for each pair of them in a share, which has few materials to learn from
+WORN_SAY = 0.4  # the weight of a simulated copy, against the spectrum as it was measured
+MOST_STRETCH = 1.3  # more would only blow up a calibration that knows little
+MISNAMED_SAY = 0.3  # in the scatter of a share: the weight of a pure mineral that was taken for a mixture
+SCATTER_RIDGE = 0.02
+# In ln scatter: for other minerals, faint bands and a late start. So few samples cannot show that these cost nothing.
+LEAST_WIDENING = (0.0, 0.05, 0.15)
 ONE_SD = 68.3  # percent
 
 
@@ -28,60 +37,86 @@ def regress(calibration, features, truth, weight):
         found = np.linalg.solve(design.T @ (design * trust[:, None]) + ridge, design.T @ (trust * target))
         miss = np.abs(target - design @ found)
         trust = weight / np.maximum(1, miss / (0.5 * np.median(miss) + 1e-9))
+    if not calibration.share:
+        found = _to_the_ends(found, design, target, weight)
     slopes = found[1:] / spread
     return [significant(value, 7) for value in (found[0] - slopes @ mean, *slopes)]
 
 
-def learn(table, models):
-    """``models`` holds each sample's fitted model, by name."""
-    table = mafic(table)
-    table = table.assign(company=[company(groups(models[name])) for name in table.index])
-    return {key: _one(key, table.dropna(subset=f"true {key}"), models) for key in CALIBRATIONS}
+def _to_the_ends(found, design, truth, weight):
+    """A regression pulls towards the middle, so it is stretched until it rises as steeply as the truth."""
+    slope, level = np.polyfit(truth, design @ found, 1, w=np.sqrt(weight))
+    stretch, middle = min(1 / max(slope, 1e-9), MOST_STRETCH), np.average(truth, weights=weight)
+    stretched = found * stretch
+    stretched[0] += middle - stretch * (level + slope * middle)
+    return stretched
 
 
-def _one(key, table, models):
-    calibration, truth = CALIBRATIONS[key], table[f"true {key}"]
-    case = np.array([applicable(groups(models[name])).get(key, "absent") for name in table.index])
+def learn(table):
+    """`table` has a row for each copy of each sample, with its fitted `model` and its `first` wavelength."""
+    return {key: _one(key, table.dropna(subset=f"true {key}")) for key in CALIBRATIONS}
+
+
+def _limits(truth, case):
+    """How much of a mineral was there when it was not found: usually, and at most."""
     learned = {}
-    if calibration.share:
-        mixed = truth.between(5, 95)
-        for limit, hidden in (("upper", truth), ("lower", 100 - truth)):
-            missed = mixed & (case == limit)  # how much of a mineral was there when it was not found
-            seen = [*hidden[missed], 25]
-            learned[limit] = [
-                significant(float(np.percentile(seen, ONE_SD)) / 2, 2),
-                significant(float(np.percentile(seen, 90)), 2),
-            ]
+    for limit, hidden in (("upper", truth), ("lower", 100 - truth)):
+        seen = [*hidden[truth.between(5, 95) & (case == limit)], 25]
+        usual, most = np.percentile(seen, [ONE_SD, 90])
+        learned[limit] = [significant(float(usual) / 2, 2), significant(float(most), 2)]
+    return learned
+
+
+def _one(key, table):
+    calibration = CALIBRATIONS[key]
+    case = np.array([applicable(groups(model)).get(key, "absent") for model in table.model])
+    learned = _limits(table[f"true {key}"], case) if calibration.share else {}
     table = table[case == ""]
-    features = np.vstack([_features(calibration, models[name]) for name in table.index])
+    features = np.vstack([_features(calibration, model) for model in table.model])
     truth = table[f"true {key}"].to_numpy()
-    teaching = (truth >= 5) & (truth <= 95) if calibration.share else table.pure.notna().to_numpy()
+    as_measured = (table.copy_ == "as measured").to_numpy()
+    say = np.where(as_measured, 1, WORN_SAY)
+    # Noisy centres would flatten a line of chemistry, so the worn copies teach only its scatter.
+    teaching = (truth >= 5) & (truth <= 95) if calibration.share else table.pure.notna().to_numpy() & as_measured
 
     def fitted(rows):
-        return regress(calibration, features[rows], truth[rows], weights(table[rows]))
+        return regress(calibration, features[rows], truth[rows], weights(table[rows]) * say[rows])
 
     def shift(miss, rows):
         """What a pyroxene's chemistry is off by beside olivine. The pure samples cannot teach that."""
-        if calibration.row not in ("Fs", "Wo") or rows.sum() < 8:
+        if calibration.row not in ("Fs", "Wo") or table.material[rows].nunique() < 8:
             return 0.0
-        return -significant(
-            float(np.percentile(miss[rows], 50, weights=weights(table[rows], 0.5), method="inverted_cdf")), 2
-        )
+        middle = np.percentile(miss[rows], 50, weights=weights(table[rows], 0.5), method="inverted_cdf")
+        return -significant(float(middle), 2)
 
-    raw, miss = np.zeros((2, len(table)))
+    found = np.zeros(len(table))
     materials = [(table.material == material).to_numpy() for material in table.material.unique()]
     for own in materials:
-        raw[own] = calibration.value(fitted(teaching & ~own), features[own]) - truth[own]
-    beside = np.array([OLIVINE in groups(models[name]) for name in table.index])
+        found[own] = calibration.value(fitted(teaching & ~own), features[own])
+    raw, beside = found - truth, np.array([OLIVINE in groups(model) for model in table.model])
     for own in materials:
-        miss[own] = np.abs(raw[own] + beside[own] * shift(raw, beside & ~own))
-    if found := shift(raw, beside):
-        learned["beside olivine"] = found
-    kinds = {kind: (table.company == kind).to_numpy() for kind in ("alone", "mixed")}
-    kinds = {kind: rows if rows.sum() >= 8 else np.full(len(rows), True) for kind, rows in kinds.items()}
-    scatter = {kind: quantile(miss[rows], weights(table[rows], 0.5)) for kind, rows in kinds.items()}
-    scatter["mixed"] = max(scatter.values())  # most of the mixtures are chondrites, which are too alike to judge by
-    return learned | {"weights": fitted(teaching), "scatter": scatter}
+        found[own] += beside[own] * shift(raw, beside & ~own)
+    if shift(raw, beside):
+        learned["beside olivine"] = shift(raw, beside)
+    rows = zip(table.model, table["first"], found.clip(0, 100))
+    around = np.array([circumstances(model.layout, groups(model), first, value) for model, first, value in rows])
+    misnamed = np.where(teaching | (not calibration.share), 1, MISNAMED_SAY)
+    scatter = _scatter(around, np.abs(found - truth), weights(table, 0.3) * say * misnamed)
+    taught = [float(truth[teaching].min()), float(truth[teaching].max())]
+    return learned | {"weights": fitted(teaching), "scatter": scatter, "range": [round(end) for end in taught]}
+
+
+def _scatter(around, miss, weight):
+    """The likeliest size of the misses, in its logarithm a line in the circumstances, scaled to hold 68 % of them."""
+
+    def cost(line):
+        size = around @ line
+        return weight @ (size + miss * np.exp(-size)) / weight.sum() + SCATTER_RIDGE * line[1:] @ line[1:]
+
+    bounds = [(None, None)] * 3 + [(least, None) for least in LEAST_WIDENING]
+    line = minimize(cost, [np.log(miss.mean() + 0.1), 0, 0, *LEAST_WIDENING], bounds=bounds).x
+    line[0] += np.log(quantile(miss * np.exp(-around @ line), weight))
+    return [round(float(one), 3) for one in line]
 
 
 def _features(calibration, model):
@@ -107,3 +142,38 @@ def published_scatter(table):
         }
         found[zone] = {row: quantile(miss, weights(inside.loc[miss.index])) for row, miss in misses.items()}
     return found
+
+
+def _band_parameters(spectrum, start):
+    keep = spectrum.wavelength >= start
+    error = 0.002 * spectrum.value if spectrum.error is None else spectrum.error
+    data, grid, smooth = tangents.smoother(Points(spectrum.wavelength[keep], spectrum.value[keep], error[keep]))
+    return dict(zip(tangents.ROWS, tangents.measure(grid, smooth @ data.y, True)))
+
+
+def late_starts(table):
+    """What cutting a spectrum inside band I does to its band parameters, and how well that can be undone."""
+    rows = []
+    for name in mafic(table).index:
+        for spectrum in (spectra()[name], worn(spectra()[name])):
+            whole = _band_parameters(spectrum, 0)
+            for start in (785, 820, 855):
+                cut = _band_parameters(spectrum, start)
+                if (
+                    880 < cut["band1_centre"] < 1120
+                    and min(cut["band1_area"], cut["area_ratio"], whole["area_ratio"]) > 0
+                ):
+                    changes = [np.log(whole[row] / cut[row]) for row in late_start.SCALED]
+                    rows.append([start, cut["band1_centre"], whole["band1_centre"] - cut["band1_centre"], *changes])
+    starts, centres, *changes = np.array([row for row in rows if np.isfinite(row).all()]).T
+    design = np.array([late_start.terms(start, centre) for start, centre in zip(starts, centres)])
+    learned = {}
+    for row, change in zip(("band1_centre", *late_start.SCALED), changes):
+        trust = np.ones(len(change))
+        for _ in range(10):
+            line = np.linalg.solve(design.T @ (design * trust[:, None]), design.T @ (trust * change))
+            miss = np.abs(change - design @ line)
+            trust = 1 / np.maximum(miss, np.median(miss))
+        scatter = [significant(float(np.percentile(miss[starts == start], ONE_SD)), 2) for start in (785, 855)]
+        learned[row] = {"weights": [significant(one, 4) for one in line], "scatter": scatter}
+    return learned

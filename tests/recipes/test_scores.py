@@ -20,3 +20,7 @@ def test_the_water_bands_meet_their_targets(score):
 
 def test_a_sample_of_minerals_and_pure_noise_meet_their_targets(score):
     assert shortfalls(score["features"]((score["minerals"]("beckman.csv") + score["minerals"]("asd.csv"))[::6])) == []
+
+
+def test_every_other_asteroid_meets_the_targets(score):
+    assert shortfalls(score["telescope"](score["asteroids"]()[1::2])) == []

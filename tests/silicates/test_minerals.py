@@ -36,7 +36,7 @@ def test_asporina_eros_and_vesta_give_their_known_minerals(data, path, olivine, 
 
 def test_sunshines_mixtures_give_their_shares_by_numbers_learned_without_them(data):
     table = samples()
-    learned = folds.learn(table[table.material != table.material["C1XP20"]])
+    learned = folds.learn(table[table.material != table.material["C1XP20"]], ["as measured"])
     for spectrum in measured.mixtures():
         name = spectrum.name.split()[0]
         share = folds.unseen(name, dict.fromkeys(range(5), learned)).composition.value[HIGH]
@@ -139,9 +139,10 @@ def test_the_minerals_are_found_in_data_that_start_on_the_shoulder(first):
     assert bw.fit(bw.examples.chondrite(), window=(first, 2300)).minerals == [OLIVINE, LOW]
 
 
-def test_data_that_start_inside_band_one_are_warned_of_and_auto_names_no_mineral():
-    assert "start inside band I" in bw.fit(bw.examples.chondrite(), "silicates", window=(825, 2400)).verdict
-    assert bw.fit(bw.examples.chondrite(), window=(825, 2400)).minerals == []
+def test_data_that_start_inside_band_one_give_the_same_minerals_with_wider_errors():
+    whole, cut = (bw.fit(bw.examples.chondrite(), window=(first, 2400)) for first in (610, 825))
+    assert (cut.minerals, cut.warnings) == ([OLIVINE, LOW], [])
+    assert cut.composition.err[OLIVINE] > 1.1 * whole.composition.err[OLIVINE]
 
 
 def test_a_noisy_spectrums_errors_grow_by_its_scatter_over_fresh_noise():

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from bandwidgets import joins, pictures, units
+from bandwidgets import pictures, units
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.rounding import counted
+from bandwidgets.spectrum import joins, outline, thermal
+from bandwidgets.spectrum import telescope as ground
 from bandwidgets.units import SYMBOLS, Array
 
 if TYPE_CHECKING:
@@ -29,6 +31,14 @@ class Columns(NamedTuple):
     header: tuple[str, ...]
     rows: Array
     roles: tuple[str, ...]
+
+
+class Made(NamedTuple):
+    """How a spectrum came from others: ``by`` names ``splice`` or a method of the first, which took ``arguments``."""
+
+    by: str
+    parts: tuple[Spectrum, ...]
+    arguments: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +64,9 @@ class Spectrum(pictures.Pictured):
         "reconstruction" or "simulation", for a curve that was not measured.
     credit : str, optional
         Who measured it. Plots show it.
-    read_as, from_percent, notes, guesses, cautions, minor, columns, source
+    telescope : bool, optional
+        Whether it was taken through the air. Otherwise that is judged from the data; see ``from_telescope``.
+    read_as, from_percent, notes, guesses, cautions, minor, columns, source, made
         A reader sets these. ``notes`` lists what it assumed, and ``cautions`` what it repaired.
 
     Examples
@@ -79,12 +91,16 @@ class Spectrum(pictures.Pictured):
     from_percent: bool = False
     columns: Columns | None = None
     source: dict[str, Any] | None = None  # the arguments of the `read` call that gives this spectrum again
+    telescope: bool | None = None
+    made: Made | None = None
 
     def __post_init__(self) -> None:
         quantity = "transmission" if self.quantity == "transmittance" else self.quantity
         require_choice("The quantity", quantity, QUANTITIES)
         require_choice("The provenance", self.provenance, PROVENANCES)
         require_choice("The unit", self.read_as, SYMBOLS)
+        if self.telescope not in (None, True, False):
+            raise InputError(f"telescope is {self.telescope!r:.40}, but must be True, False or None.")
         repairs: list[str] = []
         try:
             x, y, error = _cleaned(*_arrays(self.wavelength, self.value, self.error), repairs)
@@ -138,7 +154,93 @@ class Spectrum(pictures.Pictured):
             cautions=(*(text for text in self.cautions if text not in mended), *done),
             minor=(*self.minor, *done),
             source=self.source and self.source | {"joined": [*self.source.get("joined", []), *places]},
+            made=Made("joined", (self,), tuple(places)) if self.made else None,
         )
+
+    @cached_property
+    def from_telescope(self) -> bool:
+        """Whether fits allow for a telescope's systematic errors.
+
+        Unless ``telescope`` says, they do for reflectance that is scaled to 1 and is noisier where the air absorbs.
+        """
+        if self.telescope is not None:
+            return bool(self.telescope)
+        return self._is_scaled and ground.shows_air(self.wavelength, self.value, self.error)
+
+    @property
+    def _is_scaled(self) -> bool:
+        return self.quantity == "reflectance" and ground.is_scaled(self.wavelength, self.value)
+
+    def as_telescope(self, telescope: bool | None = True) -> Spectrum:
+        """The same data, to be treated as a telescope's or as a laboratory's.
+
+        Parameters
+        ----------
+        telescope : bool or None, default True
+            False for a laboratory's. None leaves it to the data.
+
+        Returns
+        -------
+        Spectrum
+
+        Examples
+        --------
+        >>> bw.examples.pyroxene_mixture().as_telescope().from_telescope
+        True
+        """
+        return replace(self, telescope=telescope)
+
+    @property
+    def air_bands(self) -> tuple[tuple[float, float], ...]:
+        """The ranges of the data, in nm, where the air absorbs. Give them to a fit as its ``mask``."""
+        return tuple(band for band in ground.AIR if self.wavelength[0] < band[1] and band[0] < self.wavelength[-1])
+
+    @cached_property
+    def thermal_tail(self) -> thermal.Tail | None:
+        """The asteroid's own heat, or None. It has an ``excess`` at 2400 nm, as a fraction, and its ``error``."""
+        if not (self._is_scaled if self.telescope is None else self.telescope):
+            return None
+        x, y = self.wavelength, self.value
+        noise = outline.local_scatter(y) if self.error is None else self.error
+        return thermal.find(x, y, ground.total_error(x, y, noise) / 2 + noise / 2)
+
+    def without_thermal_tail(self) -> Spectrum:
+        """The spectrum less a fitted Planck curve. Without a tail, it comes back unchanged.
+
+        The errors grow by that of the curve, and ``notes`` gives the excess at 2.4 µm. No albedo follows from it.
+
+        Returns
+        -------
+        Spectrum
+
+        Examples
+        --------
+        >>> olivine = bw.examples.olivine()
+        >>> olivine.without_thermal_tail() is olivine
+        True
+        """
+        tail = self.thermal_tail
+        if tail is None:
+            return self
+        heat = tail.curve(self.wavelength)
+        noise = outline.local_scatter(self.value) if self.error is None else self.error
+        done = f"Removed a thermal tail, {tail}. That alone gives no albedo."
+        return replace(
+            self,
+            value=self.value - heat,
+            error=np.hypot(noise, heat * tail.error / tail.excess) + 1e-9,
+            notes=(*self.notes, done),
+            guesses=(*self.guesses, done),
+            telescope=True if self.from_telescope else self.telescope,
+            made=Made("without_thermal_tail", (self,)),
+        )
+
+    @property
+    def files(self) -> list[str]:
+        """The paths of the files that it was read from."""
+        if self.made:
+            return [path for part in self.made.parts for path in part.files]
+        return [self.source["path"]] if self.source else []
 
     def plot(self, ax: Axes | None = None, *, unit: str = "nm") -> Figure:
         """Draw the spectrum with matplotlib, over a band of its errors.

@@ -9,6 +9,8 @@ from bandwidgets.units import Array
 # The median size of the fourth differences of unit noise. One deviate's is 0.6745, and 1, 4, 6, 4, 1 combine to √70.
 _FOURTH_DIFFERENCE = 0.6745 * np.sqrt(70)
 _TOO_FEW = 8  # points: no more than these show no noise
+_SMOOTH = 0.002  # in ln R: the noise that smoothing should leave
+_REACH = (0.3, 6.0)  # the least and the most σ of that smoothing, in points
 _NOISY = 1e-3  # of the data's range
 
 
@@ -58,6 +60,17 @@ def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
     weights = basis @ np.linalg.pinv(basis)
     middle = np.convolve(y, weights[half], mode="valid")
     return x, np.concatenate([weights[:half] @ y[: len(basis)], middle, weights[half + 1 :] @ y[-len(basis) :]])
+
+
+def evened(x: Array, y: Array, noise: Array) -> Array:
+    """Each of a few hundred points averaged with its neighbours, as far as its noise in ln R calls for."""
+    reach = np.median(np.diff(x)) * np.clip((noise / _SMOOTH) ** (2 / 3), *_REACH)
+    offset = (x - x[:, None]) / reach[:, None]
+    weight = np.exp(-0.5 * offset**2)
+    total, first, second = ((weight * offset**power).sum(axis=1) for power in (0, 1, 2))
+    second += 1e-9
+    # A weighted line about each point, which a slope does not bias at the ends as it would a mean.
+    return (second * (weight @ y) - first * ((weight * offset) @ y)) / (total * second - first**2)
 
 
 def reaches(x: Array, wavelength: float) -> bool:
