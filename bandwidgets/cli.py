@@ -170,7 +170,7 @@ def _fit_parser() -> Parser:
     add(
         "--part",
         default="bands",
-        help="for .csv: curves, parameters, composition; a figure: histograms, trend, spectra",
+        help="for .csv: curves, parameters, dips, composition; a figure: histograms, trend, spectra",
     )
     add(
         "--plot", default="depth", metavar="NAME", help="what the figure of a series plots, such as t, Fo or area_ratio"

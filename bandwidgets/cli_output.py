@@ -57,6 +57,7 @@ def as_entry(name: str, result: Result | None, reason: str, options: argparse.Na
         return {"verdict": "No fit.", "name": name, "rms": None, "warnings": [reason], "bands": [], "error": reason}
     entry: dict[str, Any] = {"verdict": result.verdict, "name": name, "recipe": result.recipe, "rms": result.rms}
     entry |= {"bandwidgets": __version__, "warnings": result.warnings, "bands": result.bands.to_dict("records")}
+    entry["dips"] = result.dips.to_dict("records")
     entry["notes"] = list(dict.fromkeys([*result.spectrum.notes, *result.notes]))
     if result.recipe == "silicates" or result.minerals:
         entry |= {"minerals": result.minerals, "composition": result.composition.to_dict("index")}

@@ -2,6 +2,8 @@
 
 import math
 
+UNDETERMINED = "undetermined"
+
 
 def rounded(value: float, error: float) -> tuple[str, str]:
     """A value and its error as text. The error keeps two digits below 3.55 and one above (the PDG rule)."""
@@ -21,7 +23,7 @@ def rounded(value: float, error: float) -> tuple[str, str]:
 def plus_minus(value: float, error: float) -> str:
     """Such as ``2737.8 ± 3.0``. A value that nothing holds is given in words, since its digits mean nothing."""
     if error == math.inf and math.isfinite(value):
-        return "not determined"
+        return UNDETERMINED
     text, spread = rounded(value, error)
     return f"{text} ± {spread}" if spread else text or "–"
 

@@ -42,7 +42,7 @@ def test_arrays_that_are_no_spectrum_are_refused(arrays):
         (0.827, 0.367, "0.8 ± 0.4"),
         (2737.84, 47.0, "2740 ± 50"),
         (3.0, 0.0, "3"),
-        (3.0, np.inf, "not determined"),
+        (3.0, np.inf, "undetermined"),
     ],
 )
 def test_values_are_rounded_to_their_errors(value, error, text):

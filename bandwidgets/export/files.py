@@ -71,7 +71,7 @@ def save(
         .csv, .xlsx and .tex are tables; .svg, .pdf and .png are figures; .py is a script that repeats the fit; and
         .json is the workspace, which ``load`` opens again.
     part : str, default "bands"
-        For .csv also "curves", "parameters" or "composition". For the figure of a result also "histograms", and for
+        For .csv also "curves", "parameters", "dips" or "composition". For a result's figure also "histograms", and for
         that of a series "trend" or "spectra" alone.
     unit : str, default "nm"
         Of positions, widths and the spectral axis: "nm", "um", "cm-1" or "angstrom".
@@ -160,7 +160,7 @@ def render(what: Savable, kind: str, part: str, look: Look) -> bytes:
     if kind in FIGURES:
         parts += ["trend", "spectra"] if isinstance(what, Series) else ["histograms"]
     elif kind in ("csv", "xlsx"):
-        parts += ["curves", "parameters", "composition"]
+        parts += ["curves", "parameters", "dips", "composition"]
     require_choice(f"For .{kind}, the part", part, parts)
     if kind == "json":
         text = series_file.dumps(what) if isinstance(what, Series) else workspace_file.dumps(Workspace.of(what))

@@ -27,7 +27,7 @@ _ESCAPES = (
     | {word[0]: f"$\\{word[1:]}$" for word in f"{_GREEK} {_SIGNS}".split()}
     | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο’‘′—", [*"ABEZHIKMNOPTXo'`'", "---"]))
     | {"“": "``", "”": "''"}
-    | {"†": r"$^\dagger$", "‡": r"$^\ddagger$"}
+    | {"†": r"$^\dagger$", "‡": r"$^\ddagger$", "§": r"$^\S$"}
     | {sub: f"$_{n}$" for n, sub in enumerate("₀₁₂₃₄₅₆₇₈₉")}
     | {sup: f"$^{n}$" for n, sup in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 )
@@ -66,12 +66,16 @@ def table(what: Result | Series, look: Look) -> str:
     bands: Rows = []
     parameters: Rows = []
     composition: Rows = []
+    dips: Rows = []
     for lead, result in leads:
         rows = cells.rows(result.solved, look.unit) if result else []
         bands += [([*lead, band], dict(zip(headings, row))) for band, row in rows]
         if not rows:
             bands.append(([*lead, "no band" if result else "no fit"], dict.fromkeys(headings, quantities.MISSING)))
         if result:
+            dips += [
+                ([*lead, dip], dict(zip(headings, row))) for dip, row in cells.dip_rows(result.solved, look.unit, True)
+            ]
             own = cells.parameters_by_band(result.solved, look.unit)
             parameters += [([*lead, band], named) for (band, _), named in zip(rows, own)]
             sample = quantities.of_sample(result, look.temperature, look.band_parameters)
@@ -81,6 +85,8 @@ def table(what: Result | Series, look: Look) -> str:
     text = f"% Made with {MADE_WITH}\n" + _table(
         f"{look.printed(what.verdict)} {caption}".strip(), [*head, "Band"], bands
     )
+    if dips:
+        text += _table(f"Dips of {subject}, each the sum of a blend of bands", [*head, "Dip"], dips)
     if isinstance(what, Series) and parameters:
         text += _table(f"Parameters of the bands of {subject}", [*head, "Band"], parameters)
     if composition:

@@ -35,6 +35,8 @@ def render(what: Result | Series | Spectrum, kind: str, part: str, look: Look) -
     writers = {"bands": partial(_bands, series), "parameters": partial(_parameters, series, what is series)}
     if isinstance(what, Result):
         writers = {"bands": writers["bands"], "curves": partial(_curves, what)} | writers
+    if part == "dips" or any(dip.is_blend for result in series.results if result for dip in result.solved.dips):
+        writers["dips"] = partial(_dips, series)
     if part == "composition" or look.band_parameters or any(result and result.minerals for result in series.results):
         writers["composition"] = partial(_composition, series, forced=part == "composition")
     return _written({name: write(look) for name, write in writers.items() if kind == "xlsx" or name == part}, kind)
@@ -127,6 +129,17 @@ def _parameters(series: Series, several: bool, look: Look) -> Rows:
             unit = units.SYMBOLS[look.unit] if spec.unit == "nm" else spec.unit
             rows.append([*lead, band, spec.name, *map(Number, rounded(cell.value, cell.error)), unit, cell.mark])
     return rows
+
+
+def _dips(series: Series, look: Look) -> Rows:
+    head, leads = _leads(series)
+    rows = []
+    for i, lead in leads.items():
+        result = series.results[i]
+        for name, row in cells.dip_rows(result.solved, look.unit) if result else ():
+            named = dict(zip(cells.headings(bool(result and result.model.peaks), look.unit), row))
+            rows.append(([*lead, name], {**_paired(named), "Not decided by the data": _marked(named)}))
+    return _table([*head, "Dip"], rows)
 
 
 def _curves(result: Result, look: Look) -> Rows:

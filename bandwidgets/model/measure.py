@@ -20,7 +20,8 @@ _USUAL_FWHM = 100.0  # nm, for that step in a band that has no FWHM
 class Measurement:
     """The measures of each band or, with a range ``within`` (nm), of their sum inside that range.
 
-    ``p`` is a batch of parameter vectors. Without it, the batch holds only the layout's own values.
+    ``p`` is a batch of parameter vectors. Without it, the batch holds only the layout's own values. With
+    ``to_ends``, the width runs to the end of the range on a side where the curve never falls to half.
 
     Attributes
     ----------
@@ -33,7 +34,9 @@ class Measurement:
         Wavelengths across each band, and the area that each stands for.
     """
 
-    def __init__(self, layout: Layout, p: Array | None = None, within: tuple[float, float] | None = None) -> None:
+    def __init__(
+        self, layout: Layout, p: Array | None = None, within: tuple[float, float] | None = None, to_ends: bool = False
+    ) -> None:
         self._layout, self._summed = layout, within is not None and layout.count > 1
         self._p = layout.values[None].copy() if p is None else p.copy()
         self._has_wings = any(group.profile.long_wings for group in layout.groups)
@@ -44,6 +47,9 @@ class Measurement:
             position = self._find_peaks(centre, x, y)
             self.position, self.height = position[..., 0], self._curve(position)[..., 0]
             self.edges = landmarks.half_points(self._curve, x, y, self.height)
+        self._at_end = np.isnan(self.edges) & to_ends
+        if within is not None:
+            self.edges = np.where(self._at_end, within, self.edges)
         depth, self._depth_by_height = layout.space.depth(self.height)
         depth, area = (np.where(np.abs(size) < _NOTHING, 0.0, size) for size in (depth, area))
         self.values = np.stack([self.position, depth, self.edges[..., 1] - self.edges[..., 0], area], axis=-1)
@@ -119,6 +125,9 @@ class Measurement:
             by_position = -slope_by[peak] / bend[peak]
             # A half point moves by how far the half height has left the curve, over the slope.
             by_short, by_long = ((curve_by[peak] / 2 - curve_by[side]) / slope[side] for side in (short, long))
+            by_short, by_long = (
+                np.where(self._at_end[0, :, [i]].T, 0.0, by) for i, by in enumerate((by_short, by_long))
+            )
             by_area = np.sum(self._absorptions(self.nodes, slopes=True)[1][0] * self._weights[0, :, None], axis=-1)
         if self._summed:
             by_area = by_area.sum(axis=0, keepdims=True)

@@ -64,6 +64,10 @@ class Auto(Recipe):
             (recipe.for_series([request.within(window) for request in requests]), window, f"in this series {why}")
         )
 
+    def without(self, band: int) -> Recipe | None:
+        leaner = self.chosen and self.chosen[0].without(band)
+        return Auto((leaner, *self.chosen[1:])) if self.chosen and leaner else None
+
 
 def _explained(plan: Plan, why: str, regions: Sequence[Region] = ()) -> Plan:
     reason = f'Auto fit chose "{plan.origin.recipe}", because {why}.'

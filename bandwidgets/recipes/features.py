@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,16 +10,25 @@ import numpy as np
 from bandwidgets.fitting.points import floor_for, require_enough, with_misfit
 from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Band, Model, Param
-from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import shape_of
-from bandwidgets.recipes import carriers
+from bandwidgets.recipes.carriers import Evidence, by_wavelength
 from bandwidgets.recipes.features_search import MOST_FOUND, Search
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
-from bandwidgets.recipes.survey import Survey
-from bandwidgets.results.origin import NO_BAND, Origin
+from bandwidgets.recipes.survey import Dip, Survey
+from bandwidgets.results.origin import NO_BAND, WRONG_RECIPE, Fault, Origin
 from bandwidgets.rounding import significant
+from bandwidgets.spectrum import Spectrum, outline
 
 _POINTS = 1200  # the search runs on the data binned to at most this many, or twice as many across the mid-infrared
+_FUNDAMENTALS, _FEWEST = 6000.0, 15  # nm, and points: the strongest bands of carbonates and silicates lie beyond this
+_CHRISTIANSEN = 0.08  # reflectance: just short of such a band, a mineral is darker than this
+_PEAK = 2.0  # times that darkest value
+_RESTSTRAHLEN = Fault(
+    f"Beyond {_FUNDAMENTALS:g} nm this reflectance has reststrahlen peaks, and the gaps between them are no bands; fit "
+    '1 − R with quantity="emissivity", where the peaks are dips, or end the window before them.',
+    "Wrong recipe: it does not suit reststrahlen peaks, so fit 1 − R as emissivity.",
+    WRONG_RECIPE,
+)
 
 
 class Features(Recipe):
@@ -33,14 +43,22 @@ class Features(Recipe):
         spectrum, selection = request.spectrum, _short_of_tail(request)
         x = spectrum.wavelength[selection.used(spectrum, logarithmic=not request.peaks)]
         require_enough(spectrum, len(x), 3 * (len(self.series_bands) or request.bands or 1) + 4)
+        unsuited = (_RESTSTRAHLEN,) if _has_peaks(spectrum, selection) else ()
+        if unsuited and not (request.bands or self.series_bands):
+            return Plan(Model([], "line"), selection, origin=Origin(self.name, faults=unsuited))
         survey = Survey.of(spectrum, selection, _POINTS * (2 if x[-1] - x[0] > 5000 else 1))
         misfit = floor_for(survey.data.sigma)
         search = Search(survey, with_misfit(survey.data, misfit), request.cancel)
+        notes: tuple[str, ...] = ()
         if self.series_bands:
             model = search.fitted(search.with_bands(search.bare, list(self.series_bands))).model
+            shown = bool(survey.seeds or request.bands)
         else:
-            model = _named(search.run(request.bands), (x[0], x[-1]))
-        return Plan(model, selection, misfit, Origin(self.name, faults=() if model.bands else (NO_BAND,)))
+            evidence = Evidence.of(spectrum, selection, survey.seeds)
+            model, notes = _named(search.run(request.bands), evidence)
+            shown = bool(model.bands)
+        faults = () if shown else (NO_BAND,)
+        return Plan(model, selection, misfit, Origin(self.name, faults=(*unsuited, *faults), notes=notes))
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
         """The bands of the richest spectrum, and any that only the others show."""
@@ -51,9 +69,13 @@ class Features(Recipe):
                 bands.append(band)
         if not bands:
             return self
-        x = requests[0].spectrum.wavelength
-        named = _named(Model(bands, "flat", requests[0].peaks), requests[0].selection.window or (x[0], x[-1]))
-        return Features([_held(band) for band in named.bands])
+        bands.sort(key=lambda band: band.mu.value)
+        carriers = [re.sub(r" ?\d+ nm$", "", band.name) for band in bands]
+        return Features([_held(band) for band in _with_names(bands, carriers)])
+
+    def without(self, band: int) -> Recipe | None:
+        bands = [one for i, one in enumerate(self.series_bands) if i != band]
+        return Features(bands) if bands else None
 
 
 def _short_of_tail(request: Request) -> Selection:
@@ -64,14 +86,36 @@ def _short_of_tail(request: Request) -> Selection:
     return Selection((float(np.floor(spectrum.wavelength[0])), spectrum.thermal_tail.start), asked.mask)
 
 
-def _named(model: Model, covered: tuple[float, float]) -> Model:
-    """The bands in order of wavelength, with their names."""
+def _has_peaks(spectrum: Spectrum, selection: Selection) -> bool:
+    """Whether the reflectance rises from nearly black into a peak, as at a mineral's strongest bands."""
+    keep = selection.covers(spectrum.wavelength) & (spectrum.wavelength > _FUNDAMENTALS)
+    if spectrum.quantity != "reflectance" or keep.sum() < _FEWEST:
+        return False
+    y = outline.running_median(spectrum.value[keep], 9)
+    if np.median(y) > (y.min() + y.max()) / 2:  # mostly bright, so what is dark is a true band
+        return False
+    floor = np.minimum.accumulate(y)
+    rise = y - np.maximum(_PEAK * floor, floor + 10 * outline.scatter(spectrum.value[keep]))
+    return bool(np.any((floor < _CHRISTIANSEN) & (rise > 0)))
+
+
+def _named(model: Model, evidence: Evidence) -> tuple[Model, tuple[str, ...]]:
+    """The bands in order of wavelength with their names, and what those rest on."""
     if not model.bands:
-        return model
+        return model, ()
     bands = sorted(model.bands, key=lambda band: band.mu.value)
-    found = Measurement(Model(bands, "flat", model.peaks).layout)
-    names = carriers.names(found.position[0], found.height[0], found.values[0, :, 2], covered)
-    return Model([band.replace(name=name) for band, name in zip(bands, names)], model.continuum, model.peaks)
+    shapes = [Dip(band.mu.value, band.s.value, _width(band)) for band in bands]
+    named = _with_names(bands, [evidence.carrier(shape) for shape in shapes])
+    return Model(named, model.continuum, model.peaks), evidence.notes(shapes)
+
+
+def _with_names(bands: Sequence[Band], carriers: Sequence[str]) -> list[Band]:
+    """A carrier with several bands, and a band with no carrier, are told apart by wavelength."""
+    named = []
+    for band, carrier in zip(bands, carriers):
+        alone = carrier and carriers.count(carrier) == 1
+        named.append(band.replace(name=carrier if alone else f"{carrier} {by_wavelength(band.mu.value)}".strip()))
+    return named
 
 
 def _width(band: Band) -> float:

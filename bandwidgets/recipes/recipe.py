@@ -104,6 +104,10 @@ class Recipe:
         """A recipe that gives all these spectra the same bands."""
         return self
 
+    def without(self, band: int) -> Recipe | None:
+        """The recipe of a series, less one of its bands. None if its bands are not its to choose."""
+        return None
+
     def check_bands(self, bands: int | None) -> None:
         """Refuses a number of bands that this recipe cannot give."""
         if bands is not None and not self.most_bands:

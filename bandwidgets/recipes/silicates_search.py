@@ -119,7 +119,8 @@ class Search:
 
     def _held_continuum(self, hull: Array) -> Polyline:
         """A gentle curve that priors keep near the data. Left free, it rises, and the bands deepen with it."""
-        x, levels = self.data.x, []
+        x = self.data.x
+        levels: list[Param] = []
         knots = (significant(x[0]), _BETWEEN_BANDS, significant(x[-1]))
         for at in (max(knots[0], _FIRST_MAXIMUM), *knots[1:]):
             inside = np.interp(at, *_INSIDE_BAND) if not levels else 0.0

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from string import ascii_lowercase
 
 import numpy as np
 
 from bandwidgets.fitting.points import floor_for, prepare, require_enough, with_misfit
+from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import EMG, Model
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import shape_of
 from bandwidgets.recipes import shoulders
-from bandwidgets.recipes.carriers import by_wavelength
+from bandwidgets.recipes.carriers import ORGANIC_PARTS, WATER_PARTS, Evidence, by_wavelength
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
-from bandwidgets.recipes.water_search import ORGANICS, SITES, Search
+from bandwidgets.recipes.survey import Dip, Survey
+from bandwidgets.recipes.water_search import SITES, Search
 from bandwidgets.recipes.water_series import common_bands, fitted_like
 from bandwidgets.results.origin import NO_BAND, Fault, Origin, wrong_recipe
 from bandwidgets.spectrum import outline
@@ -21,12 +25,7 @@ from bandwidgets.spectrum import outline
 _SHOULDERS = (2300, 2660), (3180, 4000)
 _WATER = (2660, 3200)  # nm: where OH and H₂O absorb
 _ELSEWHERE = 0.35  # water that absorbs less than this share of the deepest dip is not what the spectrum shows
-# The position and the FWHM, in nm, that a band must have to be named for each carrier.
-_CARRIERS = (
-    ("OH", (2650, 2845), (0, 480)),
-    ("adsorbed H₂O", (2845, 3025), (90, 900)),
-    ("structural H₂O", (3025, 3270), (120, 900)),
-)
+_POINTS, _NEARLY_BLACK = 600, 0.99
 _NO_OH = Fault(
     "The first band (OH, near 2750 nm) is not constrained: its minimum is masked or outside the data; quote only the "
     "bands that the data cover.",
@@ -52,8 +51,11 @@ class Water(Recipe):
         model, origin = plan.model, plan.origin
         if self.like is not None:
             model = fitted_like(search, self.like)
-        elif not (model := _named(search.grow(request.bands))).bands:
-            origin = Origin(self.name, faults=(NO_BAND, *origin.faults))
+            if request.bands is None and not search.shows_any(model):
+                origin = replace(origin, faults=(NO_BAND, *origin.faults))
+        else:
+            model, notes = _named(search.grow(request.bands), request, plan.selection)
+            origin = replace(origin, faults=origin.faults if model.bands else (NO_BAND, *origin.faults), notes=notes)
         if model.bands and (evidence := _not_water(search)):
             origin = Origin(self.name, faults=(wrong_recipe(evidence), *origin.faults))
             if self.like is None:
@@ -62,9 +64,15 @@ class Water(Recipe):
         return Plan(model, plan.selection, plan.misfit, origin)
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
-        searches = sample(lambda request: self._search(request)[0], requests)
-        common = common_bands(searches, requests[0].bands)
-        return self if common is None else Water(_named(common))
+        found = sample(lambda request: (request, *self._search(request)), requests)
+        common = common_bands([search for _, search, _ in found], requests[0].bands)
+        if common is None:
+            return self
+        request, _, plan = max(found, key=lambda one: one[1].depth)
+        return Water(_named(common, request, plan.selection)[0])
+
+    def without(self, band: int) -> Recipe | None:
+        return Water(self.like.without(band)) if self.like and len(self.like.bands) > 1 else None
 
     def _search(self, request: Request) -> tuple[Search, Plan]:
         """The search on this spectrum, and the plan before it has any band."""
@@ -91,21 +99,22 @@ def _not_water(search: Search) -> str:
     return f"The deepest dip lies at {x[absorption.argmax()]:.0f} nm, and not where OH or H₂O absorb"
 
 
-def _named(model: Model) -> Model:
-    """The EMG in order of wavelength and then the Gaussians, each with its carrier's name if it suits one."""
+def _named(model: Model, request: Request, selection: Selection) -> tuple[Model, tuple[str, ...]]:
+    """The EMG in order of wavelength and then the Gaussians, with their names and what those rest on."""
     if not model.bands:
-        return model
-    position, _, fwhm, _ = Measurement(model.layout).values[0].T
+        return model, ()
+    found = Measurement(model.layout)
+    position, _, fwhm, _ = found.values[0].T
     organic = np.array([not isinstance(band, EMG) for band in model.bands])
-    order, names = np.lexsort((position, organic)), []
-    for i in order:
-        if organic[i]:
-            names.append(min(ORGANICS, key=lambda site: abs(site.position - position[i])).carrier)
-            continue
-        suited = (name for name, at, wide in _CARRIERS if at[0] <= position[i] < at[1] and wide[0] < fwhm[i] < wide[1])
-        names.append(next(suited, by_wavelength(position[i])))
+    order = np.lexsort((position, organic))
+    # In ln R, as the dips are. Under absorbance a height is that already.
+    height = found.height[0] if model.peaks else -np.log(1 - found.height[0].clip(0, _NEARLY_BLACK))
+    shapes = [Dip(position[i], height[i], fwhm[i]) for i in order]
+    evidence = Evidence.of(request.spectrum, selection, Survey.of(request.spectrum, selection, _POINTS).dips)
+    parts = [ORGANIC_PARTS if organic[i] else WATER_PARTS for i in order]
+    names = [evidence.carrier(shape, own) or by_wavelength(shape.position) for shape, own in zip(shapes, parts)]
     bands = []
     for place, (i, name) in enumerate(zip(order, names)):
-        letter = "abcdefgh"[names[:place].count(name)]
+        letter = ascii_lowercase[names[:place].count(name)]
         bands.append(model.bands[i].replace(name=f"{name} {letter}" if names.count(name) > 1 else name))
-    return Model(bands, model.continuum, model.peaks)
+    return Model(bands, model.continuum, model.peaks), evidence.notes(shapes, WATER_PARTS + ORGANIC_PARTS)

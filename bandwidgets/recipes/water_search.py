@@ -170,6 +170,10 @@ class Search:
         independent = max(len(x) / run_length((y - rich.model(x)) / (1.0 if sigma is None else sigma)) - added / 2, 3)
         return bool(independent * (simple.cost - rich.cost) > added * np.log(independent + 3) * rich.cost)
 
+    def shows_any(self, model: Model) -> bool:
+        """Whether the data call for these bands, or else for any of their own."""
+        return self.shows(self.best([self.bare]), self.best([model])) or bool(self.grow(None).bands)
+
     def determined(self, model: Model) -> bool:
         """Whether every EMG is deeper than its error."""
         found = Measurement(model.layout)

@@ -51,6 +51,23 @@ def rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
     return list(zip(names, cells))
 
 
+def dip_rows(fit: Solved, unit: str = "nm", blends_only: bool = False) -> list[tuple[str, list[Cell]]]:
+    """Each dip: its name, and the cells under ``headings``."""
+    found = []
+    for dip in fit.dips:
+        if dip.is_blend or not blends_only:
+            measured = fit.of_dip(dip)
+            name = f"dip near {measured.column('position')[0]:.0f} nm"
+            found.append((name, _cells(fit, measured, marks.of_measures(fit, measured), unit)[0]))
+    return found
+
+
+def shown_rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
+    """The ``rows``, with the dips that are blends after the bands."""
+    table, count = rows(fit, unit), len(fit.model.bands)
+    return [*table[:count], *dip_rows(fit, unit, blends_only=True), *table[count:]]
+
+
 def parameter_heading(spec: Spec, unit: str = "nm") -> str:
     """Such as ``mu (nm)``."""
     symbol = units.SYMBOLS[unit] if spec.unit == "nm" else spec.unit
@@ -64,7 +81,8 @@ def parameters(fit: Solved, unit: str = "nm") -> list[Cell]:
         scale = 1.0
         if layout.specs[i].unit == "nm" and layout.owner[i] >= 0:
             scale = units.per_nm(fit.model.bands[layout.owner[i]].values[1], unit)
-        found.append(Cell(float(layout.values[i] * scale), float(fit.errors[i] * scale), mark))
+        error = math.inf if mark == marks.LOOSE else float(fit.errors[i] * scale)
+        found.append(Cell(float(layout.values[i] * scale), error, mark))
     return found
 
 

@@ -8,17 +8,24 @@ from bandwidgets.fitting.montecarlo import CONVENTIONS
 from bandwidgets.model.layout import Layout
 from bandwidgets.model.measure import MEASURES
 from bandwidgets.results.solved import Measured, Solved
+from bandwidgets.rounding import UNDETERMINED
 from bandwidgets.units import Array
 
-PRIOR, BOUND, LOOSE = "prior", "bound", "not determined"
+PRIOR, BOUND, BLEND, LOOSE = "prior", "bound", "blend", UNDETERMINED
 LIMITS = ("upper limit", "lower limit")  # the limit is the value plus or minus its error
-SIGNS = {PRIOR: "†", BOUND: "‡"}
-KEYS = {PRIOR: "decided by a prior more than by the data", BOUND: "decided by a bound"}
+SIGNS = {PRIOR: "†", BOUND: "‡", BLEND: "§"}
+KEYS = {
+    PRIOR: "decided by a prior more than by the data",
+    BOUND: "decided by a bound",
+    BLEND: "part of a blend that could be split another way, so quote its dip",
+}
 MOSTLY = 0.5  # of a value's precision
 # The measures that follow from a parameter of each role.
 _FOLLOWS = {"strength": ("depth", "area"), "centre": ("position",), "width": ("fwhm", "area"), "shape": ("fwhm",)}
 _CONFINED = 2.0  # how many times smaller than the covariance's error
-_USELESS = 10.0  # an error this many times the whole range of a measure says only that the data do not hold it
+_WIDE_BAND = np.array([0, 0, 0.5, 0.5])  # of each measure: a band wider than the window may have so large an error
+NO_DEPTH = 1e-9
+_SWAMPED = 10.0  # an error this many times a value, and this large itself, says only that the data do not hold it
 
 
 def on_bounds(layout: Layout) -> dict[int, tuple[str, float]]:
@@ -34,7 +41,9 @@ def on_bounds(layout: Layout) -> dict[int, tuple[str, float]]:
 def of_parameters(fit: Solved) -> list[str]:
     """A mark, or an empty string, for every parameter."""
     layout = fit.model.layout
-    found = [LOOSE if not np.isfinite(error) else "" for error in fit.errors]
+    in_nm = np.array([spec.unit == "nm" for spec in layout.specs], dtype=bool)
+    most = np.where(in_nm, np.ptp(fit.data.x), _SWAMPED * np.maximum(np.abs(layout.values), 1))
+    found = ["" if held else LOOSE for held in fit.errors < most]
     for i in layout.free[fit.covariance.prior_share > MOSTLY]:
         found[i] = found[i] or PRIOR
     for i in on_bounds(layout):
@@ -52,13 +61,34 @@ def of_bands(fit: Solved) -> list[list[str]]:
         for name in () if owner < 0 or plain else _FOLLOWS[spec.role]:
             place = MEASURES.index(name)
             found[owner][place] = LOOSE if found[owner][place] == LOOSE else BOUND
+    for band in {band for dip in fit.dips if dip.is_blend for band in dip.bands}:
+        found[band] = [mark or BLEND for mark in found[band]]
     return found
+
+
+def depth_errors(fit: Solved) -> Array:
+    """What the data alone allow. Refits that a bound holds in would make a doubtful band look sure."""
+    errors = np.where(confined(fit, fit.bands), fit.bands.linear_errors, fit.bands.errors)
+    return errors[:, MEASURES.index("depth")]
+
+
+def faint(fit: Solved) -> list[int]:
+    """The bands that are no deeper than twice their error."""
+    depth = fit.bands.column("depth")
+    return np.flatnonzero((depth <= 2 * depth_errors(fit)) | (depth < NO_DEPTH)).tolist()
+
+
+def unsure(fit: Solved) -> list[int]:
+    """The bands that the data do not determine: they are faint, or even their area is unsure by half."""
+    return sorted({*faint(fit), *np.flatnonzero(fit.bands.column("area") <= 2 * fit.bands.column("area_err")).tolist()})
 
 
 def of_measures(fit: Solved, measured: Measured) -> list[list[str]]:
     """The marks that priors and boundless errors give to these measures."""
-    span, height = np.ptp(fit.data.x), max(fit.quality.dip, 1.0)
-    loose = ~(measured.errors < _USELESS * np.array([span, height, span, span * height]))
+    # An error means nothing once two of them span all that the measure could be.
+    span, height = np.ptp(fit.data.x), max(2 * fit.quality.dip, 1.0) if fit.model.peaks else 1.0
+    most = np.array([span, height, span, span * max(fit.quality.dip, 1.0)]) / 2
+    loose = ~(measured.errors < np.maximum(most, measured.values * _WIDE_BAND))
     held = fit.covariance.share_of_priors(measured.gradients) > MOSTLY
     others = np.where(held, PRIOR, np.where(confined(fit, measured), BOUND, ""))
     return np.where(loose & np.isfinite(measured.values), LOOSE, others).tolist()

@@ -10,19 +10,16 @@ import numpy as np
 from bandwidgets.fitting.covariance import correlation
 from bandwidgets.fitting.points import believable
 from bandwidgets.model import Hull
-from bandwidgets.model.measure import MEASURES
 from bandwidgets.model.space import Space
 from bandwidgets.results import faults, marks
 from bandwidgets.results.solved import Solved
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import outline, telescope
-from bandwidgets.units import Array
 
 _NOISY_HULL = 0.005  # of the data's range: noise above this lifts a hull visibly
 _TRADING = -0.9  # the correlation of two depths below which one band can take the other's place
 _LOOSE = 0.25  # of a depth: an error above this makes such trading matter
 _SAME_PLACE, _SAME_WIDTH = 0.05, 0.1  # of the FWHM
-_NO_DEPTH = 1e-9
 
 
 def notes(fit: Solved) -> list[str]:
@@ -75,28 +72,16 @@ def _edges(fit: Solved) -> Iterator[str]:
         yield f"{fit.band_name(i)} is narrower than the spacing of the points; it may be fitting noise."
 
 
-def _depth_errors(fit: Solved) -> Array:
-    """What the data alone allow. Refits that a bound holds in would make a doubtful band look sure."""
-    errors = np.where(marks.confined(fit, fit.bands), fit.bands.linear_errors, fit.bands.errors)
-    return errors[:, MEASURES.index("depth")]
-
-
-def faint(fit: Solved) -> list[int]:
-    """The bands that are no deeper than twice their error."""
-    depth, error = fit.bands.column("depth"), _depth_errors(fit)
-    return np.flatnonzero((depth <= 2 * error) | (depth < _NO_DEPTH)).tolist()
-
-
 def _faint(fit: Solved) -> Iterator[str]:
-    depth, error = fit.bands.column("depth"), _depth_errors(fit)
-    for i in faint(fit):
-        bar = "its error" if depth[i] <= error[i] or depth[i] < _NO_DEPTH else "twice its error"
+    depth, error = fit.bands.column("depth"), marks.depth_errors(fit)
+    for i in marks.faint(fit):
+        bar = "its error" if depth[i] <= error[i] or depth[i] < marks.NO_DEPTH else "twice its error"
         yield f"{fit.band_name(i)} is no deeper than {bar}; the data may not need it."
 
 
 def _interchangeable(fit: Solved) -> Iterator[str]:
     position, depth, fwhm = map(fit.bands.column, ("position", "depth", "fwhm"))
-    error = _depth_errors(fit)
+    error = marks.depth_errors(fit)
     linked = correlation(fit.bands.gradients[:, 1] @ fit.covariance.root)
     for i, j in combinations(range(len(depth)), 2):
         apart, width = abs(position[i] - position[j]), min(fwhm[i], fwhm[j])

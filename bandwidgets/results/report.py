@@ -44,7 +44,7 @@ def summary(fit: Solved) -> list[str]:
 def as_text(fit: Solved, said: Assessment, unit: str = "nm") -> str:
     """What ``print`` shows. Warnings open with "!" and notes with "-"."""
     table = [["Band", *cells.headings(fit.model.peaks, unit)]]
-    table += [[name, *map(str, row)] for name, row in cells.rows(fit, unit)]
+    table += [[name, *map(str, row)] for name, row in cells.shown_rows(fit, unit)]
     widths = [max(map(len, column)) for column in zip(*table)]
     lines = ["  ".join(text.ljust(width) for text, width in zip(row, widths)).rstrip() for row in table]
     remarks = [*(f"! {text}" for text in said.warnings), *(f"- {text}" for text in said.notes)]
@@ -66,7 +66,7 @@ def cell_html(cell: cells.Cell) -> str:
 def table_html(fit: Solved, unit: str = "nm") -> str:
     """The band table."""
     body = ""
-    for i, (name, row) in enumerate(cells.rows(fit, unit)):
+    for i, (name, row) in enumerate(cells.shown_rows(fit, unit)):
         swatch = f'<span style="color:{fit.model.colours[i]}">■</span> ' if i < len(fit.model.bands) else ""
         body += f"<tr><th>{swatch}{escape(name)}</th>{''.join(map(cell_html, row))}</tr>"
     head = "".join(f"<th>{text}</th>" for text in ["Band", *cells.headings(fit.model.peaks, unit)])

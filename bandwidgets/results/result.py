@@ -150,6 +150,19 @@ class Result(pictures.Pictured):
         return pd.Series(row, index=COLUMNS, name="whole")
 
     @cached_property
+    def dips(self) -> pd.DataFrame:
+        """The same measures for each dip: the sum of the bands, between the valleys on either side.
+
+        ``bands`` lists its rows of the table ``bands``. Where ``blend`` is True, those overlap and could be split
+        another way, so quote the dip.
+        """
+        import pandas as pd
+
+        dips = self.solved.dips
+        table = pd.DataFrame([self.solved.of_dip(dip).rows[0] for dip in dips], columns=COLUMNS, dtype=float)
+        return table.assign(bands=[dip.bands for dip in dips], blend=[dip.is_blend for dip in dips])
+
+    @cached_property
     def params(self) -> pd.DataFrame:
         """A row a parameter: band (its row in ``bands``; missing for the continuum), name, value and err."""
         import pandas as pd

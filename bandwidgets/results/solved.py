@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from bandwidgets.fitting.covariance import Covariance
-from bandwidgets.fitting.montecarlo import Refits
+from bandwidgets.fitting.montecarlo import CONVENTIONS, Refits
 from bandwidgets.fitting.points import Points, errors
 from bandwidgets.fitting.problem import Problem
 from bandwidgets.fitting.quality import Quality, quality
 from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Model
 from bandwidgets.model.measure import MEASURES, Measurement
+from bandwidgets.model.space import Space
+from bandwidgets.results.dips import Dip, find_dips
 from bandwidgets.results.origin import Origin
 from bandwidgets.silicates.amounts import Amount
 from bandwidgets.silicates.composition import composition, covers, whole_groups
@@ -23,6 +25,8 @@ from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
 COLUMNS = [name + end for name in MEASURES for end in ("", "_err")]
+_DIP_REFITS = 200  # are enough to know an error to 5 %
+_UNSEEN = 0.5  # of the gap between the continuum and the hull: it counts as one standard deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +107,43 @@ class Solved:
         """The sum of the bands, inside the window. Only a model with bands has one."""
         found = Measurement(self.model.layout, within=(self.data.x[0], self.data.x[-1]))
         return self._measured(found, self.refits.whole if self.refits else None)
+
+    @cached_property
+    def dips(self) -> list[Dip]:
+        """In order of wavelength."""
+        if not self.model.bands:
+            return []
+        return find_dips(self.model, self.data.x, self.bands.column("position"), self.quality.noise)
+
+    @cached_property
+    def _dips_measured(self) -> dict[Dip, Measured]:
+        return {}
+
+    def of_dip(self, dip: Dip) -> Measured:
+        """The sum of the bands, between the valleys on either side of a dip."""
+        if dip not in self._dips_measured:
+            self._dips_measured[dip] = self._measured_dip(dip)
+        return self._dips_measured[dip]
+
+    def _measured_dip(self, dip: Dip) -> Measured:
+        layout, samples = self.model.layout, None
+        if self.refits:
+            samples = Measurement(layout, self.refits.params[:_DIP_REFITS], dip.within, to_ends=True).values
+        found = self._measured(Measurement(layout, within=dip.within, to_ends=True), samples)
+        if not self.origin.recipe:
+            return found
+        # A recipe chose the continuum, and with other bands it would have chosen another, down to the hull.
+        height, (_, _, fwhm, _) = found.on.height[0, 0], found.values[0]
+        level = _UNSEEN * dip.unseen
+        if self.model.space in (Space.RATIO, Space.SUBTRACTED):
+            level /= float(self.model.continuum_at(found.on.position[0])[0])
+        depth = level * np.ravel(self.model.space.depth(found.on.height)[1])[0]
+        extra = np.nan_to_num(
+            [[0, depth, fwhm * level / max(height, 1e-30), level * min(np.ptp(dip.within), 2 * fwhm)]]
+        )
+        if self.refits:
+            extra = extra * CONVENTIONS[self.refits.convention]
+        return replace(found, errors=np.hypot(found.errors, extra))
 
     @cached_property
     def amounts(self) -> dict[str, Amount]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from bandwidgets.results import notes
+from bandwidgets.results import marks, notes
 from bandwidgets.results.faults import faults
 from bandwidgets.results.solved import Solved
 from bandwidgets.silicates.composition import is_faint
@@ -39,12 +39,12 @@ def _sound(fit: Solved) -> str:
         elif is_faint(fit.model):
             named = f"{minerals[0]}, in bands so faint that another mineral may hide there"
         return f"Good fit: the data call for {named}, and the model follows them {how}."
-    loose, count = notes.faint(fit), len(fit.model.bands)
+    loose, count = marks.faint(fit), len(fit.model.bands)
     if not loose:
         return f"Good fit: the model follows the data {how}."
     if count == 1:
         return "No sure band: it is no deeper than twice its error, so quote it only as an upper limit."
     if len(loose) == count:
-        return "Good fit of the whole, but the data determine no band by itself: quote only the whole."
+        return "Good fit of the whole, but the data determine no band by itself: quote only the whole, or its dips."
     which = ", ".join(map(fit.band_name, loose[:_MOST_NAMED])) + (", …" if len(loose) > _MOST_NAMED else "")
     return f"Good fit, but quote {which} with care: the data leave the depth unsure by half or more."

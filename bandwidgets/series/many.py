@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Executor
+from dataclasses import replace
 from functools import partial
 from threading import Event
 from typing import Any
@@ -18,7 +19,7 @@ from bandwidgets.io.opening import Unread
 from bandwidgets.model import Model
 from bandwidgets.recipes import Recipe, resolve
 from bandwidgets.recipes.recipe import Request
-from bandwidgets.results import Result
+from bandwidgets.results import Result, marks
 from bandwidgets.series import shared as sharing
 from bandwidgets.series.names import varying
 from bandwidgets.series.series import Series
@@ -93,9 +94,15 @@ def fit_series(
     if same_bands and not isinstance(model, Model):
         requests = [Request(s, selection, bands, cancel) for s in spectra if isinstance(s, Spectrum)]
         method = resolve(model).for_series(requests) if requests else model
-    with tracked(progress, len(names), "spectrum") as advance:
-        jobs = [(spectrum, method, selection, bands, misfit) for spectrum in spectra]
-        outcomes = _each(_attempt, jobs, executor, cancel, advance, lost=_KILLED)
+
+    def fit_all(method: Model | Recipe | str) -> list[Result | str]:
+        with tracked(progress, len(names), "spectrum") as advance:
+            jobs = [(spectrum, method, selection, bands, misfit) for spectrum in spectra]
+            return _each(_attempt, jobs, executor, cancel, advance, lost=_KILLED)
+
+    outcomes = fit_all(method)
+    if same_bands and bands is None and isinstance(method, Recipe):
+        outcomes = _without_undetermined(method, outcomes, fit_all)
     outcomes = [f"{name}: {_KILLED}" if one is _KILLED else one for name, one in zip(names, outcomes)]
     results = [outcome if isinstance(outcome, Result) else None for outcome in outcomes]
     if shared and (fitted := [result for result in results if result]):
@@ -111,6 +118,35 @@ def fit_series(
     }
     read_spectra = [spectrum if isinstance(spectrum, Spectrum) else None for spectrum in spectra]
     return Series(names, list(values), results, reasons, request, read_spectra, str(quantity))
+
+
+def _without_undetermined(
+    recipe: Recipe, outcomes: list[Result | str], fit_all: Callable[[Recipe], list[Result | str]]
+) -> list[Result | str]:
+    """Drops, one at a time, the bands that no spectrum determines, unless a fit then turns poor."""
+    fits = [one.solved for one in outcomes if isinstance(one, Result)]
+    if len({len(fit.model.bands) for fit in fits}) != 1 or not fits[0].model.bands:
+        return outcomes
+    unsure = set.intersection(*(set(marks.unsure(fit)) for fit in fits))
+    for band in sorted(unsure, key=lambda i: max(fit.bands.column("area")[i] for fit in fits)):
+        leaner = recipe.without(band)
+        if leaner is None:
+            break
+        again = fit_all(leaner)
+        if _count_sound(again) >= _count_sound(outcomes):
+            note = f"Dropped the band {fits[0].model.band_label(band)}, which no spectrum of the series determines."
+            return [_noted(one, note) for one in _without_undetermined(leaner, again, fit_all)]
+    return outcomes
+
+
+def _count_sound(outcomes: list[Result | str]) -> int:
+    return sum(isinstance(one, Result) and not one.solved.quality.poor for one in outcomes)
+
+
+def _noted(outcome: Result | str, note: str) -> Result | str:
+    if isinstance(outcome, str):
+        return outcome
+    return replace(outcome, origin=replace(outcome.origin, notes=(*outcome.origin.notes, note)))
 
 
 def _checked(values: Sequence[float], count: int) -> list[float]:

@@ -14,7 +14,8 @@ import numpy as np
 from bandwidgets import pictures
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.progress import Progress, tracked
-from bandwidgets.results import Result
+from bandwidgets.model.measure import MEASURES
+from bandwidgets.results import Result, marks
 from bandwidgets.results.look import Look
 from bandwidgets.results.solved import COLUMNS
 from bandwidgets.series import figure
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_MOST_NAMED = 3  # in one verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -165,10 +168,19 @@ class Series(pictures.Pictured):
     def verdict(self) -> str:
         """One sentence: whether every fit can be used and, if not, which to look at."""
         doubtful = [name for name, result in zip(self.names, self.results) if result is None or result.warnings]
-        if not doubtful:
-            return f"Good fits: none of the {len(self.names)} has a warning."
-        which = ", ".join(doubtful[:3]) + (", …" if len(doubtful) > 3 else "")
-        return f"Check before use: {len(doubtful)} of {len(self.names)} fits failed or have a warning ({which})."
+        count = len(self.names)
+        if doubtful:
+            return f"Check before use: {len(doubtful)} of {count} fits failed or have a warning ({_listed(doubtful)})."
+        faint = [
+            [fit.model.band_label(i) for i in marks.faint(fit.solved)]
+            for fit in self.results
+            if fit and fit.model.bands
+        ]
+        if any(faint):
+            bands = _listed(list(dict.fromkeys(name for names in faint for name in names)))
+            unsure = f"in {sum(map(bool, faint))} of {count} the data leave the depth unsure by half or more"
+            return f"Good fits, but quote {bands} with care: {unsure}."
+        return f"Good fits: none of the {count} has a warning."
 
     def plot(
         self,
@@ -216,11 +228,24 @@ class Series(pictures.Pictured):
         axes.set_title("No spectrum has a band")
 
     def _repr_html_(self) -> str:
-        table = self.bands.drop(columns=["warnings", "verdict"]).to_html(
-            max_rows=40, index=False, float_format="{:.5g}".format, na_rep=""
-        )
+        table = self._shown().to_html(max_rows=40, index=False, float_format="{:.5g}".format, na_rep="")
         return f"<p><b>{escape(self.verdict)}</b></p>{pictures.as_html(self._picture, 'The series')}{table}"
 
     def __repr__(self) -> str:
         unknown = f"\n{NO_VALUES}" if len(self.values) > 1 and np.isnan(self.values).all() else ""
-        return f"{self.verdict}{unknown}\n{self.bands.drop(columns=['warnings', 'verdict'])!r}"
+        return f"{self.verdict}{unknown}\n{self._shown()!r}"
+
+    def _shown(self) -> pd.DataFrame:
+        """The table of bands as it is printed, where an error beyond all meaning is a word."""
+        table, row = self.bands.drop(columns=["warnings", "verdict"]), 0
+        for result in self.results:
+            for marked in marks.of_bands(result.solved) if result and result.model.bands else [[]]:
+                for column in (f"{name}_err" for name, mark in zip(MEASURES, marked) if mark == marks.LOOSE):
+                    table[column] = table[column].astype(object)
+                    table.loc[row, column] = marks.LOOSE
+                row += 1
+        return table
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")

@@ -54,7 +54,7 @@ def _to_the_ends(found, design, truth, weight):
 
 def learn(table):
     """`table` has a row for each copy of each sample, with its fitted `model` and its `first` wavelength."""
-    return {key: _one(key, table.dropna(subset=f"true {key}")) for key in CALIBRATIONS}
+    return {key: learn_one(key, table) for key in CALIBRATIONS}
 
 
 def _limits(truth, case):
@@ -67,8 +67,8 @@ def _limits(truth, case):
     return learned
 
 
-def _one(key, table):
-    calibration = CALIBRATIONS[key]
+def learn_one(key, table):
+    calibration, table = CALIBRATIONS[key], table.dropna(subset=f"true {key}")
     case = np.array([applicable(groups(model)).get(key, "absent") for model in table.model])
     learned = _limits(table[f"true {key}"], case) if calibration.share else {}
     table = table[case == ""]

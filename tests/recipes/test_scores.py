@@ -24,3 +24,8 @@ def test_a_sample_of_minerals_and_pure_noise_meet_their_targets(score):
 
 def test_every_other_asteroid_meets_the_targets(score):
     assert shortfalls(score["telescope"](score["asteroids"]()[1::2])) == []
+
+
+def test_lookalikes_and_carriers_meet_their_targets(score):
+    assert shortfalls(score["lookalikes"](score["labelled"]("lookalikes"))) == []
+    assert shortfalls(score["carriers"](score["labelled"]("carriers")[::3])) == []

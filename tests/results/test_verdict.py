@@ -47,7 +47,7 @@ def test_no_cell_has_an_infinite_error(tmp_path):
     result = bw.fit(pallas_like(), one_emg().with_band(1, bw.Gaussian(5, 9000, 20)))
     texts = [repr(result), result._repr_html_()]
     texts += [bw.save(result, tmp_path / f"a.{kind}").read_text(encoding="utf-8") for kind in ("csv", "tex")]
-    assert all("not determined" in text and "∞" not in text and "inf" not in text for text in texts)
+    assert all("undetermined" in text and "∞" not in text and "inf" not in text for text in texts)
 
 
 def test_the_whole_is_measured_inside_the_window():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests import measured
 from tests.docs import replace_block
-from tests.validation import scores
+from tests.validation import scores, silicates
 from tests.validation.relab import chondrite_fit, relab_fits
 from tests.validation.tables import report
 
@@ -17,4 +17,6 @@ chondrite_fit().to_csv(tables / "chondrite_fit.csv", index=False)
 replace_block("validation.md", text := report())
 print(text)
 replace_block("validation.md", text := scores.report(), "scores")
+print(text)
+replace_block("validation.md", text := silicates.report(), "silicates")
 print(text)
