@@ -2,6 +2,7 @@
 
 python run.py [FILE ...]    open the dashboards; any other argument of `bandwidgets` works too
 python run.py test          ruff, mypy, import-linter and pytest
+python run.py quick         ruff, and the tests that take under a minute
 python run.py benchmark     measure speed beside the baselines
 python run.py validate      write the papers' numbers beside ours into docs/validation.md
 python run.py tutorials     run the tutorials, and store their outputs
@@ -19,11 +20,12 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 TOOLS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 TASKS = {
-    "test": ["ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest"],
-    "benchmark": ["python -m tests.benchmarks"],
-    "validate": ["python -m tests.validation"],
-    "tutorials": ["python -m tests.tutorials"],
-    "learn": ["python -m tests.learning"],
+    "test": ["ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest -n auto"],
+    "quick": ["ruff check .", "pytest -n auto --quick"],
+    "benchmark": ["python -m tools.benchmarks"],
+    "validate": ["python -m tools.validation"],
+    "tutorials": ["python -m tools.tutorials"],
+    "learn": ["python -m tools.learning"],
 }
 
 
@@ -36,11 +38,15 @@ def install(extras: str) -> None:
         return
     print(f"Installing into {ENVIRONMENT}; this takes a minute or two, once.", flush=True)
     venv.create(ENVIRONMENT, with_pip=True)
-    subprocess.run([TOOLS / "python", "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[{extras}]"], check=True)
+    subprocess.run(
+        [TOOLS / "python", "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[{extras}]"],
+        check=True,
+    )
     stamp.write_text(f"{digest} {extras}")
 
 
 def main(arguments: list[str]) -> int:
+    """Gives the exit status."""
     if sys.version_info < (3, 11):  # noqa: UP036 (this is where an older Python finds out)
         sys.exit(f"bandwidgets needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     if not arguments or arguments[0] not in TASKS:
@@ -50,6 +56,8 @@ def main(arguments: list[str]) -> int:
             return subprocess.call(command)
         os.execv(command[0], command)  # so that a signal reaches the server itself
     install("test")
+    # The work is spread over processes, so threads within numpy would only crowd them.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     steps = [step.split() for step in TASKS[arguments[0]]]
     steps[-1] += arguments[1:]
     for tool, *options in steps:

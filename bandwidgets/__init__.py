@@ -1,6 +1,7 @@
 """Model absorption bands in the spectra of minerals, meteorites and asteroids.
 
-Wavelengths are in nm, and errors are one standard deviation. The names in ``__all__`` are the public interface.
+Wavelengths are in nm, and errors are one standard deviation. The names in ``__all__`` are the
+public interface.
 """
 
 from importlib import import_module
@@ -39,9 +40,9 @@ if TYPE_CHECKING:
     from bandwidgets.single import fit
     from bandwidgets.spectrum import Spectrum
     from bandwidgets.spectrum.splice import splice
-    from bandwidgets.state import State
     from bandwidgets.widgets import Fitter
     from bandwidgets.widgets.explorer import explore
+    from bandwidgets.workspace.state import State
 
 __all__ = [
     "EGO",
@@ -88,12 +89,14 @@ __all__ = [
     "widgets",
 ]
 
-# scipy, pandas and the widgets take seconds to import, so each part is loaded when it is first named.
+# scipy, pandas and the widgets take seconds to import, so each part is loaded when it is first
+# named.
 _MODULES = ("examples", "ftir", "pages", "profiles", "widgets")
 _HOMES = {
     "export": "load save",
     "io": "read read_all",
-    "model": "EGO EMG MGM Energy Flat Gaussian Hull Line Lorentzian Model Param Polyline Polynomial Tangent Voigt",
+    "model": "EGO EMG MGM Energy Flat Gaussian Hull Line Lorentzian Model Param "
+    "Polyline Polynomial Tangent Voigt",
     "model.own_continuum": "continuum",
     "model.own_profile": "profile",
     "recipes": "Recipe",

@@ -5,7 +5,9 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that cannot be used. It is a ``ValueError``, and its message names the cause and the remedy.
+    """Input that cannot be used.
+
+    It is a ``ValueError``, and its message names the cause and the remedy.
 
     Examples
     --------
@@ -29,7 +31,10 @@ def _rebuilt(kind: type[InputError], args: tuple[Any, ...]) -> InputError:
 
 
 class UnitUnclear(InputError):
-    """A file's axis reads equally well in several units, which ``choices`` lists. ``problem`` leaves out the remedy."""
+    """A file's axis reads equally well in several units, which ``choices`` lists.
+
+    ``problem`` leaves out the remedy.
+    """
 
     choices: tuple[str, ...] = ()
     problem = ""
@@ -52,5 +57,8 @@ class Cancelled(Exception):
 
 
 def require_choice(what: str, value: Any, choices: Collection[str]) -> None:
+    """Refuses a value that is none of the choices, and lists them."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{what} {value!r:.60} is not known; choose one of {', '.join(map(repr, choices))}.")
+        raise InputError(
+            f"{what} {value!r:.60} is not known; choose one of {', '.join(map(repr, choices))}."
+        )

@@ -3,13 +3,25 @@
 from collections.abc import Sequence
 from itertools import cycle
 
-# Okabe and Ito's colour-blind-safe set, with its yellow darkened to show on white, then two of Paul Tol's.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A800", "#8877DD", "#AA4499")
+# Okabe and Ito's colour-blind-safe set, with its yellow darkened to show on white, then two of Paul
+# Tol's.
+COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#B8A800",
+    "#8877DD",
+    "#AA4499",
+)
 AIR_TINT = "#b9a37e"
 GREY = "#8A8F98"
 
 
 def colour(index: int) -> str:
+    """The colour at this place. They repeat once all are used."""
     return COLOURS[index % len(COLOURS)]
 
 
@@ -18,7 +30,10 @@ _CARRIERS = {"OH": 0, "adsorbed H₂O": 1, "structural H₂O": 2, "organics": 3,
 
 
 def band_colours(names: Sequence[str]) -> list[str]:
-    """A colour for each band. A known carrier always has its own, and the others take what is left."""
+    """A colour for each band.
+
+    A known carrier always has its own, and the others take what is left.
+    """
     owners: dict[int, int] = {}  # the band that each colour goes to
     for i, name in enumerate(names):
         for carrier, place in _CARRIERS.items():
@@ -26,5 +41,7 @@ def band_colours(names: Sequence[str]) -> list[str]:
                 owners.setdefault(place, i)
     places = {band: place for place, band in owners.items()}
     reserved = set(_CARRIERS.values()) if owners else set()
-    spare = cycle(sorted(set(range(len(COLOURS))) - set(owners), key=lambda place: (place in reserved, place)))
+    spare = cycle(
+        sorted(set(range(len(COLOURS))) - set(owners), key=lambda place: (place in reserved, place))
+    )
     return [COLOURS[places[i] if i in places else next(spare)] for i in range(len(names))]

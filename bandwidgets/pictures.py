@@ -39,7 +39,9 @@ def figure_of(axes: Any) -> Figure:
     from matplotlib.axes import Axes
 
     if not isinstance(axes, Axes):
-        raise InputError(f"ax is a {type(axes).__name__}; give one matplotlib Axes, as plt.subplots() makes.")
+        raise InputError(
+            f"ax is a {type(axes).__name__}; give one matplotlib Axes, as plt.subplots() makes."
+        )
     return axes.figure.figure
 
 
@@ -53,7 +55,9 @@ def label(axes: Axes, x: str, y: str, title: str = "") -> None:
 
 def legend(axes: Axes, marks: Sequence[Any], names: Sequence[str], **options: Any) -> None:
     """Every name is shown as it is written, also one that opens with an underscore."""
-    made = axes.legend(marks, [f" {name}" for name in names], frameon=False, fontsize="small", **options)
+    made = axes.legend(
+        marks, [f" {name}" for name in names], frameon=False, fontsize="small", **options
+    )
     for text in made.get_texts():
         text.set_parse_math(False)
 
@@ -76,7 +80,10 @@ def encoded(png: bytes) -> str:
 
 def as_html(png: bytes, about: str) -> str:
     """A picture that needs no other file."""
-    return f'<img alt="{escape(about)}" style="max-width:100%" src="data:image/png;base64,{encoded(png)}">'
+    return (
+        f'<img alt="{escape(about)}" style="max-width:100%" '
+        f'src="data:image/png;base64,{encoded(png)}">'
+    )
 
 
 class Pictured:

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 _WORKER = 200_000_000  # bytes: a worker rests at 75 MB, and needs room for a fit
-_MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")  # cgroups 2 and 1
+# Cgroups 2 and 1.
+_MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _MOST = 60  # Windows allows no more
 
 
@@ -26,14 +27,18 @@ def most_workers() -> int:
     most = min(cores(), _MOST)
     for path in _MEMORY_LIMITS:
         try:
-            most = min(most, int(Path(path).read_text()) // _WORKER - 1)  # one share is this process's
+            # One share is this process's.
+            most = min(most, int(Path(path).read_text()) // _WORKER - 1)
         except (OSError, ValueError):  # no such limit
             continue
     return max(most, 1)
 
 
 class Workers(Executor):
-    """A pool of processes that starts again when one is killed. A job fails only if it also dies when run alone."""
+    """A pool of processes that starts again when one is killed.
+
+    A job fails only if it also dies when run alone.
+    """
 
     def __init__(self, count: int) -> None:
         self._count = min(count, _MOST)
@@ -41,6 +46,7 @@ class Workers(Executor):
         self._waiting: list[_Job] = []
 
     def submit(self, work: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
+        """Queues a call for one of the processes."""
         job = _Job(self, lambda pool: pool.submit(work, *arguments, **named))
         job.start(self._pool)
         self._waiting.append(job)
@@ -57,6 +63,7 @@ class Workers(Executor):
             other.start(self._pool)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        """Ends the processes."""
         self._pool.shutdown(wait, cancel_futures=cancel_futures)
 
 
@@ -76,7 +83,9 @@ class _Job(Future[Any]):
 
     @property
     def lost(self) -> bool:
-        return not self._attempt.cancelled() and isinstance(self._attempt.exception(), BrokenExecutor)
+        return not self._attempt.cancelled() and isinstance(
+            self._attempt.exception(), BrokenExecutor
+        )
 
     def result(self, timeout: float | None = None) -> Any:
         if self.lost:

@@ -6,7 +6,10 @@ UNDETERMINED = "undetermined"
 
 
 def rounded(value: float, error: float) -> tuple[str, str]:
-    """A value and its error as text. The error keeps two digits below 3.55 and one above (the PDG rule)."""
+    """A value and its error as text.
+
+    The error keeps two digits below 3.55 and one above (the PDG rule).
+    """
     if not math.isfinite(value):
         return "", ""
     if not math.isfinite(error) or error <= 0:
@@ -14,14 +17,18 @@ def rounded(value: float, error: float) -> tuple[str, str]:
     power = math.floor(math.log10(error))
     decimals = (1 if error / 10**power < 3.55 else 0) - power
     if value:
-        # Keep two digits of a value that its error swamps, and no more than nine of one that has almost none.
+        # Keep two digits of a value that its error swamps, and no more than nine of one that has
+        # almost none.
         size = math.floor(math.log10(abs(value)))
         decimals = min(max(decimals, min(1 - size, 0)), 8 - size)
     return _fixed(value, decimals), _fixed(error, decimals)
 
 
 def plus_minus(value: float, error: float) -> str:
-    """Such as ``2737.8 ± 3.0``. A value that nothing holds is given in words, since its digits mean nothing."""
+    """Such as ``2737.8 ± 3.0``.
+
+    A value that nothing holds is given in words, since its digits mean nothing.
+    """
     if error == math.inf and math.isfinite(value):
         return UNDETERMINED
     text, spread = rounded(value, error)
@@ -29,12 +36,18 @@ def plus_minus(value: float, error: float) -> str:
 
 
 def significant(value: float, digits: int = 6) -> float:
+    """A number rounded to so many significant digits."""
     return float(f"{value:.{digits}g}")
 
 
 def counted(number: int, noun: str) -> str:
     """``1 point``, ``1,200 points``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter. ``str.capitalize`` would also turn OH into oh."""
+    return text[:1].upper() + text[1:]
 
 
 def _fixed(number: float, decimals: int) -> str:

@@ -47,8 +47,8 @@ def fit(
     mask : list of tuple of float, optional
         Ranges to leave out, in nm.
     misfit : float, optional
-        Added in quadrature to every point's error, in the fitted space. It gives priors a say against a model that
-        cannot reach the noise.
+        Added in quadrature to every point's error, in the fitted space. It gives priors a say
+        against a model that cannot reach the noise.
     cancel : threading.Event, optional
         Setting it from another thread raises ``Cancelled``.
 
@@ -72,7 +72,9 @@ def check_request(model: Any, bands: int | None) -> None:
     if not isinstance(model, Model):
         resolve(model).check_bands(bands)
     elif bands is not None:
-        raise InputError("bands= goes with a recipe; a model brings its own bands, so leave it out.")
+        raise InputError(
+            "bands= goes with a recipe; a model brings its own bands, so leave it out."
+        )
 
 
 def run(
@@ -85,7 +87,9 @@ def run(
 ) -> Result:
     """``fit``, for a request that has been checked."""
     if not isinstance(spectrum, Spectrum):
-        raise InputError(f"A fit needs a bw.Spectrum, not a {type(spectrum).__name__}; bw.read makes one.")
+        raise InputError(
+            f"A fit needs a bw.Spectrum, not a {type(spectrum).__name__}; bw.read makes one."
+        )
     if isinstance(model, Model):
         plan = Plan(model, selection)
     else:

@@ -11,7 +11,14 @@ Array = NDArray[Any]
 
 SYMBOLS = {"nm": "nm", "um": "µm", "cm-1": "cm⁻¹", "angstrom": "Å"}
 _NM_PER_UNIT = {"nm": 1.0, "um": 1e3, "angstrom": 0.1}
-_SPELLINGS = {"µm": "um", "μm": "um", "micron": "um", "cm⁻¹": "cm-1", "1/cm": "cm-1", "å": "angstrom"}
+_SPELLINGS = {
+    "µm": "um",
+    "μm": "um",
+    "micron": "um",
+    "cm⁻¹": "cm-1",
+    "1/cm": "cm-1",
+    "å": "angstrom",
+}
 
 
 def canonical(unit: str) -> str:
@@ -23,18 +30,21 @@ def canonical(unit: str) -> str:
 
 
 def to_nm(axis: Any, unit: str) -> Array:
+    """An axis in this unit, as wavelengths in nm."""
     axis = np.asarray(axis, dtype=float)
     with np.errstate(divide="ignore", over="ignore"):
         return 1e7 / axis if unit == "cm-1" else axis * _NM_PER_UNIT[unit]
 
 
 def from_nm(wavelength: Any, unit: str) -> Array:
+    """Wavelengths in nm, in another unit."""
     wavelength = np.asarray(wavelength, dtype=float)
     with np.errstate(divide="ignore"):
         return 1e7 / wavelength if unit == "cm-1" else wavelength / _NM_PER_UNIT[unit]
 
 
 def axis_label(unit: str) -> str:
+    """Such as ``Wavelength (nm)``."""
     return f"{'Wavenumber' if unit == 'cm-1' else 'Wavelength'} ({SYMBOLS[unit]})"
 
 

@@ -5,14 +5,32 @@ import pytest
 from hypothesis import settings
 
 from bandwidgets.examples import archive
-from tests.measured import DATA
+from tools.measured import DATA
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 
-# Pages open on the labelled examples, whatever this machine has downloaded, unless a test asks for `with_measured`.
+# Pages open on the labelled examples, whatever this machine has downloaded, unless a test asks for
+# `with_measured`.
 os.environ["BANDWIDGETS_DATA"] = str(Path(__file__).parent / "no measured files")
+
+SLOW = ("browser/", "pages/", "test_docs.py", "test_public.py")
+MEASURED = {"data", "downloaded", "either_examples"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out what is slow or needs files")
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_quick(item):
+        slow = item.get_closest_marker("slow") or any(part in item.nodeid for part in SLOW)
+        return not (slow or MEASURED & set(item.fixturenames))
+
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
 
 
 @pytest.fixture(scope="session")

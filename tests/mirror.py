@@ -10,7 +10,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 @contextlib.contextmanager
 def mirror(files):
-    """Serves ``files``, a dict of bytes by name, and gives its address and the list of names that were asked for."""
+    """Serves ``files``, a dict of bytes by name, and gives its address and the list of names that
+    were asked for.
+    """
     asked = []
 
     class Handler(BaseHTTPRequestHandler):
@@ -30,7 +32,10 @@ def mirror(files):
 
 
 def listing(address, files, rows=None):
-    """A table like the shipped one. ``rows`` holds (file, served name, row), and by default each file itself."""
+    """A table like the shipped one.
+
+    ``rows`` holds (file, served name, row), and by default each file itself.
+    """
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["file", "address", "sha256", "row"])

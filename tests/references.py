@@ -1,4 +1,6 @@
-"""The papers' formulas and figures, written apart from the library, for the tests to compare it with."""
+"""The papers' formulas and figures, written apart from the library, for the tests to compare it
+with.
+"""
 
 import numpy as np
 from scipy.stats import exponnorm
@@ -34,4 +36,6 @@ def pallas_like(seed=0, noise=0.005, error=None, **fields):
 
 
 def one_emg(continuum="flat", **changes):
-    return bw.Model([bw.EMG(**{"h": 0.6, "mu": 2700, "sigma": 40, "tau": 120} | changes)], continuum)
+    return bw.Model(
+        [bw.EMG(**{"h": 0.6, "mu": 2700, "sigma": 40, "tau": 120} | changes)], continuum
+    )

@@ -25,7 +25,9 @@ def run(capsys, *arguments):
 
 
 def test_json_lists_name_rms_warnings_and_bands(capsys, downloaded):
-    code, out, _ = run(capsys, downloaded / "akari" / "0002_Pallas.txt", "--recipe", "3um", "--json")
+    code, out, _ = run(
+        capsys, downloaded / "akari" / "0002_Pallas.txt", "--recipe", "3um", "--json"
+    )
     (entry,) = json.loads(out)
     assert (code, entry["name"]) == (0, "0002_Pallas")
     assert entry["rms"] < 0.02
@@ -43,8 +45,13 @@ def test_a_folder_goes_to_one_table_with_a_row_for_a_bad_file(capsys, folder):
 
 
 def test_a_saved_model_is_applied_with_its_mask(capsys, folder):
-    saved = bw.save(bw.fit(pallas_like(9), one_emg(name="mine"), mask=[(3000, 3600)]), folder.parent / "model.json")
-    _, out, _ = run(capsys, folder / "run0.txt", "--model", saved, "--json", "--statistics", "--monte-carlo", 20)
+    saved = bw.save(
+        bw.fit(pallas_like(9), one_emg(name="mine"), mask=[(3000, 3600)]),
+        folder.parent / "model.json",
+    )
+    _, out, _ = run(
+        capsys, folder / "run0.txt", "--model", saved, "--json", "--statistics", "--monte-carlo", 20
+    )
     (entry,) = json.loads(out)
     assert entry["bands"][0]["name"] == "mine"
     assert entry["statistics"]["points"] == np.sum(X < 3000)
@@ -57,7 +64,9 @@ def test_other_fits_are_set_beside_it(capsys, folder):
 
 def test_a_parameter_can_be_shared(capsys, folder):
     _, out, _ = run(capsys, folder, "--share", "tau", "--json", "--statistics")
-    assert len({entry["statistics"]["intervals"]["tau1"]["value"] for entry in json.loads(out)}) == 1
+    assert (
+        len({entry["statistics"]["intervals"]["tau1"]["value"] for entry in json.loads(out)}) == 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -98,7 +107,9 @@ def test_every_public_name_resolves(module):
     assert all(getattr(module, name) for name in module.__all__)
 
 
-@pytest.mark.parametrize(("flags", "word"), [(["--json"], "area_ratio"), (["--statistics"], "Area ratio")])
+@pytest.mark.parametrize(
+    ("flags", "word"), [(["--json"], "area_ratio"), (["--statistics"], "Area ratio")]
+)
 def test_several_processes_print_what_one_does(tmp_path, capsys, flags, word):
     for percent in (15, 50, 85):
         bw.save(bw.examples.pyroxene_mixture(percent), tmp_path / f"{percent}.csv")

@@ -12,9 +12,9 @@ import pytest
 from PIL import Image
 
 import bandwidgets as bw
-from bandwidgets.cli import _fit_parser, _serve_parser
-from tests import docs, tutorials
-from tests.validation.tables import report
+from bandwidgets.cli.command import _fit_parser, _serve_parser
+from tools import docs, tutorials
+from tools.validation.tables import report
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *docs.DOCS.glob("*.md")]}
@@ -51,11 +51,22 @@ def tutorial(tmp_path_factory):
 def outputs(notebook):
     """The words, the numbers and the pictures that a notebook stores."""
     stored = [one for cell in notebook.cells for one in cell.get("outputs", [])]
-    texts = [one.get("text") or one.data.get("text/html") or one.data["text/plain"] for one in stored]
+    texts = [
+        one.get("text") or one.data.get("text/html") or one.data["text/plain"] for one in stored
+    ]
     text = re.sub(r"<[^>]*>", " ", " ".join(texts))
-    pngs = [b64decode(one.data["image/png"]) for one in stored if "image/png" in one.get("data", {})]
-    pictures = [np.array(Image.open(io.BytesIO(png)).convert("L").resize((40, 25)), dtype=float) for png in pngs]
-    return re.findall(r"[^\W\d]+", text), [float(one) for one in re.findall(r"\d+\.?\d*", text)], pictures
+    pngs = [
+        b64decode(one.data["image/png"]) for one in stored if "image/png" in one.get("data", {})
+    ]
+    pictures = [
+        np.array(Image.open(io.BytesIO(png)).convert("L").resize((40, 25)), dtype=float)
+        for png in pngs
+    ]
+    return (
+        re.findall(r"[^\W\d]+", text),
+        [float(one) for one in re.findall(r"\d+\.?\d*", text)],
+        pictures,
+    )
 
 
 @pytest.mark.parametrize("name", tutorials.NAMES)
@@ -75,14 +86,24 @@ def test_the_meteorite_tutorial_ends_in_two_routes_that_agree(tutorial):
     (row,) = pd.read_csv(tmp_path / "composition.csv").to_dict("records")
     assert row["Verdict"].startswith("Good fit")
     for name in ("Olivine", "Fs"):
-        assert row[f"{name} (%)"] == pytest.approx(row[f"{name}, published (%)"], abs=2 * row[f"{name} error (%)"])
+        assert row[f"{name} (%)"] == pytest.approx(
+            row[f"{name}, published (%)"], abs=2 * row[f"{name} error (%)"]
+        )
 
 
 def test_the_guide_says_what_to_do_about_every_verdict():
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "bandwidgets").glob("[rs]e*/*.py"))
-    verdicts = set(re.findall(r"""^ +(?:return )?f?["']([A-Z][a-z]+(?: [a-z]+){1,2}): """, source, re.MULTILINE))
+    source = "".join(
+        path.read_text(encoding="utf-8") for path in (ROOT / "bandwidgets").glob("[rs]e*/*.py")
+    )
+    verdicts = set(
+        re.findall(
+            r"""^ +(?:return )?f?["']([A-Z][a-z]+(?: [a-z]+){1,2}): """, source, re.MULTILINE
+        )
+    )
     assert len(verdicts) > 8
-    assert [verdict for verdict in verdicts if verdict.removesuffix("s") not in text("guide.md")] == []
+    assert [
+        verdict for verdict in verdicts if verdict.removesuffix("s") not in text("guide.md")
+    ] == []
 
 
 def test_the_tutorial_ends_in_a_table_of_hermiones_two_bands(tutorial):
@@ -98,8 +119,16 @@ def test_links_lead_to_files(name):
 
 
 def test_the_interface_page_names_all_that_is_public():
-    names = [name for module in (bw, bw.examples, bw.ftir, bw.profiles, bw.widgets) for name in module.__all__]
-    flags = [flag for parser in (_fit_parser(), _serve_parser()) for flag in parser._option_string_actions]
+    names = [
+        name
+        for module in (bw, bw.examples, bw.ftir, bw.profiles, bw.widgets)
+        for name in module.__all__
+    ]
+    flags = [
+        flag
+        for parser in (_fit_parser(), _serve_parser())
+        for flag in parser._option_string_actions
+    ]
     missing = {name for name in names + flags if name not in text("interface.md")}
     assert missing <= {"__version__", "--version", "--help", "-h"}
 
@@ -108,4 +137,6 @@ def test_the_validation_page_shows_todays_numbers(data):
     def numbers(page):
         return [float(number) for number in re.findall(r"\d+\.?\d*", page)]
 
-    assert numbers(docs.block("validation.md")) == pytest.approx(numbers(report()), rel=0.03, abs=0.002)
+    assert numbers(docs.block("validation.md")) == pytest.approx(
+        numbers(report()), rel=0.03, abs=0.002
+    )

@@ -1,4 +1,6 @@
-"""The public names: their docstrings, the examples in them, and what a type checker makes of them."""
+"""The public names: their docstrings, the examples in them,
+and what a type checker makes of them.
+"""
 
 import doctest
 import inspect
@@ -18,23 +20,36 @@ PUBLIC = {
     for name in module.__all__
     if callable(getattr(module, name))
 }
-RETURNED = ("Result", "Series", "Emissivity", "Transform")  # these are made by the library, and not by hand
+# These are made by the library, and not by hand.
+RETURNED = ("Result", "Series", "Emissivity", "Transform")
 NAMESAKES = ("start", "response")  # the manual names attributes of these names, and not the methods
 INTERFACE = (Path(__file__).parents[1] / "docs" / "interface.md").read_text(encoding="utf-8")
 
 
 def members(kind):
-    """The methods and properties that the library itself gives a class, and that the manual names."""
-    for base in (base for base in getattr(kind, "__mro__", ()) if base.__module__.startswith("bandwidgets")):
+    """The methods and properties that the library itself gives a class,
+    and that the manual names.
+    """
+    for base in (
+        base for base in getattr(kind, "__mro__", ()) if base.__module__.startswith("bandwidgets")
+    ):
         for name, member in vars(base).items():
-            described = inspect.isfunction(member) or hasattr(member, "fget") or hasattr(member, "func")
+            described = (
+                inspect.isfunction(member) or hasattr(member, "fget") or hasattr(member, "func")
+            )
             if described and name not in NAMESAKES and re.search(rf"[`.]{name}[`(]", INTERFACE):
                 yield name, getattr(kind, name)
 
 
 def arguments(function):
-    found = inspect.signature(function.__init__ if inspect.isclass(function) else function).parameters.values()
-    return [one.name for one in found if one.name not in ("self", "mineral") and one.kind is not one.VAR_POSITIONAL]
+    found = inspect.signature(
+        function.__init__ if inspect.isclass(function) else function
+    ).parameters.values()
+    return [
+        one.name
+        for one in found
+        if one.name not in ("self", "mineral") and one.kind is not one.VAR_POSITIONAL
+    ]
 
 
 def undescribed(function):
@@ -47,7 +62,9 @@ def test_a_public_name_describes_its_arguments_and_its_result(name):
     thing = PUBLIC[name]
     if inspect.isfunction(thing):
         assert "Returns\n-------" in inspect.getdoc(thing)
-    if thing.__name__ not in RETURNED and not (inspect.isclass(thing) and issubclass(thing, Exception | bw.Recipe)):
+    if thing.__name__ not in RETURNED and not (
+        inspect.isclass(thing) and issubclass(thing, Exception | bw.Recipe)
+    ):
         assert undescribed(thing) == set()
     lacking = {
         member: undescribed(value) if inspect.isfunction(value) else set()
@@ -63,7 +80,9 @@ def test_the_examples_in_a_docstring_run_and_give_what_they_show(name, tmp_path,
     thing = PUBLIC[name]
     assert ">>> " in inspect.getdoc(thing)
     text = "\n\n".join(inspect.getdoc(one) or "" for one in (thing, *dict(members(thing)).values()))
-    test = doctest.DocTestParser().get_doctest(text, {"bw": bw, "__name__": "__main__"}, name, None, 0)
+    test = doctest.DocTestParser().get_doctest(
+        text, {"bw": bw, "__name__": "__main__"}, name, None, 0
+    )
     assert doctest.DocTestRunner().run(test).failed == 0
 
 
@@ -71,12 +90,22 @@ def test_a_type_checker_accepts_what_is_right_and_refuses_a_misspelt_name(tmp_pa
     right = [f"print({name.replace('bandwidgets', 'bw')})" for name in PUBLIC]
     right += [
         "centre: float = bw.EMG(0.7, bw.Param(2690), 35, 130).mu.value",
-        "result = bw.fit(bw.examples.pallas(), bw.Model([bw.Voigt(0.3, 2750, 40)], bw.Polynomial(c3=0)))",
+        "result = bw.fit(bw.examples.pallas(), bw.Model([bw.Voigt(0.3, 2750, 40)], "
+        "bw.Polynomial(c3=0)))",
         "width: float = result.model.bands[0].sigma.value",
     ]
-    wrong = ["bw.fitt", "bw.pages.fitt", "bw.EMG('deep', 2690, 35, 130)", "text: str = bw.MGM(1, 900, 90).mu.value"]
-    (tmp_path / "user.py").write_text("\n".join(["import bandwidgets as bw", *right, *wrong]), encoding="utf-8")
+    wrong = [
+        "bw.fitt",
+        "bw.pages.fitt",
+        "bw.EMG('deep', 2690, 35, 130)",
+        "text: str = bw.MGM(1, 900, 90).mu.value",
+    ]
+    (tmp_path / "user.py").write_text(
+        "\n".join(["import bandwidgets as bw", *right, *wrong]), encoding="utf-8"
+    )
     command = [sys.executable, "-m", "mypy", tmp_path / "user.py"]
-    said = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True).stdout
+    said = subprocess.run(
+        command, cwd=Path(__file__).parents[1], capture_output=True, text=True
+    ).stdout
     refused = {int(line) for line in re.findall(r"user\.py:(\d+): error", said)}
     assert refused == set(range(len(right) + 2, len(right) + 2 + len(wrong))), said

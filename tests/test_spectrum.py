@@ -23,8 +23,13 @@ def test_a_row_written_twice_keeps_its_error():
 
 
 def test_astropy_units_are_converted():
-    spectrum = bw.Spectrum([4000, 5000] / units.cm, [50, 25] * units.percent, [1, 2] * units.percent)
-    assert np.allclose([spectrum.wavelength, spectrum.value, spectrum.error], [[2000, 2500], [0.25, 0.5], [0.02, 0.01]])
+    spectrum = bw.Spectrum(
+        [4000, 5000] / units.cm, [50, 25] * units.percent, [1, 2] * units.percent
+    )
+    assert np.allclose(
+        [spectrum.wavelength, spectrum.value, spectrum.error],
+        [[2000, 2500], [0.25, 0.5], [0.02, 0.01]],
+    )
 
 
 @pytest.mark.parametrize(
@@ -38,7 +43,8 @@ def test_arrays_that_are_no_spectrum_are_refused(arrays):
 @pytest.mark.parametrize(
     ("value", "error", "text"),
     [
-        (0.827, 0.119, "0.83 ± 0.12"),  # this and the next are the Particle Data Group's own examples
+        # This and the next are the Particle Data Group's own examples.
+        (0.827, 0.119, "0.83 ± 0.12"),
         (0.827, 0.367, "0.8 ± 0.4"),
         (2737.84, 47.0, "2740 ± 50"),
         (3.0, 0.0, "3"),

@@ -6,8 +6,8 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets import state as state_module
-from tests import measured
 from tests.references import one_emg, pallas_like
+from tools import measured
 
 
 def asked(work):
@@ -18,7 +18,9 @@ def asked(work):
 def edits(state, random):
     low = float(random.uniform(2500, 2650))
     return [
-        lambda: state.edit_model(lambda model: model.with_params(mu1=bw.Param(random.uniform(2650, 2750)))),
+        lambda: state.edit_model(
+            lambda model: model.with_params(mu1=bw.Param(random.uniform(2650, 2750)))
+        ),
         lambda: state.set_window((low, 3500.0)),
         lambda: state.set_window((5000, 6000)),  # refused
         lambda: state.set_mask([(low + 600, low + 650)]),
@@ -36,7 +38,11 @@ def edits(state, random):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_no_accepted_edit_is_lost_whatever_is_running(seed):
-    random, state, gate = np.random.default_rng(seed), bw.State(pallas_like(), one_emg()), threading.Event()
+    random, state, gate = (
+        np.random.default_rng(seed),
+        bw.State(pallas_like(), one_emg()),
+        threading.Event(),
+    )
     start = state.start
 
     def held_start(title, task, finish):
@@ -56,17 +62,27 @@ def test_no_accepted_edit_is_lost_whatever_is_running(seed):
             assert asked(state.work)[4:] == asked(edited)[4:]
             if asked(edited)[:4] != asked(before)[:4]:
                 assert asked(state.work) == asked(edited)
-                assert state.work.result is edited.result or state.work.stale or state.work.result.model == edited.model
+                assert (
+                    state.work.result is edited.result
+                    or state.work.stale
+                    or state.work.result.model == edited.model
+                )
 
 
 def test_a_fit_under_a_recipe_that_has_since_been_changed_is_shown_and_said_to_be_by_the_old_one():
     state, gate, run = bw.State(pallas_like()), threading.Event(), state_module.run
-    with patch.object(state_module, "run", lambda *given, **named: gate.wait(60) and run(*given, **named)):
+    with patch.object(
+        state_module, "run", lambda *given, **named: gate.wait(60) and run(*given, **named)
+    ):
         state.auto_fit()
         state.use_recipe("features")
         gate.set()
         state.wait()
-    assert (state.work.recipe, state.work.result.recipe, state.work.stale) == ("features", "3um", False)
+    assert (state.work.recipe, state.work.result.recipe, state.work.stale) == (
+        "features",
+        "3um",
+        False,
+    )
     assert 'This fit is by "3um"' in state.notice
 
 

@@ -1,7 +1,7 @@
 """The papers' tables, spectra made from them, and measured spectra for those who download them.
 
-Only ``measured`` gives measurements. A *reconstruction* is rebuilt from a paper's printed parameters, a *simulation*
-rests on parameters of our own, and each says which it is.
+Only ``measured`` gives measurements. A *reconstruction* is rebuilt from a paper's printed
+parameters, a *simulation* rests on parameters of our own, and each says which it is.
 """
 
 from bandwidgets.examples.archive import measured

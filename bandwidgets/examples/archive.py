@@ -1,4 +1,7 @@
-"""The measured examples. They belong to other people, so they are downloaded on request and never shipped."""
+"""The measured examples.
+
+They belong to other people, so they are downloaded on request and never shipped.
+"""
 
 from __future__ import annotations
 
@@ -26,9 +29,25 @@ _USGS_WAVELENGTHS = (
     "usgs/splib07a_Wavelengths_BECK_Beckman_0.2-3.0_microns.txt",
     "usgs/splib07a_Wavelengths_NIC4_Nicolet_1.12-216microns.txt",
 )
-_SIZES = {"g_7": "7", "a_12": "12", "d_23": "23", "e_34": "34", "f_60": "60", "b_120": "120", "c_180": "180"}
+_SIZES = {
+    "g_7": "7",
+    "a_12": "12",
+    "d_23": "23",
+    "e_34": "34",
+    "f_60": "60",
+    "b_120": "120",
+    "c_180": "180",
+}
 _SIZES["h_gt250"] = ">250"
-_ASTEROIDS = {"Ceres": 1, "Pallas": 2, "Hebe": 6, "Hygiea": 10, "Egeria": 13, "Themis": 24, "Hermione": 121}
+_ASTEROIDS = {
+    "Ceres": 1,
+    "Pallas": 2,
+    "Hebe": 6,
+    "Hygiea": 10,
+    "Egeria": 13,
+    "Themis": 24,
+    "Hermione": 121,
+}
 
 
 class Entry(NamedTuple):
@@ -41,11 +60,18 @@ class Entry(NamedTuple):
 
 
 CATALOGUE: dict[str, Entry | tuple[Entry, ...]] = {
-    **{name.lower(): Entry(name, f"akari/{number:04}_{name}.txt", _AKARI) for name, number in _ASTEROIDS.items()},
+    **{
+        name.lower(): Entry(name, f"akari/{number:04}_{name}.txt", _AKARI)
+        for name, number in _ASTEROIDS.items()
+    },
     "eros": Entry("Eros", "asteroids/a000433.sp101.txt", _MITHNEOS),
     "asporina": Entry("Asporina", "asteroids/a000246.sp37.txt", _MITHNEOS),
     "hypersthenes": tuple(
-        Entry(f"Hypersthene PYX02 {size} µm", f"{_MINERALS}Hypersthene_PYX02.{code}um_BECKc_AREF.txt", _USGS)
+        Entry(
+            f"Hypersthene PYX02 {size} µm",
+            f"{_MINERALS}Hypersthene_PYX02.{code}um_BECKc_AREF.txt",
+            _USGS,
+        )
         for code, size in _SIZES.items()
     ),
     **{
@@ -60,19 +86,27 @@ CATALOGUE: dict[str, Entry | tuple[Entry, ...]] = {
         Entry("Montmorillonite SAz-1", f"{_MINERALS}Montmorillonite_SAz-1_NIC4bb_RREF.txt", _USGS),
     ),
     "mixtures": tuple(
-        Entry(f"{percent}% clinopyroxene", "relab/pyroxene_mixtures_45-75um.csv", _RELAB, f"{percent}% cpx")
+        Entry(
+            f"{percent}% clinopyroxene",
+            "relab/pyroxene_mixtures_45-75um.csv",
+            _RELAB,
+            f"{percent}% cpx",
+        )
         for percent in (15, 25, 40, 50, 60, 75, 85)
     ),
     "orthopyroxene": Entry("Orthopyroxene", "relab/end_members.csv", _RELAB, "orthopyroxene"),
     "clinopyroxene": Entry("Clinopyroxene", "relab/end_members.csv", _RELAB, "clinopyroxene"),
     "olivine": Entry("Olivine", "relab/end_members.csv", _RELAB, "olivine"),
-    "interferogram": Entry("A soil, by OPUS", "ftir/617262_1TP_C-1_A5.0", "the opusreader2 project"),
+    "interferogram": Entry(
+        "A soil, by OPUS", "ftir/617262_1TP_C-1_A5.0", "the opusreader2 project"
+    ),
 }
 
 
 def folder() -> Path:
     """The one that BANDWIDGETS_DATA names, or else the user's cache."""
-    if named := os.environ.get("BANDWIDGETS_DATA"):
+    named = os.environ.get("BANDWIDGETS_DATA")
+    if named:
         return Path(named).expanduser()
     from platformdirs import user_cache_path  # as pooch does, which takes far longer to import
 
@@ -80,14 +114,16 @@ def folder() -> Path:
 
 
 def measured(name: str) -> Any:
-    """A measured example, from the files that ``bandwidgets data`` downloads. This function downloads nothing.
+    """A measured example, from the files that ``bandwidgets data`` downloads.
+
+    This function downloads nothing.
 
     Parameters
     ----------
     name : str
-        An asteroid at 3 µm: "ceres", "pallas", "hebe", "hygiea", "egeria", "themis" or "hermione". A silicate: "eros",
-        "asporina", "olivine", "orthopyroxene" or "clinopyroxene". A list: "hypersthenes", "pyx032", "pyx023",
-        "mixtures" or "montmorillonites". Or "interferogram".
+        An asteroid at 3 µm: "ceres", "pallas", "hebe", "hygiea", "egeria", "themis" or "hermione".
+        A silicate: "eros", "asporina", "olivine", "orthopyroxene" or "clinopyroxene". A list:
+        "hypersthenes", "pyx032", "pyx023", "mixtures" or "montmorillonites". Or "interferogram".
 
     Returns
     -------
@@ -101,7 +137,11 @@ def measured(name: str) -> Any:
     """
     require_choice("The measured example", name, CATALOGUE)
     entry = CATALOGUE[name]
-    return _read(entry, folder()) if isinstance(entry, Entry) else [_read(one, folder()) for one in entry]
+    return (
+        _read(entry, folder())
+        if isinstance(entry, Entry)
+        else [_read(one, folder()) for one in entry]
+    )
 
 
 def has(name: str) -> bool:
@@ -122,7 +162,12 @@ def complete() -> bool:
 def _read(entry: Entry, home: Path) -> Any:
     path = home / entry.file
     if not path.is_file():
-        raise InputError(f"{entry.name} is not in {home}; run `bandwidgets data` to download the measured examples.")
+        raise InputError(
+            f"{entry.name} is not in {home}; run `bandwidgets data` to download the measured "
+            "examples."
+        )
     if entry.file.startswith("ftir/"):
         return replace(ftir.read(path), name=entry.name, credit=entry.credit)
-    return replace(read(path, column=entry.column), name=entry.name, credit=entry.credit, guesses=())
+    return replace(
+        read(path, column=entry.column), name=entry.name, credit=entry.credit, guesses=()
+    )

@@ -21,7 +21,10 @@ _PATIENCE = 30  # seconds
 
 
 class Download(NamedTuple):
-    """One file to fetch. ``tables`` names the CSV files to be cut from it, each with its columns' rows."""
+    """One file to fetch.
+
+    ``tables`` names the CSV files to be cut from it, each with its columns' rows.
+    """
 
     address: str
     sha256: str
@@ -39,14 +42,19 @@ def _downloads() -> list[Download]:
     for row in csv.DictReader(io.StringIO(listed())):
         file, _, column = row["file"].partition(": ")
         kept = f".{row['sha256'][:12]}.npz" if row["row"] else file
-        download = found.setdefault(row["address"], Download(row["address"], row["sha256"], kept, {}))
+        download = found.setdefault(
+            row["address"], Download(row["address"], row["sha256"], kept, {})
+        )
         if row["row"]:
             download.tables.setdefault(file, {})[column] = int(row["row"])
     return list(found.values())
 
 
 def download(progress: Progress = True, cancel: Event | None = None) -> Path:
-    """Fetch what is missing or damaged, and give the folder. What arrived before a failure is kept."""
+    """Fetch what is missing or damaged, and give the folder.
+
+    What arrived before a failure is kept.
+    """
     home, downloads = archive.folder(), _downloads()
     with tracked(progress, len(downloads), "file") as advance:
         for one in downloads:
@@ -68,7 +76,11 @@ def _fetch(one: Download, home: Path) -> Path:
     target, downloader = home / one.file, pooch.HTTPDownloader(timeout=_PATIENCE)
     name = ", ".join(one.tables) or one.file
     try:
-        return Path(pooch.retrieve(one.address, f"sha256:{one.sha256}", target.name, target.parent, None, downloader))
+        return Path(
+            pooch.retrieve(
+                one.address, f"sha256:{one.sha256}", target.name, target.parent, None, downloader
+            )
+        )
     except requests.HTTPError as fault:
         status = getattr(fault.response, "status_code", "")
         raise InputError(
@@ -76,13 +88,17 @@ def _fetch(one: Download, home: Path) -> Path:
         ) from None
     except requests.RequestException:
         raise InputError(
-            f"{name} could not be downloaded; check that this machine is online, and try again. The labelled examples "
-            "stand in until then."
+            f"{name} could not be downloaded; check that this machine is online, and try again. "
+            "The labelled examples stand in until then."
         ) from None
     except ValueError:
-        raise InputError(f"{name}: what arrived has the wrong checksum and was thrown away; try again.") from None
+        raise InputError(
+            f"{name}: what arrived has the wrong checksum and was thrown away; try again."
+        ) from None
     except OSError as fault:
-        raise InputError(f"{home} cannot be written ({fault}); name another folder in BANDWIDGETS_DATA.") from None
+        raise InputError(
+            f"{home} cannot be written ({fault}); name another folder in BANDWIDGETS_DATA."
+        ) from None
 
 
 def _cut_tables(path: Path, one: Download, home: Path) -> None:
@@ -91,7 +107,11 @@ def _cut_tables(path: Path, one: Download, home: Path) -> None:
     for table, columns in one.tables.items():
         lines = [",".join(["wavelength_nm", *columns])]
         for i, wavelength in enumerate(axis):
-            lines.append(",".join([f"{wavelength:g}", *(f"{spectra[row, i]:.5f}" for row in columns.values())]))
+            lines.append(
+                ",".join(
+                    [f"{wavelength:g}", *(f"{spectra[row, i]:.5f}" for row in columns.values())]
+                )
+            )
         (home / table).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(home / table, "\n".join([*lines, ""]).encode())
     path.unlink()

@@ -1,4 +1,6 @@
-"""Emission FTIR, after Yang et al. (2018), who publish no data: a simulated powder in a simulated instrument."""
+"""Emission FTIR, after Yang et al. (2018), who publish no data: a simulated powder in a simulated
+instrument.
+"""
 
 from __future__ import annotations
 
@@ -11,13 +13,16 @@ COLD, BLACKBODY = 85.0, 500.0  # K
 WARM = 353.0  # K: the heater under the paper's powder
 PRINTED_DIFFERENCE = 0.31  # the most that the paper finds between the two routes
 BURSTS = (COLD, 275.0, 300.0, 340.0, 500.0)
-# Centre, width and depth, in cm⁻¹: invented, to look like a feldspar powder with its Christiansen peak near 1270.
+# Centre, width and depth, in cm⁻¹: invented, to look like a feldspar powder with its Christiansen
+# peak near 1270.
 _FEATURES = ((1090, 70, 0.07), (930, 55, 0.06), (820, 45, 0.09), (590, 35, 0.06), (1560, 110, 0.12))
 
 
 def powder_emissivity(wavenumber: Array) -> Array:
+    """The invented emissivity of a silicate powder, at wavenumbers in cm⁻¹."""
     return 1 - sum(
-        (d * np.exp(-0.5 * ((wavenumber - at) / w) ** 2) for at, w, d in _FEATURES), np.zeros_like(wavenumber)
+        (d * np.exp(-0.5 * ((wavenumber - at) / w) ** 2) for at, w, d in _FEATURES),
+        np.zeros_like(wavenumber),
     )
 
 
@@ -53,7 +58,11 @@ def emission_views(
 
 
 def temperature_for(difference: float, instrument: Instrument) -> float:
-    """The powder's temperature at which the spectra route is at worst this share too high, with equal phases."""
+    """The powder's temperature at which the spectra route is at worst this share too high, with
+    equal phases.
+    """
     nu, temperature = np.arange(400, 1650.0), np.arange(200, 400, 0.05)
-    ratio = planck(nu, instrument.temperature) / (powder_emissivity(nu) * planck(nu, temperature[:, None]))
+    ratio = planck(nu, instrument.temperature) / (
+        powder_emissivity(nu) * planck(nu, temperature[:, None])
+    )
     return float(temperature[np.argmin(np.abs(2 * (ratio.max(axis=1) - 1) - difference))])

@@ -1,7 +1,8 @@
-"""Montmorillonite as it takes up water: a simulation after Potin et al. (2020), who print no h, σ or τ for it.
+"""Montmorillonite as it takes up water: a simulation after Potin et al. (2020), who print no h, σ
+or τ for it.
 
-Na-montmorillonite's bands are placed at 70 % humidity where their table 4 and text place them. Everything else is
-invented, to follow the trends that the text describes.
+Na-montmorillonite's bands are placed at 70 % humidity where their table 4 and text place them.
+Everything else is invented, to follow the trends that the text describes.
 """
 
 from __future__ import annotations
@@ -23,7 +24,8 @@ from bandwidgets.spectrum import Spectrum
 
 HUMIDITIES = (10, 20, 30, 40, 50, 60, 70, 80, 90)
 IN_PAPER = "Na-montmorillonite 70% RH"  # the one spectrum for which it prints positions
-PRINTED_RESIDUALS = "over 0.006 with three EMG, and under 0.002 with four"  # the largest, on its measured spectrum
+# The largest, on its measured spectrum.
+PRINTED_RESIDUALS = "over 0.006 with three EMG, and under 0.002 with four"
 _DIP_ERROR = 3.5  # nm: twice the error that table 4 gives an apparent minimum
 # name, σ, τ; then position and depth at 70 % humidity, each with its change from dry to wet
 _BANDS = {
@@ -43,17 +45,24 @@ _BANDS = {
 
 
 def simulated_model(cation: str, humidity: float) -> Model:
+    """The invented bands of a clay with this cation, at a humidity in percent."""
     require_choice("The cation", cation, _BANDS)
     if not 0 <= humidity <= 100:
         raise InputError(f"humidity is {humidity:g}, but must be a percentage from 0 to 100.")
     wetter = (humidity - 70) / 100
     return Model(
-        reshaped(EMG(1, position, sigma, tau, name=name), position + shift * wetter, depth + growth * wetter)
+        reshaped(
+            EMG(1, position, sigma, tau, name=name),
+            position + shift * wetter,
+            depth + growth * wetter,
+        )
         for name, sigma, tau, position, shift, depth, growth in _BANDS[cation]
     )
 
 
-def montmorillonite(cation: str = "Na", humidity: float = 70, noise: float = 0.001, seed: int = 0) -> Spectrum:
+def montmorillonite(
+    cation: str = "Na", humidity: float = 70, noise: float = 0.001, seed: int = 0
+) -> Spectrum:
     """A simulation of the clay montmorillonite in damp air, after Potin et al. (2020).
 
     Parameters
@@ -79,23 +88,36 @@ def montmorillonite(cation: str = "Na", humidity: float = 70, noise: float = 0.0
     """
     name, x = f"{cation}-montmorillonite {humidity:g}% RH", np.arange(2600, 3601, 3.0)
     return made_from(
-        simulated_model(cation, humidity), x, noise, seed + round(humidity), name, "simulation", "transmission"
+        simulated_model(cation, humidity),
+        x,
+        noise,
+        seed + round(humidity),
+        name,
+        "simulation",
+        "transmission",
     )
 
 
 def along_humidity(cation: str) -> list[Spectrum]:
+    """A simulated clay at each of the humidities."""
     return [montmorillonite(cation, humidity) for humidity in HUMIDITIES]
 
 
 def _made_by(spectrum: Spectrum) -> Model | None:
     """The model behind one of these simulations."""
     named = re.fullmatch(r"(Na|Ca)-montmorillonite (\S+)% RH", spectrum.name)
-    return simulated_model(named[1], float(named[2])) if named and spectrum.provenance == "simulation" else None
+    return (
+        simulated_model(named[1], float(named[2]))
+        if named and spectrum.provenance == "simulation"
+        else None
+    )
 
 
 @remembered
 def with_count(spectrum: Spectrum, count: int) -> Result:
-    """So many EMG. A simulation starts from the model that made it, unless the recipe does better with fewer."""
+    """So many EMG. A simulation starts from the model that made it, unless the recipe does better
+    with fewer.
+    """
     truth = _made_by(spectrum)
     if truth is None:
         return fit(spectrum, "3um", bands=count)
@@ -108,14 +130,16 @@ def with_count(spectrum: Spectrum, count: int) -> Result:
 @remembered
 def humidity_series(spectra: list[Spectrum]) -> Series:
     """The same four bands in every spectrum."""
-    if truth := _made_by(spectra[len(spectra) // 2]):
+    truth = _made_by(spectra[len(spectra) // 2])
+    if truth:
         return fit_series(spectra, truth, quantity="Relative humidity (%)", progress=False)
     return fit_series(spectra, "3um", bands=4, progress=False)
 
 
 def against_table_4(four: Result) -> Pairs:
     """Each component's position, and the dip that one sees near it."""
-    # The paper lists the hidden band first. Here it comes last, so that the others keep their colours.
+    # The paper lists the hidden band first. Here it comes last, so that the others keep their
+    # colours.
     components = printed(4, "four EMG").loc[list("2341")]
     seen = np.append(printed(4, "apparent minima").position_nm, np.nan)
     minima, rows = apparent_minima(four), {}
@@ -123,7 +147,11 @@ def against_table_4(four: Result) -> Pairs:
         dip = min(minima, key=lambda at: abs(at - ours.position))
         rows[ours.name] = [
             Pair(theirs.position_nm, ours.position, ours.position_err, 2 * theirs.position_err),
-            Pair(their_dip, dip if abs(dip - ours.position) < ours.fwhm / 2 else np.nan, allowed=_DIP_ERROR),
+            Pair(
+                their_dip,
+                dip if abs(dip - ours.position) < ours.fwhm / 2 else np.nan,
+                allowed=_DIP_ERROR,
+            ),
         ]
     return Pairs(("Component (nm)", "Apparent minimum (nm)"), rows)
 

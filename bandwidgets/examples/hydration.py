@@ -1,4 +1,6 @@
-"""Tagish Lake, Pallas and Hermione (Potin et al. 2020): reconstructions, and the paper's experiments."""
+"""Tagish Lake, Pallas and Hermione (Potin et al. 2020): reconstructions, and the paper's
+experiments.
+"""
 
 from __future__ import annotations
 
@@ -27,9 +29,13 @@ TELLURIC: Range = (2500.0, 2850.0)
 TELLURIC_VARIANTS = ("full spectrum", "telluric gap constrained", "telluric gap free")  # of table 5
 Part = TypeVar("Part", Band, Continuum)
 MEASURES = ("Position (nm)", "Depth (%)", "FWHM (nm)")
-# For each measure: its name in a result, its column in the paper's tables, the factor between the two, and the
-# difference that the printed digits of table 1 allow.
-_COLUMNS = (("position", "position_nm", 1, 1.0), ("depth", "depth_percent", 100, 0.2), ("fwhm", "fwhm_nm", 1, 1.0))
+# For each measure: its name in a result, its column in the paper's tables, the factor between the
+# two, and the difference that the printed digits of table 1 allow.
+_COLUMNS = (
+    ("position", "position_nm", 1, 1.0),
+    ("depth", "depth_percent", 100, 0.2),
+    ("fwhm", "fwhm_nm", 1, 1.0),
+)
 _CARRIERS = ("OH", "structural H₂O", "adsorbed H₂O")  # the tables number components by strength
 
 
@@ -39,7 +45,8 @@ def tagish_lake(heated: bool = False, noise: float = 0.001, seed: int = 0) -> Sp
     Parameters
     ----------
     heated : bool, default False
-        Whether it is the sample that was heated to 250 °C. The paper prints no organics for that one.
+        Whether it is the sample that was heated to 250 °C. The paper prints no organics for that
+        one.
     noise : float, default 0.001
         The standard deviation of the noise that is added, in reflectance.
     seed : int, default 0
@@ -105,18 +112,27 @@ def hermione(noise: float = 0.01, seed: int = 0) -> Spectrum:
 
 
 def reconstruction(name: str, noise: float, seed: int = 0) -> Spectrum:
+    """A spectrum rebuilt from the rows of Potin et al.'s table, with noise added."""
     x = np.linspace(2500, 4000, 300) if name in (UNHEATED, HEATED) else np.arange(2550, 3801, 10.0)
     return made_from(published_model(name), x, noise, seed, name, "reconstruction")
 
 
 def published_model(name: str) -> Model:
+    """The bands that Potin et al. print for this spectrum."""
     rows = table("potin2020_emg").query("spectrum == @name")
-    bands: list[Band] = [EMG(r.h, r.mu_nm, r.sigma_nm, r.tau_nm, name=c) for r, c in zip(rows.itertuples(), _CARRIERS)]
+    bands: list[Band] = [
+        EMG(r.h, r.mu_nm, r.sigma_nm, r.tau_nm, name=c)
+        for r, c in zip(rows.itertuples(), _CARRIERS)
+    ]
     if name == UNHEATED:
         for row in printed(3, "organics fitted").iloc[-2:].itertuples():
             sigma = row.fwhm_nm / FWHM_PER_SIGMA
             area = row.depth_percent / 100 * sigma * np.sqrt(2 * np.pi)
-            bands.append(Gaussian(area, row.position_nm, sigma, name=f"organics {row.position_nm / 1000:.1f} µm"))
+            bands.append(
+                Gaussian(
+                    area, row.position_nm, sigma, name=f"organics {row.position_nm / 1000:.1f} µm"
+                )
+            )
     return Model(bands)
 
 
@@ -144,7 +160,10 @@ def with_bands(spectrum: Spectrum) -> Result:
 
 
 def against_table_1(result: Result) -> Pairs | None:
-    """A measured spectrum is judged within our errors. A reconstruction is judged without its noise."""
+    """A measured spectrum is judged within our errors.
+
+    A reconstruction is judged without its noise.
+    """
     spectrum = result.spectrum
     rows = table("potin2020_emg").query("spectrum == @spectrum.name")
     if rows.empty or not spectrum.badge:
@@ -155,7 +174,10 @@ def against_table_1(result: Result) -> Pairs | None:
 
 
 def beside(result: Result, rows: pd.DataFrame) -> Pairs:
-    """Each band beside a row of the paper's. They differ if they lie beyond twice their joint error."""
+    """Each band beside a row of the paper's.
+
+    They differ if they lie beyond twice their joint error.
+    """
     found = {}
     for (_, ours), (_, theirs) in zip(result.bands.iterrows(), rows.iterrows()):
         pairs = []
@@ -170,8 +192,13 @@ def beside(result: Result, rows: pd.DataFrame) -> Pairs:
 def errors_beside_table_5(result: Result) -> Pairs:
     """The errors of Hermione's bands. They scale with the noise, so no difference is marked."""
     rows = {}
-    for ours, theirs in zip(result.bands.itertuples(), components(5, TELLURIC_VARIANTS[0]).itertuples()):
-        rows[ours.name] = [Pair(theirs.position_err, ours.position_err), Pair(theirs.depth_err, 100 * ours.depth_err)]
+    for ours, theirs in zip(
+        result.bands.itertuples(), components(5, TELLURIC_VARIANTS[0]).itertuples()
+    ):
+        rows[ours.name] = [
+            Pair(theirs.position_err, ours.position_err),
+            Pair(theirs.depth_err, 100 * ours.depth_err),
+        ]
     return Pairs(("Error of the position (nm)", "Error of the depth (%)"), rows)
 
 
@@ -181,19 +208,28 @@ def components(number: int, variant: str) -> pd.DataFrame:
 
 
 def _refit(
-    result: Result, bands: list[Band], masked: Range | None = None, continuum: Continuum | None = None
+    result: Result,
+    bands: list[Band],
+    masked: Range | None = None,
+    continuum: Continuum | None = None,
 ) -> Result:
     model = Model(bands, continuum or result.model.continuum)
-    return fit(result.spectrum, model, window=result.window, mask=[*result.mask, *filter(None, [masked])])
+    return fit(
+        result.spectrum, model, window=result.window, mask=[*result.mask, *filter(None, [masked])]
+    )
 
 
 def _locked(part: Part) -> Part:
-    return part.replace(**{name: Param(param.value, vary=False) for name, param in part.params.items()})
+    return part.replace(
+        **{name: Param(param.value, vary=False) for name, param in part.params.items()}
+    )
 
 
 @remembered
 def with_gaussians(result: Result) -> Result:
-    """The same fit with a Gaussian in the place of each EMG. The organics are held, or they would join in."""
+    """The same fit with a Gaussian in the place of each EMG. The organics are held, or they would
+    join in.
+    """
     bands = [
         new_band(Gaussian, row.position, row.depth, 0.8 * row.fwhm).replace(name=band.name)
         if isinstance(band, EMG)
@@ -204,6 +240,7 @@ def with_gaussians(result: Result) -> Result:
 
 
 def with_polynomial(result: Result, degree: int = 10) -> Callable[[Array], Array]:
+    """A polynomial through a fit's data, to set beside its bands."""
     return np.polynomial.Polynomial.fit(result.curves.wavelength, result.curves.data, degree)
 
 
@@ -216,11 +253,14 @@ def without_organics(result: Result, masked: bool) -> Result:
 
 @remembered
 def from_the_ground(result: Result, bounded: bool) -> Result:
-    """With the telluric gap masked, and μ of the first band either free or held to 2650 nm at most."""
+    """With the telluric gap masked, and μ of the first band either free or held
+    to 2650 nm at most.
+    """
     first, *others = result.model.bands
     # Free, it starts as an observer would start it: on the first point that is left.
     mu = Param(2650, TELLURIC[0], 2650) if bounded else Param(TELLURIC[1], TELLURIC[0], 3000)
-    # Unseen, a band could grow without limit; the left shoulder is unseen too, so the continuum stays where it was.
+    # Unseen, a band could grow without limit; the left shoulder is unseen too, so the continuum
+    # stays where it was.
     height = first.params["h"].value
     first = first.replace(h=Param(height, 0, max(2 * height, 1)), mu=mu)
     return _refit(result, [first, *others], TELLURIC, _locked(result.model.continuum))

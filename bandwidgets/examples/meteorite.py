@@ -1,6 +1,7 @@
 """An ordinary chondrite: a simulation from our fit of one that RELAB (Brown University) measured.
 
-Korda et al. (2023) resampled that spectrum, and `python -m tests.validation` writes the table of the fit.
+Korda et al. (2023) resampled that spectrum, and `python -m tools.validation` writes the table of
+the fit.
 """
 
 from __future__ import annotations
@@ -35,7 +36,12 @@ def chondrite(noise: float = 0.002, seed: int = 0) -> Spectrum:
     rows = table("chondrite_fit")
     knots, bands = rows[rows.part == "continuum"], rows[rows.part != "continuum"]
     model = Model(
-        [EGO(row.s, row.wavelength_nm, row.sigma_nm, row.t, name=row.part) for row in bands.itertuples()],
+        [
+            EGO(row.s, row.wavelength_nm, row.sigma_nm, row.t, name=row.part)
+            for row in bands.itertuples()
+        ],
         Polyline(tuple(knots.wavelength_nm), tuple(knots.level), curved=True),
     )
-    return made_from(model, np.arange(610, 2446, 5.0), noise, seed, "Ordinary chondrite", "simulation")
+    return made_from(
+        model, np.arange(610, 2446, 5.0), noise, seed, "Ordinary chondrite", "simulation"
+    )

@@ -17,6 +17,8 @@ from bandwidgets.units import Array
 
 
 class Paper(NamedTuple):
+    """A paper, as a lesson cites it."""
+
     citation: str
     reference: str = ""  # a DOI or a bibcode, with its prefix
     address: str = ""
@@ -32,11 +34,14 @@ class Pair(NamedTuple):
 
     @property
     def differs(self) -> bool:
+        """Whether our number is further from the paper's than is allowed."""
         return abs(self.paper - self.ours) > self.allowed
 
 
 class Pairs(NamedTuple):
-    """A comparison with a paper: a row for each band or sample, and in it a pair for each measure."""
+    """A comparison with a paper: a row for each band or sample,
+    and in it a pair for each measure.
+    """
 
     measures: Sequence[str]
     rows: Mapping[str, Sequence[Pair]]
@@ -46,16 +51,27 @@ def _with_doi(citation: str, doi: str) -> Paper:
     return Paper(citation, f"doi:{doi}", f"https://doi.org/{doi}")
 
 
-POTIN = _with_doi("Potin, Manigand, Beck, Wolters & Schmitt (2020), Icarus 343, 113686", "10.1016/j.icarus.2020.113686")
+POTIN = _with_doi(
+    "Potin, Manigand, Beck, Wolters & Schmitt (2020), Icarus 343, 113686",
+    "10.1016/j.icarus.2020.113686",
+)
 POMPILIO = Paper(
     "Pompilio et al. (2009), Icarus 201, 781–794",
     "bibcode:2009Icar..201..781P",
     "https://ui.adsabs.harvard.edu/abs/2009Icar..201..781P",
 )
-SUNSHINE = _with_doi("Sunshine, Pieters & Pratt (1990), J. Geophys. Res. 95, 6955–6966", "10.1029/JB095iB05p06955")
+SUNSHINE = _with_doi(
+    "Sunshine, Pieters & Pratt (1990), J. Geophys. Res. 95, 6955–6966", "10.1029/JB095iB05p06955"
+)
 YANG = Paper("Yang, Milliken, Patterson, Bramble, Donaldson Hanna & Zhang (2018), 49th LPSC")
 
-TABLES = ("potin2020_emg", "potin2020_band_parameters", "pompilio2009_ego", "relab_fits", "chondrite_fit")
+TABLES = (
+    "potin2020_emg",
+    "potin2020_band_parameters",
+    "pompilio2009_ego",
+    "relab_fits",
+    "chondrite_fit",
+)
 
 
 def table(name: str) -> pd.DataFrame:
@@ -64,8 +80,9 @@ def table(name: str) -> pd.DataFrame:
     Parameters
     ----------
     name : str
-        "potin2020_emg", "potin2020_band_parameters" and "pompilio2009_ego" hold figures that those papers print.
-        "relab_fits" holds our own fits of Sunshine's samples, and "chondrite_fit" that of a meteorite.
+        "potin2020_emg", "potin2020_band_parameters" and "pompilio2009_ego" hold figures that those
+        papers print. "relab_fits" holds our own fits of Sunshine's samples, and "chondrite_fit"
+        that of a meteorite.
 
     Returns
     -------
@@ -88,11 +105,20 @@ def _table(name: str) -> pd.DataFrame:
 
 
 def made_from(
-    model: Model, x: Array, noise: float, seed: int, name: str, provenance: str, quantity: str = "reflectance"
+    model: Model,
+    x: Array,
+    noise: float,
+    seed: int,
+    name: str,
+    provenance: str,
+    quantity: str = "reflectance",
 ) -> Spectrum:
     """The model's curve with white noise added in the space where it is fitted."""
     if not noise >= 0:
         raise InputError(f"noise is {noise:g}, but must be zero or more.")
-    value = model.space.leave(model.space.enter(model(x)) + np.random.default_rng(seed).normal(0, noise, len(x)))
-    error = noise * (value if any(band.logarithmic for band in model.bands) else np.ones(len(x))) if noise else None
+    value = model.space.leave(
+        model.space.enter(model(x)) + np.random.default_rng(seed).normal(0, noise, len(x))
+    )
+    level = value if any(band.logarithmic for band in model.bands) else np.ones(len(x))
+    error = noise * level if noise else None
     return Spectrum(x, value, error, name, quantity, provenance=provenance)

@@ -1,4 +1,6 @@
-"""Saturated pyroxene bands (Pompilio et al. 2009): reconstructions, the two-band simulation and the five models."""
+"""Saturated pyroxene bands (Pompilio et al. 2009): reconstructions, the two-band simulation and the
+five models.
+"""
 
 from __future__ import annotations
 
@@ -29,8 +31,9 @@ _X = np.arange(700, 1251.0)
 _NEAREST = {"PYX032 90-180 µm": "PYX032 90-250 µm"}  # the sieves of the later run, and of the paper
 _DIFFERS = 3  # errors, ours and the paper's together
 MEASURED_AGAIN = (
-    "These are later runs of the paper's samples, so its numbers cannot come back exactly. The paper's third size of "
-    "PYX032 is 90–250 µm, and ours 90–180 µm. ≠ marks a number over three errors from the paper's."
+    "These are later runs of the paper's samples, so its numbers cannot come back exactly. The "
+    "paper's third size of PYX032 is 90–250 µm, and ours 90–180 µm. ≠ marks a number over three "
+    "errors from the paper's."
 )
 _NAME = "Fe²⁺ band I"
 
@@ -46,7 +49,8 @@ def published_model(row: Any) -> Model:
     """ln R = c0 + c1/λ − EGO, with the continuum fixed as in the paper."""
     left, right = (Param(np.exp(row.c0 + row.c1_um * 1000 / x), vary=False) for x in _X[[0, -1]])
     return Model(
-        [EGO(row.s, row.mu_um * 1000, row.sigma_um * 1000, row.t, name=_NAME)], Energy((_X[0], _X[-1]), left, right)
+        [EGO(row.s, row.mu_um * 1000, row.sigma_um * 1000, row.t, name=_NAME)],
+        Energy((_X[0], _X[-1]), left, right),
     )
 
 
@@ -61,7 +65,10 @@ def _name(row: Any) -> str:
 
 
 def printed_row(spectrum: Spectrum) -> Any:
-    """The row of the paper's tables for a reconstruction, or for a measurement of its sample. Otherwise None."""
+    """The row of the paper's tables for a reconstruction, or for a measurement of its sample.
+
+    Otherwise None.
+    """
     known = {_name(row): row for row in table("pompilio2009_ego").itertuples()}
     return known.get(_NEAREST.get(spectrum.name, spectrum.name)) if spectrum.badge else None
 
@@ -92,7 +99,8 @@ def sieved(sample: str = "PYX023", noise: float = 0.003, seed: int = 0) -> list[
 
 
 def diluted(sample: str = "PYX023", noise: float = 0.001, seed: int = 0) -> list[Spectrum]:
-    """Reconstructions of a pyroxene mixed with white powder, from table 3 of Pompilio et al. (2009).
+    """Reconstructions of a pyroxene mixed with white powder, from table 3 of Pompilio et al.
+    (2009).
 
     Parameters
     ----------
@@ -123,7 +131,10 @@ def recovered(spectrum: Spectrum, row: Any) -> Result:
 
 @remembered
 def band_series(spectra: list[Spectrum]) -> Series:
-    """One EGO in each spectrum. Reconstructions are fitted on the paper's own continuum, and others by "band1"."""
+    """One EGO in each spectrum.
+
+    Reconstructions are fitted on the paper's own continuum, and others by "band1".
+    """
     printed = [printed_row(spectrum) for spectrum in spectra]
     names = [spectrum.name for spectrum in spectra]
     if not all(printed) or spectra[0].credit:
@@ -132,8 +143,13 @@ def band_series(spectra: list[Spectrum]) -> Series:
     if printed[0].table == 3:
         values, quantity = [float(row.baso4_percent) for row in printed], "White powder, BaSO₄ (%)"
     else:
-        values, quantity = varying([f"{row.grain_size_um} µm" for row in printed]).values or [], "Mean grain size (µm)"
-    results: list[Result | None] = [recovered(spectrum, row) for spectrum, row in zip(spectra, printed)]
+        values, quantity = (
+            varying([f"{row.grain_size_um} µm" for row in printed]).values or [],
+            "Mean grain size (µm)",
+        )
+    results: list[Result | None] = [
+        recovered(spectrum, row) for spectrum, row in zip(spectra, printed)
+    ]
     return Series(names, values, results, [""] * len(names), {}, list(spectra), quantity)
 
 
@@ -145,7 +161,9 @@ def against_tables(results: list[Result]) -> Pairs:
         theirs = {"s": row.s, "mu": 1000 * row.mu_um, "sigma": 1000 * row.sigma_um, "t": row.t}
         spreads = (row.s_err, 1000 * row.mu_err, 1000 * row.sigma_err, row.t_err)
         rows[result.spectrum.name] = [
-            Pair(value, ours.value[name], ours.err[name], _DIFFERS * np.hypot(ours.err[name], spread))
+            Pair(
+                value, ours.value[name], ours.err[name], _DIFFERS * np.hypot(ours.err[name], spread)
+            )
             for (name, value), spread in zip(theirs.items(), spreads)
         ]
     return Pairs(("Depth s", "Centre μ (nm)", "Width σ (nm)", "t"), rows)
@@ -155,15 +173,23 @@ def differences(result: Result) -> str:
     """In which parameters a fit lies beyond the errors of the paper's row."""
     (pairs,) = against_tables([result]).rows.values()
     apart = [symbol for symbol, pair in zip("sμσt", pairs) if pair.differs]
-    return f"They differ beyond their errors in {', '.join(apart)}." if apart else "All four parameters agree."
+    return (
+        f"They differ beyond their errors in {', '.join(apart)}."
+        if apart
+        else "All four parameters agree."
+    )
 
 
 def two_band_model(separation: float, sigma: float) -> Model:
+    """Two like Gaussians, this many nm apart."""
     return Model([MGM(0.1, centre, sigma * FWHM_PER_SIGMA) for centre in (950, 950 + separation)])
 
 
-def two_bands(separation: float = 105, sigma: float = 50, noise: float = 0.001, seed: int = 0) -> Spectrum:
-    """The simulation of Pompilio et al. (2009): two Gaussians in ln R that pass for one saturated band.
+def two_bands(
+    separation: float = 105, sigma: float = 50, noise: float = 0.001, seed: int = 0
+) -> Spectrum:
+    """The simulation of Pompilio et al. (2009): two Gaussians in ln R that pass for one saturated
+    band.
 
     Parameters
     ----------
@@ -187,7 +213,14 @@ def two_bands(separation: float = 105, sigma: float = 50, noise: float = 0.001, 
     'Two bands 60 nm apart'
     """
     name = f"Two bands {separation:g} nm apart"
-    return made_from(two_band_model(separation, sigma), np.arange(600, 1451, 2.0), noise, seed, name, "simulation")
+    return made_from(
+        two_band_model(separation, sigma),
+        np.arange(600, 1451, 2.0),
+        noise,
+        seed,
+        name,
+        "simulation",
+    )
 
 
 def one_ego(spectrum: Spectrum) -> Result:
@@ -197,11 +230,19 @@ def one_ego(spectrum: Spectrum) -> Result:
 
 
 def against_simulation(sigma: float, results: list[Result]) -> Pairs:
-    """``results`` holds one EGO for each of ``SEPARATIONS``. The paper gives its figures for 105 nm apart."""
+    """``results`` holds one EGO for each of ``SEPARATIONS``.
+
+    The paper gives its figures for 105 nm apart.
+    """
     bands = [result.model.bands[0].params for result in results[: SEPARATIONS.index(105) + 1]]
     growth = max(band["sigma"].value for band in bands) - sigma
-    row = [Pair(PRINTED_T.get((sigma, 105), np.nan), bands[-1]["t"].value, allowed=0.3), Pair(PRINTED_GROWTH, growth)]
-    return Pairs(("t at 105 nm apart", "Most that σ grows until then (nm)"), {f"σ = {sigma:g} nm": row})
+    row = [
+        Pair(PRINTED_T.get((sigma, 105), np.nan), bands[-1]["t"].value, allowed=0.3),
+        Pair(PRINTED_GROWTH, growth),
+    ]
+    return Pairs(
+        ("t at 105 nm apart", "Most that σ grows until then (nm)"), {f"σ = {sigma:g} nm": row}
+    )
 
 
 @remembered
@@ -216,7 +257,10 @@ def five_models(spectrum: Spectrum) -> dict[str, Result]:
         return min(fits, key=lambda result: result.rms)
 
     pairs: list[list[Band]] = [
-        [MGM(s * f, mu - d, 0.8 * fwhm), MGM(s * (1.2 - f), mu + d, 0.8 * fwhm)] for f, d in ((0.6, 35), (0.3, 50))
+        [MGM(s * f, mu - d, 0.8 * fwhm), MGM(s * (1.2 - f), mu + d, 0.8 * fwhm)]
+        for f, d in ((0.6, 35), (0.3, 50))
     ]
     held = ego.replace(t=Param(0, vary=False))
-    return dict(zip(MODELS, [best([ego]), best([held]), tangent, best([MGM(s, mu, fwhm)]), best(*pairs)]))
+    return dict(
+        zip(MODELS, [best([ego]), best([held]), tangent, best([MGM(s, mu, fwhm)]), best(*pairs)])
+    )

@@ -1,4 +1,7 @@
-"""The examples that the pages offer, by title. A measured one is offered only once its files are there."""
+"""The examples that the pages offer, by title.
+
+A measured one is offered only once its files are there.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,15 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from bandwidgets.examples import archive, emission, humidity, hydration, meteorite, mixtures, saturation
+from bandwidgets.examples import (
+    archive,
+    emission,
+    humidity,
+    hydration,
+    meteorite,
+    mixtures,
+    saturation,
+)
 
 Loader = Callable[[], Any]  # gives a spectrum, a list of them, or an interferogram
 
@@ -42,7 +53,9 @@ _MADE: dict[str, Loader] = {
     "Dilution (reconstruction)": saturation.diluted,
     "Iron-rich dilution (reconstruction)": partial(saturation.diluted, "PYX032"),
     "Coarse enstatite (reconstruction)": lambda: saturation.sieved()[3],
-    "Pyroxene mixtures (simulation)": lambda: [mixtures.pyroxene_mixture(percent) for percent in mixtures.FRACTIONS],
+    "Pyroxene mixtures (simulation)": lambda: [
+        mixtures.pyroxene_mixture(percent) for percent in mixtures.FRACTIONS
+    ],
     "Pyroxene mixture (simulation)": mixtures.pyroxene_mixture,
     "Orthopyroxene (simulation)": mixtures.orthopyroxene,
     "Orthopyroxene band I (simulation)": mixtures.band_one,

@@ -16,13 +16,20 @@ _SHAPES = {
 }  # t as in Pompilio et al.
 
 
-RANGES: dict[type[Band], tuple[float, float]] = {EMG: (2450, 3900), EGO: (550, 1450), MGM: (450, 2600)}  # nm
+# In nm.
+RANGES: dict[type[Band], tuple[float, float]] = {
+    EMG: (2450, 3900),
+    EGO: (550, 1450),
+    MGM: (450, 2600),
+}
 HIDDEN = Model(EMG(0.62, 2830, 58, 165))
 
 
 def hidden_band() -> Spectrum:
     """One EMG with noise, for a student to match by hand."""
-    return made_from(HIDDEN, np.linspace(*RANGES[EMG], 240), 0.006, 0, "A hidden band", "simulation")
+    return made_from(
+        HIDDEN, np.linspace(*RANGES[EMG], 240), 0.006, 0, "A hidden band", "simulation"
+    )
 
 
 def swept(band: Band, name: str, shift: float = 60.0) -> list[Band]:

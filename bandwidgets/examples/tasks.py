@@ -1,4 +1,6 @@
-"""A task for a student: set some parameters by hand, and come as close to the data as a fit does."""
+"""A task for a student: set some parameters by hand,
+and come as close to the data as a fit does.
+"""
 
 from __future__ import annotations
 
@@ -30,11 +32,19 @@ class Dial(NamedTuple):
 
 
 def score(miss: float, at_start: float, at_best: float) -> int:
-    """From 0, for the miss at the start or worse, to 100, for that of the fit. Each halving counts the same."""
+    """From 0, for the miss at the start or worse, to 100, for that of the fit.
+
+    Each halving counts the same.
+    """
     at_best = max(at_best, at_start / 1000)  # a slider's steps cannot match data that have no noise
     if not at_start > at_best:
         return 100
-    return round(100 * float(np.clip(math.log(at_start / max(miss, 1e-300)) / math.log(at_start / at_best), 0, 1)))
+    return round(
+        100
+        * float(
+            np.clip(math.log(at_start / max(miss, 1e-300)) / math.log(at_start / at_best), 0, 1)
+        )
+    )
 
 
 def shares(number: int, count: int) -> list[float]:
@@ -55,7 +65,9 @@ class Task:
 
     def model(self, **values: float) -> Model:
         """The answer's model, with the student's values."""
-        return self.answer.model.with_params(**{name: Param(value) for name, value in values.items()})
+        return self.answer.model.with_params(
+            **{name: Param(value) for name, value in values.items()}
+        )
 
     def residual(self, model: Model) -> np.ndarray:
         """In the space that is fitted."""
@@ -70,8 +82,12 @@ class Task:
         return float(np.sqrt(np.mean(self.residual(model) ** 2)))
 
 
-def puzzle(like: Spectrum, model: Model, names: Sequence[str], number: int, truth: Model | None = None) -> Task:
-    """A simulation on the points of ``like``: of ``truth``, or else of ``model`` with other values for ``names``."""
+def puzzle(
+    like: Spectrum, model: Model, names: Sequence[str], number: int, truth: Model | None = None
+) -> Task:
+    """A simulation on the points of ``like``: of ``truth``, or else of ``model`` with other values
+    for ``names``.
+    """
     places, dials, values = shares(number, 2 * len(names)), {}, {}
     for name, place, offset in zip(names, places, places[len(names) :]):
         low, high = _track(model, name)
@@ -81,12 +97,16 @@ def puzzle(like: Spectrum, model: Model, names: Sequence[str], number: int, trut
     truth = (truth or model).with_params(**values)
     assert like.error is not None
     noise = float(np.median(truth.space.enter_error(like.value, like.error)))
-    spectrum = made_from(truth, like.wavelength, noise, number, f"Puzzle {number}", "simulation", like.quantity)
+    spectrum = made_from(
+        truth, like.wavelength, noise, number, f"Puzzle {number}", "simulation", like.quantity
+    )
     return Task(Result(spectrum, truth, truth), dials)
 
 
 def matching(fitted: Result, names: Sequence[str], number: int) -> Task:
-    """A user's own spectrum has its answer already, so the number moves the sliders' ranges around that."""
+    """A user's own spectrum has its answer already, so the number moves the sliders' ranges around
+    that.
+    """
     places, dials = shares(number, 2 * len(names)), {}
     for name, place, offset in zip(names, places, places[len(names) :]):
         value, (low, high) = fitted.model.params[name].value, _track(fitted.model, name)

@@ -1,4 +1,6 @@
-"""``save`` and ``load``: which writer serves which file, and writing that cannot leave half a file."""
+"""``save`` and ``load``: which writer serves which file,
+and writing that cannot leave half a file.
+"""
 
 from __future__ import annotations
 
@@ -13,8 +15,7 @@ from typing import Any
 
 from bandwidgets import pictures
 from bandwidgets.errors import InputError, require_choice
-from bandwidgets.export import brown, script, series_file, tables, workspace_file
-from bandwidgets.export.workspace import Workspace
+from bandwidgets.export import brown, script, tables
 from bandwidgets.fitting.selection import Range
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
@@ -24,13 +25,23 @@ from bandwidgets.results.look import Look
 from bandwidgets.series import Series
 from bandwidgets.series import figure as series_figure
 from bandwidgets.spectrum import Spectrum
+from bandwidgets.workspace import file as workspace_file
+from bandwidgets.workspace.workspace import Workspace
 
 Savable = Result | Series | Spectrum | Workspace
 TABLES = ("csv", "xlsx", "tex")
 FIGURES = ("svg", "pdf", "png")
-_STYLE = {"text.parse_math": False, "text.usetex": False, "pdf.fonttype": 42, "axes.titlesize": "medium"}
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "axes.titlesize": "medium",
+}
 _SIGNATURES = {
-    ".csv": rb"\A(\xef\xbb\xbf)?(Spectrum,(.*,)?(Band,Position|Band,Parameter|Verdict,Minerals)|Band,Parameter,Value)",
+    ".csv": (
+        rb"\A(\xef\xbb\xbf)?(Spectrum,(.*,)?(Band,Position|Band,Parameter|"
+        rb"Verdict,Minerals)|Band,Parameter,Value)"
+    ),
     ".xlsx": rb'name="Bands".*name="Parameters"',
     ".tex": rb"\A(% Made with bandwidgets|\\begin\{table\}\n\\caption\{.*Bands of )",
     ".py": rb'\A"""Repeats a fit made with bandwidgets',
@@ -68,11 +79,11 @@ def save(
     what : Result, Series or Spectrum
         What is to be written.
     path : str or path
-        .csv, .xlsx and .tex are tables; .svg, .pdf and .png are figures; .py is a script that repeats the fit; and
-        .json is the workspace, which ``load`` opens again.
+        .csv, .xlsx and .tex are tables; .svg, .pdf and .png are figures; .py is a script that
+        repeats the fit; and .json is the workspace, which ``load`` opens again.
     part : str, default "bands"
-        For .csv also "curves", "parameters", "dips" or "composition". For a result's figure also "histograms", and for
-        that of a series "trend" or "spectra" alone.
+        For .csv also "curves", "parameters", "dips" or "composition". For a result's figure also
+        "histograms", and for that of a series "trend" or "spectra" alone.
     unit : str, default "nm"
         Of positions, widths and the spectral axis: "nm", "um", "cm-1" or "angstrom".
     zoom : tuple of float, optional
@@ -82,14 +93,15 @@ def save(
     temperature : float, optional
         In K, for the band parameters of a silicate; see ``band_parameters``.
     plot : str, default "depth"
-        What the figure of a series plots: a measure, a parameter such as "t", or a row of the composition or of the
-        band parameters, such as "Fo" or "area_ratio".
+        What the figure of a series plots: a measure, a parameter such as "t", or a row of the
+        composition or of the band parameters, such as "Fo" or "area_ratio".
     band : int or str, optional
         The one band to plot, counted from 0; or "whole", for all of them together.
     log : bool, default False
         Whether the quantity that varies gets a logarithmic axis.
     verdict : bool, optional
-        Whether a figure or a caption carries the verdict. By default it does only if the verdict warns.
+        Whether a figure or a caption carries the verdict. By default it does only if the verdict
+        warns.
     title : str, optional
         Of a figure, in place of the spectrum's name. "" leaves it out.
     width : str or float, default "page"
@@ -110,7 +122,18 @@ def save(
         what,
         path,
         part,
-        Look(unit, zoom, divided, temperature, plot, band, log, verdict=verdict, title=title, width=width),
+        Look(
+            unit,
+            zoom,
+            divided,
+            temperature,
+            plot,
+            band,
+            log,
+            verdict=verdict,
+            title=title,
+            width=width,
+        ),
     )
 
 
@@ -126,7 +149,9 @@ def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) ->
 
 
 def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
-    """Whether two paths lead to one file: through links too, and in any case that the disk ignores."""
+    """Whether two paths lead to one file: through links too,
+    and in any case that the disk ignores.
+    """
     try:
         return os.path.samefile(os.path.expanduser(one), os.path.expanduser(other))
     except OSError:
@@ -136,7 +161,9 @@ def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> boo
 def refuse_inputs(path: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
     """No output may replace an input."""
     if path.exists() and any(same_file(path, one) for one in inputs):
-        raise InputError(f"{path}: that is one of the input files, and would be lost; write to another name.")
+        raise InputError(
+            f"{path}: that is one of the input files, and would be lost; write to another name."
+        )
 
 
 def is_own_output(path: Path) -> bool:
@@ -154,7 +181,9 @@ def render(what: Savable, kind: str, part: str, look: Look) -> bytes:
     """The bytes of the file that ``save`` would write."""
     kinds = next((kinds for savable, kinds in _KINDS.items() if isinstance(what, savable)), None)
     if kinds is None:
-        raise InputError(f"A {type(what).__name__} cannot be saved; give a result, a series or a spectrum.")
+        raise InputError(
+            f"A {type(what).__name__} cannot be saved; give a result, a series or a spectrum."
+        )
     require_choice(f"For a {type(what).__name__.lower()}, the file extension", kind, kinds)
     parts = ["bands"]
     if kind in FIGURES:
@@ -163,7 +192,11 @@ def render(what: Savable, kind: str, part: str, look: Look) -> bytes:
         parts += ["curves", "parameters", "dips", "composition"]
     require_choice(f"For .{kind}, the part", part, parts)
     if kind == "json":
-        text = series_file.dumps(what) if isinstance(what, Series) else workspace_file.dumps(Workspace.of(what))
+        text = (
+            workspace_file.dumps_series(what)
+            if isinstance(what, Series)
+            else workspace_file.dumps(Workspace.of(what))
+        )
         return text.encode()
     assert not isinstance(what, Workspace)
     if kind in TABLES:
@@ -200,8 +233,9 @@ def load(path: str | os.PathLike[str] | Source) -> Any:
     Returns
     -------
     Workspace or Series
-        A workspace has the ``spectrum``, ``model``, ``window`` (nm), ``mask`` and ``result``, and its
-        ``apply(spectrum)`` fits the model to another spectrum. A saved series comes back as a ``Series``.
+        A workspace has the ``spectrum``, ``model``, ``window`` (nm), ``mask`` and ``result``, and
+        its ``apply(spectrum)`` fits the model to another spectrum. A saved series comes back as a
+        ``Series``.
 
     Examples
     --------
@@ -214,7 +248,11 @@ def load(path: str | os.PathLike[str] | Source) -> Any:
         if brown.claims(source):
             return brown.read(source)
         content = workspace_file.parsed(source.data)
-        return series_file.from_content(content) if "series" in content else workspace_file.from_content(content)
+        return (
+            workspace_file.series_from(content)
+            if "series" in content
+            else workspace_file.from_content(content)
+        )
 
 
 def is_saved_work(source: Source) -> bool:
@@ -224,12 +262,16 @@ def is_saved_work(source: Source) -> bool:
 
 def load_one(path: str | os.PathLike[str] | Source) -> Workspace:
     """``load``, where a series will not do."""
-    if isinstance(work := load(path), Series):
-        raise InputError("That workspace holds a whole series; open it on the Series page, or with bw.load.")
+    work = load(path)
+    if isinstance(work, Series):
+        raise InputError(
+            "That workspace holds a whole series; open it on the Series page, or with bw.load."
+        )
     return work
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    """Writes a whole file or none of it, so that a failure costs no earlier one."""
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     try:
         with draft.open("xb") as stream:
@@ -238,7 +280,9 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(stream.fileno())
         os.replace(draft, path)
     except OSError as fault:
-        raise InputError(f"{path}: it cannot be written ({fault.strerror}); choose another folder or name.") from None
+        raise InputError(
+            f"{path}: it cannot be written ({fault.strerror}); choose another folder or name."
+        ) from None
     finally:
         if os.path.exists(draft):
             draft.unlink()

@@ -13,17 +13,41 @@ from bandwidgets.version import MADE_WITH
 
 Rows = list[tuple[list[str], dict[str, cells.Cell]]]
 _GREEK = (
-    "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda νnu ξxi πpi ρrho ςvarsigma σsigma "
-    "τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega"
+    "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda νnu ξxi πpi "
+    "ρrho ςvarsigma σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda "
+    "ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega"
 )
 _SIGNS = "×times ·cdot ≤leq ≥geq ≈approx ∼sim ≠neq →rightarrow ∞infty ∥parallel ⊥perp ∆Delta"
 _LATIN = "ßæÆœŒøØłŁ"  # letters that LaTeX's default font has
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc")
+)
 _ESCAPES = (
     {char: "\\" + char for char in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", '"': "''", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--"}
-    | {"µ": r"$\mu$", "μ": r"$\mu$", "±": r"$\pm$", "°": r"$^\circ$", "⁺": "$^+$", "⁻": "$^-$", "−": "$-$"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "|": r"\textbar{}",
+    }
+    | {
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        '"': "''",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "–": "--",
+    }
+    | {
+        "µ": r"$\mu$",
+        "μ": r"$\mu$",
+        "±": r"$\pm$",
+        "°": r"$^\circ$",
+        "⁺": "$^+$",
+        "⁻": "$^-$",
+        "−": "$-$",
+    }
     | {word[0]: f"$\\{word[1:]}$" for word in f"{_GREEK} {_SIGNS}".split()}
     | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο’‘′—", [*"ABEZHIKMNOPTXo'`'", "---"]))
     | {"“": "``", "”": "''"}
@@ -35,7 +59,9 @@ _ESCAPES = (
 
 def escape(text: str) -> str:
     """Any text, as pdflatex takes it without a package."""
-    return "".join(_ESCAPES.get(char) or _other(char) for char in unicodedata.normalize("NFC", text))
+    return "".join(
+        _ESCAPES.get(char) or _other(char) for char in unicodedata.normalize("NFC", text)
+    )
 
 
 def _other(char: str) -> str:
@@ -60,7 +86,10 @@ def table(what: Result | Series, look: Look) -> str:
         leads = [([what.names[i]], what.results[i]) for i in what.order]
         if not all(map(math.isnan, what.values)):
             head.append(what.quantity or "Value")
-            leads = [([*lead, f"{what.values[i]:g}"], result) for (lead, result), i in zip(leads, what.order)]
+            leads = [
+                ([*lead, f"{what.values[i]:g}"], result)
+                for (lead, result), i in zip(leads, what.order)
+            ]
     results = [result for _, result in leads if result]
     headings = cells.headings(any(result.model.peaks for result in results), look.unit)
     bands: Rows = []
@@ -71,17 +100,26 @@ def table(what: Result | Series, look: Look) -> str:
         rows = cells.rows(result.solved, look.unit) if result else []
         bands += [([*lead, band], dict(zip(headings, row))) for band, row in rows]
         if not rows:
-            bands.append(([*lead, "no band" if result else "no fit"], dict.fromkeys(headings, quantities.MISSING)))
+            bands.append(
+                (
+                    [*lead, "no band" if result else "no fit"],
+                    dict.fromkeys(headings, quantities.MISSING),
+                )
+            )
         if result:
             dips += [
-                ([*lead, dip], dict(zip(headings, row))) for dip, row in cells.dip_rows(result.solved, look.unit, True)
+                ([*lead, dip], dict(zip(headings, row)))
+                for dip, row in cells.dip_rows(result.solved, look.unit, True)
             ]
             own = cells.parameters_by_band(result.solved, look.unit)
             parameters += [([*lead, band], named) for (band, _), named in zip(rows, own)]
             sample = quantities.of_sample(result, look.temperature, look.band_parameters)
-            composition += [([*lead, heading], {"Value": cell}) for heading, cell in sample.values()]
+            composition += [
+                ([*lead, heading], {"Value": cell}) for heading, cell in sample.values()
+            ]
     key = cells.key([row for result in results for row in cells.rows(result.solved)])
-    caption = "; ".join(filter(None, [f"Bands of {subject}", *(report.method(r.solved) for r in results[:1]), key]))
+    method = report.method(results[0].solved) if results else ""
+    caption = "; ".join(filter(None, [f"Bands of {subject}", method, key]))
     text = f"% Made with {MADE_WITH}\n" + _table(
         f"{look.printed(what.verdict)} {caption}".strip(), [*head, "Band"], bands
     )
@@ -90,14 +128,17 @@ def table(what: Result | Series, look: Look) -> str:
     if isinstance(what, Series) and parameters:
         text += _table(f"Parameters of the bands of {subject}", [*head, "Band"], parameters)
     if composition:
-        text += _table(f"Composition and band parameters of {subject}", [*head, "Quantity"], composition)
+        text += _table(
+            f"Composition and band parameters of {subject}", [*head, "Quantity"], composition
+        )
     return text
 
 
 def _table(caption: str, head: list[str], rows: Rows) -> str:
     columns = list(dict.fromkeys(name for _, named in rows for name in named))
     body = [
-        [*map(escape, lead), *(_cell(named.get(name, quantities.MISSING)) for name in columns)] for lead, named in rows
+        [*map(escape, lead), *(_cell(named.get(name, quantities.MISSING)) for name in columns)]
+        for lead, named in rows
     ]
     lines = [
         r"\begin{table}",
@@ -120,5 +161,7 @@ def _cell(cell: cells.Cell) -> str:
     if cell.mark in marks.LIMITS:
         return escape(str(cell))
     text, spread = rounded(cell.value, cell.error)
-    number = rf"${text} \pm {spread}$" if spread else f"${text}$" if text else "--"
+    if not text:
+        return "--"
+    number = rf"${text} \pm {spread}$" if spread else f"${text}$"
     return number + escape(marks.SIGNS.get(cell.mark, ""))

@@ -1,4 +1,6 @@
-"""The source of a user's own profiles and continua, with all that it needs, for a script that stands alone."""
+"""The source of a user's own profiles and continua, with all that it needs, for a script that
+stands alone.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +20,8 @@ from bandwidgets.model import Band, Param, registry
 from bandwidgets.model.param import from_lmfit
 from bandwidgets.model.registry import Definition
 
-_HOMES = ("bandwidgets", "bandwidgets.model.param", "numpy", "scipy.special", "math")  # searched before all others
+# Searched before all others.
+_HOMES = ("bandwidgets", "bandwidgets.model.param", "numpy", "scipy.special", "math")
 
 
 def definitions(kinds: Iterable[type[Any]]) -> list[str]:
@@ -34,17 +37,23 @@ class _Source:
 
     def __init__(self) -> None:
         self.blocks: list[str] = []
-        self._named: dict[str, Any] = {"bw": sys.modules["bandwidgets"]}  # every script imports that
+        # Every script imports that.
+        self._named: dict[str, Any] = {"bw": sys.modules["bandwidgets"]}
 
     def define(self, name: str, value: Any, module: str = "") -> None:
         """``module`` is where the code that uses this name was written."""
         if name in self._named:
             if self._named[name] is not value:
-                raise InputError(f"Two different things are called {name}, so one script cannot hold both; rename one.")
+                raise InputError(
+                    f"Two different things are called {name}, so one script cannot hold both; "
+                    "rename one."
+                )
             return
         self._named[name] = value
         if inspect.ismodule(value):
-            self.blocks.append(f"import {name}" if value.__name__ == name else f"import {value.__name__} as {name}")
+            self.blocks.append(
+                f"import {name}" if value.__name__ == name else f"import {value.__name__} as {name}"
+            )
         elif hasattr(value, "formula") and _is_installed(value.formula):
             self._wrap(name, value)
         elif getattr(value, "definition", None) and registry.is_own(value):
@@ -55,7 +64,9 @@ class _Source:
             self.blocks.append(_constant(name, value) or _import(name, value))
 
     def _wrap(self, name: str, kind: Any) -> None:
-        """A shape that was made from another module's function, such as one of ``lmfit.lineshapes``."""
+        """A shape that was made from another module's function, such as one of
+        ``lmfit.lineshapes``.
+        """
         module, maker = kind.formula.function.__module__, self._decorator(kind).strip("@\n")
         self.blocks.append(f"import {module}\n\n{name} = {maker}({module}.{kind.formula.name})")
 
@@ -74,11 +85,14 @@ class _Source:
                 self.define(used, known[used], function.__module__)
         first = min(one.lineno for one in (node, *node.decorator_list))
         text = textwrap.dedent("".join(definition.lines[first - 1 : node.end_lineno]))
-        self.blocks.append(f"\n{decorator}{text}" + ("" if name == node.name else f"\n\n{name} = {node.name}"))
+        self.blocks.append(
+            f"\n{decorator}{text}" + ("" if name == node.name else f"\n\n{name} = {node.name}")
+        )
 
     def _decorator(self, kind: Any) -> str:
         options = dict(kind.options)
-        if derivatives := options.pop("derivatives", None):
+        derivatives = options.pop("derivatives", None)
+        if derivatives:
             self.define(f"{kind.__name__}_derivatives", derivatives, derivatives.__module__)
         given = [f"{key}={value!r}" for key, value in options.items()]
         given += [f"derivatives={kind.__name__}_derivatives"] if derivatives else []
@@ -87,8 +101,13 @@ class _Source:
 
 
 def _is_installed(formula: Any) -> bool:
-    """Whether a function comes from a package, which a script can import, and not from the user's own file."""
-    return formula.is_imported and formula.function.__module__.partition(".")[0] in packages_distributions()
+    """Whether a function comes from a package, which a script can import, and not from the user's
+    own file.
+    """
+    return (
+        formula.is_imported
+        and formula.function.__module__.partition(".")[0] in packages_distributions()
+    )
 
 
 def _node(definition: Definition, name: str) -> ast.FunctionDef | ast.ClassDef | None:
@@ -106,10 +125,17 @@ def _node(definition: Definition, name: str) -> ast.FunctionDef | ast.ClassDef |
 
 
 def _free_names(node: ast.AST) -> list[str]:
-    """The names that it takes from outside. A notebook may well hold an ``x`` of its own, which is not meant."""
+    """The names that it takes from outside.
+
+    A notebook may well hold an ``x`` of its own, which is not meant.
+    """
     codes, names = [compile(ast.unparse(node), "<shape>", "exec", dont_inherit=True)], []
     for code in codes:  # Python's own compiler knows which scope each name belongs to
-        names += [one.argval for one in dis.get_instructions(code) if one.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+        names += [
+            one.argval
+            for one in dis.get_instructions(code)
+            if one.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+        ]
         codes += filter(inspect.iscode, code.co_consts)
     return [name for name in dict.fromkeys(names) if not name.startswith("__")]
 
@@ -135,6 +161,6 @@ def _import(name: str, value: Any) -> str:
         if module != "__main__" and getattr(sys.modules.get(module), own_name, None) is value:
             return f"from {module} import {own_name}" + ("" if own_name == name else f" as {name}")
     raise InputError(
-        f"A script cannot be written, because the source of {name} cannot be found. Define your shape, and all that it "
-        "uses, in a file or a notebook, from plain functions and numbers."
+        f"A script cannot be written, because the source of {name} cannot be found. Define your "
+        "shape, and all that it uses, in a file or a notebook, from plain functions and numbers."
     )

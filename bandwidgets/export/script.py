@@ -1,4 +1,7 @@
-"""A Python script that repeats a fit. Every name and number in it is written by ``repr``, so text stays text."""
+"""A Python script that repeats a fit.
+
+Every name and number in it is written by ``repr``, so text stays text.
+"""
 
 from __future__ import annotations
 
@@ -21,20 +24,33 @@ from bandwidgets.version import __version__
 
 
 def render(what: Result | Series) -> str:
+    """The text of the script."""
     if isinstance(what, Series):
         models, body = _series(what)
     elif what.pooled is None:
         models = [what.start]
-        body = [f"spectrum = {_spectrum(what.spectrum, '')}", "", *_fit(what, "spectrum"), "print(result)"]
+        body = [
+            f"spectrum = {_spectrum(what.spectrum, '')}",
+            "",
+            *_fit(what, "spectrum"),
+            "print(result)",
+        ]
     else:
         raise InputError(
-            "This fit shares parameters with a series and cannot be repeated alone; save the series' script."
+            "This fit shares parameters with a series and cannot be repeated alone; save the "
+            "series' script."
         )
-    kinds = dict.fromkeys(type(part) for model in models for part in (*model.bands, model.continuum))
+    kinds = dict.fromkeys(
+        type(part) for model in models for part in (*model.bands, model.continuum)
+    )
     own = [kind for kind in kinds if is_own(kind)]
     names = {kind.__name__ for kind in kinds if kind not in own}
-    if twice := names & {kind.__name__ for kind in own}:
-        raise InputError(f"Your own {twice.pop()} has the name of the library's, and both are used; rename yours.")
+    twice = names & {kind.__name__ for kind in own}
+    if twice:
+        raise InputError(
+            f"Your own {twice.pop()} has the name of the library's, and both are used; rename "
+            "yours."
+        )
     lines = [
         f'"""Repeats a fit made with bandwidgets {__version__}. Wavelengths are in nm."""',
         "",
@@ -55,14 +71,20 @@ def _fit(result: Result, spectrum: str) -> list[str]:
     options = _arguments(window=result.window, mask=list(result.mask), misfit=result.misfit or None)
     lines = [*_model(result.start), f"result = bw.fit({spectrum}, model{options})"]
     if not result.origin.fitted:
-        lines[-1] = f"result = bw.Result({spectrum}, model, model)  # as it was imported; bw.fit would move it"
+        lines[-1] = (
+            f"result = bw.Result({spectrum}, model, model)  # as it was imported; bw.fit would "
+            "move it"
+        )
     return [*lines, f"result = result.{_monte_carlo(result)}"] if result.refits else lines
 
 
 def _monte_carlo(result: Result) -> str:
-    if not (refits := result.refits):
+    refits = result.refits
+    if not refits:
         return ""
-    options = f"seed={refits.seed}, convention={refits.convention!r}, correlated={refits.correlated}"
+    options = (
+        f"seed={refits.seed}, convention={refits.convention!r}, correlated={refits.correlated}"
+    )
     return f"monte_carlo({refits.count}, {options})"
 
 
@@ -73,7 +95,9 @@ def _series(series: Series) -> tuple[list[Model], list[str]]:
     model = request.pop("model")
     if isinstance(model, Recipe):  # its code is not ours to write, but the models that it made are
         if request["shared"]:
-            raise InputError("A script cannot share parameters under a recipe of your own; fit with a bw.Model.")
+            raise InputError(
+                "A script cannot share parameters under a recipe of your own; fit with a bw.Model."
+            )
         model, request["bands"] = Model(), None
         by_hand = frozenset(i for i in places if series.results[i])
     alone = "" if request.pop("same_bands") else ", same_bands=False"
@@ -90,9 +114,14 @@ def _series(series: Series) -> tuple[list[Model], list[str]]:
     lines += _refits([None if i in by_hand else series.results[i] for i in places])
     models = [model] if isinstance(model, Model) else []
     for place, i in enumerate(places):
-        if i in by_hand and (result := series.results[i]):
+        result = series.results[i]
+        if i in by_hand and result:
             models.append(result.start)
-            lines += ["", *_fit(result, f"spectra[{place}]"), f"series = series.with_result({place}, result)"]
+            lines += [
+                "",
+                *_fit(result, f"spectra[{place}]"),
+                f"series = series.with_result({place}, result)",
+            ]
     lines.append("print(series.bands.drop(columns='warnings').to_string())")
     if any(result and result.minerals for result in series.results):
         lines.append("print(series.composition.to_string())")
@@ -105,10 +134,18 @@ def _number(value: float) -> str:
 
 def _refits(results: list[Result | None]) -> list[str]:
     """One line where all the fits had the same Monte Carlo, and otherwise a line for each."""
-    calls = {place: _monte_carlo(result) for place, result in enumerate(results) if result and result.model.bands}
+    calls = {
+        place: _monte_carlo(result)
+        for place, result in enumerate(results)
+        if result and result.model.bands
+    }
     if len(set(calls.values())) == 1:
         return [f"series = series.{call}" for call in set(calls.values()) if call]
-    return [f"series = series.with_result({i}, series.results[{i}].{call})" for i, call in calls.items() if call]
+    return [
+        f"series = series.with_result({i}, series.results[{i}].{call})"
+        for i, call in calls.items()
+        if call
+    ]
 
 
 def _spectrum(spectrum: Spectrum, indent: str) -> str:
@@ -127,10 +164,16 @@ def _without_overruling(spectrum: Spectrum, indent: str) -> str:
     if _rereads(spectrum):
         options = dict(spectrum.source or {})
         path, joins = options.pop("path"), options.pop("joined", None)
-        call = f"bw.read({path!r}, {', '.join(f'{key}={value!r}' for key, value in options.items())})"
+        call = (
+            f"bw.read({path!r}, {', '.join(f'{key}={value!r}' for key, value in options.items())})"
+        )
         return f"{call}.joined({', '.join(map(repr, joins))})" if joins else call
     arrays = {"wavelength": spectrum.wavelength, "value": spectrum.value, "error": spectrum.error}
-    fields: dict[str, Any] = {"name": spectrum.name, "quantity": spectrum.quantity, "provenance": spectrum.provenance}
+    fields: dict[str, Any] = {
+        "name": spectrum.name,
+        "quantity": spectrum.quantity,
+        "provenance": spectrum.provenance,
+    }
     fields["credit"] = spectrum.credit
     fields |= {name: array.tolist() for name, array in arrays.items() if array is not None}
     return (
@@ -164,7 +207,8 @@ def _remakes(spectrum: Spectrum) -> bool:
 
 def _same_data(again: Spectrum, spectrum: Spectrum) -> bool:
     return all(
-        np.array_equal(vars(again)[name], vars(spectrum)[name]) for name in ("wavelength", "value", "error", "quantity")
+        np.array_equal(vars(again)[name], vars(spectrum)[name])
+        for name in ("wavelength", "value", "error", "quantity")
     )
 
 
@@ -181,10 +225,16 @@ def _call(part: Any, indent: str) -> list[str]:
     if len(repr(part)) < 100:
         return [f"{indent}{part!r},"]
     arguments = [
-        text.replace(", Param(", f",\n{indent}        Param(") if text.startswith("levels=") else text
+        text.replace(", Param(", f",\n{indent}        Param(")
+        if text.startswith("levels=")
+        else text
         for text in part.arguments()
     ]
-    return [f"{indent}{type(part).__name__}(", *(f"{indent}    {text}," for text in arguments), f"{indent}),"]
+    return [
+        f"{indent}{type(part).__name__}(",
+        *(f"{indent}    {text}," for text in arguments),
+        f"{indent}),",
+    ]
 
 
 def _arguments(**options: Any) -> str:

@@ -28,12 +28,14 @@ def _field(cell: Any, opens_line: bool) -> str:
     if type(cell) is not str:
         return str(cell)
     text = f"'{cell}" if re.match(r"[\t\r]|\s*[=+\-@]", cell) else cell
-    if not opens_line or '"' in text:  # to one that splits at semicolons, quotes in the middle of a line mean nothing
+    # To one that splits at semicolons, quotes in the middle of a line mean nothing.
+    if not opens_line or '"' in text:
         text = re.sub(r"([;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", text)
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
 
 
 def as_workbook(sheets: dict[str, Rows]) -> bytes:
+    """An Excel file with a sheet for each table."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -44,7 +46,11 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
             return value if math.isfinite(value) else None
         if isinstance(value, Number) and value:
             cell = WriteOnlyCell(sheet, float(value))
-            cell.number_format = "General" if "e" in value else re.sub(r"-?\d+", "0", value, count=1).translate(_ZEROS)
+            cell.number_format = (
+                "General"
+                if "e" in value
+                else re.sub(r"-?\d+", "0", value, count=1).translate(_ZEROS)
+            )
             return cell
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
         cell.data_type = "s"  # never a formula
@@ -56,7 +62,9 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
         sheet = book.create_sheet(name.capitalize())
         sheet.freeze_panes = "A2"
         for i, column in enumerate(zip(*rows[:50]), 1):
-            sheet.column_dimensions[get_column_letter(i)].width = min(max(len(str(cell)) for cell in column) + 2, 40)
+            sheet.column_dimensions[get_column_letter(i)].width = min(
+                max(len(str(cell)) for cell in column) + 2, 40
+            )
         for row in rows:
             sheet.append([typed(sheet, value) for value in row])
     stream = io.BytesIO()

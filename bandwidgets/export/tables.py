@@ -25,21 +25,38 @@ _SAID = ("Verdict", "Not decided by the data", "Notes")
 
 
 def render(what: Result | Series | Spectrum, kind: str, part: str, look: Look) -> bytes:
+    """The bytes of a table's file. ``kind`` is "csv", "xlsx" or "tex"."""
     if isinstance(what, Spectrum):
         return _written({"curves": _spectrum(what, look)}, kind)
     if kind == "tex":
         return latex.table(what, look).encode()
     if isinstance(what, Series) and part == "curves":
         raise InputError("A series has no single set of curves; save those of one of its results.")
-    series = what if isinstance(what, Series) else Series([what.spectrum.label], [math.nan], [what], [""], {})
-    writers = {"bands": partial(_bands, series), "parameters": partial(_parameters, series, what is series)}
+    series = (
+        what
+        if isinstance(what, Series)
+        else Series([what.spectrum.label], [math.nan], [what], [""], {})
+    )
+    writers = {
+        "bands": partial(_bands, series),
+        "parameters": partial(_parameters, series, what is series),
+    }
     if isinstance(what, Result):
         writers = {"bands": writers["bands"], "curves": partial(_curves, what)} | writers
-    if part == "dips" or any(dip.is_blend for result in series.results if result for dip in result.solved.dips):
+    if part == "dips" or any(
+        dip.is_blend for result in series.results if result for dip in result.solved.dips
+    ):
         writers["dips"] = partial(_dips, series)
-    if part == "composition" or look.band_parameters or any(result and result.minerals for result in series.results):
+    if (
+        part == "composition"
+        or look.band_parameters
+        or any(result and result.minerals for result in series.results)
+    ):
         writers["composition"] = partial(_composition, series, forced=part == "composition")
-    return _written({name: write(look) for name, write in writers.items() if kind == "xlsx" or name == part}, kind)
+    return _written(
+        {name: write(look) for name, write in writers.items() if kind == "xlsx" or name == part},
+        kind,
+    )
 
 
 def _written(sheets: dict[str, Rows], kind: str) -> bytes:
@@ -50,10 +67,14 @@ def _written(sheets: dict[str, Rows], kind: str) -> bytes:
 
 
 def _leads(series: Series) -> tuple[list[str], dict[int, list[Any]]]:
-    """The headings of the columns that say which spectrum a row is of, and those cells by place, in order."""
+    """The headings of the columns that say which spectrum a row is of, and those cells by place, in
+    order.
+    """
     if all(map(math.isnan, series.values)):
         return ["Spectrum"], {i: [series.names[i]] for i in series.order}
-    return ["Spectrum", series.quantity or "Value"], {i: [series.names[i], series.values[i]] for i in series.order}
+    return ["Spectrum", series.quantity or "Value"], {
+        i: [series.names[i], series.values[i]] for i in series.order
+    }
 
 
 def _paired(named: Mapping[str, Cell]) -> dict[str, Number]:
@@ -61,7 +82,9 @@ def _paired(named: Mapping[str, Cell]) -> dict[str, Number]:
     found = {}
     for heading, cell in named.items():
         name, bracket, unit = heading.partition(" (")
-        found[heading], found[f"{name} error{bracket}{unit}"] = map(Number, rounded(cell.value, cell.error))
+        found[heading], found[f"{name} error{bracket}{unit}"] = map(
+            Number, rounded(cell.value, cell.error)
+        )
     return found
 
 
@@ -70,14 +93,21 @@ def _marked(named: Mapping[str, Cell]) -> str:
 
 
 def _sample(result: Result | None, look: Look, forced: bool = False) -> dict[str, Cell]:
-    found = quantities.of_sample(result, look.temperature, forced or look.band_parameters) if result else {}
+    found = (
+        quantities.of_sample(result, look.temperature, forced or look.band_parameters)
+        if result
+        else {}
+    )
     return dict(found.values())
 
 
 def _table(head: list[str], rows: list[tuple[list[Any], dict[str, Any]]]) -> Rows:
     """Each row has the cells under ``head``, and then some of the further columns."""
     further = list(dict.fromkeys(name for _, named in rows for name in named))
-    return [[*head, *further], *([*lead, *(named.get(name, "") for name in further)] for lead, named in rows)]
+    return [
+        [*head, *further],
+        *([*lead, *(named.get(name, "") for name in further)] for lead, named in rows),
+    ]
 
 
 def _bands(series: Series, look: Look) -> Rows:
@@ -86,24 +116,41 @@ def _bands(series: Series, look: Look) -> Rows:
     if len(peaks) > 1:
         headings[1] = "Depth (%) or height (absorbance)"
     head, leads = _leads(series)
-    head += ["Band", *_paired(dict.fromkeys(headings, quantities.MISSING)), "rms", "Errors", "Warnings", *_SAID]
+    head += [
+        "Band",
+        *_paired(dict.fromkeys(headings, quantities.MISSING)),
+        "rms",
+        "Errors",
+        "Warnings",
+        *_SAID,
+    ]
     rows: list[tuple[list[Any], dict[str, Any]]] = []
     for i, lead in leads.items():
         result, sample = series.results[i], _sample(series.results[i], look)
         remarks = " ".join(result.warnings) if result else series.reasons[i]
         if result is None or not result.model.bands:
+            said = {"Warnings": remarks, "Verdict": result.verdict if result else "No fit."}
             rows.append(
-                ([*lead, *[""] * 11, remarks, result.verdict if result else "No fit.", "", ""], _paired(sample))
+                ([*lead, *(said.get(name, "") for name in head[len(lead) :])], _paired(sample))
             )
             continue
         fit, notes = result.solved, list(result.notes)
         if i in series.corrected:
             notes.insert(0, "This fit was corrected by hand.")
-        tail = [Number(f"{result.rms:.3g}"), report.method(fit).removeprefix("errors: "), remarks, result.verdict]
-        for (band, row), own in zip_longest(cells.rows(fit, look.unit), cells.parameters_by_band(fit, look.unit)):
+        tail = [
+            Number(f"{result.rms:.3g}"),
+            report.method(fit).removeprefix("errors: "),
+            remarks,
+            result.verdict,
+        ]
+        for (band, row), own in zip_longest(
+            cells.rows(fit, look.unit), cells.parameters_by_band(fit, look.unit)
+        ):
             further, measures = (own or {}) | sample, _paired(dict(zip(headings, row))).values()
             marked = _marked(dict(zip(cells.NAMES, row)) | further)
-            rows.append(([*lead, band, *measures, *tail, marked, " ".join(notes)], _paired(further)))
+            rows.append(
+                ([*lead, band, *measures, *tail, marked, " ".join(notes)], _paired(further))
+            )
     return _table(head, rows)
 
 
@@ -121,13 +168,25 @@ def _parameters(series: Series, several: bool, look: Look) -> Rows:
     head, leads = _leads(series) if several else ([], {0: []})
     rows = [[*head, "Band", "Parameter", "Value", "Error", "Unit", _SAID[1]]]
     for i, lead in leads.items():
-        if (result := series.results[i]) is None:
+        result = series.results[i]
+        if result is None:
             continue
         layout = result.model.layout
-        for spec, owner, cell in zip(layout.specs, layout.owner, cells.parameters(result.solved, look.unit)):
+        for spec, owner, cell in zip(
+            layout.specs, layout.owner, cells.parameters(result.solved, look.unit)
+        ):
             band = result.model.band_label(owner) if owner >= 0 else "continuum"
             unit = units.SYMBOLS[look.unit] if spec.unit == "nm" else spec.unit
-            rows.append([*lead, band, spec.name, *map(Number, rounded(cell.value, cell.error)), unit, cell.mark])
+            rows.append(
+                [
+                    *lead,
+                    band,
+                    spec.name,
+                    *map(Number, rounded(cell.value, cell.error)),
+                    unit,
+                    cell.mark,
+                ]
+            )
     return rows
 
 
@@ -138,24 +197,37 @@ def _dips(series: Series, look: Look) -> Rows:
         result = series.results[i]
         for name, row in cells.dip_rows(result.solved, look.unit) if result else ():
             named = dict(zip(cells.headings(bool(result and result.model.peaks), look.unit), row))
-            rows.append(([*lead, name], {**_paired(named), "Not decided by the data": _marked(named)}))
+            rows.append(
+                ([*lead, name], {**_paired(named), "Not decided by the data": _marked(named)})
+            )
     return _table([*head, "Dip"], rows)
 
 
 def _curves(result: Result, look: Look) -> Rows:
-    curves, model = result.curves.assign(wavelength=units.from_nm(result.curves.wavelength, look.unit)), result.model
+    curves, model = (
+        result.curves.assign(wavelength=units.from_nm(result.curves.wavelength, look.unit)),
+        result.model,
+    )
     names = {"wavelength": units.axis_label(look.unit), "data": _quantity(result.spectrum)}
-    names |= {f"band {i + 1}": f"Band {i + 1} {band.name}".strip() for i, band in enumerate(model.bands)}
+    names |= {
+        f"band {i + 1}": f"Band {i + 1} {band.name}".strip() for i, band in enumerate(model.bands)
+    }
     names |= {"residual": "Residual (ln R)" if model.space is Space.LOG else "Residual"}
     return [[names.get(name, name.capitalize()) for name in curves], *curves.to_numpy().tolist()]
 
 
 def _spectrum(spectrum: Spectrum, look: Look) -> Rows:
     axis = units.from_nm(spectrum.wavelength, look.unit)
-    columns = {units.axis_label(look.unit): axis, _quantity(spectrum): spectrum.value, "Error": spectrum.error}
+    columns = {
+        units.axis_label(look.unit): axis,
+        _quantity(spectrum): spectrum.value,
+        "Error": spectrum.error,
+    }
     known = {name: column.tolist() for name, column in columns.items() if column is not None}
     return [list(known), *map(list, zip(*known.values()))]
 
 
 def _quantity(spectrum: Spectrum) -> str:
-    return spectrum.quantity.capitalize() + (f" ({spectrum.provenance})" if spectrum.provenance else "")
+    return spectrum.quantity.capitalize() + (
+        f" ({spectrum.provenance})" if spectrum.provenance else ""
+    )

@@ -23,8 +23,8 @@ from bandwidgets.units import Array
 
 CONVENTIONS = {"sd": 1.0, "fwhm": FWHM_PER_SIGMA}
 MAX_REFITS = 100_000
-# Refits × points. A batch is solved together: the larger it is, the less its few slow refits cost. A chunk of it is
-# evaluated together, and stays in the processor's cache.
+# Refits × points. A batch is solved together: the larger it is, the less its few slow refits cost.
+# A chunk of it is evaluated together, and stays in the processor's cache.
 _BATCH_POINTS, _CHUNK_POINTS = 150_000, 20_000
 _MOST_IN_BATCH, _MOST_THREADS = 500, 4
 
@@ -46,16 +46,25 @@ class Refits:
 
     @property
     def failed(self) -> int:
+        """How many did not converge."""
         return self.count - len(self.params)
 
     def spread(self, samples: Array) -> Array:
+        """The error that these samples give, in the chosen convention."""
         return np.std(samples - samples[0], axis=0, ddof=1) * CONVENTIONS[self.convention]
 
 
 def refit(
-    problem: Problem, noise: Noise, count: int, seed: int, advance: Callable[[int], object], cancel: Event | None
+    problem: Problem,
+    noise: Noise,
+    count: int,
+    seed: int,
+    advance: Callable[[int], object],
+    cancel: Event | None,
 ) -> tuple[int, Array, Array, Array]:
-    """The number of swaps, then the parameters, band measures and whole-band measures of each converged refit."""
+    """The number of swaps, then the parameters, band measures and whole-band measures of each
+    converged refit.
+    """
     found, reference = [], Measurement(problem.layout).values[0]
     threads = min(cores(), _MOST_THREADS)
     # numpy lets go of the interpreter while it computes, so threads run side by side.
@@ -74,7 +83,9 @@ def refit(
             advance(size)
     swaps, params, bands, whole = zip(*found)
     if sum(map(len, params)) < 2:
-        raise InputError("Fewer than two refits converged; simplify the model or bound its parameters.")
+        raise InputError(
+            "Fewer than two refits converged; simplify the model or bound its parameters."
+        )
     return sum(swaps), np.concatenate(params), np.concatenate(bands), np.concatenate(whole)
 
 
@@ -82,27 +93,41 @@ def _draws(problem: Problem, noise: Noise, count: int, seed: int) -> Iterator[tu
     """Batches of noisy data, each with the means of its priors."""
     data = problem.data
     for_points, for_priors = np.random.default_rng(seed).spawn(2)
-    prior_sd = np.divide(1, problem.prior_weight, out=np.zeros(len(problem.start)), where=problem.prior_weight > 0)
+    prior_sd = np.divide(
+        1, problem.prior_weight, out=np.zeros(len(problem.start)), where=problem.prior_weight > 0
+    )
     batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, min(_MOST_IN_BATCH, -(-count // 2))))
     for first in range(0, count, batch):
         size = min(batch, count - first)
         y = data.y + noise.draw(for_points, size, len(data.x)) / problem.weight
-        # A prior is one more measurement, so it is redrawn too; otherwise what it holds would look certain.
+        # A prior is one more measurement, so it is redrawn too; otherwise what it holds would look
+        # certain.
         yield y, problem.prior_mean + prior_sd * for_priors.standard_normal((size, len(prior_sd)))
 
 
-def _batch(problem: Problem, y: Array, means: Array, reference: Array, cancel: Event | None) -> Batch:
+def _batch(
+    problem: Problem, y: Array, means: Array, reference: Array, cancel: Event | None
+) -> Batch:
     layout, x = problem.layout, problem.data.x
     p = problem.expanded(_converged(problem, y, means, cancel))
     if not len(p):
         return 0, p, np.empty((0, *reference.shape)), np.empty((0, 1, len(MEASURES)))
-    bands, whole, swapped = Measurement(layout, p).values, Measurement(layout, p, (x[0], x[-1])).values, 0
+    bands, whole, swapped = (
+        Measurement(layout, p).values,
+        Measurement(layout, p, (x[0], x[-1])).values,
+        0,
+    )
     for i, distance in enumerate(matching.distances(problem.model, reference, bands)):
         order = matching.best_order(distance)
         if (order != np.arange(layout.count)).any():
             swapped += 1
             bands[i] = bands[i, order]
-            p[i] = p[i, np.concatenate([*(np.flatnonzero(layout.owner == band) for band in order), layout.levels])]
+            p[i] = p[
+                i,
+                np.concatenate(
+                    [*(np.flatnonzero(layout.owner == band) for band in order), layout.levels]
+                ),
+            ]
     return swapped, p, bands, whole
 
 
@@ -110,11 +135,14 @@ def _converged(problem: Problem, y: Array, means: Array, cancel: Event | None) -
     size = max(_CHUNK_POINTS // len(problem.data.x), 1)
 
     def equations(q: Array, rows: Array) -> tuple[Array, Array, Array]:
-        if (q == problem.start).all():  # all refits start alike, so they share their first curve and derivatives
+        # All refits start alike, so they share their first curve and derivatives.
+        if (q == problem.start).all():
             cost, gradient, curvature = problem.equations(q[:1], y[rows], means[rows])
             return cost, gradient, np.repeat(curvature, len(rows), axis=0)
         chunks = [slice(first, first + size) for first in range(0, len(rows), size)]
-        parts = [problem.equations(q[chunk], y[rows[chunk]], means[rows[chunk]]) for chunk in chunks]
+        parts = [
+            problem.equations(q[chunk], y[rows[chunk]], means[rows[chunk]]) for chunk in chunks
+        ]
         cost, gradient, curvature = map(np.concatenate, zip(*parts))
         return cost, gradient, curvature
 

@@ -18,8 +18,10 @@ from bandwidgets.units import Array
 _NEIGHBOURS = 31  # error bars that one is compared with
 _TOO_SMALL = 3.0  # times smaller than the third smallest of those: such a bar is small by chance
 _NEARBY_STEPS = 15
-_MOST_SHARED = 25.0  # times the variance that independent points would give: beyond this it is structure, and no noise
-_ERRATIC = 0.03  # the share of bars, far below their neighbours', at which the whole column is not to be trusted
+# Times the variance that independent points would give: beyond this it is structure, and no noise.
+_MOST_SHARED = 25.0
+# The share of bars, far below their neighbours', at which the whole column is not to be trusted.
+_ERRATIC = 0.03
 
 
 class Points(NamedTuple):
@@ -35,7 +37,9 @@ def place(spectrum: Spectrum, model: Model, selection: Selection) -> Model:
     return prepare(spectrum, model, selection)[0]
 
 
-def prepare(spectrum: Spectrum, model: Model, selection: Selection, misfit: float = 0.0) -> tuple[Model, Points]:
+def prepare(
+    spectrum: Spectrum, model: Model, selection: Selection, misfit: float = 0.0
+) -> tuple[Model, Points]:
     """The model with its continuum set on the selected data, and those data."""
     peaks = spectrum.quantity == "absorbance"
     used = selection.used(spectrum, not peaks and any(band.logarithmic for band in model.bands))
@@ -69,14 +73,16 @@ def with_misfit(data: Points, misfit: float) -> Points:
         raise InputError(f"misfit is {misfit!r:.40}, but must be zero or a positive number.")
     if not misfit:
         return data
-    return data._replace(sigma=np.full(len(data.x), misfit) if data.sigma is None else np.hypot(data.sigma, misfit))
+    return data._replace(
+        sigma=np.full(len(data.x), misfit) if data.sigma is None else np.hypot(data.sigma, misfit)
+    )
 
 
 def believable(error: Array) -> Array:
     """The errors, with any that is far smaller than all its neighbours' raised to their median.
 
-    Errors taken from a few repeats are sometimes near zero by chance. Such a point would decide the fit, and its
-    large χ² would then widen every error.
+    Errors taken from a few repeats are sometimes near zero by chance. Such a point would decide the
+    fit, and its large χ² would then widen every error.
     """
     if len(error) < _NEIGHBOURS or error.min() * _TOO_SMALL >= error.max():
         return error
@@ -87,7 +93,10 @@ def believable(error: Array) -> Array:
 
 
 def floor_for(sigma: Array | None) -> float:
-    """The misfit that a recipe sets when many errors are small by chance: half a usual error. Otherwise zero."""
+    """The misfit that a recipe sets when many errors are small by chance: half a usual error.
+
+    Otherwise zero.
+    """
     if sigma is None or sigma.min() * 4 >= sigma.max():
         return 0.0
     erratic = np.mean(sigma * 4 < outline.running_median(sigma, _NEIGHBOURS)) > _ERRATIC
@@ -102,7 +111,9 @@ def binned(data: Points, most: int) -> Points:
 
 
 def in_steps(data: Points, step: float, origin: float = 0.0) -> tuple[Points, Array]:
-    """Means over stretches of ``step`` nm with their errors, and the part of those errors that shows as noise."""
+    """Means over stretches of ``step`` nm with their errors, and the part of those errors that
+    shows as noise.
+    """
     from scipy.ndimage import uniform_filter1d
 
     _, starts, counts = np.unique((data.x - origin) // step, return_index=True, return_counts=True)
@@ -112,9 +123,13 @@ def in_steps(data: Points, step: float, origin: float = 0.0) -> tuple[Points, Ar
     x, y, stated, seen = (np.add.reduceat(column, starts) / counts for column in columns)
     seen = seen / counts
     if len(x) > _NEARBY_STEPS:
-        # Neighbouring points often share their noise, so their means scatter more than they promise.
-        thirds = np.pad(np.diff(y, 3) ** 2 / 20, (1, 2), "edge")  # 1, 3, 3, 1 combine to a variance of 20
-        seen = np.clip(uniform_filter1d(thirds, _NEARBY_STEPS, mode="mirror"), seen, _MOST_SHARED * seen)
+        # Neighbouring points often share their noise, so their means scatter more than they
+        # promise.
+        # 1, 3, 3, 1 combine to a variance of 20.
+        thirds = np.pad(np.diff(y, 3) ** 2 / 20, (1, 2), "edge")
+        seen = np.clip(
+            uniform_filter1d(thirds, _NEARBY_STEPS, mode="mirror"), seen, _MOST_SHARED * seen
+        )
     return Points(x, y, np.sqrt(np.maximum(stated / counts, seen))), np.sqrt(seen)
 
 
@@ -122,6 +137,7 @@ def require_enough(spectrum: Spectrum, count: int, free: int) -> None:
     """Refuses a fit with no more points than free parameters."""
     if count <= free:
         raise InputError(
-            f"{spectrum.label}: {counted(count, 'point')} cannot determine {counted(free, 'free parameter')}; "
-            f"widen the window (the data cover {spectrum.coverage}), lock some parameters or use fewer bands."
+            f"{spectrum.label}: {counted(count, 'point')} cannot determine "
+            f"{counted(free, 'free parameter')}; widen the window (the data cover "
+            f"{spectrum.coverage}), lock some parameters or use fewer bands."
         )

@@ -15,7 +15,8 @@ from bandwidgets.model.space import Space
 from bandwidgets.units import Array
 
 _BLOCK = 4096  # points evaluated at a time, so that their derivatives stay in the processor's cache
-# Bands that add in R can sum to more than 1. Under a nearly black band, a curve that nears zero meets a wall.
+# Bands that add in R can sum to more than 1. Under a nearly black band, a curve that nears zero
+# meets a wall.
 _NEARLY_BLACK = 0.25  # of the highest value
 _WALL = 300.0  # how much steeper the residual grows beyond it
 
@@ -36,21 +37,29 @@ class Problem:
         self.start = np.clip(layout.values, layout.lower, layout.upper)[free]
         # A width that jumps to nothing leaves no slope to come back by.
         positive = [layout.specs[i].role == "width" or layout.lower[i] == LEAST_LEVEL for i in free]
-        self.bounds = Bounds(layout.lower[free], layout.upper[free], np.where(positive, 0.25, np.nan))
+        self.bounds = Bounds(
+            layout.lower[free], layout.upper[free], np.where(positive, 0.25, np.nan)
+        )
         self._blocks = [slice(start, start + _BLOCK) for start in range(0, len(data.x), _BLOCK)]
         self._by_free = np.eye(len(layout.names))[:, free]
-        # Each prior is one more measurement: of `links @ q`, which is the parameter less what it follows.
+        self._free_rows = self._by_free[layout.rows].argmax(axis=0) if len(free) else free
+        # Each prior is one more measurement: of `links @ q`, which is the parameter less what it
+        # follows.
         means, spreads = np.array([layout.prior(i) for i in free.tolist()]).reshape(-1, 2).T
         follows = self._follows()
         self.links = np.eye(len(free)) - follows
         self.prior_mean, self.prior_weight = means - follows @ self.start, 1 / spreads
         self.has_priors = bool(self.prior_weight.any())
         self.weight = np.ones(len(data.x)) if data.sigma is None else 1 / data.sigma
-        if data.sigma is None and self.has_priors:  # the residual's size stands in for the missing errors
+        # The residual's size stands in for the missing errors.
+        if data.sigma is None and self.has_priors:
             residual = data.y - model.space.enter(model(data.x))
             self.weight /= max(float(np.sqrt(np.mean(residual**2))), 1e-12)
         self._wall = None
-        if layout.space in (Space.RATIO, Space.SUBTRACTED) and data.y.min() < _NEARLY_BLACK * data.y.max():
+        if (
+            layout.space in (Space.RATIO, Space.SUBTRACTED)
+            and data.y.min() < _NEARLY_BLACK * data.y.max()
+        ):
             self._wall = max(data.y.min() / 4, data.y.max() / 2000)
 
     def _follows(self) -> Array:
@@ -75,34 +84,42 @@ class Problem:
         return self.layout.tied(p)
 
     def chain(self, q: Array) -> Array:
-        """Derivatives of every parameter by the free ones, which broadcast to (batch, parameter, free)."""
+        """Derivatives of every parameter by the free ones, which broadcast to (batch, parameter,
+        free).
+        """
         if not self.layout.ties:
             return self._by_free[None]
         count, step = q.shape[1], 1e-6 * (np.abs(q) + 1e-3)
         nudges = step[:, :, None] * np.eye(count)
-        up, down = (self.expanded((q[:, None] + s * nudges).reshape(len(q) * count, count)) for s in (1, -1))
-        return ((up - down).reshape(len(q), count, len(self._by_free)) / (2 * step[:, :, None])).transpose(0, 2, 1)
+        up, down = (
+            self.expanded((q[:, None] + s * nudges).reshape(len(q) * count, count)) for s in (1, -1)
+        )
+        return (
+            (up - down).reshape(len(q), count, len(self._by_free)) / (2 * step[:, :, None])
+        ).transpose(0, 2, 1)
 
     def linearised(self) -> tuple[Array, Array]:
         """At the start: the weighted residual (model − data) and its derivatives (free, point)."""
         q = self.start[None]
         fitted, slopes = self.layout.curve(self.expanded(q), self.data.x, self.weight)
-        return (fitted[0] - self.data.y) * self.weight, self.chain(q)[0, self.layout.rows].T @ slopes[0]
+        return (fitted[0] - self.data.y) * self.weight, self.chain(q)[
+            0, self.layout.rows
+        ].T @ slopes[0]
 
     def equations(self, q: Array, y: Array, prior_mean: Array) -> tuple[Array, Array, Array]:
+        """The sum of squares rᵀr, the gradient Jᵀr and the curvature JᵀJ, for each row of ``q``."""
         p = self.expanded(q)
-        squares = pulls = products = np.zeros((1, 1, 1))
-        for block in self._blocks:
-            weight = self.weight[block]
-            fitted, slopes = self.layout.curve(p, self.data.x[block], weight)
-            if self._wall is not None and (below := fitted < self._wall).any():
-                fitted = fitted + _WALL * below * (fitted - self._wall)
-                slopes = slopes * (1 + _WALL * below[:, None])
-            residual = ((fitted - y[..., block]) * weight)[..., None]
-            squares, pulls = squares + residual.mT @ residual, pulls + slopes @ residual
-            products = products + slopes @ slopes.mT
-        chain = self.chain(q)[:, self.layout.rows]
-        cost, gradient, curvature = squares[:, 0, 0], (chain.mT @ pulls)[..., 0], chain.mT @ products @ chain
+        squares, pulls, products = self._sums(p, y, self._blocks[0])
+        for block in self._blocks[1:]:
+            more = self._sums(p, y, block)
+            squares, pulls, products = squares + more[0], pulls + more[1], products + more[2]
+        cost = squares[:, 0, 0]
+        if self.layout.ties:
+            chain = self.chain(q)[:, self.layout.rows]
+            gradient, curvature = (chain.mT @ pulls)[..., 0], chain.mT @ products @ chain
+        else:
+            rows = self._free_rows
+            gradient, curvature = pulls[..., 0].take(rows, 1), products.take(rows, 1).take(rows, 2)
         if self.has_priors:
             pull, slopes = (q @ self.links.T - prior_mean) * self.prior_weight, self.prior_slopes
             cost += np.einsum("bi,bi->b", pull, pull)
@@ -110,11 +127,32 @@ class Problem:
             curvature += slopes.T @ slopes
         return cost, gradient, curvature
 
+    def _sums(self, p: Array, y: Array, block: slice) -> tuple[Array, Array, Array]:
+        weight = self.weight[block]
+        fitted, slopes = self.layout.curve(p, self.data.x[block], weight)
+        if self._wall is not None and fitted.min() < self._wall:
+            below = fitted < self._wall
+            fitted = fitted + _WALL * below * (fitted - self._wall)
+            slopes = slopes * (1 + _WALL * below[:, None])
+        residual = ((fitted - y[..., block]) * weight)[..., None]
+        return residual.mT @ residual, slopes @ residual, slopes @ slopes.mT
+
     def solve(self, starts: Array | None = None, **options: Any) -> Solution:
-        starts = self.start[None] if starts is None else np.clip(starts, self.bounds.lower, self.bounds.upper)
-        return solve(lambda q, _: self.equations(q, self.data.y, self.prior_mean), starts, self.bounds, **options)
+        """The optimum from each start; without any, from the model's own values."""
+        starts = (
+            self.start[None]
+            if starts is None
+            else np.clip(starts, self.bounds.lower, self.bounds.upper)
+        )
+        return solve(
+            lambda q, _: self.equations(q, self.data.y, self.prior_mean),
+            starts,
+            self.bounds,
+            **options,
+        )
 
     def model_at(self, q: Array) -> Model:
+        """The model with these values of its free parameters."""
         return self.model.at(self.expanded(q[None])[0])
 
 
@@ -124,9 +162,13 @@ def optimum(model: Model, data: Points, **options: Any) -> tuple[Model, bool]:
         problem = Problem(model, data)
         solution = problem.solve(**options)
         if not np.isfinite(solution.cost[0]):
-            raise InputError("The model or the weights overflow at the start; check the errors and starting values.")
+            raise InputError(
+                "The model or the weights overflow at the start; check the errors and starting "
+                "values."
+            )
         model = problem.model_at(solution.values[0])
-        # Priors without errors are weighed against the residual, so repeat until its size has settled.
+        # Priors without errors are weighed against the residual, so repeat until its size has
+        # settled.
         weighed = data.sigma is None and problem.has_priors
         if not weighed or np.isclose(Problem(model, data).weight[0], problem.weight[0], rtol=1e-3):
             break

@@ -31,6 +31,7 @@ class Quality(NamedTuple):
 
     @property
     def at_noise(self) -> bool:
+        """Whether no better model could lower the rms by much."""
         return self.rms <= _ABOVE_NOISE * self.noise
 
     def within(self, share: float) -> bool:
@@ -39,6 +40,7 @@ class Quality(NamedTuple):
 
     @property
     def poor(self) -> bool:
+        """Whether the misfit is plain to the eye."""
         return not self.within(POOR)
 
 
@@ -47,7 +49,8 @@ def quality(model: Model, data: Points) -> Quality:
     space, (x, y, sigma) = model.space, data
     residual = y - space.enter(model(x))
     noise = float(np.sqrt(np.mean(np.diff(residual, 2) ** 2) / 6)) if len(x) > 8 else 0.0
-    noise = min(noise, 3 * outline.scatter(residual))  # narrow bands that the model misses are not noise
+    # Narrow bands that the model misses are not noise.
+    noise = min(noise, 3 * outline.scatter(residual))
     if sigma is not None:
         noise = max(noise, float(np.sqrt(np.mean(sigma**2))))
     near, smooth = outline.smoothed(x, -space.sign * y)
@@ -55,5 +58,5 @@ def quality(model: Model, data: Points) -> Quality:
     dip = float(np.ptp(smooth))
     if model.bands:
         dip = min(dip, float(np.max(continuum - smooth)))
-    level = 0.0 if model.peaks else 1.0 if space is Space.LOG else float(np.median(y))
+    level = {Space.PEAKS: 0.0, Space.LOG: 1.0}.get(space, float(np.median(y)))
     return Quality(float(np.sqrt(np.mean(residual**2))), noise, max(dip, 1e-30), REPEATABLE * level)

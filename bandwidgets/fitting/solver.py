@@ -1,7 +1,8 @@
 """Levenberg-Marquardt steps inside bounds, taken on a whole batch of problems at once.
 
-One fit, the several starts of a recipe and a thousand Monte Carlo refits all come through here. No library
-solver takes a batch, and in a loop over MINPACK most of the time goes to Python's own overhead.
+One fit, the several starts of a recipe and a thousand Monte Carlo refits all come through here. No
+library solver takes a batch, and in a loop over MINPACK most of the time goes to Python's own
+overhead.
 """
 
 from __future__ import annotations
@@ -15,17 +16,23 @@ import numpy as np
 from bandwidgets.errors import Cancelled
 from bandwidgets.units import Array
 
-# (parameters, their rows in the batch) -> the sum of squares rᵀr, the gradient Jᵀr and the curvature JᵀJ
+# (parameters, their rows in the batch) -> the sum of squares rᵀr, the gradient Jᵀr and the
+# curvature JᵀJ
 NormalEquations = Callable[[Array, Array], tuple[Array, Array, Array]]
 
 
 class Bounds(NamedTuple):
+    """How far each parameter may go."""
+
     lower: Array
     upper: Array
-    shrink: Array  # the least share of its value that a parameter keeps in one step; NaN for no such limit
+    # The least share of its value that a parameter keeps in one step; NaN for no such limit.
+    shrink: Array
 
 
 class Solution(NamedTuple):
+    """Where each start ended, its sum of squares, and whether it converged."""
+
     values: Array
     cost: Array
     converged: Array
@@ -41,7 +48,9 @@ def solve(
     steps: int = 1000,
     cancel: Event | None = None,
 ) -> Solution:
-    """Minimise from each row of ``starts``, until a step promises less than ``tolerance`` of the cost."""
+    """Minimise from each row of ``starts``, until a step promises less than ``tolerance`` of the
+    cost.
+    """
     rows = np.arange(len(starts))
     with np.errstate(all="ignore"):
         x = np.array(starts, dtype=float)
@@ -55,7 +64,11 @@ def solve(
             scale = np.fmax(scale, curvature.diagonal(axis1=1, axis2=2))
             step, best_gain = _step(x, gradient, curvature, lam[:, None] * scale, bounds)
             broken = ~np.isfinite(best_gain + cost)
-            done = broken | (best_gain <= tolerance * cost) | (np.abs(step) <= 1e-13 * np.abs(x)).all(axis=1)
+            done = (
+                broken
+                | (best_gain <= tolerance * cost)
+                | (np.abs(step) <= 1e-13 * np.abs(x)).all(axis=1)
+            )
             if done.any():
                 # The last step costs nothing, and is safe to take unchecked where it is tiny.
                 tiny = (np.abs(step) <= 1e-4 * np.abs(x)).all(axis=1, keepdims=True)
@@ -78,13 +91,20 @@ def solve(
             if better.all():
                 x, cost, gradient, curvature = trial, new_cost, new_gradient, new_curvature
                 continue
-            for kept, new in ((x, trial), (cost, new_cost), (gradient, new_gradient), (curvature, new_curvature)):
+            for kept, new in (
+                (x, trial),
+                (cost, new_cost),
+                (gradient, new_gradient),
+                (curvature, new_curvature),
+            ):
                 kept[better] = new[better]
         found.values[rows], found.cost[rows] = x, cost
     return found
 
 
-def _step(x: Array, gradient: Array, curvature: Array, damping: Array, bounds: Bounds) -> tuple[Array, Array]:
+def _step(
+    x: Array, gradient: Array, curvature: Array, damping: Array, bounds: Bounds
+) -> tuple[Array, Array]:
     """The damped step, and the gain that it promises before a bound cuts it short."""
     down, up = np.fmax(bounds.lower, x * bounds.shrink) - x, bounds.upper - x
     held = np.where(gradient > 0, down >= 0, up <= 0)
@@ -95,21 +115,28 @@ def _step(x: Array, gradient: Array, curvature: Array, damping: Array, bounds: B
         if not crossing.any():
             return step, gain
         held = held | crossing
-        step = _with_held(gradient, curvature, damping, held, np.minimum(np.maximum(step, down), up) * held)
+        step = _with_held(
+            gradient, curvature, damping, held, np.minimum(np.maximum(step, down), up) * held
+        )
     return np.minimum(np.maximum(step, down), up), gain
 
 
-def _with_held(gradient: Array, curvature: Array, damping: Array, held: Array, moves: Array | float) -> Array:
+def _with_held(
+    gradient: Array, curvature: Array, damping: Array, held: Array, moves: Array | float
+) -> Array:
     """A held parameter's row of the equations just says how far it moves."""
     if not held.any():
         return _solved(curvature.copy(), damping, -gradient)
-    step = _solved(curvature * ~held[:, :, None], np.where(held, 1.0, damping), np.where(held, moves, -gradient))
+    step = _solved(
+        curvature * ~held[:, :, None],
+        np.where(held, 1.0, damping),
+        np.where(held, moves, -gradient),
+    )
     return np.where(held, moves, step)
 
 
 def _solved(matrix: Array, damping: Array, right: Array) -> Array:
-    places = np.arange(matrix.shape[1])
-    matrix[:, places, places] += damping
+    np.einsum("bii->bi", matrix)[...] += damping  # a view of the diagonals
     try:
         return np.linalg.solve(matrix, right[..., None])[..., 0]
     except np.linalg.LinAlgError:

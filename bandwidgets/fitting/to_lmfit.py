@@ -27,12 +27,17 @@ class Component:
         self.model, self.owner, self.__name__ = model, owner, name
         self.names = [name for name, i in zip(model.layout.names, model.layout.owner) if i == owner]
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        self.__signature__ = inspect.Signature([inspect.Parameter(name, kind) for name in ["x", *self.names]])
+        self.__signature__ = inspect.Signature(
+            [inspect.Parameter(name, kind) for name in ["x", *self.names]]
+        )
 
     def __call__(self, x: Any, **named: float) -> Array:
+        """Its curve at these wavelengths, in nm."""
         x, values = np.asarray(x, dtype=float), [named[name] for name in self.names]
         if self.owner == CONTINUUM:
-            return self.model.space.leave(next(self.model.continuum.terms(x, self.model.space, *values)))
+            return self.model.space.leave(
+                next(self.model.continuum.terms(x, self.model.space, *values))
+            )
         return next(type(self.model.bands[self.owner]).terms(x, *values))
 
 
@@ -43,6 +48,7 @@ class Under:
         self.space = space
 
     def __call__(self, continuum: Array, absorption: Array) -> Array:
+        """The model, in the spectrum's own units."""
         return self.space.leave(self.space.combine(self.space.enter(continuum), absorption)[0])
 
     def __repr__(self) -> str:
@@ -73,8 +79,9 @@ def convert(model: Model, errors: Array) -> tuple[lmfit.Model, lmfit.Parameters]
     with_priors = [name for name, param in model.params.items() if param.prior]
     if with_priors:
         warnings.warn(
-            f"lmfit has no priors, so those of {', '.join(with_priors)} are left behind, and its fit will "
-            "differ. Each is in its parameter's user_data; add it to your residual to keep it.",
+            f"lmfit has no priors, so those of {', '.join(with_priors)} are left behind, and its "
+            "fit will differ. Each is in its parameter's user_data; add it to your residual to "
+            "keep it.",
             stacklevel=3,
         )
     return composite, params

@@ -1,4 +1,7 @@
-"""From interferograms to spectra and emissivity (Yang et al. 2018). Wavenumbers are in cm⁻¹, temperatures in K."""
+"""From interferograms to spectra and emissivity (Yang et al. 2018).
+
+Wavenumbers are in cm⁻¹, temperatures in K.
+"""
 
 from bandwidgets.ftir.calibration import Emissivity, emissivity
 from bandwidgets.ftir.fourier import Transform, transform

@@ -8,7 +8,9 @@ from bandwidgets.units import Array
 
 
 def _cosines(*weights: float) -> Callable[[Array], Array]:
-    return lambda u: sum((w * np.cos(n * np.pi * u) for n, w in enumerate(weights)), np.zeros_like(u))
+    return lambda u: sum(
+        (w * np.cos(n * np.pi * u) for n, w in enumerate(weights)), np.zeros_like(u)
+    )
 
 
 def _norton_beer(*weights: float) -> Callable[[Array], Array]:
@@ -17,7 +19,8 @@ def _norton_beer(*weights: float) -> Callable[[Array], Array]:
 
 APODISATIONS: dict[str, Callable[[Array], Array]] = {
     "boxcar": np.ones_like,
-    "tukey": lambda u: np.sin(np.pi * np.minimum(1 - u, 0.5)) ** 2,  # flat to half way, so it hardly broadens a band
+    # Flat to half way, so it hardly broadens a band.
+    "tukey": lambda u: np.sin(np.pi * np.minimum(1 - u, 0.5)) ** 2,
     "trapezoidal": lambda u: np.minimum(2 * (1 - u), 1.0),
     "triangular": lambda u: 1 - u,
     "hann": _cosines(0.5, 0.5),

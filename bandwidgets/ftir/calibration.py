@@ -25,7 +25,8 @@ class Emissivity(Spectrum):
     Attributes
     ----------
     reduction : object
-        Every step on the way, against ``wavenumber`` (cm⁻¹), with the points that are not ``trusted`` too.
+        Every step on the way, against ``wavenumber`` (cm⁻¹), with the points that are not
+        ``trusted`` too.
 
     Examples
     --------
@@ -78,13 +79,16 @@ def emissivity(
     cold_temperature : float, default 85
         In K. A second, cooler blackbody serves as the cold view too.
     route : {"interferogram", "spectra"}
-        "spectra" adds magnitude spectra, as FTIR software leads one to. It warns where that goes wrong.
+        "spectra" adds magnitude spectra, as FTIR software leads one to. It warns where that goes
+        wrong.
     peak_emissivity : float, default 1
         The sample's highest emissivity, for the estimate of its temperature.
     temperature_range : tuple of float, default (750, 1400)
-        Where that estimate is made, in cm⁻¹. At higher wavenumbers reflected sunlight outshines a sample.
+        Where that estimate is made, in cm⁻¹. At higher wavenumbers reflected sunlight outshines a
+        sample.
     environment : float, Interferogram or list of Interferogram, optional
-        What the sample reflects: the temperature of a chamber in K, or a view of the sky on a plate.
+        What the sample reflects: the temperature of a chamber in K, or a view of the sky on a
+        plate.
     plate_temperature : float, optional
         In K. A view of a plate needs it.
     plate_emissivity : float, default 0.05
@@ -124,7 +128,10 @@ def calibrate(
     choices: Choices | None = None,
     environment: Environment | None = None,
 ) -> Emissivity:
-    """``emissivity`` for callers that show the warnings themselves. The order is that of ``VIEWS``."""
+    """``emissivity`` for callers that show the warnings themselves.
+
+    The order is that of ``VIEWS``.
+    """
     choices, environment = choices or Choices(), environment or Environment()
     check_temperatures(*temperatures)
     scans = list(map(registration.added, views))
@@ -132,7 +139,9 @@ def calibrate(
     settings = scans[0].settings.overridden(phase=choices.phase, apodisation=choices.apodisation)
     differences = subtract(scans, settings, choices.align)
     with np.errstate(all="ignore"):
-        glow = environment.glow(differences.wavenumber, scans[1:], temperatures[1:], settings, choices.align)
+        glow = environment.glow(
+            differences.wavenumber, scans[1:], temperatures[1:], settings, choices.align
+        )
         steps = reduce(differences, *temperatures, choices, glow)
     keep = steps.trusted
     return Emissivity(

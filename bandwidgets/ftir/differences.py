@@ -1,4 +1,6 @@
-"""The interferogram route's first half: align the three views, subtract the cold one, and transform."""
+"""The interferogram route's first half: align the three views, subtract the cold one, and
+transform.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +21,10 @@ VIEWS = ("sample", "cold view", "blackbody")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Differences:
-    """Spectra are means over the directions of scan. The scans and phases are those of the first direction."""
+    """Spectra are means over the directions of scan.
+
+    The scans and phases are those of the first direction.
+    """
 
     offset: Array  # samples from the centre burst
     scans: Array  # (view, sample), aligned
@@ -36,20 +41,33 @@ class Differences:
     warnings: tuple[str, ...]
 
 
-def subtract(views: Sequence[Interferogram], settings: Settings, align: bool, subject: str = VIEWS[0]) -> Differences:
-    """Each direction has its own phase, so each is reduced alone. ``subject`` names the first view in messages."""
+def subtract(
+    views: Sequence[Interferogram], settings: Settings, align: bool, subject: str = VIEWS[0]
+) -> Differences:
+    """Each direction has its own phase, so each is reduced alone.
+
+    ``subject`` names the first view in messages.
+    """
     by_direction = np.stack([view.scans for view in views], axis=1)
-    found = [_one_direction(scans, views[0].step_cm, settings, align, (subject, *VIEWS[1:])) for scans in by_direction]
+    found = [
+        _one_direction(scans, views[0].step_cm, settings, align, (subject, *VIEWS[1:]))
+        for scans in by_direction
+    ]
     first = found[0]
 
     def mean(name: str) -> Array:
         rows = [
-            [np.interp(first.wavenumber, one.wavenumber, row) for row in np.atleast_2d(vars(one)[name])]
+            [
+                np.interp(first.wavenumber, one.wavenumber, row)
+                for row in np.atleast_2d(vars(one)[name])
+            ]
             for one in found
         ]
         return np.mean(rows, axis=0).squeeze()
 
-    means: dict[str, Any] = {name: mean(name) for name in ("sample", "blackbody", "magnitudes", "imaginary")}
+    means: dict[str, Any] = {
+        name: mean(name) for name in ("sample", "blackbody", "magnitudes", "imaginary")
+    }
     shifts = np.concatenate([one.shifts for one in found])
     moved = "; ".join(
         f"{view} {', '.join(f'{s:+.2f}' for s in shifts[:, i].round(2) + 0.0)}"
@@ -66,8 +84,11 @@ def subtract(views: Sequence[Interferogram], settings: Settings, align: bool, su
     )
 
 
-def _one_direction(scans: Array, step_cm: float, settings: Settings, align: bool, names: Sequence[str]) -> Differences:
-    anchor = int(np.abs(scans).max(axis=1).argmax())  # the strongest burst stays, and the others move to it
+def _one_direction(
+    scans: Array, step_cm: float, settings: Settings, align: bool, names: Sequence[str]
+) -> Differences:
+    # The strongest burst stays, and the others move to it.
+    anchor = int(np.abs(scans).max(axis=1).argmax())
     try:
         frame = Frame(scans.shape[1], centre_burst(scans[anchor]), step_cm, settings)
     except InputError as fault:
@@ -76,12 +97,19 @@ def _one_direction(scans: Array, step_cm: float, settings: Settings, align: bool
     scans = np.array([registration.advanced(scan, shift) for scan, shift in zip(scans, shifts)])
     sample, cold, blackbody = scans
     phase = frame.phase(blackbody - cold)
-    warm, hot = (frame.corrected(scan - cold, phase, settings.phase) for scan in (sample, blackbody))
+    warm, hot = (
+        frame.corrected(scan - cold, phase, settings.phase) for scan in (sample, blackbody)
+    )
     spectra = np.array([frame.spectrum(scan, frame.symmetric) for scan in scans])
-    magnitudes = np.abs(spectra if frame.double_sided else [frame.corrected(s, frame.phase(s), "mertz") for s in scans])
+    magnitudes = np.abs(
+        spectra
+        if frame.double_sided
+        else [frame.corrected(s, frame.phase(s), "mertz") for s in scans]
+    )
     with np.errstate(all="ignore"):
         ratio = (spectra[0] - spectra[1]) / (spectra[2] - spectra[1])
-        # The detector's noise is the same at every wavenumber, and shows alone in what lies out of phase.
+        # The detector's noise is the same at every wavenumber, and shows alone in what lies out of
+        # phase.
         lit = hot >= 0.02 * hot.max()
         noise = registration.noise_in(registration.off_line(*spectra)[lit], frame)
         noise *= np.linalg.norm(frame.weights) / np.linalg.norm(frame.symmetric)
@@ -100,6 +128,7 @@ def _one_direction(scans: Array, step_cm: float, settings: Settings, align: bool
         ratio_error=error,
         notes=(),
         warnings=tuple(
-            f"The {names[i]} cannot be aligned ({why}) and was left where it is." for i, why in failures.items()
+            f"The {names[i]} cannot be aligned ({why}) and was left where it is."
+            for i, why in failures.items()
         ),
     )

@@ -38,18 +38,32 @@ class Environment:
 
     def __post_init__(self) -> None:
         if _is_number(self.source) and not 0 < self.source < math.inf:
-            raise InputError(f"The environment's temperature is {self.source:g}, but must be above 0, in kelvin.")
+            raise InputError(
+                f"The environment's temperature is {self.source:g}, but must be above 0, in kelvin."
+            )
         if self.source is None or _is_number(self.source):
             return
-        if not (_is_number(self.plate_temperature) and _COLDEST_PLATE < self.plate_temperature < math.inf):  # type: ignore[operator]
-            raise InputError("A view of a plate needs plate_temperature, in kelvin and not Celsius, such as 300.")
+        plate = self.plate_temperature
+        if plate is None or not (_is_number(plate) and _COLDEST_PLATE < plate < math.inf):
+            raise InputError(
+                "A view of a plate needs plate_temperature, in kelvin and not Celsius, such as 300."
+            )
         if not (_is_number(self.plate_emissivity) and 0 <= self.plate_emissivity < 1):
-            raise InputError("plate_emissivity must be at least 0 and below 1; rough gold has about 0.05.")
+            raise InputError(
+                "plate_emissivity must be at least 0 and below 1; rough gold has about 0.05."
+            )
 
     def glow(
-        self, nu: Array, standards: Sequence[Interferogram], kelvin: Sequence[Any], settings: Settings, align: bool
+        self,
+        nu: Array,
+        standards: Sequence[Interferogram],
+        kelvin: Sequence[Any],
+        settings: Settings,
+        align: bool,
     ) -> Glow:
-        """``standards`` are the cold view and the blackbody, which calibrate a plate as they do the sample."""
+        """``standards`` are the cold view and the blackbody, which calibrate a plate as they do the
+        sample.
+        """
         none = np.zeros(len(nu))
         if self.source is None:
             return Glow(none, none)
@@ -62,7 +76,9 @@ class Environment:
         span = planck(found.wavenumber, kelvin[1]) - floor
         own = self.plate_emissivity * planck(found.wavenumber, self.plate_temperature or 0.0)
         seen = found.sample / found.blackbody * span + floor - own, found.ratio_error * span
-        radiance, noise = (np.interp(nu, found.wavenumber, one) / (1 - self.plate_emissivity) for one in seen)
+        radiance, noise = (
+            np.interp(nu, found.wavenumber, one) / (1 - self.plate_emissivity) for one in seen
+        )
         return Glow(np.nan_to_num(radiance), noise, (*views[0].notes, *found.warnings))
 
 

@@ -1,4 +1,6 @@
-"""The Fourier transform of an interferogram, with its phase treated by Mertz's or Forman's method."""
+"""The Fourier transform of an interferogram,
+with its phase treated by Mertz's or Forman's method.
+"""
 
 from __future__ import annotations
 
@@ -46,8 +48,9 @@ class Frame:
         self.short, long = sorted((centre, length - 1 - centre))
         if self.short < _LEAST_SIDE:
             raise InputError(
-                f"its centre burst is within {_LEAST_SIDE} samples of its end, so its phase cannot be measured; "
-                "check that this is an interferogram, and record a little of both sides."
+                f"its centre burst is within {_LEAST_SIDE} samples of its end, so its phase "
+                "cannot be measured; check that this is an interferogram, and record a little of "
+                "both sides."
             )
         self.double_sided = self.short > 0.7 * long
         self.size = max(_power_of_two(length), _power_of_two(long) * settings.zero_fill)
@@ -73,11 +76,14 @@ class Frame:
         """The real spectrum. It keeps its sign where the scan is opposed to ``phase``."""
         if method == "magnitude":
             if not self.double_sided:
-                raise InputError('a single-sided scan has no magnitude spectrum; use phase="mertz" or "forman".')
+                raise InputError(
+                    'a single-sided scan has no magnitude spectrum; use phase="mertz" or "forman".'
+                )
             return np.abs(self.spectrum(scan, self.weights))
         if method == "mertz":
             return (self.spectrum(scan, self.weights) * np.exp(-1j * phase)).real
-        # Forman: convolve the scan with the transform of exp(−iφ), which makes it symmetric, and take its cosine part.
+        # Forman: convolve the scan with the transform of exp(−iφ), which makes it symmetric, and
+        # take its cosine part.
         kernel = np.roll(np.fft.irfft(np.exp(-1j * phase), self.size), self.size // 2)
         full = np.fft.irfft(np.fft.rfft(scan, 2 * self.size) * np.fft.rfft(kernel, 2 * self.size))
         return self.spectrum(full[self.size // 2 : self.size // 2 + len(scan)], self.weights).real
@@ -93,8 +99,8 @@ def transform(
 ) -> Transform:
     """Turn an interferogram into a single-channel spectrum.
 
-    What is not given comes from the file, or else has the default below. Each direction of scan is corrected by its own
-    phase before the two are averaged.
+    What is not given comes from the file, or else has the default below. Each direction of scan is
+    corrected by its own phase before the two are averaged.
 
     Parameters
     ----------
@@ -129,11 +135,15 @@ def transform(
         for scan in interferogram.scans:
             frame = Frame(len(scan), centre_burst(scan), interferogram.step_cm, settings)
             angle = frame.phase(scan)
-            found.append(Transform(frame.wavenumber, frame.corrected(scan, angle, settings.phase), angle))
+            found.append(
+                Transform(frame.wavenumber, frame.corrected(scan, angle, settings.phase), angle)
+            )
     except InputError as fault:
         raise InputError(f"{interferogram.label}: {fault}") from None
     first = found[0]
-    value = np.mean([np.interp(first.wavenumber, one.wavenumber, one.value) for one in found], axis=0)
+    value = np.mean(
+        [np.interp(first.wavenumber, one.wavenumber, one.value) for one in found], axis=0
+    )
     # Fewer than four fringes over the whole scan is the detector's drift, and no light.
     value[first.wavenumber * interferogram.step_cm * len(scan) < 4] = 0.0
     return Transform(first.wavenumber, value, first.phase)

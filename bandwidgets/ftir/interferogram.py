@@ -19,26 +19,38 @@ PHASES = ("mertz", "forman", "magnitude")
 
 @dataclass(frozen=True)
 class Settings:
+    """How a scan is to be transformed."""
+
     phase: str = "mertz"
     apodisation: str = "tukey"
-    zero_fill: int = 2  # the transform's length over that of the scan's longer side, each as a power of two
+    # The transform's length over that of the scan's longer side, each as a power of two.
+    zero_fill: int = 2
     phase_resolution: float = 32.0  # cm⁻¹
 
     def __post_init__(self) -> None:
         require_choice("The phase treatment", self.phase, PHASES)
         require_choice("The apodisation", self.apodisation, APODISATIONS)
         if self.zero_fill not in (1, 2, 4, 8, 16, 32):
-            raise InputError(f"zero_fill is {self.zero_fill!r:.40}, but must be 1, 2, 4, 8, 16 or 32.")
-        if not (isinstance(self.phase_resolution, int | float) and 0 < self.phase_resolution < math.inf):
+            raise InputError(
+                f"zero_fill is {self.zero_fill!r:.40}, but must be 1, 2, 4, 8, 16 or 32."
+            )
+        if not (
+            isinstance(self.phase_resolution, int | float) and 0 < self.phase_resolution < math.inf
+        ):
             raise InputError("phase_resolution must be a positive number of cm⁻¹, such as 32.")
 
     def overridden(self, **choices: Any) -> Settings:
-        return replace(self, **{name: value for name, value in choices.items() if value is not None})
+        """These settings, with the choices that were given in their place."""
+        return replace(
+            self, **{name: value for name, value in choices.items() if value is not None}
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Interferogram:
-    """A detector's signal against the optical path difference. ``bw.ftir.read`` makes one from a file.
+    """A detector's signal against the optical path difference.
+
+    ``bw.ftir.read`` makes one from a file.
 
     Parameters
     ----------
@@ -75,37 +87,51 @@ class Interferogram:
         try:
             signal, step = np.array(self.signal, dtype=float), float(self.step_cm)
         except (TypeError, ValueError):
-            raise InputError(f"{self.label}: the signal must be a list of numbers, and step_cm a number.") from None
+            raise InputError(
+                f"{self.label}: the signal must be a list of numbers, and step_cm a number."
+            ) from None
         if not 0 < step < 0.1:
-            raise InputError(f"{self.label}: step_cm is {step:g}; give the path step in cm, such as 6.33e-5.")
+            raise InputError(
+                f"{self.label}: step_cm is {step:g}; give the path step in cm, such as 6.33e-5."
+            )
         if self.directions not in (1, 2) or signal.size % self.directions:
-            raise InputError(f"{self.label}: directions must be 1, or 2 for two scans of equal length.")
+            raise InputError(
+                f"{self.label}: directions must be 1, or 2 for two scans of equal length."
+            )
         if signal.ndim != 1 or not 32 * self.directions <= len(signal) <= MAX_POINTS:
             raise InputError(
-                f"{self.label}: a scan is a flat list of 32 to {MAX_POINTS:,} samples, not {signal.shape}."
+                f"{self.label}: a scan is a flat list of 32 to {MAX_POINTS:,} samples, not "
+                f"{signal.shape}."
             )
         if not np.isfinite(signal).all():
             raise InputError(
-                f"{self.label}: sample {np.argmin(np.isfinite(signal))} is not finite; mend or drop the scan."
+                f"{self.label}: sample {np.argmin(np.isfinite(signal))} is not finite; mend or "
+                "drop the scan."
             )
         signal.flags.writeable = False
         vars(self).update(signal=signal, step_cm=step, directions=int(self.directions))
         if self.directions == 1 and _has_two_bursts(self.scans[0]):
             raise InputError(
-                f"{self.label}: it has two centre bursts; for a forward and a backward scan, give directions=2."
+                f"{self.label}: it has two centre bursts; for a forward and a backward scan, give "
+                "directions=2."
             )
 
     @property
     def label(self) -> str:
+        """The name to show."""
         return self.name or "interferogram"
 
     @property
     def scans(self) -> Array:
-        """(direction, sample) in the order of path difference, less the detector's level and its steady drift."""
+        """(direction, sample) in the order of path difference, less the detector's level and its
+        steady drift.
+        """
         scans = self.signal.reshape(self.directions, -1).copy()
         scans[1:] = scans[1:, ::-1]
         ramp = np.linspace(-1, 1, scans.shape[1])
-        return scans - scans.mean(axis=1, keepdims=True) - np.outer(scans @ ramp / (ramp @ ramp), ramp)
+        return (
+            scans - scans.mean(axis=1, keepdims=True) - np.outer(scans @ ramp / (ramp @ ramp), ramp)
+        )
 
     @property
     def centre(self) -> int:
@@ -114,7 +140,10 @@ class Interferogram:
 
     def __repr__(self) -> str:
         size = len(self.signal) // self.directions
-        return f"<Interferogram {self.label!r}: {self.directions} × {size:,} samples, every {self.step_cm:.6g} cm>"
+        return (
+            f"<Interferogram {self.label!r}: {self.directions} × {size:,} samples, every "
+            f"{self.step_cm:.6g} cm>"
+        )
 
 
 View = Interferogram | Sequence[Interferogram]  # one scan, or repeats of it
@@ -131,7 +160,9 @@ def _has_two_bursts(scan: Array) -> bool:
     first, second = int(size[: len(size) // 2].argmax()), int(size[::-1][: len(size) // 2].argmax())
     middle = size[len(size) * 15 // 32 : len(size) * 17 // 32]
     weaker = min(size[first], size[::-1][second])
-    return bool(abs(first - second) < len(size) / 20 and weaker > max(0.5 * size.max(), 5 * middle.max()))
+    return bool(
+        abs(first - second) < len(size) / 20 and weaker > max(0.5 * size.max(), 5 * middle.max())
+    )
 
 
 def require_alike(named: Sequence[tuple[str, Any]]) -> None:
@@ -139,18 +170,19 @@ def require_alike(named: Sequence[tuple[str, Any]]) -> None:
     for name, scan in named:
         if not isinstance(scan, Interferogram):
             raise InputError(
-                f"The {name} must be an Interferogram, not a {type(scan).__name__}; bw.ftir.read makes one."
+                f"The {name} must be an Interferogram, not a {type(scan).__name__}; bw.ftir.read "
+                "makes one."
             )
     first_name, first = named[0]
     for name, scan in named[1:]:
         if (len(scan.signal), scan.directions) != (len(first.signal), first.directions):
             raise InputError(
-                f"The scans differ in length: the {first_name} has {len(first.signal):,} samples in {first.directions} "
-                f"direction(s) and the {name} {len(scan.signal):,} in {scan.directions}; measure them with the same "
-                "resolution and scan mode."
+                f"The scans differ in length: the {first_name} has {len(first.signal):,} samples "
+                f"in {first.directions} direction(s) and the {name} {len(scan.signal):,} in "
+                f"{scan.directions}; measure them with the same resolution and scan mode."
             )
         if not math.isclose(scan.step_cm, first.step_cm, rel_tol=1e-5):
             raise InputError(
-                f"The scans differ in step: {first.step_cm:.6g} cm for the {first_name} and {scan.step_cm:.6g} cm for "
-                f"the {name}; measure them with the same sampling."
+                f"The scans differ in step: {first.step_cm:.6g} cm for the {first_name} and "
+                f"{scan.step_cm:.6g} cm for the {name}; measure them with the same sampling."
             )

@@ -31,20 +31,25 @@ _APODISATIONS = {
     "NBM": "norton-beer-medium",
     "NBS": "norton-beer-strong",
 }
-_OMNIC = Settings(apodisation="happ-genzel", zero_fill=4)  # what OMNIC uses unless it is told otherwise
+# What OMNIC uses unless it is told otherwise.
+_OMNIC = Settings(apodisation="happ-genzel", zero_fill=4)
 _BOTH_WAYS = ("DD", "SD")  # OPUS's forward-backward acquisition modes
 
 
 def read(
-    path: str | os.PathLike[str] | Source, block: str = "sample", *, step_cm: float | None = None, directions: int = 1
+    path: str | os.PathLike[str] | Source,
+    block: str = "sample",
+    *,
+    step_cm: float | None = None,
+    directions: int = 1,
 ) -> Interferogram:
     """Read an interferogram from an OPUS, OMNIC or SPC file, or from text.
 
     Parameters
     ----------
     path : str or path
-        Text has a scan in each column, with or without a first column of sample numbers. Several scans are repeats,
-        and are aligned and averaged.
+        Text has a scan in each column, with or without a first column of sample numbers. Several
+        scans are repeats, and are aligned and averaged.
     block : {"sample", "reference"}
         Which of an instrument's two scans to take.
     step_cm : float, optional
@@ -71,35 +76,51 @@ def read(
             return _from_opus(source, block, step_cm)
         if omnic.claims(source):
             signal, step, laser = omnic.interferogram(source, block)
-            return Interferogram(signal, step_cm or step, name=source.name, laser_wavenumber=laser, settings=_OMNIC)
+            return Interferogram(
+                signal, step_cm or step, name=source.name, laser_wavenumber=laser, settings=_OMNIC
+            )
         if spc.claims(source):
             signal, stated = spc.interferogram(source)
-            if not (step_cm := step_cm or stated):
-                raise InputError("it does not say how its interferogram was sampled; give the step (step_cm).")
+            step_cm = step_cm or stated
+            if not step_cm:
+                raise InputError(
+                    "it does not say how its interferogram was sampled; give the step (step_cm)."
+                )
             return Interferogram(signal, step_cm, directions=directions, name=source.name)
         scans = _from_text(text.decode(source.data))
         if step_cm is None:
             raise InputError(
-                "text does not say how its interferogram was sampled; give the step (step_cm), which is "
-                "6.329e-5 for one sample "
-                "to each fringe of a helium-neon laser."
+                "text does not say how its interferogram was sampled; give the step (step_cm), "
+                "which is 6.329e-5 for one sample to each fringe of a helium-neon laser."
             )
-        repeats = [Interferogram(scan, step_cm, directions=directions, name=source.name) for scan in scans]
+        repeats = [
+            Interferogram(scan, step_cm, directions=directions, name=source.name) for scan in scans
+        ]
         return coadd(repeats) if len(repeats) > 1 else repeats[0]
 
 
 def _from_opus(source: Source, block: str, step_cm: float | None) -> Interferogram:
     file = opus.open_file(source)
     if _BLOCKS[block] not in file.all_data_keys:
-        raise InputError(f"it holds no {block} interferogram; have OPUS save that block with the measurement.")
+        raise InputError(
+            f"it holds no {block} interferogram; have OPUS save that block with the measurement."
+        )
     about: dict[str, Any] = {}
-    for params in (file.params, file.rf_params)[:: 1 if block == "reference" else -1]:  # the later one wins
+    own, other = file.params, file.rf_params
+    if block == "reference":
+        own, other = other, own
+    for params in (other, own):  # the later one wins
         about |= {key: params[key] for key in params.keys()}  # noqa: SIM118 (it is no dict)
     if about.get("lfl"):
-        raise InputError("it was undersampled, with a low folding limit above 0 cm⁻¹; transform it in OPUS.")
+        raise InputError(
+            "it was undersampled, with a low folding limit above 0 cm⁻¹; transform it in OPUS."
+        )
     notes = tuple(
         f"OPUS's {what} {about[key]!r} is not on offer here, so the default stands in for it."
-        for what, key, known in (("apodisation", "apf", _APODISATIONS), ("phase correction", "phz", _PHASES))
+        for what, key, known in (
+            ("apodisation", "apf", _APODISATIONS),
+            ("phase correction", "phz", _PHASES),
+        )
         if key in about and about[key] not in known
     )
     settings = Settings().overridden(
@@ -124,7 +145,11 @@ def _from_opus(source: Source, block: str, step_cm: float | None) -> Interferogr
 
 def _from_text(content: str) -> Array:
     """(repeat, sample)."""
-    lines = [(n, line) for n, line in enumerate(content.splitlines(), 1) if line.strip() and not COMMENT.match(line)]
+    lines = [
+        (n, line)
+        for n, line in enumerate(content.splitlines(), 1)
+        if line.strip() and not COMMENT.match(line)
+    ]
     check_rows(len(lines))
     alone = [line.strip(" \t,;") for _, line in lines]
     decimal = cells.decimal_mark(alone[:300])
@@ -135,7 +160,9 @@ def _from_text(content: str) -> Array:
     if len(found) > len(lines) / 2 and not counts:
         if found[-1] - found[0] >= len(found):
             number, line = lines[values.index(None, found[0])]
-            raise InputError(f"line {number} has {line.strip()[:30]!r} where a number belongs; mend that line.")
+            raise InputError(
+                f"line {number} has {line.strip()[:30]!r} where a number belongs; mend that line."
+            )
         return np.array([values[found[0] : found[-1] + 1]], dtype=float)
     table = text.parse(content, whole_numbers=True).values
     first, *others = table[:, np.isfinite(table).any(axis=0)].T
@@ -143,11 +170,15 @@ def _from_text(content: str) -> Array:
     if not counting.ordered:
         scans = np.array([first, *others])
     elif counting.even and not (first.min() > 30 and first[1] - first[0] != 1):
-        scans = np.array(others)  # after the samples' numbers; the even axis of an exported spectrum starts higher
+        # After the samples' numbers; the even axis of an exported spectrum starts higher.
+        scans = np.array(others)
     else:
         scans = np.empty((0, 0))
     if not len(scans) or (len(scans) > 1 and not all(map(_has_burst, scans))):
-        raise InputError("it holds no interferogram: that is a column for each scan, with or without sample numbers.")
+        raise InputError(
+            "it holds no interferogram: that is a column for each scan, with or without sample "
+            "numbers."
+        )
     return scans
 
 

@@ -1,4 +1,6 @@
-"""From the differences of three views to radiance and emissivity, with what can be trusted of them."""
+"""From the differences of three views to radiance and emissivity,
+with what can be trusted of them.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +20,11 @@ ROUTES = ("interferogram", "spectra")
 _WEAKEST = 0.01  # of the blackbody's peak signal
 _NOISIEST = 0.05  # the largest error in emissivity that is still trusted
 _CELSIUS = 273.15  # K
-_IMPOSSIBLE_BLACKBODY, _DOUBTFUL_BLACKBODY = 200.0, 260.0  # K: a colder one was given in Celsius, surely or perhaps
+# In K: a colder one was given in Celsius, surely or perhaps.
+_IMPOSSIBLE_BLACKBODY, _DOUBTFUL_BLACKBODY = 200.0, 260.0
 _ROUTES_DIFFER = 0.005  # in emissivity, beyond three times the error
-_OUT_OF_PHASE, _SHARE_OUT = 0.01, 0.1  # in emissivity, and the share of the points that may exceed it
+# In emissivity, and the share of the points that may exceed it.
+_OUT_OF_PHASE, _SHARE_OUT = 0.01, 0.1
 _TOO_BRIGHT, _TOO_DARK = 1.05, 0.1  # median emissivities that no mineral has
 
 
@@ -63,14 +67,20 @@ class Choices:
         require_choice("The route", self.route, ROUTES)
         require_choice("For emissivity, the phase treatment", self.phase, ("mertz", "forman"))
         if not (isinstance(self.peak_emissivity, int | float) and 0 < self.peak_emissivity <= 1):
-            raise InputError(f"peak_emissivity is {self.peak_emissivity!r:.40}, but must lie above 0 and at most at 1.")
+            raise InputError(
+                f"peak_emissivity is {self.peak_emissivity!r:.40}, but must lie above 0 and at "
+                "most at 1."
+            )
         vars(self)["temperature_range"] = checked_range(self.temperature_range)
 
 
 def check_temperatures(sample: float | None, cold: float, blackbody: float) -> None:
+    """Refuses temperatures that cannot be in kelvin, or cannot calibrate."""
     for view, value in zip(VIEWS, (300.0 if sample is None else sample, cold, blackbody)):
         if not (isinstance(value, int | float | np.number) and math.isfinite(value)):
-            raise InputError(f"The {view}'s temperature is {value!r:.40}, but must be a number of kelvin.")
+            raise InputError(
+                f"The {view}'s temperature is {value!r:.40}, but must be a number of kelvin."
+            )
         if value <= 0:
             raise _celsius(view, float(value))
     if blackbody <= cold:
@@ -84,13 +94,20 @@ def check_temperatures(sample: float | None, cold: float, blackbody: float) -> N
 
 def _celsius(view: str, value: float) -> InputError:
     return InputError(
-        f"The {view}'s temperature of {value:g} looks like Celsius; give it in kelvin, {value + _CELSIUS:g} K."
+        f"The {view}'s temperature of {value:g} looks like Celsius; give it in kelvin, "
+        f"{value + _CELSIUS:g} K."
     )
 
 
 def reduce(
-    found: Differences, sample: float | None, cold: float, blackbody: float, choices: Choices, glow: Glow
+    found: Differences,
+    sample: float | None,
+    cold: float,
+    blackbody: float,
+    choices: Choices,
+    glow: Glow,
 ) -> Reduction:
+    """Every step from the differences of the views to the emissivity."""
     nu, notes, problems = found.wavenumber, list(found.notes), [*found.warnings, *glow.warnings]
     route, peak = choices.route, choices.peak_emissivity
     floor = planck(nu, cold)
@@ -101,43 +118,70 @@ def reduce(
         "spectra": (measured + dark) / (hot + dark) * span + floor,
     }
     noise = found.ratio_error * span
-    lit = span > 1e-4 * span.max()  # beyond this the blackbody gives no light, whatever the detector reports
-    strong = lit & (found.blackbody > _WEAKEST * found.blackbody[lit].max()) & (found.ratio_error < _NOISIEST)
+    # Beyond this the blackbody gives no light, whatever the detector reports.
+    lit = span > 1e-4 * span.max()
+    strong = (
+        lit
+        & (found.blackbody > _WEAKEST * found.blackbody[lit].max())
+        & (found.ratio_error < _NOISIEST)
+    )
     strong = _in_runs(strong)
     if not strong.any():
         raise InputError(
             "The blackbody's signal does not stand out from the cold view's at any wavenumber; "
             "check that the blackbody is the warmer, and that the two are different files."
         )
-    as_black = (radiance[route] - (1 - peak) * glow.radiance) / peak  # if its emissivity were the peak's everywhere
-    estimate, how, doubts = estimated(nu[strong], as_black[strong], noise[strong], choices.temperature_range)
+    # If its emissivity were the peak's everywhere.
+    as_black = (radiance[route] - (1 - peak) * glow.radiance) / peak
+    estimate, how, doubts = estimated(
+        nu[strong], as_black[strong], noise[strong], choices.temperature_range
+    )
     if sample is None:
         if not math.isfinite(estimate):
-            raise InputError("The sample is too faint for its temperature to be estimated; give sample_temperature.")
+            raise InputError(
+                "The sample is too faint for its temperature to be estimated; give "
+                "sample_temperature."
+            )
         sample = estimate
-        notes.append(f"Estimated the sample's temperature as {sample:.1f} K {how}, with a peak emissivity of {peak:g}.")
+        notes.append(
+            f"Estimated the sample's temperature as {sample:.1f} K {how}, with a peak emissivity "
+            f"of {peak:g}."
+        )
         problems += doubts
     elif sample + _CELSIUS < estimate * 1.35 and estimate > 1.5 * sample:
         raise _celsius("sample", sample)
     if blackbody < _DOUBTFUL_BLACKBODY:
         problems.append(
-            f"A blackbody at {blackbody:g} K is below freezing; if that is Celsius, give {blackbody + _CELSIUS:g} K."
+            f"A blackbody at {blackbody:g} K is below freezing; if that is Celsius, give "
+            f"{blackbody + _CELSIUS:g} K."
         )
-    # The sample gives ε B + (1 − ε) glow, so what tells its emissivity is the contrast between B and the glow.
+    # The sample gives ε B + (1 − ε) glow, so what tells its emissivity is the contrast between B
+    # and the glow.
     contrast = planck(nu, sample) - glow.radiance
     trusted = _in_runs(strong & (noise < _NOISIEST * np.abs(contrast)))
     if not trusted.any() and glow.radiance.any():
         raise InputError(
-            f"At {sample:.1f} K the sample is as bright as its environment, so its emissivity cannot be told."
+            f"At {sample:.1f} K the sample is as bright as its environment, so its emissivity "
+            "cannot be told."
         )
     if not trusted.any():
-        raise InputError(f"At {sample:g} K the sample is lost in the noise; check that this is kelvin, not Celsius.")
+        raise InputError(
+            f"At {sample:g} K the sample is lost in the noise; check that this is kelvin, not "
+            "Celsius."
+        )
     emissivities = {name: (value - glow.radiance) / contrast for name, value in radiance.items()}
     imaginary = found.imaginary * span / contrast
     error = np.hypot(noise, (1 - emissivities[route]) * glow.noise) / np.abs(contrast)
-    notes.append(f"The response is strong enough to trust from {nu[trusted][0]:.0f} to {nu[trusted][-1]:.0f} cm⁻¹.")
+    notes.append(
+        f"The response is strong enough to trust from {nu[trusted][0]:.0f} to "
+        f"{nu[trusted][-1]:.0f} cm⁻¹."
+    )
     problems += _doubts(
-        nu[trusted], {k: v[trusted] for k, v in emissivities.items()}, imaginary[trusted], error[trusted], route
+        nu[trusted],
+        {k: v[trusted] for k, v in emissivities.items()},
+        imaginary[trusted],
+        error[trusted],
+        route,
     )
     return Reduction(
         differences=found,
@@ -162,15 +206,17 @@ def _in_runs(good: Array, least: int = 7) -> Array:
     return binary_opening(good, np.ones(least))
 
 
-def _doubts(nu: Array, emissivities: dict[str, Array], imaginary: Array, error: Array, route: str) -> list[str]:
+def _doubts(
+    nu: Array, emissivities: dict[str, Array], imaginary: Array, error: Array, route: str
+) -> list[str]:
     doubts = []
     apart = np.abs(emissivities["spectra"] - emissivities["interferogram"]) - 3 * error
     if route == "spectra" and apart.max() > _ROUTES_DIFFER:
         worst = int(apart.argmax())
         doubts.append(
-            f"The spectra route is wrong here, by {apart[worst] + 3 * error[worst]:.3f} in emissivity near "
-            f"{nu[worst]:.0f} cm⁻¹: a view is fainter than the instrument, or their phases differ. "
-            'Use route="interferogram".'
+            f"The spectra route is wrong here, by {apart[worst] + 3 * error[worst]:.3f} in "
+            f"emissivity near {nu[worst]:.0f} cm⁻¹: a view is fainter than the instrument, or "
+            'their phases differ. Use route="interferogram".'
         )
     if np.mean(np.abs(imaginary) > np.maximum(4 * error, _OUT_OF_PHASE)) > _SHARE_OUT:
         doubts.append(
@@ -178,7 +224,13 @@ def _doubts(nu: Array, emissivities: dict[str, Array], imaginary: Array, error: 
             "the instrument may have changed between them."
         )
     if np.median(emissivities["interferogram"]) > _TOO_BRIGHT:
-        doubts.append("The emissivity is above 1, so the sample is warmer, or the blackbody cooler, than stated.")
+        doubts.append(
+            "The emissivity is above 1, so the sample is warmer, or the blackbody cooler, than "
+            "stated."
+        )
     if np.median(emissivities["interferogram"]) < _TOO_DARK:
-        doubts.append("The emissivity is below 0.1; check the temperatures, and that no two views are swapped.")
+        doubts.append(
+            "The emissivity is below 0.1; check the temperatures, and that no two views are "
+            "swapped."
+        )
     return doubts

@@ -16,6 +16,8 @@ from bandwidgets.units import Array
 
 
 class Alignment(NamedTuple):
+    """How the views were shifted to line up."""
+
     shifts: Array  # how many samples late each scan came
     failures: dict[int, str]  # why a scan was left where it is
 
@@ -57,12 +59,15 @@ def coadd(interferograms: Iterable[Interferogram]) -> Interferogram:
             lag = _lag(scan, anchor)
             if lag is None:
                 notes.append(
-                    f"Scan {number} ({one.label}) cannot be aligned with the first, and was added where it is."
+                    f"Scan {number} ({one.label}) cannot be aligned with the first, and was added "
+                    "where it is."
                 )
             total[direction] += advanced(scan, lag or 0.0)
     total[1:] = total[1:, ::-1]
     count = sum(one.repeats for one in repeats)
-    return replace(first, signal=total.ravel() / len(repeats), notes=tuple(dict.fromkeys(notes)), repeats=count)
+    return replace(
+        first, signal=total.ravel() / len(repeats), notes=tuple(dict.fromkeys(notes)), repeats=count
+    )
 
 
 def added(view: View) -> Interferogram:
@@ -81,7 +86,11 @@ def _signed(index: float, length: int) -> float:
 
 def _rough_lag(scan: Array, anchor: Array) -> float | None:
     envelope = np.abs(_correlation(scan, anchor))
-    return _signed(int(envelope.argmax()), len(scan)) if envelope.max() > 5 * np.median(envelope) else None
+    return (
+        _signed(int(envelope.argmax()), len(scan))
+        if envelope.max() > 5 * np.median(envelope)
+        else None
+    )
 
 
 def _lag(scan: Array, anchor: Array) -> float | None:
@@ -95,25 +104,35 @@ def _lag(scan: Array, anchor: Array) -> float | None:
 
 
 def off_line(sample: Array, cold: Array, blackbody: Array) -> Array:
-    """How far three complex spectra are from lying on one line, in units of one spectrum's noise."""
+    """How far three complex spectra are from lying on one line,
+    in units of one spectrum's noise.
+    """
     a, b = sample - cold, blackbody - cold
-    return (a * np.conj(b)).imag / np.sqrt(np.abs(a) ** 2 + np.abs(b) ** 2 + np.abs(a - b) ** 2 + 1e-300)
+    return (a * np.conj(b)).imag / np.sqrt(
+        np.abs(a) ** 2 + np.abs(b) ** 2 + np.abs(a - b) ** 2 + 1e-300
+    )
 
 
 def noise_in(values: Array, frame: Frame) -> float:
-    """Zero filling and apodisation tie neighbours together, so the scatter is taken between points further apart."""
+    """Zero filling and apodisation tie neighbours together, so the scatter is taken between points
+    further apart.
+    """
     stride = max(frame.size // frame.short, 1)
     return float(np.mean([outline.scatter(values[start::stride]) for start in range(stride)]))
 
 
 def align(scans: Array, anchor: int, frame: Frame) -> Alignment:
-    """The shifts of sample, cold view and blackbody that make (sample − cold)/(blackbody − cold) real.
+    """The shifts of sample, cold view and blackbody that make (sample − cold)/(blackbody − cold)
+    real.
 
-    Lining up the bursts would fail where the instrument's emission has its own phase. That the ratio is real is
-    the calibration equation of Revercomb et al. (1988), and holds whatever that phase is.
+    Lining up the bursts would fail where the instrument's emission has its own phase. That the
+    ratio is real is the calibration equation of Revercomb et al. (1988), and holds whatever that
+    phase is.
     """
     lags = {i: _rough_lag(scans[i], scans[anchor]) for i in range(3) if i != anchor}
-    failures = {i: "it shows no centre burst above its noise" for i, lag in lags.items() if lag is None}
+    failures = {
+        i: "it shows no centre burst above its noise" for i, lag in lags.items() if lag is None
+    }
     moving = [i for i in lags if i not in failures]
     rough = np.array([lags.get(i) or 0.0 for i in range(3)])
     while moving:
@@ -131,7 +150,9 @@ def _valleys(residual: Callable[[Array], Array], starts: Array, fringe: float) -
     axes, tiny = np.eye(len(starts)), 1e-5 * fringe
     for _ in range(12):
         here = residual(starts)
-        slopes = np.stack([(residual(starts + tiny * axis[:, None]) - here) / tiny for axis in axes], axis=1)
+        slopes = np.stack(
+            [(residual(starts + tiny * axis[:, None]) - here) / tiny for axis in axes], axis=1
+        )
         curvature = slopes @ slopes.transpose(0, 2, 1) * (1 + 1e-6 * axes) + 1e-30 * axes
         step = -np.linalg.solve(curvature, slopes @ here[..., None])[..., 0].T
         starts = starts + step / np.maximum(8 * np.abs(step).max(axis=0) / fringe, 1)
@@ -139,11 +160,18 @@ def _valleys(residual: Callable[[Array], Array], starts: Array, fringe: float) -
     return ends[np.sort(np.unique(np.round(8 * ends / fringe), axis=0, return_index=True)[1])[:5]]
 
 
-def _search(scans: Array, rough: Array, moving: list[int], frame: Frame) -> tuple[Array, dict[int, str]]:
+def _search(
+    scans: Array, rough: Array, moving: list[int], frame: Frame
+) -> tuple[Array, dict[int, str]]:
     from scipy.optimize import least_squares
 
     def spectra_at(shifts: Array) -> Array:
-        return np.array([frame.spectrum(advanced(scan, shift), frame.symmetric) for scan, shift in zip(scans, shifts)])
+        return np.array(
+            [
+                frame.spectrum(advanced(scan, shift), frame.symmetric)
+                for scan, shift in zip(scans, shifts)
+            ]
+        )
 
     spectra = spectra_at(rough)
     strength = np.abs(spectra).max(axis=0) * (np.arange(spectra.shape[1]) > 2)
@@ -156,20 +184,29 @@ def _search(scans: Array, rough: Array, moving: list[int], frame: Frame) -> tupl
             moved[i] = moved[i] * np.exp(1j * np.multiply.outer(nudge, omega))
         return off_line(*moved)
 
-    # The cost has a valley at every fringe, and a weak scan hardly shapes it, so no single start will do. Descend
-    # from a grid of them, about the rough lags, on a coarse copy of the spectra.
+    # The cost has a valley at every fringe, and a weak scan hardly shapes it, so no single start
+    # will do. Descend from a grid of them, about the rough lags, on a coarse copy of the spectra.
     fringe = 2 * np.pi / np.average(omega, weights=strength[band] ** 2)
-    grid = np.array(np.meshgrid(*[np.linspace(-2, 2, 17) * fringe] * len(moving))).reshape(len(moving), -1)
+    grid = np.array(np.meshgrid(*[np.linspace(-2, 2, 17) * fringe] * len(moving))).reshape(
+        len(moving), -1
+    )
     few_omega, *few = outline.binned(50, omega, *spectra[:, band])
 
     def coarse(nudges: Array) -> Array:
         return residual(nudges, np.array(few), few_omega)
 
     best = _valleys(coarse, grid, fringe)[0]
-    # A scan that nearly cancels has no sharp burst, and its rough lag may be many fringes out: look further along each.
-    lines = [best[:, None] + np.outer(axis, np.linspace(-8, 8, 65) * fringe) for axis in np.eye(len(moving))]
+    # A scan that nearly cancels has no sharp burst, and its rough lag may be many fringes out: look
+    # further along each.
+    lines = [
+        best[:, None] + np.outer(axis, np.linspace(-8, 8, 65) * fringe)
+        for axis in np.eye(len(moving))
+    ]
     starts = [-rough[moving], *_valleys(coarse, np.hstack(lines), fringe)]
-    fits = [least_squares(residual, start, args=(spectra[:, band], omega), max_nfev=60) for start in starts]
+    fits = [
+        least_squares(residual, start, args=(spectra[:, band], omega), max_nfev=60)
+        for start in starts
+    ]
     least = min(fit.cost for fit in fits)
     # Of solutions that the data cannot tell apart, the smallest drift is the likeliest.
     alike = [fit for fit in fits if fit.cost <= least * (1 + 4 / len(band)) + 1e-14]
@@ -177,7 +214,9 @@ def _search(scans: Array, rough: Array, moving: list[int], frame: Frame) -> tupl
     shifts[moving] += min(alike, key=lambda fit: np.abs(fit.x + rough[moving]).sum()).x
     # Once more from there, now that the apodisation is centred on the moved scans.
     spectra = spectra_at(shifts)
-    final = least_squares(residual, np.zeros(len(moving)), args=(spectra[:, band], omega), max_nfev=60)
+    final = least_squares(
+        residual, np.zeros(len(moving)), args=(spectra[:, band], omega), max_nfev=60
+    )
     shifts[moving] += final.x
     left = float(np.sqrt(np.mean(final.fun**2)))
     noise = noise_in(final.fun, frame)
@@ -185,4 +224,6 @@ def _search(scans: Array, rough: Array, moving: list[int], frame: Frame) -> tupl
     if left > max(4 * noise, 0.03 * signal):
         return shifts, dict.fromkeys(moving, "no shift brings the three views into one phase")
     error = max(left, 1e-6) / np.maximum(np.linalg.norm(final.jac, axis=0), 1e-300)
-    return shifts, {i: "its shift is lost in the noise" for i, e in zip(moving, error) if e > fringe / 30}
+    return shifts, {
+        i: "its shift is lost in the noise" for i, e in zip(moving, error) if e > fringe / 30
+    }

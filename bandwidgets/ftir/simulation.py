@@ -15,7 +15,9 @@ from bandwidgets.units import Array
 
 @dataclass(frozen=True)
 class Instrument:
-    """A simulated emission spectrometer. It glows as a blackbody, and its glow enters against the source.
+    """A simulated emission spectrometer.
+
+    It glows as a blackbody, and its glow enters against the source.
 
     Parameters
     ----------
@@ -48,7 +50,8 @@ class Instrument:
     def __post_init__(self) -> None:
         if not (self.temperature > 0 and self.noise >= 0 and self.drift >= 0):
             raise InputError(
-                "An instrument's temperature must be positive, in kelvin, and its noise and drift not negative."
+                "An instrument's temperature must be positive, in kelvin, and its noise and drift "
+                "not negative."
             )
 
     def response(self, wavenumber: Array) -> Array:
@@ -57,7 +60,12 @@ class Instrument:
         return (1 + rise) * (1 + fall) / 4 * np.exp(-0.5 * ((wavenumber - 1100) / 900) ** 2)
 
     def view(
-        self, temperature: float, emissivity: float | Callable[[Array], Array] = 1.0, *, seed: int = 0, name: str = ""
+        self,
+        temperature: float,
+        emissivity: float | Callable[[Array], Array] = 1.0,
+        *,
+        seed: int = 0,
+        name: str = "",
     ) -> Interferogram:
         """Simulate the scan of a surface.
 
@@ -77,16 +85,26 @@ class Instrument:
         Interferogram
         """
         if not temperature > 0:
-            raise InputError(f"The temperature {temperature:g} looks like Celsius; give it in kelvin.")
+            raise InputError(
+                f"The temperature {temperature:g} looks like Celsius; give it in kelvin."
+            )
         random = np.random.default_rng(seed)
         size = 4 * self.points
         nu = np.fft.rfftfreq(size, self.step_cm)
         source = planck(nu, temperature) * (emissivity(nu) if callable(emissivity) else emissivity)
         own = planck(nu, self.temperature) * np.exp(1j * self.phase_difference)
         dispersion = 0.25 + 0.2 * ((nu - 1000) / 1000) ** 2
-        delay = 2 * np.pi * nu * self.step_cm * (self.points // 2 + self.drift * random.standard_normal())
+        delay = (
+            2
+            * np.pi
+            * nu
+            * self.step_cm
+            * (self.points // 2 + self.drift * random.standard_normal())
+        )
         spectrum = (source - own) * self.response(nu) * np.exp(1j * (dispersion - delay))
         signal = np.fft.irfft(spectrum, size)[: self.points] / (2 * self.step_cm)
         burst = np.sum(planck(nu, 300.0) * self.response(nu)) * nu[1]
         signal += self.noise * burst * random.standard_normal(self.points)
-        return Interferogram(signal, self.step_cm, name=name or f"{temperature:g} K", provenance="simulation")
+        return Interferogram(
+            signal, self.step_cm, name=name or f"{temperature:g} K", provenance="simulation"
+        )

@@ -1,6 +1,7 @@
 """ASD FieldSpec binary files, from version 2 on.
 
-The layout is that of ASD's "File Format, version 8". pyASDReader refuses integration times that it does not list.
+The layout is that of ASD's "File Format, version 8". pyASDReader refuses integration times that it
+does not list.
 """
 
 from __future__ import annotations
@@ -19,10 +20,12 @@ _HEADER = 484  # bytes
 _DATA_TYPE, _AXIS, _CHANNELS = 186, 191, 204  # where these stand in it
 _FORMATS = {0: "<f4", 1: "<i4", 2: "<f8"}
 _TRANSMISSION = 6  # a data type
-_REFERENCE = struct.Struct("<HddH")  # whether one was taken, two times, and the length of a description
+# Whether one was taken, two times, and the length of a description.
+_REFERENCE = struct.Struct("<HddH")
 
 
 def claims(source: Source) -> bool:
+    """Whether this is the binary file of an ASD spectrometer."""
     return bool(re.match(rb"ASD|as[2-8]", source.data)) and b"\0" in source.data[:_HEADER]
 
 
@@ -35,12 +38,18 @@ def read(source: Source, options: Options) -> list[Raw]:
         raise InputError("this ASD file is of an old kind; export reflectance from ViewSpec.")
     sample = np.frombuffer(data, _FORMATS[number_format], channels, _HEADER)
     taken, _, _, described = _REFERENCE.unpack_from(data, _HEADER + sample.nbytes)
-    reference = np.frombuffer(data, sample.dtype, channels, _HEADER + sample.nbytes + _REFERENCE.size + described)
+    reference = np.frombuffer(
+        data, sample.dtype, channels, _HEADER + sample.nbytes + _REFERENCE.size + described
+    )
     if not taken or not np.any(reference):
-        raise InputError("no white reference was taken, so it holds no reflectance; divide it by one in ViewSpec.")
+        raise InputError(
+            "no white reference was taken, so it holds no reflectance; divide it by one in "
+            "ViewSpec."
+        )
     value = sample / np.where(reference > 0, reference, np.nan)
     quantity = "transmission" if data[_DATA_TYPE] == _TRANSMISSION else "reflectance"
     notes = ("Divided the sample by the file's white reference.",)
     return pick(
-        [Raw(first + step * np.arange(channels), value, None, "", "nm", quantity, False, notes)], options.column
+        [Raw(first + step * np.arange(channels), value, None, "", "nm", quantity, False, notes)],
+        options.column,
     )

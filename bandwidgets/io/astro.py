@@ -1,4 +1,7 @@
-"""FITS, ECSV and IPAC files, through astropy. It is slow to import, so only these files pay for that."""
+"""FITS, ECSV and IPAC files, through astropy.
+
+It is slow to import, so only these files pay for that.
+"""
 
 from __future__ import annotations
 
@@ -21,19 +24,28 @@ Columns = list[tuple[str, Any]]
 
 _FITS = b"SIMPLE  ="
 _ECSV = re.compile(rb"(?:\xef\xbb\xbf)?# %ECSV")
-_IPAC = re.compile(rb"(?:\s*\\.*\n|\s*\n)*(?:\|.*\|\s*?\n){2,4}[^|]")  # keywords, then names and types
+# Keywords, then names and types.
+_IPAC = re.compile(rb"(?:\s*\\.*\n|\s*\n)*(?:\|.*\|\s*?\n){2,4}[^|]")
 _DO_NOT_USE = 1  # JWST's bit for a bad point; its other bits only inform
-_ERROR_IMAGES = {"ERR": "error", "ERROR": "error", "SIGMA": "error", "VAR": "variance", "IVAR": "ivar"}
+_ERROR_IMAGES = {
+    "ERR": "error",
+    "ERROR": "error",
+    "SIGMA": "error",
+    "VAR": "variance",
+    "IVAR": "ivar",
+}
 _SPECTRAL_AXES = ("", "LINEAR", "WAVE", "AWAV", "WAVN", "WAVELENGTH", "LAMBDA")
 _IN_METRES = 1e-3  # a wavelength below this is in the FITS standard's own unit
 
 
 def claims(source: Source) -> bool:
+    """Whether this is a FITS, ECSV or IPAC file."""
     head = source.data[:50_000]
     return head.startswith(_FITS) or bool(_ECSV.match(head) or (b"|" in head and _IPAC.match(head)))
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """Its spectra, with the units that it states."""
     from astropy.io import ascii, fits
 
     with warnings.catch_warnings():
@@ -43,10 +55,15 @@ def read(source: Source, options: Options) -> list[Raw]:
                 found = list(_spectra_in(parts))
         else:
             kind = "ecsv" if _ECSV.match(source.data) else "ipac"
-            found = list(_of_table(ascii.read(text.decode(source.data).splitlines(), format=kind, guess=False), ""))
+            found = list(
+                _of_table(
+                    ascii.read(text.decode(source.data).splitlines(), format=kind, guess=False), ""
+                )
+            )
     if not found:
         raise InputError(
-            "it holds no table with wavelengths, and no image with one spectral axis; extract a spectrum first."
+            "it holds no table with wavelengths, and no image with one spectral axis; extract a "
+            "spectrum first."
         )
     if len(found) == 1:
         return memory.from_columns(found[0][1], options)
@@ -69,7 +86,11 @@ def _spectra_in(parts: Any) -> Iterator[tuple[str, Columns]]:
     for number, part in enumerate(spectral, 1):
         title = str(part.header.get("SLTNAME") or f"{part.name} {number}")
         yield from _of_table(Table.read(part), title)
-    images = [part for part in parts if part.is_image and part.data is not None and part.name not in _ERROR_IMAGES]
+    images = [
+        part
+        for part in parts
+        if part.is_image and part.data is not None and part.name not in _ERROR_IMAGES
+    ]
     if images and not spectral:
         yield from _of_image(images[0], parts)
     elif tables and not spectral:  # its labels name no axis, so its numbers must
@@ -84,11 +105,17 @@ def _of_table(table: Any, title: str) -> Iterator[tuple[str, Columns]]:
     """A table has a row for each point; or a row for each spectrum, whose cells are arrays."""
     axis = next(filter(_is_axis, table.colnames), table.colnames[0])
     if table[axis].ndim == 1:
-        yield title, _chosen({name: table[name] for name in table.colnames if table[name].ndim == 1})
+        yield (
+            title,
+            _chosen({name: table[name] for name in table.colnames if table[name].ndim == 1}),
+        )
         return
     arrays = [name for name in table.colnames if table[name].shape == table[axis].shape]
     for row in range(len(table)):
-        named = {name: table.Column(np.ma.filled(table[name][row].astype(float), np.nan)) for name in arrays}
+        named = {
+            name: table.Column(np.ma.filled(table[name][row].astype(float), np.nan))
+            for name in arrays
+        }
         for name, column in named.items():
             column.unit = table[name].unit
         yield f"{title} row {row + 1}", _chosen(named)
@@ -98,12 +125,15 @@ def _chosen(named: dict[str, Any]) -> Columns:
     """Of JWST's eighteen columns, the four that matter. Other tables are passed on whole."""
     upper = {name.upper(): column for name, column in named.items()}
     if "LOGLAM" in upper:
-        rest = [(name, column) for name, column in named.items() if name.lower() in ("flux", "ivar")]
+        rest = [
+            (name, column) for name, column in named.items() if name.lower() in ("flux", "ivar")
+        ]
         return [("wavelength (angstrom)", 10 ** np.array(upper["LOGLAM"], dtype=float)), *rest]
     if not {"WAVELENGTH", "FLUX", "DQ"} <= upper.keys():
         return list(named.items())
     value, error = "FLUX", "FLUX_ERROR" if "FLUX_ERROR" in upper else "ERROR"
-    if "SURF_BRIGHT" in upper and not np.nan_to_num(np.ma.filled(upper["FLUX"], 0)).any():  # an extended source
+    # An extended source.
+    if "SURF_BRIGHT" in upper and not np.nan_to_num(np.ma.filled(upper["FLUX"], 0)).any():
         value, error = "SURF_BRIGHT", "SB_ERROR"
     chosen = [("wavelength", upper["WAVELENGTH"]), ("flux", upper[value])]
     chosen += [("error", upper[error])] if error in upper else []
@@ -113,13 +143,20 @@ def _chosen(named: dict[str, Any]) -> Columns:
 def _of_image(image: Any, parts: Any) -> Iterator[tuple[str, Columns]]:
     header, data = image.header, np.squeeze(image.data).astype(float)
     value = f"value ({header.get('YUNITS') or header.get('BUNIT') or ''})"
-    if data.ndim in (2, 3) and data.shape[-2] in (3, 4) and ("XUNITS" in header or "NAPS" in header):
-        # Spextool: for each order and aperture, the rows are wavelength, flux, error and perhaps a flag.
+    if (
+        data.ndim in (2, 3)
+        and data.shape[-2] in (3, 4)
+        and ("XUNITS" in header or "NAPS" in header)
+    ):
+        # Spextool: for each order and aperture, the rows are wavelength, flux, error and perhaps a
+        # flag.
         names = [f"wavelength ({header.get('XUNITS', 'um')})", value, "error", "bad"]
         for number, rows in enumerate(data.reshape(-1, *data.shape[-2:]), 1):
             yield f"spectrum {number}", list(zip(names, rows))
     elif data.ndim == 1 and "CRVAL1" in header:
-        errors = [part for part in parts if part.name in _ERROR_IMAGES and np.size(part.data) == len(data)]
+        errors = [
+            part for part in parts if part.name in _ERROR_IMAGES and np.size(part.data) == len(data)
+        ]
         further = [(_ERROR_IMAGES[part.name], np.ravel(part.data)) for part in errors[:1]]
         yield "", [_linear_axis(header, len(data)), (value, data), *further]
 
@@ -129,10 +166,12 @@ def _linear_axis(header: Any, count: int) -> tuple[str, Any]:
     kind = str(header.get("CTYPE1", "")).strip().upper()
     if kind not in _SPECTRAL_AXES or header.get("DC-FLAG", 0) not in (0, False):
         raise InputError(
-            f"its axis ({kind or 'logarithmic'}) is not linear in wavelength; resample it, or save a table."
+            f"its axis ({kind or 'logarithmic'}) is not linear in wavelength; resample it, or "
+            "save a table."
         )
     step = header.get("CD1_1") or header.get("CDELT1", 1.0) * header.get("PC1_1", 1.0)
-    axis = header["CRVAL1"] + step * (np.arange(1, count + 1) - header.get("CRPIX1", 1.0))  # pixels count from 1
+    # Pixels count from 1.
+    axis = header["CRVAL1"] + step * (np.arange(1, count + 1) - header.get("CRPIX1", 1.0))
     from_iraf = re.search(r"units=(\w+)", str(header.get("WAT1_001", "")))
     unit = str(header.get("CUNIT1") or (from_iraf[1] if from_iraf else "")).strip()
     if unit == "m" or (not unit and axis.max() < _IN_METRES):

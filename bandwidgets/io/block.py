@@ -15,13 +15,15 @@ from bandwidgets.errors import InputError
 from bandwidgets.rounding import counted
 from bandwidgets.units import Array
 
-Numbers = list[float | None]  # a row's cells: None for text, and NaN for a blank or a mark of a missing value
+# A row's cells: None for text, and NaN for a blank or a mark of a missing value.
+Numbers = list[float | None]
 Places = tuple[int, ...]
 
 COMMENT = re.compile(r"\s*(?:[#;!]|%\s|//)")
 _RUN = 3  # rows in a row that are data, and no accident
 _STEPS = 5  # of the axis: a row that is so near to the table's end goes on with it
-_MOST_SPOILED = 0.1  # the share of rows with text among their numbers, beyond which this is no table
+# The share of rows with text among their numbers, beyond which this is no table.
+_MOST_SPOILED = 0.1
 _ALIKE = 0.1  # how far a number may be from that in the next row
 _MOST_PLACINGS = 60  # ways to put a short row's cells into the columns that are all tried
 _MOVED = 0.3  # what it counts against a placing of cells that it differs from the last one
@@ -39,7 +41,9 @@ def is_data(row: Sequence[float | None]) -> bool:
 
 def is_comment(row: list[Any]) -> bool:
     """Whether a row opens with a sign such as #."""
-    return not row or (isinstance(row[0], str) and bool(COMMENT.match(row[0])) and not _is_fault(row[0]))
+    return not row or (
+        isinstance(row[0], str) and bool(COMMENT.match(row[0])) and not _is_fault(row[0])
+    )
 
 
 def _is_fault(cell: str) -> bool:
@@ -54,23 +58,37 @@ def alike(row: Numbers, model: Numbers) -> bool:
 
 
 class Block:
-    """The rows from ``first`` to ``last``. With ``ragged``, a blank cell keeps its place in its row."""
+    """The rows from ``first`` to ``last``.
 
-    def __init__(self, rows: list[list[Any]], parsed: list[Numbers], typical: list[Numbers], ragged: bool) -> None:
+    With ``ragged``, a blank cell keeps its place in its row.
+    """
+
+    def __init__(
+        self, rows: list[list[Any]], parsed: list[Numbers], typical: list[Numbers], ragged: bool
+    ) -> None:
         self._rows, self._parsed, self._ragged = rows, parsed, ragged
         self._usual = Counter(map(len, typical)).most_common(1)[0][0]
         typical = [row for row in typical if ragged or len(row) == self._usual]
-        columns = [[row[i] for row in typical if i < len(row)] for i in range(max(map(len, typical)))]
+        columns = [
+            [row[i] for row in typical if i < len(row)] for i in range(max(map(len, typical)))
+        ]
         self.worded = [i for i, cells in enumerate(columns) if cells.count(None) > count(cells)]
-        self.numeric = [i for i, cells in enumerate(columns) if count(cells) and i not in self.worded]
+        self.numeric = [
+            i for i, cells in enumerate(columns) if count(cells) and i not in self.worded
+        ]
         self.first = self.last = 0
 
     def locate(self) -> bool:
         """Finds the two ends; False if there is no table."""
-        sound = self._without_strays([i for i, row in enumerate(self._parsed) if self._is_sound(row)])
+        sound = self._without_strays(
+            [i for i, row in enumerate(self._parsed) if self._is_sound(row)]
+        )
         if len(sound) < 2:
             return False
-        self.first, self.last = self._end(sound[0], sound[1], -1), self._end(sound[-1], sound[-2], 1)
+        self.first, self.last = (
+            self._end(sound[0], sound[1], -1),
+            self._end(sound[-1], sound[-2], 1),
+        )
         after = self._parsed[self.last + 1 : self.last + 2]
         if after and alike(after[0], self._parsed[self.last]):  # but for one spoiled cell
             self.last += 1
@@ -79,7 +97,9 @@ class Block:
     def _is_sound(self, row: Numbers) -> bool:
         if len(row) != self._usual:
             return False
-        filled = row if None not in row and len(row) == len(self.numeric) else self._numeric_cells(row)
+        filled = (
+            row if None not in row and len(row) == len(self.numeric) else self._numeric_cells(row)
+        )
         return len(filled) > 1 and None not in filled and filled[0] == filled[0]
 
     def _numeric_cells(self, row: Numbers) -> Numbers:
@@ -87,7 +107,11 @@ class Block:
 
     def _is_numbers(self, i: int) -> bool:
         """Whether a row holds numbers alone, but for a remark after them."""
-        cells = [cell for place, cell in enumerate(self._parsed[i][: self._usual]) if place not in self.worded]
+        cells = [
+            cell
+            for place, cell in enumerate(self._parsed[i][: self._usual])
+            if place not in self.worded
+        ]
         return None not in cells and count(cells) > 0
 
     def _without_strays(self, sound: list[int]) -> list[int]:
@@ -104,7 +128,9 @@ class Block:
         return sound[start:end]
 
     def _end(self, end: int, inner: int, way: int) -> int:
-        """Goes on outwards over rows with other cells: a part with fewer columns, or a longer spectrum."""
+        """Goes on outwards over rows with other cells: a part with fewer columns, or a longer
+        spectrum.
+        """
         run, i = [], end + way
         while 0 <= i < len(self._rows) and self._may_be_data(i):
             if not is_comment(self._rows[i]):
@@ -128,24 +154,32 @@ class Block:
     def _follows(self, i: int, end: int, inner: int) -> bool:
         """Whether a row opens with the next number of one of the table's axes."""
         opening = next(value for value in self._parsed[i] if count([value]))
-        if self._parsed[i][0] is None or (self._ragged and not count(self._parsed[i][:1])):  # a header, perhaps
+        # A header, perhaps.
+        if self._parsed[i][0] is None or (self._ragged and not count(self._parsed[i][:1])):
             return False
         pairs = zip(self._parsed[end], self._parsed[inner])
         steps = [(a, abs(a - b)) for a, b in pairs if count([a, b]) == 2]  # type: ignore[operator]
-        axes = steps[:1] if self._ragged else steps[::2]  # spectra may stand side by side, each with an axis
+        # Spectra may stand side by side, each with an axis.
+        axes = steps[:1] if self._ragged else steps[::2]
         return any(0 < abs(opening - last) <= _STEPS * step for last, step in axes)  # type: ignore[operator]
 
     def width(self) -> int:
         """The most columns that several rows have."""
         inside = self._parsed[self.first : self.last + 1]
         lengths = Counter(len(row) for row in inside if len(row) > self._usual and count(row[-1:]))
-        return max((length for length, rows in lengths.items() if rows >= _RUN), default=self._usual)
+        return max(
+            (length for length, rows in lengths.items() if rows >= _RUN), default=self._usual
+        )
 
     def outside(self) -> list[int]:
         """The rows of numbers before and after the table."""
         places = [*range(self.first), *range(self.last + 1, len(self._rows))]
         places = [i for i in places if is_data(self._parsed[i]) and not self._is_header(i)]
-        return [i for i in places if self._is_numbers(i) or (i == self.last + 1 and self._may_be_data(i))]
+        return [
+            i
+            for i in places
+            if self._is_numbers(i) or (i == self.last + 1 and self._may_be_data(i))
+        ]
 
     def _is_header(self, i: int) -> bool:
         return i == self.first - 1 and self._ragged and self._rows[i][0] in ("", None)
@@ -160,7 +194,8 @@ class Block:
             if len(row) == width and None not in row:  # nearly every row of nearly every file
                 kept.append(row)
                 continue
-            if is_comment(self._rows[i]) or self._rows[i] in header:  # a header may be printed on every page
+            # A header may be printed on every page.
+            if is_comment(self._rows[i]) or self._rows[i] in header:
                 continue
             if None in self._numeric_cells(row):
                 spoiled.append(i)
@@ -175,33 +210,53 @@ class Block:
         values[:, [i for i in self.worded if i < width]] = np.nan
         repairs = []
         if spoiled:
-            repairs.append(f"Took text among the numbers as a missing value: {self._text_in(spoiled[0], lines)}.")
+            repairs.append(
+                "Took text among the numbers as a missing value: "
+                f"{self._text_in(spoiled[0], lines)}."
+            )
         if short:
-            repairs.append("Some rows lack a cell, so theirs were matched to the columns by their neighbours.")
+            repairs.append(
+                "Some rows lack a cell, so theirs were matched to the columns by their neighbours."
+            )
         if long:
             repairs.append(
-                f"Left out {counted(len(long), 'row')} with too many numbers, from line {lines[long[0]]} on."
+                f"Left out {counted(len(long), 'row')} with too many numbers, from line "
+                f"{lines[long[0]]} on."
             )
         return values, tuple(repairs)
 
     def _text_in(self, i: int, lines: Sequence[int]) -> str:
-        place = next(k for k in self.numeric if k < len(self._parsed[i]) and self._parsed[i][k] is None)
-        return f"line {lines[i]} has {str(self._rows[i][place]).strip()[:30]!r} where a number belongs"
+        place = next(
+            k for k in self.numeric if k < len(self._parsed[i]) and self._parsed[i][k] is None
+        )
+        return (
+            f"line {lines[i]} has {str(self._rows[i][place]).strip()[:30]!r} where a number belongs"
+        )
 
-    def _refuse_damage(self, spoiled: list[int], long: list[int], width: int, lines: Sequence[int]) -> None:
-        """A line of words alone may head another spectrum, and much text means that this is no table."""
+    def _refuse_damage(
+        self, spoiled: list[int], long: list[int], width: int, lines: Sequence[int]
+    ) -> None:
+        """A line of words alone may head another spectrum, and much text means that this is no
+        table.
+        """
         most = max(_MOST_SPOILED * (self.last - self.first), 2)
         worded = [i for i in spoiled if not count(self._parsed[i])]
         if worded or len(spoiled) > most:
-            raise InputError(f"{self._text_in((worded or spoiled)[0], lines)}; mend or remove that line.")
+            raise InputError(
+                f"{self._text_in((worded or spoiled)[0], lines)}; mend or remove that line."
+            )
         if len(long) > most:
             raise InputError(
-                f"line {lines[long[0]]} has more numbers than the {width} columns of the rest; mend or remove it."
+                f"line {lines[long[0]]} has more numbers than the {width} columns of the rest; "
+                "mend or remove it."
             )
 
 
 def _placed(rows: list[Numbers], short: list[int], width: int) -> Array:
-    """Where spaces part the cells, a ``short`` row does not show which it lacks. The rows around it do."""
+    """Where spaces part the cells, a ``short`` row does not show which it lacks.
+
+    The rows around it do.
+    """
     padded = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]
     values = np.array(padded, dtype=float, order="F")  # by column, as they are read
     if not short or len(short) == len(rows):
@@ -220,7 +275,10 @@ def _placed(rows: list[Numbers], short: list[int], width: int) -> Array:
 
 
 def _best_placing(cells: Array, known: Array, last: Places | None) -> tuple[Array, Places]:
-    """The row with its cells where they best follow those ``known``. A tie leaves them on the left."""
+    """The row with its cells where they best follow those ``known``.
+
+    A tie leaves them on the left.
+    """
     width, size = len(known), len(cells)
     if math.comb(width, size) <= _MOST_PLACINGS:
         choices = list(combinations(range(width), size))

@@ -9,26 +9,36 @@ from collections.abc import Iterable
 from typing import Any
 
 _MISSING = {"", *"- -- --- – — . ? na n/a n.a. nd n.d. null none missing indef".split()}  # noqa: SIM905
-_SPREADSHEET_FAULT = re.compile(r"#(n/a|nv|div/0!|value!|num!|ref!|nan|null!)|\*+|-?1\.#(ind|qnan|inf)\d*")
+_SPREADSHEET_FAULT = re.compile(
+    r"#(n/a|nv|div/0!|value!|num!|ref!|nan|null!)|\*+|-?1\.#(ind|qnan|inf)\d*"
+)
 _NOISE = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None, "’": "'"})
 _GAP = "[ ']"
 _DIGITS = {
-    ".": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:,|{_GAP})\d{{3}})+|\d*)(?:\.\d*)?(?:[ed][+-]?\d+)?"),
-    ",": re.compile(rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:\.|{_GAP})\d{{3}})+|\d*)(?:,\d*)?(?:[ed][+-]?\d+)?"),
+    ".": re.compile(
+        rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:,|{_GAP})\d{{3}})+|\d*)(?:\.\d*)?(?:[ed][+-]?\d+)?"
+    ),
+    ",": re.compile(
+        rf"[+-]?(?:[1-9]\d{{0,2}}(?:(?:\.|{_GAP})\d{{3}})+|\d*)(?:,\d*)?(?:[ed][+-]?\d+)?"
+    ),
 }
 _PLAIN = re.compile(r" *-?[0-9]{1,20}(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,3})? *")
 _GROUPING = {".": re.compile(f",|{_GAP}"), ",": re.compile(rf"\.|{_GAP}")}
 
 
 def number(cell: Any, decimal: str = ".") -> float | None:
-    """The cell's value; NaN if it marks a missing one; None if it is text. A percent sign is passed over."""
+    """The cell's value; NaN if it marks a missing one; None if it is text.
+
+    A percent sign is passed over.
+    """
     if cell is None:
         return math.nan
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) else None
     if decimal == "." and _PLAIN.fullmatch(cell):  # nearly every cell of nearly every file
         return float(cell)
-    text = unicodedata.normalize("NFKC", cell).strip().lower()  # also makes every kind of space a plain one
+    # Also makes every kind of space a plain one.
+    text = unicodedata.normalize("NFKC", cell).strip().lower()
     if text in _MISSING or _SPREADSHEET_FAULT.fullmatch(text):
         return math.nan
     text = text.translate(_NOISE).removeprefix("=").strip("\"' ")
@@ -46,6 +56,7 @@ def number(cell: Any, decimal: str = ".") -> float | None:
 
 
 def numbers(row: list[Any], decimal: str) -> list[float | None]:
+    """Each cell of a row, as ``number`` reads it."""
     try:  # nearly every row of nearly every file
         if decimal == "." and "_" not in row[0]:
             return list(map(float, row))
@@ -54,8 +65,18 @@ def numbers(row: list[Any], decimal: str) -> list[float | None]:
     return [number(cell, decimal) for cell in row]
 
 
+def label(cell: Any) -> str:
+    """A cell of a header, as text."""
+    if cell is None:
+        return ""
+    return f"{cell:g}" if isinstance(cell, float) else str(cell).strip()
+
+
 def decimal_mark(cells: Iterable[Any]) -> str:
-    """The mark under which most cells are numbers. Where both serve, as for ``1,250``, the only mark seen wins."""
+    """The mark under which most cells are numbers.
+
+    Where both serve, as for ``1,250``, the only mark seen wins.
+    """
     texts = [cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)]
     if all(map(_PLAIN.fullmatch, texts)):
         return "."

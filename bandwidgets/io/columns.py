@@ -1,9 +1,12 @@
-"""The spectra in a table, each with its axis, errors and flags, and what the header says of them."""
+"""The spectra in a table, each with its axis, errors and flags,
+and what the header says of them.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -23,14 +26,18 @@ _ABOUT_VALUES = re.compile(
     r"\W*(?:y[ _]?units?\s*[:=\s]|(?:data[ _]?type|quantity|ordinate)\s*[:=])(.*)", re.IGNORECASE
 )
 _MISSING = re.compile(
-    r"(?:missing|fill|null|no[ _]?data)[ _]?(?:value|constant)?s?\s*[:=]\s*(-?\d+(?:\.\d*)?)\s*$", re.IGNORECASE
+    r"(?:missing|fill|null|no[ _]?data)[ _]?(?:value|constant)?s?\s*[:=]\s*(-?\d+(?:\.\d*)?)\s*$",
+    re.IGNORECASE,
 )
 _AKARI_FLAGS = 3  # columns of flags: so many each name a fault
 _SHOWN = (5, 12)  # rows and columns that a page shows of a table
 
 
 def spectra(table: Table, options: Options) -> list[Raw]:
-    """Every spectrum in the table, or the one that ``options.column`` picks. Those of a stated quantity come first."""
+    """Every spectrum in the table, or the one that ``options.column`` picks.
+
+    Those of a stated quantity come first.
+    """
     given = options.roles or table.roles
     reading = _Reading(table, checked(given, table) if given else roles_in(table), options)
     roles, header = reading.roles, table.header
@@ -41,8 +48,8 @@ def spectra(table: Table, options: Options) -> list[Raw]:
     if not wanted:
         listed = ", ".join(label or "no label" for label in header[:6])
         raise InputError(
-            f"no column holds a reflectance or the like (they are {listed}); export one, or pick a column with "
-            "column= or --column."
+            f"no column holds a reflectance or the like (they are {listed}); export one, or pick "
+            "a column with column= or --column."
         )
     several = len(reading.values) > 1 or roles[wanted[0]] != VALUE or table.named
     if not table.named:
@@ -58,22 +65,32 @@ class _Reading:
         self.first_axis = self.roles.index(AXIS)
         self.values = [i for i, role in enumerate(self.roles) if role == VALUE]
         self.flags = [i for i, role in enumerate(self.roles) if role == FLAG]
-        self.axes = np.maximum.accumulate([i if role == AXIS else self.first_axis for i, role in enumerate(self.roles)])
+        self.axes = np.maximum.accumulate(
+            [i if role == AXIS else self.first_axis for i, role in enumerate(self.roles)]
+        )
         self.errors = self._pairs()
-        self.missing = [float(match[1]) for line in table.preamble if (match := _MISSING.search(line))]
-        self.about = [match[1] for line in table.preamble if (match := _ABOUT_VALUES.match(line))]
+        self.missing = [float(match[1]) for match in map(_MISSING.search, table.preamble) if match]
+        self.about = [match[1] for match in map(_ABOUT_VALUES.match, table.preamble) if match]
         if not any(table.header) and table.preamble and labels.is_axis(table.preamble[-1]):
             self.about.append(table.preamble[-1])  # a header that would not split
         self.said_unit = _said(table.preamble)
         self.top = None
         if len(self.roles) <= _SHOWN[1]:
-            self.top = Columns(tuple(table.header), table.values[: _SHOWN[0]].copy(), tuple(self.roles))
+            self.top = Columns(
+                tuple(table.header), table.values[: _SHOWN[0]].copy(), tuple(self.roles)
+            )
 
     def _pairs(self) -> dict[int, int]:
-        """The column of errors of each column of values: by name, else in order, else the next one."""
-        header, errors = self.table.header, [i for i, role in enumerate(self.roles) if role == ERROR]
+        """The column of errors of each column of values: by name, else in order,
+        else the next one.
+        """
+        header, errors = (
+            self.table.header,
+            [i for i, role in enumerate(self.roles) if role == ERROR],
+        )
         by_stem = {labels.stem(header[i]): i for i in reversed(errors)}
-        named = {i: by_stem[stem] for i in self.values if (stem := labels.stem(header[i])) and stem in by_stem}
+        stems = {i: labels.stem(header[i]) for i in self.values}
+        named = {i: by_stem[stem] for i, stem in stems.items() if stem and stem in by_stem}
         if len(set(named.values())) == len(errors):
             return named
         if len(errors) == len(self.values):
@@ -87,20 +104,22 @@ class _Reading:
         header, cells, axis = self.table.header, self.table.values, self.axes[place]
         value = np.where(np.isin(cells[:, place], self.missing), FILL, cells[:, place])
         unit = labels.unit_in(header[axis]) or self.said_unit
-        if not (unit or self.options.unit) and (foreign := labels.foreign_unit_in(header[axis])):
+        foreign = labels.foreign_unit_in(header[axis])
+        if foreign and not (unit or self.options.unit):
             raise InputError(f"the axis is in {foreign}; convert it to nm, µm, Å or cm⁻¹.")
         about, letters = [header[place], *self.about], labels.is_axis(header[axis]) and not several
         percent = place in self.table.percent_signs or any(map(labels.says_percent, about))
         error, notes = self._errors(place, percent)
         bad, flags = np.zeros(len(cells), dtype=bool), [i for i in self.flags if i != place]
-        if len(self.flags) == len(self.values) > 1 and place in self.values:  # each spectrum has its own
+        # Each spectrum has its own.
+        if len(self.flags) == len(self.values) > 1 and place in self.values:
             flags = [self.flags[self.values.index(place)]]
         for i in flags:
             bad |= _flagged(cells[:, i], header[i], value, len(flags)) & ~np.isnan(cells[:, i])
         if bad.any() and np.sum(~bad) < 2:
             raise InputError(
-                f"{'every point' if bad.all() else 'every point but one'} is flagged as bad; to read them anyway, give "
-                'the flags the role "skip" with roles= or --roles.'
+                f"{'every point' if bad.all() else 'every point but one'} is flagged as bad; to "
+                'read them anyway, give the flags the role "skip" with roles= or --roles.'
             )
         flagged = [f"Left out {counted(int(bad.sum()), 'flagged point')}."] if bad.any() else []
         number = place + (place < self.first_axis)
@@ -123,28 +142,44 @@ class _Reading:
             flux=not self.table.named and any(map(labels.is_flux, about)),
         )
 
+    @cached_property
+    def _axis_evidence(self) -> dict[int, Evidence]:
+        """By column, since many spectra may share one axis."""
+        return {}
+
     def _doubts(self, place: int, unit: str | None, quantity: str | None) -> Iterator[str]:
         """Why this column may be no spectrum."""
         table, at = self.table, self.axes[place]
-        label, values, axis = table.header[place], Evidence(table.values[:, place]), Evidence(table.values[:, at])
+        label, values = table.header[place], table.values[:, place]
+        axis = self._axis_evidence.setdefault(at, Evidence(table.values[:, at]))
         if labels.aside(label) in ("signal", "background") and not table.named:
-            yield f"The column {label[:40]!r} may be a raw signal, not yet divided by a white reference; check it."
+            yield (
+                f"The column {label[:40]!r} may be a raw signal, not yet divided by a white "
+                "reference; check it."
+            )
         if quantity or table.named or self.options.roles:
             return
         is_spectral = unit or self.options.unit or labels.is_axis(table.header[at])
         listed = labels.is_catalogue(table.header[at]) and not (is_spectral and axis.ordered)
-        by_axis = Evidence(values.cells[np.argsort(axis.cells, kind="stable")])
-        if listed or (by_axis.rough and not (is_spectral and axis.ordered)) or (table.has_words and not axis.ordered):
+        rough = (
+            not (is_spectral and axis.ordered)
+            and Evidence(values[np.argsort(axis.cells, kind="stable")]).rough
+        )
+        if listed or rough or (table.has_words and not axis.ordered):
             yield (
-                "This looks like an index or a catalogue, with a row for each object, and not like a spectrum; "
-                "check that you opened the right file."
+                "This looks like an index or a catalogue, with a row for each object, and not "
+                "like a spectrum; check that you opened the right file."
             )
-        elif values.few:
-            yield "The values are only a few distinct numbers, so they may be no spectrum; check the columns."
+        elif Evidence(values).few:
+            yield (
+                "The values are only a few distinct numbers, so they may be no spectrum; check "
+                "the columns."
+            )
 
     def _errors(self, place: int, percent: bool) -> tuple[Array | None, list[str]]:
         """In the units of the values, with a note of anything assumed."""
-        if (found := self.errors.get(place)) is None:
+        found = self.errors.get(place)
+        if found is None:
             return None, []
         label, error = self.table.header[found], self.table.values[:, found]
         error = np.where(is_fill(error), np.nan, error)
@@ -154,14 +189,20 @@ class _Reading:
             with np.errstate(divide="ignore", invalid="ignore"):
                 return error ** labels.error_power(label), [f"Took the errors from {label!r}."]
         in_percent = found in self.table.percent_signs or labels.says_percent(label)
-        if (in_percent or labels.is_relative(label)) and not (percent and in_percent and "rel" not in label.lower()):
+        if (in_percent or labels.is_relative(label)) and not (
+            percent and in_percent and "rel" not in label.lower()
+        ):
             share = error / 100 if in_percent else error
-            return share * np.abs(self.table.values[:, place]), [f"Took {label!r} as a share of each value."]
+            return share * np.abs(self.table.values[:, place]), [
+                f"Took {label!r} as a share of each value."
+            ]
         return error, []
 
 
 def _flagged(flags: Array, label: str, values: Array, columns: int) -> Array:
-    """AKARI sets a flag on a bad point; MITHNEOS counts observations, so that there 0 is the bad one."""
+    """AKARI sets a flag on a bad point; MITHNEOS counts observations, so that there 0 is the bad
+    one.
+    """
     raised, missing = np.nan_to_num(flags) != 0, is_fill(values)
     if (flags < 0).any() and (flags > 0).any() and not (flags == 0).any() and np.nanmax(flags) == 1:
         return flags < 0  # 1 for good, and -1 for bad
@@ -173,7 +214,11 @@ def _flagged(flags: Array, label: str, values: Array, columns: int) -> Array:
         return ~raised  # a flag that is the same everywhere marks nothing
     if columns >= _AKARI_FLAGS or re.search("bad|flag|mask|dq", label, re.IGNORECASE):
         set_is_bad = not (missing.any() and not raised[missing].any() and raised[~missing].all())
-    elif missing.any() and len(set(raised[missing])) == 1 and raised[~missing].mean() != raised[missing][0]:
+    elif (
+        missing.any()
+        and len(set(raised[missing])) == 1
+        and raised[~missing].mean() != raised[missing][0]
+    ):
         set_is_bad = bool(raised[missing][0])
     else:
         set_is_bad = bool(raised[~missing].mean() < 0.5)
@@ -181,11 +226,14 @@ def _flagged(flags: Array, label: str, values: Array, columns: int) -> Array:
 
 
 def _said(preamble: list[str]) -> str | None:
-    """The unit from the last line above the table that opens by naming the axis, as ``X Units: micrometers`` does."""
+    """The unit from the last line above the table that opens by naming the axis, as ``X Units:
+    micrometers`` does.
+    """
     openings = [(line, " ".join(line.strip(" #;!").split()[:2])) for line in reversed(preamble)]
     lines = [
         line
         for line, opening in openings
-        if labels.is_axis(opening) or (labels.is_axis(opening.partition(" ")[0]) and ":" not in line)
+        if labels.is_axis(opening)
+        or (labels.is_axis(opening.partition(" ")[0]) and ":" not in line)
     ]
     return next(filter(None, map(labels.unit_in, lines)), None)

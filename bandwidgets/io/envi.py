@@ -18,6 +18,7 @@ from bandwidgets.units import Array
 
 
 def claims(source: Source) -> bool:
+    """Whether this is an ENVI spectral library, or its header."""
     return source.suffix == ".sli" or bool(re.match(rb"ENVI\s*[\r\n]", source.data))
 
 
@@ -27,37 +28,66 @@ def is_companion(source: Source) -> bool:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """Each spectrum of the library."""
     from spectral.io import envi
 
     if source.suffix == ".sli":
         header, body = _header_of(source), source
     else:
-        header, body = source, source.companion(source.stem, f"{source.stem}.sli", f"{source.stem}.lib")  # type: ignore[assignment]
+        names = source.stem, f"{source.stem}.sli", f"{source.stem}.lib"
+        header, body = source, source.companion(*names)  # type: ignore[assignment]
     if header is None or body is None:
         raise InputError("an ENVI library is two files, the .sli and its .hdr; open them together.")
     about = _about(header)
-    if "spectral library" not in str(about.get("file type", "")).lower() or "wavelength" not in about:
-        raise InputError("this ENVI header is not that of a spectral library with wavelengths; export one from ENVI.")
+    if (
+        "spectral library" not in str(about.get("file type", "")).lower()
+        or "wavelength" not in about
+    ):
+        raise InputError(
+            "this ENVI header is not that of a spectral library with wavelengths; export one from "
+            "ENVI."
+        )
     stated = about.get("wavelength units", "Unknown")
     unit = labels.unit_in(stated.replace("&#181;", "µ"))
-    if not (unit or options.unit) and stated.lower().strip("<>") not in ("unknown", "unspecified", ""):
+    if not (unit or options.unit) and stated.lower().strip("<>") not in (
+        "unknown",
+        "unspecified",
+        "",
+    ):
         raise InputError(f"its axis is in {stated[:30]}; bandwidgets reads nm, µm, Å and cm⁻¹.")
-    assumed = () if "byte order" in about else ("The header gives no byte order, so the usual one was taken.",)
+    assumed = (
+        ()
+        if "byte order" in about
+        else ("The header gives no byte order, so the usual one was taken.",)
+    )
     layout = envi.gen_params({"byte order": "0", "header offset": "0"} | about)
     stored = np.frombuffer(body.data, layout.dtype, layout.nrows * layout.ncols, layout.offset)
     stored = stored.reshape(layout.nrows, layout.ncols)
     library = envi.SpectralLibrary(stored, dict(about), layout)
     # The header prints a rounded number, which a float32 in the data only comes close to.
-    missing = np.isclose(stored, np.array(about.get("data ignore value", "nan"), dtype=float), rtol=1e-6, atol=0)
+    missing = np.isclose(
+        stored, np.array(about.get("data ignore value", "nan"), dtype=float), rtol=1e-6, atol=0
+    )
     missing |= np.array(about.get("bbl", 1), dtype=float) == 0
-    gain, offset = (_for_each(about, f"{name} values", usual, stored) for name, usual in (("gain", 1), ("offset", 0)))
+    gain, offset = (
+        _for_each(about, f"{name} values", usual, stored)
+        for name, usual in (("gain", 1), ("offset", 0))
+    )
     scale = float(about.get("reflectance scale factor", 1))
     values = np.where(missing, FILL, (stored * gain + offset) / scale)
-    axis, quantity = np.array(library.bands.centers), labels.quantity_in(" ".join(about.get("z plot titles", [])))
+    axis, quantity = (
+        np.array(library.bands.centers),
+        labels.quantity_in(" ".join(about.get("z plot titles", []))),
+    )
     percent = False if scale != 1 else None
-    names = [re.sub(r"&#(\d+);", lambda code: chr(int(code[1])), str(name)) for name in library.names]
+    names = [
+        re.sub(r"&#(\d+);", lambda code: chr(int(code[1])), str(name)) for name in library.names
+    ]
     return pick(
-        [Raw(axis, row, None, name, unit, quantity, percent, assumed) for name, row in zip(names, values)],
+        [
+            Raw(axis, row, None, name, unit, quantity, percent, assumed)
+            for name, row in zip(names, values)
+        ],
         options.column,
     )
 
@@ -74,7 +104,9 @@ def _about(header: Source) -> dict[str, Any]:
 
 def _for_each(about: dict[str, Any], key: str, usual: float, stored: Array) -> Array:
     """A number for all, for each wavelength, or for each spectrum."""
-    given = np.ravel(np.array(about.get(f"data reflectance {key}", about.get(f"data {key}", usual)), dtype=float))
+    given = np.ravel(
+        np.array(about.get(f"data reflectance {key}", about.get(f"data {key}", usual)), dtype=float)
+    )
     return given if len(given) in (1, stored.shape[1]) else given.reshape(len(stored), 1)
 
 

@@ -10,8 +10,10 @@ from bandwidgets.io.fills import is_fill
 from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
-_SPOILED = 0.02  # the share of cells that may break a rule without changing a column's role; at least one may
+# The share of cells that may break a rule without changing a column's role; at least one may.
+_SPOILED = 0.02
 _FEW, _REPEATS = 4, 4  # distinct values, and how often each must come on average
+_ENOUGH = 20_000  # values, for a median
 
 
 class Evidence:
@@ -31,14 +33,21 @@ class Evidence:
 
     @cached_property
     def size(self) -> float:
-        return float(np.median(np.abs(self.values))) if len(self.values) else 0.0
+        """How large a usual value is."""
+        return (
+            float(np.median(np.abs(self.values[:: len(self.values) // _ENOUGH + 1])))
+            if len(self.values)
+            else 0.0
+        )
 
     @cached_property
     def whole(self) -> bool:
+        """Whether it holds whole numbers, as flags and counts do."""
         return self._nearly_all((self.values == np.round(self.values)) & (self.values >= 0))
 
     @cached_property
     def constant(self) -> bool:
+        """Whether it has one size throughout."""
         return self._nearly_all(np.abs(self.values) == self.size)
 
     @cached_property
@@ -52,8 +61,11 @@ class Evidence:
         """Whether its values differ widely, and as much from row to row as over all the rows."""
         if len(self.values) <= 8:
             return False
-        low, high = np.percentile(self.values, [25, 75])
-        return bool(np.median(np.abs(np.diff(self.values))) > (high - low) / 3 > self.size / 12)
+        every = len(self.values) // _ENOUGH + 1
+        low, high = np.percentile(self.values[::every], [25, 75])
+        return bool(
+            np.median(np.abs(np.diff(self.values)[::every])) > (high - low) / 3 > self.size / 12
+        )
 
     @cached_property
     def positive(self) -> bool:
@@ -62,29 +74,48 @@ class Evidence:
 
     @cached_property
     def counts_rows(self) -> bool:
-        return len(self.values) > 1 and self.values[0] in (0, 1) and self._nearly_all(np.diff(self.values) == 1)
+        """Whether it only numbers the rows."""
+        return (
+            len(self.values) > 1
+            and self.values[0] in (0, 1)
+            and self._nearly_all(np.diff(self.values) == 1)
+        )
 
     @cached_property
     def ordered(self) -> bool:
-        """Whether it could be an axis: positive, and rising or falling but for a few detector joins."""
+        """Whether it could be an axis: positive, and rising or falling but for a few detector
+        joins.
+        """
         steps = np.diff(self.values)
         rising, falling = np.sum(steps > 0), np.sum(steps < 0)
-        one_way = min(rising, falling) <= 0.01 * len(steps) and max(rising, falling) > 0.7 * len(steps)
+        one_way = min(rising, falling) <= 0.01 * len(steps) and max(rising, falling) > 0.7 * len(
+            steps
+        )
         return bool(one_way and self._nearly_all(self.values > 0))
 
     @cached_property
     def step(self) -> float:
+        """The usual change from row to row."""
         return float(np.median(np.abs(np.diff(self.values)))) if len(self.values) > 1 else 0.0
 
     @cached_property
     def even(self) -> bool:
-        return self.ordered and self._nearly_all(np.abs(np.abs(np.diff(self.values)) - self.step) < 0.05 * self.step)
+        """Whether it rises or falls in equal steps."""
+        return self.ordered and self._nearly_all(
+            np.abs(np.abs(np.diff(self.values)) - self.step) < 0.05 * self.step
+        )
 
     @cached_property
     def normalised(self) -> bool:
         """Whether it looks like an asteroid's reflectance, which is scaled to pass through 1."""
-        return bool(len(self.values) and self.values.min() < 1.7 and self.values.max() >= 1 and 0.6 < self.size < 8)
+        return bool(
+            len(self.values)
+            and self.values.min() < 1.7
+            and self.values.max() >= 1
+            and 0.6 < self.size < 8
+        )
 
     @cached_property
     def scatter(self) -> float:
+        """Its noise from row to row."""
         return outline.scatter(self.values)

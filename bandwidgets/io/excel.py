@@ -22,12 +22,14 @@ _WIDEST_GAP = 50  # empty columns
 
 
 def claims(source: Source) -> bool:
+    """Whether this is an Excel workbook."""
     if source.data.startswith(b"PK\x03\x04"):
         return "xl/workbook.xml" in checked_zip(source.data).namelist()
     return source.data.startswith(_OLD_FORMAT)
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """The spectra on all its sheets."""
     tables = {}
     for title, rows in _sheets(source.data):
         try:
@@ -47,7 +49,10 @@ def read(source: Source, options: Options) -> list[Raw]:
 
 
 def _filled(rows: Iterable[Sequence[Any]]) -> tuple[list[table.Row], list[int]]:
-    """The rows that hold anything, and their numbers. Formatting alone can stretch a sheet to a million empty ones."""
+    """The rows that hold anything, and their numbers.
+
+    Formatting alone can stretch a sheet to a million empty ones.
+    """
     kept, numbers, width = [], [], 0
     for number, row in enumerate(rows, 1):
         if row.count(None) + row.count("") < len(row):
@@ -55,7 +60,8 @@ def _filled(rows: Iterable[Sequence[Any]]) -> tuple[list[table.Row], list[int]]:
             kept.append(list(row[:end]))
             numbers.append(number)
             table.check_rows(len(kept))
-            if (width := max(width, end)) * len(kept) > _MOST_CELLS:
+            width = max(width, end)
+            if width * len(kept) > _MOST_CELLS:
                 raise InputError(f"a sheet has over {_MOST_CELLS:,} cells; split it.")
     return [row + [None] * (width - len(row)) for row in kept], numbers
 
@@ -65,23 +71,40 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
     if data.startswith(_OLD_FORMAT):
         import xlrd
 
-        for old in xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True).sheets():
+        for old in xlrd.open_workbook(
+            file_contents=data, logfile=io.StringIO(), ragged_rows=True
+        ).sheets():
             if not old.visibility:
-                yield old.name, ([None if c.ctype == xlrd.XL_CELL_ERROR else c.value for c in row] for row in old)
+                yield (
+                    old.name,
+                    (
+                        [None if c.ctype == xlrd.XL_CELL_ERROR else c.value for c in row]
+                        for row in old
+                    ),
+                )
         return
     import openpyxl
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not touch the numbers
-        for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+        # About styles and extensions, which do not touch the numbers.
+        warnings.simplefilter("ignore")
+        for sheet in openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True
+        ).worksheets:
             if sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # some writers state a wrong size
                 yield sheet.title, sheet.iter_rows(max_col=_width(sheet), values_only=True)
 
 
 def _width(sheet: Any) -> int:
-    """The columns of the table, judged by its first rows. An empty cell or a note far to the right is no part of it."""
-    first = islice((row for row in sheet.iter_rows(values_only=True) if row.count(None) < len(row)), _FIRST_ROWS)
+    """The columns of the table, judged by its first rows.
+
+    An empty cell or a note far to the right is no part of it.
+    """
+    first = islice(
+        (row for row in sheet.iter_rows(values_only=True) if row.count(None) < len(row)),
+        _FIRST_ROWS,
+    )
     width = 0
     for place in sorted({i for row in first for i, cell in enumerate(row, 1) if cell is not None}):
         if width and place > width + _WIDEST_GAP:

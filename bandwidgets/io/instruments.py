@@ -1,4 +1,6 @@
-"""Text files of spectrometers and programs that do not label their columns in a row above the numbers."""
+"""Text files of spectrometers and programs that do not label their columns in a row above the
+numbers.
+"""
 
 from __future__ import annotations
 
@@ -38,12 +40,19 @@ def labelled(content: str, parse: Parser) -> Table:
     if _OCEAN_OPTICS.search(head):
         table = _after(_OCEAN_OPTICS.pattern, content, parse)
         header = [_JAZ.get(label, label) for label in table.header]
-        return _in_nm(replace(table, header=header)) if "Raman" not in head else replace(table, header=header)
+        return (
+            _in_nm(replace(table, header=header))
+            if "Raman" not in head
+            else replace(table, header=header)
+        )
     return parse(content)
 
 
 def _after(marker: str, content: str, parse: Parser) -> Table:
-    """The table under a marker. The lines above it are blanked, so that messages still count lines from the top."""
+    """The table under a marker.
+
+    The lines above it are blanked, so that messages still count lines from the top.
+    """
     found = re.search(marker, content, re.MULTILINE)
     if found is None:
         raise InputError("it ends before its data begin; copy or export it again.")
@@ -52,30 +61,42 @@ def _after(marker: str, content: str, parse: Parser) -> Table:
 
 def _in_nm(table: Table) -> Table:
     axis = next((i for i, label in enumerate(table.header) if labels.is_axis(label)), 0)
-    return replace(table, header=[*table.header[:axis], "Wavelength (nm)", *table.header[axis + 1 :]])
+    return replace(
+        table, header=[*table.header[:axis], "Wavelength (nm)", *table.header[axis + 1 :]]
+    )
 
 
 def _perkinelmer(content: str, parse: Parser) -> Table:
     units = _PERKINELMER.search(content)
     assert units
     table = _after(r"^#DATA.*", content, parse)
-    return replace(table, header=[f"Wavelength ({units[1].strip()})", units[2].strip(), *table.header[2:]])
+    return replace(
+        table, header=[f"Wavelength ({units[1].strip()})", units[2].strip(), *table.header[2:]]
+    )
 
 
 def _svc(table: Table) -> Table:
     if len(table.header) != len(_SVC):
-        raise InputError("an SVC file has four columns, the last of them reflectance; export it again.")
+        raise InputError(
+            "an SVC file has four columns, the last of them reflectance; export it again."
+        )
     return replace(table, header=_SVC)
 
 
 def _envi_plot(content: str, parse: Parser) -> Table:
-    """ENVI writes a line for each column, and ends a spectrum's name with the number of its colour."""
+    """ENVI writes a line for each column, and ends a spectrum's name with the
+    number of its colour.
+    """
     named = list(re.finditer(r"^Column \d+: *(.*?)(?:~~.*)?\s*$", content, re.MULTILINE))
     table = parse(content[named[-1].end() :] if named else content)
     header = [match[1] for match in named]
     if len(header) != len(table.header):
-        raise InputError(f"it names {len(header)} columns but holds {len(table.header)}; export it again.")
+        raise InputError(
+            f"it names {len(header)} columns but holds {len(table.header)}; export it again."
+        )
     if re.search(r"index|band number|[GM]Hz", header[0], re.IGNORECASE):
-        raise InputError(f"its axis is {header[0][:30]!r}, not a wavelength; plot it against wavelength in ENVI.")
+        raise InputError(
+            f"its axis is {header[0][:30]!r}, not a wavelength; plot it against wavelength in ENVI."
+        )
     roles = ("axis", *("axis" if label == header[0] else "value" for label in header[1:]))
     return replace(table, header=header, roles=roles, named=True)

@@ -1,4 +1,7 @@
-"""From a file's own numbers to a spectrum. Every assumption made here goes into the spectrum's notes."""
+"""From a file's own numbers to a spectrum.
+
+Every assumption made here goes into the spectrum's notes.
+"""
 
 from __future__ import annotations
 
@@ -18,16 +21,19 @@ from bandwidgets.rounding import counted
 from bandwidgets.spectrum import MAX_POINTS, QUANTITIES, Spectrum
 from bandwidgets.units import Array
 
-# Most asteroids, scaled to 1, stay under the first; the darkest samples, in percent, lie just above it.
+# Most asteroids, scaled to 1, stay under the first; the darkest samples, in percent, lie just above
+# it.
 _LEAST_PERCENT, _MOST_PERCENT = 2.5, 150.0
 _ABOVE_ANY_FRACTION = 1.5
 _MOST_ABSORBANCE = _MOST_SCALED = 10.0  # no detector measures more, and no asteroid is so red
 _SCALED_START = (0.2, 1.7)  # the dark end of an asteroid's spectrum that is scaled to 1
-_STACKED, _DIFFERENT = 0.45, 0.03  # the share of repeated wavelengths, and how far they differ against the range
+# The share of repeated wavelengths, and how far they differ against the range.
+_STACKED, _DIFFERENT = 0.45, 0.03
 _SHORTEST_NM, _LONGEST_NM = 60.0, 150_000.0  # an axis wholly beyond these has the wrong label
 _FLUX = (
-    "The values are a flux, and no reflectance, so they hold the Sun's own slope and lines; divide them by the "
-    'spectrum of a solar analogue. If that has been done, read the file with quantity="reflectance".'
+    "The values are a flux, and no reflectance, so they hold the Sun's own slope and lines; "
+    "divide them by the spectrum of a solar analogue. If that has been done, read the file with "
+    'quantity="reflectance".'
 )
 
 
@@ -43,7 +49,9 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.roles is not None:
-            roles = self.roles.replace(",", " ").split() if isinstance(self.roles, str) else self.roles
+            roles = (
+                self.roles.replace(",", " ").split() if isinstance(self.roles, str) else self.roles
+            )
             vars(self)["roles"] = tuple(roles)
         if self.unit is not None:
             vars(self)["unit"] = units.canonical(self.unit)
@@ -60,28 +68,43 @@ class _Said(NamedTuple):
     repairs: list[str]
 
 
-def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | None = None) -> Spectrum:
+def interpret(
+    raw: Raw, name: str, options: Options, source: dict[str, Any] | None = None
+) -> Spectrum:
     """``source`` holds the path of a file that can be read again."""
     if len(raw.axis) > MAX_POINTS:
-        raise InputError(f"{len(raw.axis):,} points is over the limit of {MAX_POINTS:,}; crop or bin the spectrum.")
+        raise InputError(
+            f"{len(raw.axis):,} points is over the limit of {MAX_POINTS:,}; crop or bin the "
+            "spectrum."
+        )
     placed = np.isfinite(raw.axis) & (raw.axis > 0) & (raw.axis < 1e30)
     good = placed & ~is_fill(raw.value)
     if good.sum() < 2:
-        raise InputError("fewer than two rows hold a positive wavelength and a value; check the columns.")
+        raise InputError(
+            "fewer than two rows hold a positive wavelength and a value; check the columns."
+        )
     said = _Said(list(raw.notes), list(raw.guesses), list(raw.cautions), list(raw.repairs))
     good = _usable(raw, good, options, said)
     value = raw.value[good]
     if not (options.unit or raw.unit) and is_asteroid_in_angstrom(raw.axis[good], value):
         unit = "angstrom"
-        said.guesses.append("Read the axis as Å, because the values are scaled to 1 at 5500, as an asteroid's are.")
+        said.guesses.append(
+            "Read the axis as Å, because the values are scaled to 1 at 5500, as an asteroid's are."
+        )
     else:
         unit = _unit(raw, raw.axis[placed & (good | is_fill(raw.value))], options, said)
     error = None if raw.error is None else np.where(is_fill(raw.error), np.nan, raw.error)[good]
     quantity = _quantity(raw, value, unit, options, said)
-    if percent := _percent(raw, value, quantity, options, said):
+    percent = _percent(raw, value, quantity, options, said)
+    if percent:
         value, error = value / 100, None if error is None else error / 100
     if source is not None:
-        source = source | {"unit": unit, "column": raw.column, "quantity": quantity, "percent": percent}
+        source = source | {
+            "unit": unit,
+            "column": raw.column,
+            "quantity": quantity,
+            "percent": percent,
+        }
         source |= {"roles": list(options.roles)} if options.roles else {}
     spectrum = Spectrum(
         units.to_nm(raw.axis[good], unit),
@@ -99,39 +122,57 @@ def interpret(raw: Raw, name: str, options: Options, source: dict[str, Any] | No
         source=source,
     )
     steps = tuple(map(str, spectrum.steps))
-    return replace(spectrum, cautions=spectrum.cautions + steps, minor=spectrum.minor + steps) if steps else spectrum
+    return (
+        replace(spectrum, cautions=spectrum.cautions + steps, minor=spectrum.minor + steps)
+        if steps
+        else spectrum
+    )
 
 
 def _usable(raw: Raw, good: Array, options: Options, said: _Said) -> Array:
     """Less padding, stray rows, and the far side of each overlap between detectors."""
     good, rows = good.copy(), np.flatnonzero(good)
-    if (options.quantity or raw.quantity) != "absorbance" and len(rows) - (zeros := padding(raw.value[good])).sum() > 1:
+    zeros = padding(raw.value[good])
+    if (options.quantity or raw.quantity) != "absorbance" and len(rows) - zeros.sum() > 1:
         good[rows[zeros]] = False
-    lost = ~good & ~(np.isnan(raw.axis) & np.isnan(raw.value))  # blank cells only pad a short column
+    # Blank cells only pad a short column.
+    lost = ~good & ~(np.isnan(raw.axis) & np.isnan(raw.value))
     if lost.any():
-        said.repairs.append(f"Left out {counted(int(lost.sum()), 'point')} with a missing or fill value.")
+        said.repairs.append(
+            f"Left out {counted(int(lost.sum()), 'point')} with a missing or fill value."
+        )
     for row in np.flatnonzero(good)[strays(raw.axis[good], raw.value[good])]:
         good[row] = False
-        said.repairs.append(f"Left out 1 row, which lies far from the others: {raw.axis[row]:g}, {raw.value[row]:g}.")
+        said.repairs.append(
+            f"Left out 1 row, which lies far from the others: {raw.axis[row]:g}, "
+            f"{raw.value[row]:g}."
+        )
     _refuse_stacked(raw.axis[good], raw.value[good])
     keep, cuts = overlaps.trimmed(raw.axis[good])
     if cuts:
         good[np.flatnonzero(good)[~keep]] = False
         said.repairs.append(
             f"Left out {counted(int(np.sum(~keep)), 'point')} where detectors overlap, near "
-            f"{' and '.join(f'{cut:.4g}' for cut in cuts)}, so that each wavelength has one detector."
+            f"{' and '.join(f'{cut:.4g}' for cut in cuts)}, so that each wavelength has one "
+            "detector."
         )
     return good
 
 
 def _refuse_stacked(axis: Array, value: Array) -> None:
-    """Averaging a few repeated wavelengths is harmless; averaging whole spectra that differ is not."""
+    """Averaging a few repeated wavelengths is harmless;
+    averaging whole spectra that differ is not.
+    """
+    if (axis[1:] > axis[:-1]).all():
+        return
     order = np.argsort(axis, kind="stable")
     repeated = np.diff(axis[order]) == 0
-    if repeated.mean() > _STACKED and np.mean(np.abs(np.diff(value[order])[repeated])) > _DIFFERENT * np.ptp(value):
+    if repeated.mean() > _STACKED and np.mean(
+        np.abs(np.diff(value[order])[repeated])
+    ) > _DIFFERENT * np.ptp(value):
         raise InputError(
-            "nearly every wavelength comes more than once with another value, as if several spectra stood one under "
-            "the other; give each its own column or file."
+            "nearly every wavelength comes more than once with another value, as if several "
+            "spectra stood one under the other; give each its own column or file."
         )
 
 
@@ -143,8 +184,8 @@ def _unit(raw: Raw, axis: Array, options: Options, said: _Said) -> str:
         shortest, longest = np.sort(units.to_nm([axis.min(), axis.max()], unit))
         if longest < _SHORTEST_NM or (unit == "um" and shortest > _LONGEST_NM):
             raise InputError(
-                f"the file calls its axis {units.SYMBOLS[unit]}, but it runs from {axis.min():g} to {axis.max():g}; "
-                "give the true unit with unit= or --unit."
+                f"the file calls its axis {units.SYMBOLS[unit]}, but it runs from {axis.min():g} "
+                f"to {axis.max():g}; give the true unit with unit= or --unit."
             )
     else:
         unit, reason = infer_unit(axis)
@@ -153,41 +194,63 @@ def _unit(raw: Raw, axis: Array, options: Options, said: _Said) -> str:
 
 
 def _quantity(raw: Raw, value: Array, unit: str, options: Options, said: _Said) -> str:
-    if stated := options.quantity or raw.quantity:
+    stated = options.quantity or raw.quantity
+    if stated:
         return stated
     if raw.flux:
         said.doubts.append(_FLUX)
         return "reflectance"
     low, middle, high = np.percentile(value, [2, 50, 99.5])
-    # An FTIR export that rests on a floor, with peaks that pass 1.5, is neither a fraction nor a percentage.
+    # An FTIR export that rests on a floor, with peaks that pass 1.5, is neither a fraction nor a
+    # percentage.
     on_floor = middle - low < (high - low) / 3
-    if unit == "cm-1" and not raw.percent and _ABOVE_ANY_FRACTION < high <= _MOST_ABSORBANCE and on_floor:
-        said.guesses.append("Took the values as absorbance, because peaks rise from a floor to above 1.5.")
+    if (
+        unit == "cm-1"
+        and not raw.percent
+        and _ABOVE_ANY_FRACTION < high <= _MOST_ABSORBANCE
+        and on_floor
+    ):
+        said.guesses.append(
+            "Took the values as absorbance, because peaks rise from a floor to above 1.5."
+        )
         return "absorbance"
     if middle > _MOST_PERCENT and not raw.cautions:
         said.doubts.append(
-            f"The values are about {middle:.0f}, so they may be raw counts and no reflectance; check them."
+            f"The values are about {middle:.0f}, so they may be raw counts and no reflectance; "
+            "check them."
         )
     # In the infrared, absorbance and transmission are as likely.
-    (said.guesses if unit == "cm-1" else said.notes).append("Took the values as reflectance; the file does not say.")
+    (said.guesses if unit == "cm-1" else said.notes).append(
+        "Took the values as reflectance; the file does not say."
+    )
     return "reflectance"
 
 
 def _percent(raw: Raw, value: Array, quantity: str, options: Options, said: _Said) -> bool:
     done = "Took the values as percent and divided them by 100, because"
-    if (stated := raw.percent if options.percent is None else bool(options.percent)) is not None:
+    stated = raw.percent if options.percent is None else bool(options.percent)
+    if stated is not None:
         if stated:
-            said.notes.append(f"{done} {'the file says' if options.percent is None else 'you said'} so.")
+            said.notes.append(
+                f"{done} {'the file says' if options.percent is None else 'you said'} so."
+            )
         if stated and value.max() < _ABOVE_ANY_FRACTION:
             said.doubts.append(
-                "As percent, every value is below 1.5 %; if they are fractions, read with percent=False."
+                "As percent, every value is below 1.5 %; if they are fractions, read with "
+                "percent=False."
             )
         return stated
     low, middle, high = np.percentile(value, [5, 50, 85])
     if quantity == "absorbance" or raw.flux or middle <= _LEAST_PERCENT or high > _MOST_PERCENT:
         return False
-    if _SCALED_START[0] < low < _SCALED_START[1] and high < _MOST_SCALED and quantity == "reflectance":
-        said.guesses.append("Took the values as scaled to 1 and not as percent, because they rise from about 1.")
+    if (
+        _SCALED_START[0] < low < _SCALED_START[1]
+        and high < _MOST_SCALED
+        and quantity == "reflectance"
+    ):
+        said.guesses.append(
+            "Took the values as scaled to 1 and not as percent, because they rise from about 1."
+        )
         return False
     said.guesses.append(f"{done} their median is {middle:.3g}.")
     return True

@@ -1,4 +1,6 @@
-"""JCAMP-DX. The decoder is our own, because the jcamp package misreads differences and refuses sound files."""
+"""JCAMP-DX. The decoder is our own, because the jcamp package misreads differences and refuses
+sound files.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import asdf, cells, labels, text
+from bandwidgets.io import cells, jcamp_compression, labels, text
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, pick
 from bandwidgets.io.source import Source
@@ -20,7 +22,8 @@ from bandwidgets.units import Array
 
 _TABLES = ("XYDATA", "XYPOINTS", "PEAKTABLE")
 _MOST_IN_FILE = 4 * MAX_POINTS  # a few bytes of repeat counts can stand for any number of points
-_ABSORPTION = re.compile(r"\)-1|base 10|mol|cm2|^a\.?u\.?$|^od$", re.IGNORECASE)  # such as (µmol/mol)-1m-1
+# Such as (µmol/mol)-1m-1.
+_ABSORPTION = re.compile(r"\)-1|base 10|mol|cm2|^a\.?u\.?$|^od$", re.IGNORECASE)
 
 
 @dataclass
@@ -35,30 +38,57 @@ class _Block:
 
 
 def claims(source: Source) -> bool:
-    label = rb"(?:^|[\r\n])(?:\xef\xbb\xbf)?[ \t]*##[ \t]*(?:JCAMP[-_/ ]*DX|XY[-_/ ]*(?:DATA|POINTS))\s*="
+    """Whether this is a JCAMP-DX file."""
+    label = (
+        rb"(?:^|[\r\n])(?:\xef\xbb\xbf)?[ \t]*##[ \t]*(?:JCAMP[-_/ ]*DX|"
+        rb"XY[-_/ ]*(?:DATA|POINTS))\s*="
+    )
     return bool(re.search(label, source.data[:8000].replace(b"\0", b""), re.IGNORECASE))
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """The spectrum of each of its blocks."""
     blocks = [block for block in _blocks(text.decode(source.data)) if block.lines]
     if not blocks:
-        raise InputError("this JCAMP-DX file holds no XYDATA or XYPOINTS; export the spectrum in one of those forms.")
+        raise InputError(
+            "this JCAMP-DX file holds no XYDATA or XYPOINTS; export the spectrum in one of those "
+            "forms."
+        )
     blocks = [block for block in blocks if block.table != "PEAKTABLE"] or blocks
     raws, room = [], _MOST_IN_FILE
     for block in blocks:
         x_units, y_units = block.about.get("XUNITS", ""), block.about.get("YUNITS", "")
         unit = labels.unit_in(x_units)
-        if (x_units and not (unit or options.unit)) or "RAMAN" in block.about.get("DATATYPE", "").upper():
+        if (x_units and not (unit or options.unit)) or "RAMAN" in block.about.get(
+            "DATATYPE", ""
+        ).upper():
             raise InputError(
                 f"the axis is in {x_units[:30]} of {block.about.get('DATATYPE', 'no type')[:30]}; "
                 "bandwidgets reads wavelengths in nm, µm, Å and cm⁻¹."
             )
         x, y = _points(block, room)
         room -= len(x)
-        quantity = labels.quantity_in(y_units, letters=True) or ("absorbance" if _ABSORPTION.search(y_units) else None)
+        quantity = labels.quantity_in(y_units, letters=True) or (
+            "absorbance" if _ABSORPTION.search(y_units) else None
+        )
         name = block.about.get("TITLE", "") if len(blocks) > 1 else ""
-        cautions = ("This is a table of peaks, and no whole spectrum.",) if block.table == "PEAKTABLE" else ()
-        raws.append(Raw(x, y, None, name, unit, quantity, labels.says_percent(y_units) or None, cautions=cautions))
+        cautions = (
+            ("This is a table of peaks, and no whole spectrum.",)
+            if block.table == "PEAKTABLE"
+            else ()
+        )
+        raws.append(
+            Raw(
+                x,
+                y,
+                None,
+                name,
+                unit,
+                quantity,
+                labels.says_percent(y_units) or None,
+                cautions=cautions,
+            )
+        )
     return pick(raws, options.column)
 
 
@@ -81,15 +111,25 @@ def _blocks(content: str) -> Iterator[_Block]:
 
 
 def _points(block: _Block, room: int) -> tuple[Array, Array]:
-    """A comma may part numbers or mark decimals, and an E may be an exponent or a 5. The file's checks decide."""
+    """A comma may part numbers or mark decimals, and an E may be an exponent or a 5.
+
+    The file's checks decide.
+    """
     stated = block.number("NPOINTS", 0)
     check_rows(int(stated))
     if stated > room:
         raise InputError(f"it holds over {_MOST_IN_FILE:,} points in all; split it.")
     whole = " ".join(line for _, line in block.lines)
-    forms = [True] if re.search(r"[@%A-DF-Za-df-s]", whole) else [False, True] if re.search("[Ee]", whole) else [False]
+    forms = [False]
+    if re.search(r"[@%A-DF-Za-df-s]", whole):
+        forms = [True]
+    elif re.search("[Ee]", whole):  # an exponent, or a compressed digit
+        forms = [False, True]
     marks = [","] if "." in whole or "," not in whole else [",", "."]
-    if any("," in block.about.get(label, "") for label in ("FIRSTX", "LASTX", "YFACTOR", "FIRSTY", "DELTAX")):
+    if any(
+        "," in block.about.get(label, "")
+        for label in ("FIRSTX", "LASTX", "YFACTOR", "FIRSTY", "DELTAX")
+    ):
         marks.reverse()
     faults = []
     for comma, compressed in ((comma, compressed) for comma in marks for compressed in forms):
@@ -105,21 +145,25 @@ def _points(block: _Block, room: int) -> tuple[Array, Array]:
     raise InputError(f"{faults[0]}, so it fails JCAMP-DX's own checks; export it again.")
 
 
-def _decoded(number: int, line: str, compressed: bool, room: int) -> asdf.Line:
+def _decoded(number: int, line: str, compressed: bool, room: int) -> jcamp_compression.Line:
     try:
-        return asdf.decode(line, compressed, room)
+        return jcamp_compression.decode(line, compressed, room)
     except InputError as fault:
         raise InputError(f"line {number} {fault}") from None
 
 
-def _pairs(block: _Block, lines: list[tuple[int, str]], compressed: bool, most: int) -> tuple[Array, Array]:
+def _pairs(
+    block: _Block, lines: list[tuple[int, str]], compressed: bool, most: int
+) -> tuple[Array, Array]:
     values = [value for number, line in lines for value in _decoded(number, line, False, 0).values]
     if len(values) % 2:
         raise InputError("its numbers do not come in pairs")
     return np.array(values[::2]) * block.number("XFACTOR", 1.0), np.array(values[1::2])
 
 
-def _evenly_spaced(block: _Block, lines: list[tuple[int, str]], compressed: bool, most: int) -> tuple[Array, Array]:
+def _evenly_spaced(
+    block: _Block, lines: list[tuple[int, str]], compressed: bool, most: int
+) -> tuple[Array, Array]:
     """Each line opens with the x of its first value."""
     y: list[float] = []
     starts, repeats = [], False
@@ -129,7 +173,10 @@ def _evenly_spaced(block: _Block, lines: list[tuple[int, str]], compressed: bool
             continue
         x, *values = numbers
         if repeats and not math.isclose(values[0], y[-1], rel_tol=1e-9, abs_tol=1e-9):
-            raise InputError(f"line {number} opens with the value {values[0]:g}, where the last ended with {y[-1]:g}")
+            raise InputError(
+                f"line {number} opens with the value {values[0]:g}, where the last ended with "
+                f"{y[-1]:g}"
+            )
         starts.append((number, x * block.number("XFACTOR", 1.0), len(y) - repeats))
         y += values[repeats:]
         repeats = checks_next
@@ -143,12 +190,19 @@ def _axis(block: _Block, starts: list[tuple[int, float, int]], count: int) -> Ar
     first = block.number("FIRSTX", printed[0])
     step = block.number("DELTAX", (printed[-1] - printed[0]) / max(places[-1], 1))
     stated = int(block.number("NPOINTS", count)) or count
-    axis = np.linspace(first, block.number("LASTX", first + step * (stated - 1)), max(stated, count, 2))
-    # Some writers give the x of the point after the check value, and many round it to a whole number.
+    axis = np.linspace(
+        first, block.number("LASTX", first + step * (stated - 1)), max(stated, count, 2)
+    )
+    # Some writers give the x of the point after the check value, and many round it to a whole
+    # number.
     rounding = abs(block.number("XFACTOR", 1.0))
     whole = np.allclose(printed / rounding, np.round(printed / rounding))
-    off = np.abs(printed - axis[places]) > 1.5 * abs(axis[1] - axis[0]) + (rounding if whole else 0.0)
+    off = np.abs(printed - axis[places]) > 1.5 * abs(axis[1] - axis[0]) + (
+        rounding if whole else 0.0
+    )
     if off.any():
         i = int(off.argmax())
-        raise InputError(f"line {numbers[i]} opens at x = {printed[i]:g}, where {axis[places[i]]:g} is due")
+        raise InputError(
+            f"line {numbers[i]} opens at x = {printed[i]:g}, where {axis[places[i]]:g} is due"
+        )
     return axis[:count]

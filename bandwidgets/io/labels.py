@@ -1,4 +1,6 @@
-"""What headers and labels say: the unit of the axis, the quantity, and the part that a column plays."""
+"""What headers and labels say: the unit of the axis, the quantity, and the part that a column
+plays.
+"""
 
 from __future__ import annotations
 
@@ -11,12 +13,17 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _UNITS = {
-    "cm-1": _words(r"cm\s*(?:\^|\*\*)?[({]?[-−–_]\s*1|cm⁻¹|1\s*/\s*cm|/cm|inverse centimet\w+|wave[ _]?numbers?"),
+    "cm-1": _words(
+        r"cm\s*(?:\^|\*\*)?[({]?[-−–_]\s*1|cm⁻¹|1\s*/\s*cm|/cm|"
+        r"inverse centimet\w+|wave[ _]?numbers?"
+    ),
     "um": _words(r"[uµμ]m|microns?|micromet(?:er|re)s?"),
     "nm": _words(r"nm|nanomet(?:er|re)s?"),
     "angstrom": _words(r"å|[aå]ngstr(?:o|ö|oe)ms?|(?<=[(\[])(?:aa?|ang)(?=[)\]])"),
 }
-_FOREIGN = re.compile(r"(?<![A-Za-z])(k?eV|[kMGT]Hz)(?![A-Za-z])|[(\[]\s*(Hz|mm|cm|m|s|min|ppm)\s*[)\]]")
+_FOREIGN = re.compile(
+    r"(?<![A-Za-z])(k?eV|[kMGT]Hz)(?![A-Za-z])|[(\[]\s*(Hz|mm|cm|m|s|min|ppm)\s*[)\]]"
+)
 _QUANTITIES = {
     "absorbance": _words(
         r"absorbances?|absorbanz|extinction|^abs|log\s*\(?1/r|kubelka|k-m|absorption|absorptivity|"
@@ -28,19 +35,28 @@ _QUANTITIES = {
 }
 _LETTERS = {"A": "absorbance", "T": "transmission", "R": "reflectance"}
 _PERCENT = re.compile(
-    r"[(\[]\s*%\s*[^\W\d]*\s*[)\]]|^%|(?<=[^\W\d_])[ _/,.]*%$|(?<![\d.])(?<!\d )(?:per ?cent|pct)", re.IGNORECASE
+    r"[(\[]\s*%\s*[^\W\d]*\s*[)\]]|^%|(?<=[^\W\d_])[ _/,.]*%$|(?<![\d.])(?<!\d )(?:per ?cent|pct)",
+    re.IGNORECASE,
 )
-_AXIS_WORD = r"wave[ _]?(?:l|len|lengths?|num|numbers?)?|wellen(?:länge|zahl)|longueur|lambda|λ|wl|wvl|wn|x[ _]?units?"
+_AXIS_WORD = (
+    r"wave[ _]?(?:l|len|lengths?|num|numbers?)?|wellen(?:länge|zahl)|longueur|"
+    r"lambda|λ|wl|wvl|wn|x[ _]?units?"
+)
 _AXIS = _words(_AXIS_WORD)
-_ABOUT_AXIS = _words(r"accuracy|resolution|range|step|interval|width|fwhm|delta|laser|shift|calibration")
+_ABOUT_AXIS = _words(
+    r"accuracy|resolution|range|step|interval|width|fwhm|delta|laser|shift|calibration"
+)
 _INVERSE_WORD = r"ivar|inv(?:erse)?[ _.-]?var(?:iance)?"
 _INVERSE_VARIANCE, _VARIANCE = _words(_INVERSE_WORD), _words("var|variance")
-_FLUX = _words(r"flux|flam|flambda|fnu|f[ _](?:lambda|nu)|surf_bright|[mµuM]?Jy|jansky|ergs?|W ?/? ?m-?2?")
+_FLUX = _words(
+    r"flux|flam|flambda|fnu|f[ _](?:lambda|nu)|surf_bright|[mµuM]?Jy|jansky|ergs?|W ?/? ?m-?2?"
+)
 _CATALOGUE = _words(
     r"id|index|number|no|nr|name|row|record|date|year|m?jd|time|ra|dec|lat\w*|lon\w*|min|max|start|stop"
 )
 _ERROR = _words(
-    r"errs?|errors?|unc|uncert\w*|sd|s\.d\.|(?:std|standard)\.?[ _]?(?:dev\w*|err\w*)|std|stdev|sigma|σ|sig|fehler|"
+    r"errs?|errors?|unc|uncert\w*|sd|s\.d\.|(?:std|standard)\.?[ _]?(?:dev\w*|"
+    r"err\w*)|std|stdev|sigma|σ|sig|fehler|"
     rf"\+/?-|±|{_INVERSE_WORD}|var|variance"
 )
 _FLAG = _words(r"flags?|dq|quality|qual|mask|bad|good|valid|nobs")
@@ -49,7 +65,9 @@ _FILLER = _words(
 )
 # Labels of columns that are about the measurement, and not the sample.
 _BACKGROUND = _words(r"dark|ref|reference|white|background|bkg|blank|lamp|panel|current")
-_SIGNAL = _words(r"n?counts?|dn|raw|scope|intensity|signal|energy|rad|radiance|irr|irrad|irradiance")
+_SIGNAL = _words(
+    r"n?counts?|dn|raw|scope|intensity|signal|energy|rad|radiance|irr|irrad|irradiance"
+)
 _SAMPLE = _words(r"sample|target|tgt")
 _BOOKKEEPING = _words(
     r"index|id|row|pixel|chan|channel|band|filter|fwhm|bandpass|bandwidth|width|resolution|delta|snr|n|"
@@ -58,24 +76,32 @@ _BOOKKEEPING = _words(
 
 
 def unit_in(text: str) -> str | None:
-    """The axis unit that a label names. One that follows a number is a grain size or a range, and is passed over."""
+    """The axis unit that a label names.
+
+    One that follows a number is a grain size or a range, and is passed over.
+    """
     text = re.sub(r"\d\s*(?:[uµμn]m|microns?)", "", text)
-    found = [(match.start(), unit) for unit, words in _UNITS.items() if (match := words.search(text))]
+    matches = {unit: words.search(text) for unit, words in _UNITS.items()}
+    found = [(match.start(), unit) for unit, match in matches.items() if match]
     return min(found)[1] if found else None
 
 
 def foreign_unit_in(text: str) -> str | None:
+    """A unit in this label that no axis of ours can have; or None."""
     match = _FOREIGN.search(text)
     return match[1] or match[2] if match else None
 
 
 def quantity_in(text: str, letters: bool = False) -> str | None:
-    """``letters`` lets A, T and R stand for quantities, where they cannot be the names of samples."""
+    """``letters`` lets A, T and R stand for quantities,
+    where they cannot be the names of samples.
+    """
     found = (quantity for quantity, words in _QUANTITIES.items() if words.search(text.strip()))
     return next(found, _LETTERS.get(text.strip()) if letters else None)
 
 
 def says_percent(text: str) -> bool:
+    """Whether a label speaks of percent."""
     return bool(_PERCENT.search(text.strip()))
 
 
@@ -83,7 +109,9 @@ def is_axis(text: str) -> bool:
     """Whether a label, or the start of a line, names the spectral axis or just its unit."""
     text = text.strip(" #;!([])")
     unit_alone = any(words.fullmatch(text) for words in _UNITS.values())
-    return unit_alone or bool(_AXIS.search(text) and not (_ABOUT_AXIS.search(text) or _ERROR.search(text[:12])))
+    return unit_alone or bool(
+        _AXIS.search(text) and not (_ABOUT_AXIS.search(text) or _ERROR.search(text[:12]))
+    )
 
 
 def is_relative(text: str) -> bool:
@@ -92,6 +120,7 @@ def is_relative(text: str) -> bool:
 
 
 def is_error(text: str) -> bool:
+    """Whether a label names a column of errors."""
     return bool(_ERROR.search(text))
 
 
@@ -113,6 +142,7 @@ def is_catalogue(text: str) -> bool:
 
 
 def is_flag(text: str) -> bool:
+    """Whether a label names a column of flags."""
     return bool(_FLAG.search(text))
 
 
@@ -126,7 +156,9 @@ def _without(text: str, *patterns: re.Pattern[str]) -> str:
 
 def stem(text: str) -> str:
     """What a label is of: ``dry 2`` for both ``dry_2`` and ``dry_2_err``."""
-    return " ".join(re.findall(r"[^\W_]+", _ERROR.sub(" ", re.sub(r"[(\[].*?[)\]]", " ", text)))).lower()
+    return " ".join(
+        re.findall(r"[^\W_]+", _ERROR.sub(" ", re.sub(r"[(\[].*?[)\]]", " ", text)))
+    ).lower()
 
 
 def is_error_of(text: str, stems: set[str]) -> bool:
@@ -136,11 +168,16 @@ def is_error_of(text: str, stems: set[str]) -> bool:
 
 def is_only_error(text: str) -> bool:
     """Whether a label says "error", and nothing that could be the name of a sample."""
-    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and not _without(text, _ERROR, _FLUX, *_QUANTITIES.values())
+    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and not _without(
+        text, _ERROR, _FLUX, *_QUANTITIES.values()
+    )
 
 
 def aside(text: str) -> str:
-    """ "background", "signal", "sample" or "bookkeeping", for a label that holds no other word. Otherwise empty."""
+    """ "background", "signal", "sample" or "bookkeeping", for a label that holds no other word.
+
+    Otherwise empty.
+    """
     if _without(text, _BACKGROUND, _SIGNAL, _SAMPLE, _BOOKKEEPING, _AXIS, *_QUANTITIES.values()):
         return ""
     plain = _QUANTITIES["reflectance"].sub(" ", re.sub(r"[(\[].*?[)\]]", " ", text))
@@ -150,4 +187,6 @@ def aside(text: str) -> str:
         return "background"
     if quantity_in(text):
         return ""
-    return "signal" if _SIGNAL.search(text) else "sample" if _SAMPLE.search(text) else ""
+    if _SIGNAL.search(text):
+        return "signal"
+    return "sample" if _SAMPLE.search(text) else ""

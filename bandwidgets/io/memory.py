@@ -14,11 +14,13 @@ from bandwidgets.io.raw import Raw
 from bandwidgets.io.table import Table
 from bandwidgets.units import Array
 
-_AXIS_UNITS = {"nm": "nm", "um": "um", "cm-1": "1/cm", "angstrom": "Angstrom"}  # as astropy spells them
+# As astropy spells them.
+_AXIS_UNITS = {"nm": "nm", "um": "um", "cm-1": "1/cm", "angstrom": "Angstrom"}
 _FLUX_UNITS = ("Jy", "Jy/sr", "W/m3", "W/(m3 sr)", "W/m2", "photon/(s m3)")
 
 
 def read(data: Any, options: Options) -> list[Raw]:
+    """The spectra of a table that is already in memory."""
     named = _named_columns(data)
     # Columns given one by one are wavelength, value and error, in that order.
     if isinstance(data, tuple) and len(named) == 3:
@@ -30,11 +32,18 @@ def read(data: Any, options: Options) -> list[Raw]:
 def from_columns(named: list[tuple[str, Any]], options: Options) -> list[Raw]:
     """The spectra in labelled columns, which may have astropy units."""
     axes = [i for i, (label, _) in enumerate(named) if labels.is_axis(label)] or [0]
-    header, arrays = zip(*(_plain(label, column, i in axes) for i, (label, column) in enumerate(named)))
+    header, arrays = zip(
+        *(_plain(label, column, i in axes) for i, (label, column) in enumerate(named))
+    )
     if len(arrays) < 2 or any(array.shape != (len(arrays[0]),) for array in arrays):
-        raise InputError("a spectrum needs two or more columns of one length: wavelength, value and, if known, error.")
+        raise InputError(
+            "a spectrum needs two or more columns of one length: wavelength, value and, if known, "
+            "error."
+        )
     has_words = any(np.asarray(column).dtype.kind in "US" for _, column in named)
-    raws = columns.spectra(Table(np.column_stack(arrays), list(header), [], has_words=has_words), options)
+    raws = columns.spectra(
+        Table(np.column_stack(arrays), list(header), [], has_words=has_words), options
+    )
     units = [_unit_of(column) for i, (_, column) in enumerate(named) if i not in axes]
     in_fractions = units and units[0] is not None and units[0].is_equivalent("")
     return [replace(raw, percent=False) for raw in raws] if in_fractions else raws
@@ -43,22 +52,28 @@ def from_columns(named: list[tuple[str, Any]], options: Options) -> list[Raw]:
 def _named_columns(data: Any) -> list[tuple[str, Any]]:
     if hasattr(data, "spectral_axis"):  # specutils
         if data.flux.ndim != 1:
-            raise InputError(f"this holds spectra of the shape {data.flux.shape}; pick one, as in spectrum[0].")
+            raise InputError(
+                f"this holds spectra of the shape {data.flux.shape}; pick one, as in spectrum[0]."
+            )
         named = [("wavelength", data.spectral_axis), ("value", data.flux)]
-        if (uncertainty := getattr(data, "uncertainty", None)) is not None:
+        uncertainty = getattr(data, "uncertainty", None)
+        if uncertainty is not None:
             from astropy.nddata import StdDevUncertainty
 
             named.append(("error", uncertainty.represent_as(StdDevUncertainty).quantity))
         if getattr(data, "mask", None) is not None and np.ndim(data.mask):
             named.append(("bad", np.asarray(data.mask, dtype=bool)))
         return named
-    if hasattr(data, "reset_index"):  # pandas: an index that does not just count the rows is the axis
+    # pandas: an index that does not just count the rows is the axis.
+    if hasattr(data, "reset_index"):
         frame = data.to_frame() if data.ndim == 1 else data
         counts = frame.index.name is None and frame.index.dtype.kind in "iu" and frame.shape[1] > 1
         first = frame.iloc[:, 0]
         ordered = first.is_monotonic_increasing or first.is_monotonic_decreasing
         counts = counts and (labels.is_axis(str(first.name)) or ordered or frame.index.min() <= 1)
-        named = [(label if isinstance(label, str) else "", column) for label, column in frame.items()]
+        named = [
+            (label if isinstance(label, str) else "", column) for label, column in frame.items()
+        ]
         return named if counts else [(str(frame.index.name or ""), frame.index), *named]
     if hasattr(data, "keys"):  # a dict, or an astropy table
         return [(str(key), data[key]) for key in list(data.keys())]
@@ -68,7 +83,8 @@ def _named_columns(data: Any) -> list[tuple[str, Any]]:
         by_rows = not isinstance(data, tuple) and len(data) > len(data[0])
         return [("", column) for column in (np.transpose(data) if by_rows else data)]
     raise InputError(
-        f"a {type(data).__name__} cannot be read; give a path, a DataFrame, or (wavelength, value) arrays."
+        f"a {type(data).__name__} cannot be read; give a path, a DataFrame, or (wavelength, "
+        "value) arrays."
     )
 
 
@@ -90,7 +106,9 @@ def _with_unit(label: str, column: Any, is_axis: bool) -> tuple[str, Array]:
             return f"wavelength ({known[0]})", values
         return "wavelength (nm)", unit.to("nm", values, equivalencies=units.spectral())
     if is_axis:
-        raise InputError(f"the axis is in {unit}, which is no wavelength, wavenumber, frequency or energy.")
+        raise InputError(
+            f"the axis is in {unit}, which is no wavelength, wavenumber, frequency or energy."
+        )
     if unit.is_equivalent(""):
         return label, unit.to("", values)
     per_area = any(unit.is_equivalent(one) for one in _FLUX_UNITS)

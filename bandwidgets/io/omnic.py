@@ -16,12 +16,16 @@ from bandwidgets.units import Array
 
 _UNITS = {"cm^-1": "cm-1", "nm": "nm", "um": "um"}
 _QUANTITIES = {"transmittance": "transmission", "reflectance": "reflectance"}
-_QUANTITIES |= dict.fromkeys(("absorbance", "log(1/R)", "Kubelka-Munk", "photoacoustic"), "absorbance")
-_DIRECTORY, _ENTRY, _HEADER_KEY = 304, 16, 2  # where the list of blocks starts, each entry's size, and the header's key
+_QUANTITIES |= dict.fromkeys(
+    ("absorbance", "log(1/R)", "Kubelka-Munk", "photoacoustic"), "absorbance"
+)
+# Where the list of blocks starts, each entry's size, and the header's key.
+_DIRECTORY, _ENTRY, _HEADER_KEY = 304, 16, 2
 _SPACING = 84  # where the header has the distance between samples, in zero crossings of the laser
 
 
 def claims(source: Source) -> bool:
+    """Whether this is an OMNIC file."""
     return source.data.startswith(b"Spectral Data File")
 
 
@@ -39,6 +43,7 @@ def _is_interferogram(file: Any) -> bool:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """Its one spectrum."""
     file = _open(source)
     if _is_interferogram(file):
         raise InputError(INTERFEROGRAM)
@@ -49,7 +54,16 @@ def read(source: Source, options: Options) -> list[Raw]:
     if len(axis) != len(value):
         raise ValueError("it states more or fewer points than it holds")
     unit, cautions = _UNITS.get(file.x_units), () if quantity else (SINGLE_BEAM,)
-    raw = Raw(axis, value, None, "", unit, quantity or "reflectance", file.units == "percent", cautions=cautions)
+    raw = Raw(
+        axis,
+        value,
+        None,
+        "",
+        unit,
+        quantity or "reflectance",
+        file.units == "percent",
+        cautions=cautions,
+    )
     return pick([raw], options.column)
 
 
@@ -60,8 +74,13 @@ def interferogram(source: Source, block: str) -> tuple[Array, float, float]:
     if block == "reference" or not _is_interferogram(file):
         file = _open(source, interferogram="background" if block == "reference" else "sample")
     if getattr(file, "data", None) is None:
-        raise InputError(f"it holds no {block} interferogram; have OMNIC save interferograms with the spectrum.")
-    entries = (struct.unpack_from("<HI", source.data, at) for at in range(_DIRECTORY, len(source.data), _ENTRY))
+        raise InputError(
+            f"it holds no {block} interferogram; have OMNIC save interferograms with the spectrum."
+        )
+    entries = (
+        struct.unpack_from("<HI", source.data, at)
+        for at in range(_DIRECTORY, len(source.data), _ENTRY)
+    )
     header = next(place for key, place in entries if key == _HEADER_KEY)
     (spacing,) = struct.unpack_from("<f", source.data, header + _SPACING)
     return np.asarray(file.data[0], dtype=float), spacing / (2 * laser), laser

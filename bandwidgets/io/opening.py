@@ -1,4 +1,6 @@
-"""``read`` and ``read_all``: find each file's reader, and turn every failure into one clear sentence."""
+"""``read`` and ``read_all``: find each file's reader, and turn every failure into one clear
+sentence.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +16,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.io import asd, astro, envi, excel, jcamp, memory, omnic, opus, pds, perkinelmer, spc, text, usgs
+from bandwidgets.io import (
+    asd,
+    astro,
+    envi,
+    excel,
+    jcamp,
+    memory,
+    omnic,
+    opus,
+    pds,
+    perkinelmer,
+    spc,
+    text,
+    usgs,
+)
 from bandwidgets.io.interpret import Options, interpret
 from bandwidgets.io.raw import Column
 from bandwidgets.io.source import DiskFolder, Source, from_path, in_folder, in_zip
@@ -56,7 +72,8 @@ def read(
     percent : bool, optional
         Whether the values are percentages. Otherwise it is detected.
     roles : list of str, optional
-        The role of each column: "axis", "value", "error", "flag" or "skip". Otherwise they are detected.
+        The role of each column: "axis", "value", "error", "flag" or "skip". Otherwise they are
+        detected.
 
     Returns
     -------
@@ -73,7 +90,10 @@ def read(
     spectra = _spectra(found)
     if len(found) == 1:
         return spectra[0]
-    note = f"Took {spectra[0].name}, the first of {len(spectra)} spectra; pick another with column=, or use read_all."
+    note = (
+        f"Took {spectra[0].name}, the first of {len(spectra)} spectra; pick another with column=, "
+        "or use read_all."
+    )
     return replace(spectra[0], notes=(*spectra[0].notes, note), guesses=(*spectra[0].guesses, note))
 
 
@@ -98,7 +118,8 @@ def read_all(
     percent : bool, optional
         Whether the values are percentages. Otherwise it is detected.
     roles : list of str, optional
-        The role of each column: "axis", "value", "error", "flag" or "skip". Otherwise they are detected.
+        The role of each column: "axis", "value", "error", "flag" or "skip". Otherwise they are
+        detected.
 
     Returns
     -------
@@ -127,13 +148,23 @@ def scan(source: Any, options: Options) -> Iterator[Spectrum | Unread]:
             yield from _scan_all(path.name, in_folder(path), options)
         else:
             yield from _scan_file(from_path(path), options)
-    elif isinstance(source, list) and source and all(isinstance(item, str | os.PathLike | Source) for item in source):
+    elif (
+        isinstance(source, list)
+        and source
+        and all(isinstance(item, str | os.PathLike | Source) for item in source)
+    ):
         known: dict[Path, DiskFolder] = {}
         files = [item if isinstance(item, Source) else from_path(item, known) for item in source]
-        labels_alone = [file for file in files if pds.is_label(file) and not pds.table_among(file, files)]
-        for file in [file for file in files if not _accompanies(file) or file in labels_alone] or files:
+        labels_alone = [
+            file for file in files if pds.is_label(file) and not pds.table_among(file, files)
+        ]
+        for file in [
+            file for file in files if not _accompanies(file) or file in labels_alone
+        ] or files:
             yield from (
-                scan(file.path, options) if file.path and file.path.is_dir() else _scan_file(replace(file), options)
+                scan(file.path, options)
+                if file.path and file.path.is_dir()
+                else _scan_file(replace(file), options)
             )
     else:
         with blamed_on("the data"):
@@ -143,7 +174,10 @@ def scan(source: Any, options: Options) -> Iterator[Spectrum | Unread]:
 
 @contextmanager
 def blamed_on(name: str) -> Iterator[None]:
-    """Names the file in every error. The format libraries raise whatever they trip on, so all are caught."""
+    """Names the file in every error.
+
+    The format libraries raise whatever they trip on, so all are caught.
+    """
     try:
         with np.errstate(all="ignore"):
             yield
@@ -153,7 +187,9 @@ def blamed_on(name: str) -> Iterator[None]:
         raise
     except Exception as fault:
         reason = str(fault)[:80] or type(fault).__name__
-        raise InputError(f"{name}: it is damaged or cut short ({reason}); copy or export it again.") from fault
+        raise InputError(
+            f"{name}: it is damaged or cut short ({reason}); copy or export it again."
+        ) from fault
 
 
 def _spectra(found: list[Spectrum | Unread]) -> list[Spectrum]:
@@ -174,7 +210,8 @@ def _scan_all(
     if not files:
         yield Unread(name, InputError(f"{name}: it holds no spectrum files; check the path."))
     for file in files:
-        yield from _scan_file(replace(file), options, zipped)  # a copy, so that its bytes are let go once read
+        # A copy, so that its bytes are let go once read.
+        yield from _scan_file(replace(file), options, zipped)
 
 
 def _scan_file(file: Source, options: Options, zipped: bool = False) -> Iterator[Spectrum | Unread]:

@@ -24,10 +24,12 @@ _AXES = {"WN": "cm-1", "MI": "um"}
 
 
 def claims(source: Source) -> bool:
+    """Whether this is a Bruker OPUS file."""
     return source.data.startswith(b"\n\n\xfe\xfe")
 
 
 def open_file(source: Source) -> Any:
+    """The file with all its blocks, as brukeropus reads it."""
     from brukeropus import read_opus
 
     with source.on_disk() as path:
@@ -35,19 +37,38 @@ def open_file(source: Source) -> Any:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
-    """The result spectra, the latest first; or the single-channel spectrum of a file that has none."""
+    """The result spectra, the latest first; or the single-channel spectrum of a
+    file that has none.
+    """
     file = open_file(source)
     keys = sorted(key for key in file.all_data_keys if key.split("_")[0] in _RESULTS)
     keys = keys or [key for key in ("sm", "rf") if key in file.all_data_keys]
     if not keys:
-        raise InputError("this OPUS file holds no spectrum; open its interferogram with bw.ftir.read or the FTIR page.")
+        raise InputError(
+            "this OPUS file holds no spectrum; open its interferogram with bw.ftir.read or the "
+            "FTIR page."
+        )
     raws = []
     for key in keys:
         block, quantity = getattr(file, key), _RESULTS.get(key.split("_")[0])
         cautions = () if quantity else (SINGLE_BEAM,)
         values = np.atleast_2d(np.asarray(block.y, dtype=float))
         for i, value in enumerate(values):
-            name = (f"{source.name} {key}" if len(keys) > 1 else "") + (f" {i + 1}" if len(values) > 1 else "")
+            name = (f"{source.name} {key}" if len(keys) > 1 else "") + (
+                f" {i + 1}" if len(values) > 1 else ""
+            )
             unit, axis = _AXES.get(block.params["dxu"]), np.asarray(block.x, dtype=float)
-            raws.append(Raw(axis, value, None, name.strip(), unit, quantity or "reflectance", False, (), cautions))
+            raws.append(
+                Raw(
+                    axis,
+                    value,
+                    None,
+                    name.strip(),
+                    unit,
+                    quantity or "reflectance",
+                    False,
+                    (),
+                    cautions,
+                )
+            )
     return pick(raws, options.column)

@@ -13,8 +13,12 @@ _FEWEST = 5  # points of each
 
 
 def trimmed(axis: Array) -> tuple[Array, list[float]]:
-    """Which points to keep, so that each detector has its side of the middle of an overlap; and those middles."""
+    """Which points to keep, so that each detector has its side of the middle of an overlap; and
+    those middles.
+    """
     keep, steps = np.ones(len(axis), dtype=bool), np.diff(axis)
+    if (steps > 0).all():
+        return keep, []
     backward = np.flatnonzero(steps * np.sign(np.median(steps)) < 0) + 1
     if not 0 < len(backward) < _MOST:
         return keep, []
@@ -27,7 +31,8 @@ def trimmed(axis: Array) -> tuple[Array, list[float]]:
         shared = axis[long][axis[long] <= high]
         if not len(shared) or np.isin(shared, axis[short]).mean() > 0.9:
             continue  # they only touch, or repeat the same wavelengths, which are averaged
-        if axis[long].max() <= axis[short].max():  # one lies wholly inside the other, which already covers it
+        # One lies wholly inside the other, which already covers it.
+        if axis[long].max() <= axis[short].max():
             keep[long] = False
         else:
             keep[short] &= axis[short] <= (low + high) / 2

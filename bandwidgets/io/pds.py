@@ -26,16 +26,21 @@ _POINTER = re.compile(r"\^(\w+)\s*=\s*\(?\s*\"([^\"]+)\"|<(?:\w+:)?file_name>\s*
 _ANY_POINTER = re.compile(r"(\^[\w:]+)\s*=\s*(\([^)]*\)|\{[^}]*\}|[^\r\n]*)")
 _STRUCTURE = re.compile(r"\^STRUCTURE\s*=\s*\"?([^\"\s]+)\"?")
 _PDS3 = re.compile(r"(?<!END_)OBJECT\s*=\s*(?:COLUMN|FIELD)\b(.*?)END_OBJECT", re.DOTALL)
-_PDS4 = re.compile(r"<(?:\w+:)?Field_(?:Character|Delimited)\b[^>]*>(.*?)</(?:\w+:)?Field_", re.DOTALL)
+_PDS4 = re.compile(
+    r"<(?:\w+:)?Field_(?:Character|Delimited)\b[^>]*>(.*?)</(?:\w+:)?Field_", re.DOTALL
+)
 _KEYWORD = re.compile(r"(\w+)\s*=\s*(?:\"([^\"]*)\"|'([^']*)'|([^\r\n<]*))")
 _ELEMENT = re.compile(r"<(?:\w+:)?(\w+)[^>]*>([^<]*)</")
-_SPECIAL = re.compile(r"\w+_(constant|saturation)|missing|null")  # every way to say "this is no measurement"
+# Every way to say "this is no measurement".
+_SPECIAL = re.compile(r"\w+_(constant|saturation)|missing|null")
 _UNMATCHED = (
-    "Its PDS label describes {} columns but the table has {}, so its units and scaling were not used; check them."
+    "Its PDS label describes {} columns but the table has {}, so its units and scaling were not "
+    "used; check them."
 )
 
 
 def claims(source: Source) -> bool:
+    """Whether this is a PDS label, or a table that has one."""
     if source.suffix in (".tab", ".lbl") or source.data.startswith(b"PDS_VERSION_ID"):
         return True
     label = _text(source) if is_label(source) else _label(source)
@@ -48,6 +53,7 @@ def is_label(source: Source) -> bool:
 
 
 def is_companion(source: Source) -> bool:
+    """Whether this file only describes another."""
     return is_label(source) or source.suffix == ".fmt"
 
 
@@ -63,7 +69,11 @@ def table_among(label: Source, files: list[Source]) -> bool:
 def _table_names(label: Source) -> list[str]:
     """The file that a label points to, and then those that have its own name."""
     named = _POINTER.findall(_text(label))
-    pointed = [PureWindowsPath(pds3 or pds4).name for kind, pds3, pds4 in named if kind.upper() != "STRUCTURE"]
+    pointed = [
+        PureWindowsPath(pds3 or pds4).name
+        for kind, pds3, pds4 in named
+        if kind.upper() != "STRUCTURE"
+    ]
     tables = [name for name in pointed if not name.lower().endswith(_LABELS)]
     return [*tables, *(label.stem + suffix for suffix in _TABLES), label.stem]
 
@@ -85,19 +95,31 @@ def _with_structures(label: str, source: Source) -> str:
         name = PureWindowsPath(pointer[1]).name
         found = source.companion(name, f"label/{name}", f"LABEL/{name}")
         if found is None:
-            raise InputError(f"its label takes the columns from {name[:60]}; put that file beside it, or open both.")
+            raise InputError(
+                f"its label takes the columns from {name[:60]}; put that file beside it, or open "
+                "both."
+            )
         return re.sub(r"^\s*END\s*$", "", _text(found), flags=re.MULTILINE)
 
     return _STRUCTURE.sub(included, label)
 
 
 def _fields(label: str) -> list[dict[str, str]]:
-    """What the label says of each column, under lower-case keys. A column of several ITEMS comes so often."""
+    """What the label says of each column, under lower-case keys.
+
+    A column of several ITEMS comes so often.
+    """
     fields = [
-        {key.lower(): "".join(rest).strip() for key, *rest in _KEYWORD.findall(one)} for one in _PDS3.findall(label)
+        {key.lower(): "".join(rest).strip() for key, *rest in _KEYWORD.findall(one)}
+        for one in _PDS3.findall(label)
     ]
-    fields += [{key.lower(): value.strip() for key, value in _ELEMENT.findall(one)} for one in _PDS4.findall(label)]
-    fields.sort(key=lambda field: _number(field, "start_byte", "column_number", "field_number") or 0)
+    fields += [
+        {key.lower(): value.strip() for key, value in _ELEMENT.findall(one)}
+        for one in _PDS4.findall(label)
+    ]
+    fields.sort(
+        key=lambda field: _number(field, "start_byte", "column_number", "field_number") or 0
+    )
     single: list[dict[str, str]] = []
     for field in fields:
         items = min(int(_number(field, "items") or 1), _MOST_ITEMS)
@@ -106,16 +128,20 @@ def _fields(label: str) -> list[dict[str, str]]:
 
 
 def _number(field: dict[str, str], *keys: str) -> float | None:
-    found = next((cells.number(field[key].partition("/*")[0]) for key in keys if key in field), None)
+    found = next(
+        (cells.number(field[key].partition("/*")[0]) for key in keys if key in field), None
+    )
     return found if found is not None and np.isfinite(found) else None
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """The spectra of the table, by its label."""
     if is_label(source):
         label, found = _text(source), source.companion(*_table_names(source))
         if found is None:
             raise InputError(
-                f"this label's table, {_table_names(source)[0][:60]}, is not beside it; open the two together."
+                f"this label's table, {_table_names(source)[0][:60]}, is not beside it; open the "
+                "two together."
             )
         source = found
     else:
@@ -123,19 +149,28 @@ def read(source: Source, options: Options) -> list[Raw]:
     attached = not label and source.data.startswith(b"PDS_VERSION_ID")
     label = _with_structures(_text(source)[:200_000] if attached else label, source)
     if re.search(r"OBJECT\s*=\s*INDEX_TABLE", label):
-        raise InputError("this is the index of an archive, and no spectrum; open one of the files that it lists.")
+        raise InputError(
+            "this is the index of an archive, and no spectrum; open one of the files that it lists."
+        )
     fields = _fields(label)
     table = _stored(source, label, fields, attached)
     if fields and len(fields) != len(table.header):
-        table = replace(table, cautions=(*table.cautions, _UNMATCHED.format(len(fields), len(table.header))))
+        table = replace(
+            table, cautions=(*table.cautions, _UNMATCHED.format(len(fields), len(table.header)))
+        )
     elif fields:
-        values = np.array([_physical(column, field) for column, field in zip(table.values.T, fields)]).T
+        values = np.array(
+            [_physical(column, field) for column, field in zip(table.values.T, fields)]
+        ).T
         table = replace(table, values=values, header=list(map(_heading, fields)))
     return columns.spectra(table, options)
 
 
 def _stored(source: Source, label: str, fields: list[dict[str, str]], attached: bool) -> Table:
-    """Spaces or commas part most tables. Where they do not, the label says at which byte each column stands."""
+    """Spaces or commas part most tables.
+
+    Where they do not, the label says at which byte each column stands.
+    """
     by_bytes = bool(fields) and all("start_byte" in field for field in fields)
     try:
         table = text.parse(text.decode(source.data))
@@ -143,13 +178,18 @@ def _stored(source: Source, label: str, fields: list[dict[str, str]], attached: 
         if not by_bytes:
             raise
     else:
-        if not by_bytes or (len(table.header) == len(fields) and not table.repairs and not table.cautions):
+        if not by_bytes or (
+            len(table.header) == len(fields) and not table.repairs and not table.cautions
+        ):
             return table
     return _by_pdr(source, label, fields, attached)
 
 
 def _by_pdr(source: Source, label: str, fields: list[dict[str, str]], attached: bool) -> Table:
-    """pdr opens whatever file a label names, and scales missing values too. So it gets a label that does neither."""
+    """pdr opens whatever file a label names, and scales missing values too.
+
+    So it gets a label that does neither.
+    """
     import pandas as pd
     import pdr
 
@@ -163,18 +203,33 @@ def _by_pdr(source: Source, label: str, fields: list[dict[str, str]], attached: 
         product = pdr.read(path.with_name("label.lbl"))
         frames = (product[key] for key in product.keys() if key != "LABEL")  # noqa: SIM118 (it is no dict)
         frame = next((one for one in frames if isinstance(one, pd.DataFrame)), None)
-    keys = [field.get("name", "") + (f"_{field['item']}" if "item" in field else "") for field in fields]
+    keys = [
+        field.get("name", "") + (f"_{field['item']}" if "item" in field else "") for field in fields
+    ]
     if frame is None or not set(keys) <= set(frame):
         raise InputError("its table is not laid out as its label says; copy both files again.")
     values = frame[keys].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
     is_text = not attached and not re.search(r"INTERCHANGE_FORMAT\s*=\s*\"?BINARY", label)
     unread = len(source.data.strip().splitlines()) - len(values) if is_text else 0
-    said = (f"Left out {counted(unread, 'row')} beyond those that the label counts; check it.",) if unread > 0 else ()
-    return Table(values, [""] * len(keys), [], cautions=said, has_words=bool(np.isnan(values).all(axis=0).any()))
+    said = (
+        (f"Left out {counted(unread, 'row')} beyond those that the label counts; check it.",)
+        if unread > 0
+        else ()
+    )
+    return Table(
+        values,
+        [""] * len(keys),
+        [],
+        cautions=said,
+        has_words=bool(np.isnan(values).all(axis=0).any()),
+    )
 
 
 def _pointing_here(pointer: re.Match[str]) -> str:
-    """The same pointer, to the copy of the table. It keeps the record or the byte at which that starts."""
+    """The same pointer, to the copy of the table.
+
+    It keeps the record or the byte at which that starts.
+    """
     start = re.search(r"(?:^|,)\s*(\d+\s*(?:<BYTES>)?)\s*\)?\s*$", pointer[2], re.IGNORECASE)
     return f'{pointer[1]} = ("spectrum", {start[1]})' if start else f'{pointer[1]} = "spectrum"'
 
@@ -188,12 +243,18 @@ def _heading(field: dict[str, str]) -> str:
 
 def _physical(stored: Array, field: dict[str, str]) -> Array:
     """Special constants and limits are given as they are stored, before the scaling."""
-    special = [value for key in field if _SPECIAL.fullmatch(key) and (value := _number(field, key)) is not None]
+    stated = [_number(field, key) for key in field if _SPECIAL.fullmatch(key)]
+    special = [value for value in stated if value is not None]
     missing = np.isclose(stored[:, None], special, rtol=1e-7, atol=0).any(axis=1)
     for key, beyond in (("valid_minimum", np.less), ("valid_maximum", np.greater)):
-        if (limit := _number(field, key)) is not None:
+        limit = _number(field, key)
+        if limit is not None:
             missing |= beyond(stored, limit)
-    factor, offset = _number(field, "scaling_factor") or 1.0, _number(field, "offset", "value_offset") or 0.0
+    factor, offset = (
+        _number(field, "scaling_factor") or 1.0,
+        _number(field, "offset", "value_offset") or 0.0,
+    )
     if (factor, offset) != (1.0, 0.0):
-        missing |= is_fill(stored) & np.isfinite(stored) & (stored != -1)  # scaled, they could no longer be told
+        # Scaled, they could no longer be told.
+        missing |= is_fill(stored) & np.isfinite(stored) & (stored != -1)
     return np.where(missing, FILL, stored * factor + offset)

@@ -1,4 +1,7 @@
-"""PerkinElmer .sp. The reader is our own, because specio passes over the units that the file states."""
+"""PerkinElmer .sp.
+
+The reader is our own, because specio passes over the units that the file states.
+"""
 
 from __future__ import annotations
 
@@ -18,14 +21,18 @@ _DATA_SET, _RANGE, _COUNT, _X_LABEL, _Y_LABEL, _VALUES = 120, 35698, 35701, 3570
 
 
 def claims(source: Source) -> bool:
+    """Whether this is a PerkinElmer file."""
     return source.data.startswith(b"PEPE")
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """Its one spectrum."""
     if source.data[4:6] != b"2D":
         raise InputError("this PerkinElmer file holds an image; export its spectra as .sp files.")
     members = _members(source.data)
-    x_label, y_label = (members[key][2:].decode("cp1252", "replace").strip() for key in (_X_LABEL, _Y_LABEL))
+    x_label, y_label = (
+        members[key][2:].decode("cp1252", "replace").strip() for key in (_X_LABEL, _Y_LABEL)
+    )
     unit, quantity = labels.unit_in(x_label), labels.quantity_in(y_label, letters=True)
     if not (unit or options.unit):
         raise InputError(f"the axis is in {x_label[:30]!r}; bandwidgets reads nm, µm, Å and cm⁻¹.")
@@ -33,7 +40,16 @@ def read(source: Source, options: Options) -> list[Raw]:
     first, last = struct.unpack("<dd", members[_RANGE])
     axis = np.linspace(first, last, len(value))
     cautions = () if quantity else (SINGLE_BEAM,)
-    raw = Raw(axis, value, None, "", unit, quantity or "reflectance", labels.says_percent(y_label), cautions=cautions)
+    raw = Raw(
+        axis,
+        value,
+        None,
+        "",
+        unit,
+        quantity or "reflectance",
+        labels.says_percent(y_label),
+        cautions=cautions,
+    )
     return pick([raw], options.column)
 
 

@@ -9,12 +9,19 @@ from bandwidgets.spectrum import Columns
 from bandwidgets.units import Array
 
 Column = int | str | None
-INTERFEROGRAM = "this is an interferogram, not a spectrum; open it with bw.ftir.read or on the FTIR page."
-SINGLE_BEAM = "This is a single-beam spectrum, not yet divided by a background; divide it before fitting its bands."
+INTERFEROGRAM = (
+    "this is an interferogram, not a spectrum; open it with bw.ftir.read or on the FTIR page."
+)
+SINGLE_BEAM = (
+    "This is a single-beam spectrum, not yet divided by a background; divide it before fitting "
+    "its bands."
+)
 
 
 @dataclass(frozen=True)
 class Raw:
+    """One spectrum as a reader hands it over: the file's own numbers, and what it states."""
+
     axis: Array
     value: Array
     error: Array | None = None
@@ -38,11 +45,17 @@ def chosen(names: list[str], column: int | str) -> int:
         return folded.index(column.strip().lower())
     if str(column).isdecimal() and 1 <= int(column) <= len(names):
         return int(column) - 1
-    if isinstance(column, str) and len(partly := [i for i, name in enumerate(folded) if column.lower() in name]) == 1:
+    partly = [
+        i for i, name in enumerate(folded) if isinstance(column, str) and column.lower() in name
+    ]
+    if len(partly) == 1:
         return partly[0]
-    listed = ", ".join(f"{i + 1} ({name})" if name else str(i + 1) for i, name in enumerate(names[:12]))
+    listed = ", ".join(
+        f"{i + 1} ({name})" if name else str(i + 1) for i, name in enumerate(names[:12])
+    )
     raise InputError(
-        f"there is no single column {column!r:.40}; choose from {listed}{', …' if len(names) > 12 else ''}."
+        f"there is no single column {column!r:.40}; choose from "
+        f"{listed}{', …' if len(names) > 12 else ''}."
     )
 
 

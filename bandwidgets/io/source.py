@@ -34,24 +34,34 @@ class Source:
 
     @cached_property
     def data(self) -> bytes:
+        """The file's bytes."""
         data = self.load()
         check_size(len(data), self.name)
-        if not data.strip():
+        if not data or data.isspace():
             raise InputError("the file is empty; export the spectrum again.")
         return data
 
     @property
     def stem(self) -> str:
-        """The name without its extension. An OPUS file's extension counts its scans, so it stays."""
-        return self.name if self.suffix[1:].isdigit() else self.name[: len(self.name) - len(self.suffix)]
+        """The name without its extension.
+
+        An OPUS file's extension counts its scans, so it stays.
+        """
+        return (
+            self.name
+            if self.suffix[1:].isdigit()
+            else self.name[: len(self.name) - len(self.suffix)]
+        )
 
     @property
     def suffix(self) -> str:
+        """The end of its name, such as ".csv", in lower case."""
         return PurePosixPath(self.name).suffix.lower()
 
     def companion(self, *names: str) -> Source | None:
         """The nearest file with one of these names."""
-        return next((found for folder in self.folders() for name in names if (found := folder.get(name))), None)
+        found = (folder.get(name) for folder in self.folders() for name in names)
+        return next(filter(None, found), None)
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
@@ -63,16 +73,21 @@ class Source:
 
 
 class Folder:
-    """Files by name, in any case. A folder is listed at most once, so that many files cost no more each than few."""
+    """Files by name, in any case.
+
+    A folder is listed at most once, so that many files cost no more each than few.
+    """
 
     def __init__(self) -> None:
         self.files: dict[str, Source] = {}
 
     def get(self, name: str) -> Source | None:
+        """The file of this name, in any case; or None."""
         return self.files.get(name.lower())
 
     @cached_property
     def wavelength_files(self) -> list[Source]:
+        """Those that may hold the wavelengths of USGS spectra."""
         return [source for name, source in self.files.items() if "wavelengths" in name]
 
 
@@ -83,6 +98,7 @@ class DiskFolder(Folder):
         self.path = path
 
     def get(self, name: str) -> Source | None:
+        """The file of this name on the disk; or None."""
         stem, suffix = os.path.splitext(name)
         for spelling in dict.fromkeys((name, stem + suffix.upper(), name.upper(), name.lower())):
             if os.path.isfile(os.path.join(self.path, spelling)):
@@ -91,9 +107,12 @@ class DiskFolder(Folder):
 
     @cached_property
     def wavelength_files(self) -> list[Source]:
+        """Those on the disk that may hold the wavelengths of USGS spectra."""
         try:
             return [
-                from_path(self.path / name) for name in sorted(os.listdir(self.path)) if "wavelengths" in name.lower()
+                from_path(self.path / name)
+                for name in sorted(os.listdir(self.path))
+                if "wavelengths" in name.lower()
             ]
         except OSError:
             return []
@@ -105,19 +124,27 @@ def _limit(name: str) -> int:
 
 
 def check_size(size: int, name: str = "") -> None:
+    """Refuses a file that is over the limit. The size is in bytes."""
     if size > _limit(name):
         raise InputError(
-            f"the file is {size / 1e6:.1f} MB, over the limit of {MAX_FILE / 1e6:.0f} MB; crop or split it."
+            f"the file is {size / 1e6:.1f} MB, over the limit of {MAX_FILE / 1e6:.0f} MB; crop or "
+            "split it."
         )
 
 
 def from_path(path: str | os.PathLike[str], known: dict[Path, DiskFolder] | None = None) -> Source:
     """Files that are opened together share the folders in ``known``."""
     path = Path(path).expanduser()
-    return Source(path.name, partial(_load, path), partial(_around, path, {} if known is None else known), path)
+    return Source(
+        path.name,
+        partial(_load, path),
+        partial(_around, path, {} if known is None else known),
+        path,
+    )
 
 
 def from_uploads(files: Mapping[str, bytes]) -> list[Source]:
+    """Files that were opened together, each able to find the others."""
     folder = Folder()
     sources = [Source(name, partial(bytes, data), lambda: [folder]) for name, data in files.items()]
     folder.files = {source.name.lower(): source for source in reversed(sources)}
@@ -125,15 +152,22 @@ def from_uploads(files: Mapping[str, bytes]) -> list[Source]:
 
 
 def in_folder(folder: Path) -> list[Source]:
-    paths = [path for path in folder.rglob("*") if path.is_file() and not _hidden(path.relative_to(folder).as_posix())]
+    """The files of a folder, in order of their names."""
+    paths = [
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and not _hidden(path.relative_to(folder).as_posix())
+    ]
     known: dict[Path, DiskFolder] = {}
     return [from_path(path, known) for path in sorted(paths)]
 
 
 def in_zip(source: Source) -> list[Source]:
+    """The files of a zip."""
     archive = checked_zip(source.data)
     members = sorted(
-        (m for m in archive.infolist() if not (m.is_dir() or _hidden(m.filename))), key=lambda m: m.filename
+        (m for m in archive.infolist() if not (m.is_dir() or _hidden(m.filename))),
+        key=lambda m: m.filename,
     )
     found: dict[PurePosixPath, Source] = {}
     folders: defaultdict[PurePosixPath, Folder] = defaultdict(Folder)
@@ -157,7 +191,10 @@ def in_zip(source: Source) -> list[Source]:
 
 
 def checked_zip(data: bytes) -> zipfile.ZipFile:
-    """A zip whose stated contents are within the limits. No more than the stated size is ever unpacked."""
+    """A zip whose stated contents are within the limits.
+
+    No more than the stated size is ever unpacked.
+    """
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = archive.infolist()
     size = sum(member.file_size for member in members)
@@ -171,7 +208,9 @@ def checked_zip(data: bytes) -> zipfile.ZipFile:
 
 @contextmanager
 def recording() -> Iterator[set[Path]]:
-    """Gives the paths of all the files that are read inside it: spectra, labels, headers and wavelengths."""
+    """Gives the paths of all the files that are read inside it: spectra, labels, headers and
+    wavelengths.
+    """
     paths: set[Path] = set()
     token = _RECORD.set(paths)
     try:
@@ -185,19 +224,30 @@ def _load(path: Path) -> bytes:
     if record is not None:
         record.add(path)
     try:
-        check_size(size := path.stat().st_size, path.name)
+        size = path.stat().st_size
+        check_size(size, path.name)
         with path.open("rb") as stream:
-            return stream.read(size + 1 if size else MAX_FILE + 1)  # a pipe or a device states no size
+            # A pipe or a device states no size.
+            return stream.read(size + 1 if size else MAX_FILE + 1)
     except FileNotFoundError:
-        raise InputError(f"there is no such file in {path.parent.resolve()}; check the path.") from None
+        raise InputError(
+            f"there is no such file in {path.parent.resolve()}; check the path."
+        ) from None
     except OSError as fault:
-        raise InputError(f"the file cannot be opened ({fault.strerror}); check the path and its permissions.") from None
+        raise InputError(
+            f"the file cannot be opened ({fault.strerror}); check the path and its permissions."
+        ) from None
 
 
 def _around(path: Path, known: dict[Path, DiskFolder]) -> list[DiskFolder]:
     """The file's own folder and the two above it."""
-    return [known.setdefault(folder, DiskFolder(folder)) for folder in list(path.resolve().parents)[:3]]
+    return [
+        known.setdefault(folder, DiskFolder(folder)) for folder in list(path.resolve().parents)[:3]
+    ]
 
 
 def _hidden(path: str) -> bool:
-    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in PurePosixPath(path).parts)
+    return any(
+        part.startswith((".", "~$", "__MACOSX")) and part != ".."
+        for part in PurePosixPath(path).parts
+    )

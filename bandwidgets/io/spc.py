@@ -17,12 +17,23 @@ _BYTE_ORDERS = {0x4B: "<", 0x4C: ">"}
 _OLD_VERSION = 0x4D
 _INTERFEROGRAM = 1  # a type of y
 _AXES = {0: None, 1: "cm-1", 2: "um", 3: "nm"}
-_QUANTITIES = {2: "absorbance", 3: "absorbance", 10: "absorbance", 128: "transmission", 129: "reflectance"}
+_QUANTITIES = {
+    2: "absorbance",
+    3: "absorbance",
+    10: "absorbance",
+    128: "transmission",
+    129: "reflectance",
+}
 
 
 def claims(source: Source) -> bool:
+    """Whether this is a Galactic SPC file."""
     head = source.data[:32]
-    return len(source.data) > 256 and (head[1] in _BYTE_ORDERS or head[1] == _OLD_VERSION) and b"\0\0" in head
+    return (
+        len(source.data) > 256
+        and (head[1] in _BYTE_ORDERS or head[1] == _OLD_VERSION)
+        and b"\0\0" in head
+    )
 
 
 def _open(source: Source) -> Any:
@@ -30,7 +41,9 @@ def _open(source: Source) -> Any:
 
     data = source.data
     if data[1] == _OLD_VERSION:
-        raise InputError("this SPC file is in the format of before 1996; save it again from GRAMS, or as text.")
+        raise InputError(
+            "this SPC file is in the format of before 1996; save it again from GRAMS, or as text."
+        )
     points, _, _, spectra = struct.unpack_from(_BYTE_ORDERS[data[1]] + "IddI", data, 4)
     own_axes = data[0] & 0x40  # then `points` is a position in the file
     if (1 if own_axes else points) * max(spectra, 1) > len(data):
@@ -45,16 +58,22 @@ def interferogram(source: Source) -> tuple[Array, float | None]:
     if file.header["y_unit_code"] != _INTERFEROGRAM:
         raise InputError("it holds a spectrum and no interferogram; open it with bw.read.")
     nyquist = max(file.header["first_x"], file.header["last_x"])
-    return np.asarray(file[0].y, float), 0.5 / nyquist if _AXES.get(file.header["x_unit_code"]) == "cm-1" else None
+    return np.asarray(file[0].y, float), 0.5 / nyquist if _AXES.get(
+        file.header["x_unit_code"]
+    ) == "cm-1" else None
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """Each of its spectra."""
     file = _open(source)
     if file.header["y_unit_code"] == _INTERFEROGRAM:
         raise InputError(INTERFEROGRAM)
     if file.header["x_unit_code"] not in _AXES and not options.unit:
         raise InputError(f"the axis is {file.x_unit}; bandwidgets reads nm, µm, Å and cm⁻¹.")
-    unit, quantity = _AXES.get(file.header["x_unit_code"]), _QUANTITIES.get(file.header["y_unit_code"])
+    unit, quantity = (
+        _AXES.get(file.header["x_unit_code"]),
+        _QUANTITIES.get(file.header["y_unit_code"]),
+    )
     raws = [
         Raw(
             np.asarray(part.x, float),

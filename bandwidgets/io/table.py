@@ -21,6 +21,8 @@ Row = list[Any]
 
 @dataclass(frozen=True)
 class Table:
+    """The numbers of a file, with their labels and what stood above them."""
+
     values: Array  # (row, column); a column of text is all NaN
     header: list[str]  # a label a column, which may be empty
     preamble: list[str]  # the lines above the numbers
@@ -34,21 +36,33 @@ class Table:
 
 
 class NoTable(InputError):
+    """Raised for a file without rows of numbers."""
+
     def __init__(self) -> None:
-        super().__init__("found no rows with two or more numbers; it needs a column of wavelengths and one of values.")
+        super().__init__(
+            "found no rows with two or more numbers; it needs a column of wavelengths and one of "
+            "values."
+        )
 
 
 def check_rows(count: int) -> None:
+    """Refuses more rows than a spectrum may have."""
     if count > MAX_ROWS:
-        raise InputError(f"{count:,} rows is over the limit of {MAX_POINTS:,} points; crop or bin the spectrum.")
+        raise InputError(
+            f"{count:,} rows is over the limit of {MAX_POINTS:,} points; crop or bin the spectrum."
+        )
 
 
 def sample(items: Sequence[Any], most: int = 300) -> Sequence[Any]:
+    """About this many items, from all along the list."""
     return items[:: max(len(items) // most, 1)]
 
 
 def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Table:
-    """``lines`` numbers the rows for messages. Without ``ragged``, a blank cell leaves no trace in its row."""
+    """``lines`` numbers the rows for messages.
+
+    Without ``ragged``, a blank cell leaves no trace in its row.
+    """
     decimal = cells.decimal_mark(cell for row in sample(rows) for cell in row[:20])
     parsed = [cells.numbers(row, decimal) for row in rows]
     typical = [row for row in sample(parsed) if is_data(row)]
@@ -67,10 +81,15 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
     width = max(width, len(header))
     values, repairs = found.values(width, lines)
     header = (header + [""] * width)[:width]
-    preamble = [" ".join(str(cell) for cell in row if cell is not None) for row in rows[: found.first][-200:]]
+    preamble = [
+        " ".join(str(cell) for cell in row if cell is not None)
+        for row in rows[: found.first][-200:]
+    ]
     signs = tuple(i for i, cell in enumerate(rows[found.last]) if str(cell).strip().endswith("%"))
     names = _sample_names(rows[: found.first], header) if ragged else ()
-    table = Table(values, header, preamble, signs, repairs=repairs, names=names, has_words=bool(found.worded))
+    table = Table(
+        values, header, preamble, signs, repairs=repairs, names=names, has_words=bool(found.worded)
+    )
     return _with_outside(table, [lines[i] for i in found.outside()])
 
 
@@ -78,14 +97,20 @@ def _with_outside(table: Table, lines: list[int]) -> Table:
     """Tells of the rows of numbers that stand apart from the table."""
     if not lines:
         return table
-    said = f"Left out {counted(len(lines), 'row')} of numbers apart from the table, from line {lines[0]} on"
+    said = (
+        f"Left out {counted(len(lines), 'row')} of numbers apart from the table, from line "
+        f"{lines[0]} on"
+    )
     if len(lines) <= _FEW_ROWS:
         return replace(table, repairs=(*table.repairs, f"{said}."))
     return replace(table, cautions=(f"{said}; if they are data, give them a file of their own.",))
 
 
 def _spoiled_first(rows: list[Row], parsed: list[Numbers], found: block.Block) -> bool:
-    """Whether the row above the numbers is one of them. Right under a row of labels, less evidence will do."""
+    """Whether the row above the numbers is one of them.
+
+    Right under a row of labels, less evidence will do.
+    """
     above = found.first - 1
     if above < 0 or not block.count(parsed[above]) or block.is_comment(rows[above]):
         return False
@@ -93,7 +118,9 @@ def _spoiled_first(rows: list[Row], parsed: list[Numbers], found: block.Block) -
     if block.alike(parsed[above], model):
         return True
     labelled = (
-        above > 0 and not block.count(parsed[above - 1]) and any(labels.is_axis(str(cell)) for cell in rows[above - 1])
+        above > 0
+        and not block.count(parsed[above - 1])
+        and any(labels.is_axis(str(cell)) for cell in rows[above - 1])
     )
     has_own_labels = any(labels.is_axis(str(cell)) for cell in rows[above])
     return (
@@ -116,27 +143,37 @@ def _sample_names(above: list[Row], header: list[str]) -> tuple[str, ...]:
 
 
 def _header(above: list[Row], width: int, ragged: bool) -> list[str]:
-    """The last row of labels above the numbers. A row of units or a second level is joined to the one over it."""
+    """The last row of labels above the numbers.
+
+    A row of units or a second level is joined to the one over it.
+    """
     found: list[list[str]] = []
     for row in reversed(above[-6:]):
-        names = ["" if cell is None else f"{cell:g}" if isinstance(cell, float) else str(cell).strip() for cell in row]
+        names = [cells.label(cell) for cell in row]
         if not any(label.strip("-=_#*| ") for label in names):
             continue
         names[0] = names[0].lstrip("#;! ")
         names = names if ragged else _regrouped(names)
         filled = sum(map(bool, names))
-        if (len(names) < width if ragged else len(names) != width) or filled < (2 if found else max(width // 2, 1)):
+        if (len(names) < width if ragged else len(names) != width) or filled < (
+            2 if found else max(width // 2, 1)
+        ):
             break
         if not found and filled == 1 and names[0]:  # a title, padded with empty cells
             break
         found.insert(0, names)
-        if not any(re.fullmatch(r"[(\[].*[)\]]|[uµμn]m|cm\S{1,4}|%|microns?|", label) for label in names[:2]):
+        if not any(
+            re.fullmatch(r"[(\[].*[)\]]|[uµμn]m|cm\S{1,4}|%|microns?|", label)
+            for label in names[:2]
+        ):
             break
     return [" ".join(filter(None, names)) for names in zip(*found[-2:])]
 
 
 def _regrouped(words: list[str]) -> list[str]:
-    """Labels from a header split at spaces: ``Wavelength (nm)`` and ``standard deviation`` are one each."""
+    """Labels from a header split at spaces: ``Wavelength (nm)`` and ``standard deviation`` are one
+    each.
+    """
     names: list[str] = []
     for word in filter(None, words):
         if names and (word[0] in "([" or word == "%" or word.lower().startswith("dev")):
@@ -148,9 +185,11 @@ def _regrouped(words: list[str]) -> list[str]:
 
 def _transposed(rows: list[Row], parsed: list[list[float | None]]) -> Table | None:
     """The table turned on its side, if it has a spectrum in each row under a row of wavelengths."""
-    if (found := sideways.find(rows, parsed)) is None:
+    found = sideways.find(rows, parsed)
+    if found is None:
         return None
     header, values = found
-    plain = len(header) <= 3 and any(map(labels.is_error, header))  # such as the rows nm, reflectance and error
+    # Such as the rows nm, reflectance and error.
+    plain = len(header) <= 3 and any(map(labels.is_error, header))
     roles = () if plain or not all(header[1:]) else ("axis", *["value"] * (len(header) - 1))
     return Table(values, header, [], roles=roles)

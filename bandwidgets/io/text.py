@@ -1,16 +1,24 @@
-"""Delimited text: RELAB, ECOSTRESS, AKARI, MITHNEOS, splib06, .dpt and whatever a spreadsheet saves."""
+"""Delimited text: RELAB, ECOSTRESS, AKARI, MITHNEOS, splib06, .dpt and whatever a spreadsheet
+saves.
+"""
 
 from __future__ import annotations
 
 import codecs
 import csv
+import io
 import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io import cells, columns, instruments, table
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw
 from bandwidgets.io.source import Source
+from bandwidgets.units import Array
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -19,27 +27,44 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_OTHER_FILES = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"\x1f\x8b": "gzip-compressed"}
+_OTHER_FILES = {
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"\x1f\x8b": "gzip-compressed",
+}
+_LARGE, _PIECE = 3_000_000, 1_000_000  # characters: a text that is read in pieces, and one of those
+_SAME = 1e-12  # pandas and Python may differ in the last digit of a number
+_HEAD = 100_000  # characters
+_PIECE_LINES = 50  # the fewest in a piece, however wide the table is
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any run of spaces; the first wins a tie
 
 
 def claims(source: Source) -> bool:
+    """Always: this reader is asked last."""
     return True
 
 
 def read(source: Source, options: Options) -> list[Raw]:
+    """The spectra in a table of text."""
     content = decode(source.data)
     if re.match(r"Spectrum,(.*,)?(Band,Position|Band,Parameter|Verdict,Minerals)", content):
-        raise InputError("this is a table of fitted bands, not a spectrum; open the file that was fitted.")
+        raise InputError(
+            "this is a table of fitted bands, not a spectrum; open the file that was fitted."
+        )
     return columns.spectra(instruments.labelled(content, parse), options)
 
 
 def decode(data: bytes) -> str:
+    """The text of a file, whatever its encoding. A binary file is refused."""
     for signature, kind in _OTHER_FILES.items():
         if data.startswith(signature):
-            raise InputError(f"this is {kind}, not a spectrum; open a text file or spreadsheet of the numbers.")
+            raise InputError(
+                f"this is {kind}, not a spectrum; open a text file or spreadsheet of the numbers."
+            )
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and len(head := data[:400]) > 8:  # UTF-16 without its mark: every other byte is zero
+    head = data[:400]
+    if encoding == "utf-8" and len(head) > 8:  # UTF-16 without its mark: every other byte is zero
         for offset, name in enumerate(("utf-16-be", "utf-16-le")):
             if head[offset::2].count(0) > 0.4 * len(head) and not head[1 - offset :: 2].count(0):
                 encoding = name
@@ -49,32 +74,154 @@ def decode(data: bytes) -> str:
         text = data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
     text = text.rstrip("\x00\x1a")
     if "\x00" in text[:2000] and not re.search(r"[\x01-\x08\x0e-\x19]", text[:2000]):
-        text = re.sub(r"\x00+(?=\s*$)", "", text[:2000], flags=re.MULTILINE) + text[2000:]  # Avantes pads its header
+        # Avantes pads its header.
+        text = re.sub(r"\x00+(?=\s*$)", "", text[:2000], flags=re.MULTILINE) + text[2000:]
     if "\x00" in text:
-        raise InputError("this binary file is in no format that bandwidgets reads; export it as text or CSV.")
+        raise InputError(
+            "this binary file is in no format that bandwidgets reads; export it as text or CSV."
+        )
     return text
 
 
 def parse(text: str, whole_numbers: bool = False) -> table.Table:
     """With ``whole_numbers``, commas between digits are known to part the columns."""
-    lines = text.splitlines()
-    numbered = [i for i, line in enumerate(lines, 1) if line and not line.isspace()]
+    if len(text) > _LARGE:
+        found = _parse_in_pieces(text, whole_numbers)
+        if found:
+            return found
+    numbered = _filled_lines(text, 1)
     table.check_rows(len(numbered))
-    lines = [lines[i - 1] for i in numbered]
+    return _parse_lines(numbered, _delimiter(text, numbered), whole_numbers)
+
+
+def _filled_lines(text: str, first: int) -> dict[int, str]:
+    """The lines that are not blank, by their numbers."""
+    return {
+        i: line for i, line in enumerate(text.splitlines(), first) if line and not line.isspace()
+    }
+
+
+def _delimiter(text: str, numbered: dict[int, str]) -> str | None:
+    lines = list(numbered.values())
     present = [mark for mark in _DELIMITERS if mark is None or mark in text]
-    delimiter = max(present, key=lambda candidate: _score(lines, candidate))
-    rows = [_split(line, delimiter) for line in lines]
+    return max(present, key=lambda candidate: _score(lines, candidate))
+
+
+def _parse_lines(
+    numbered: dict[int, str], delimiter: str | None, whole_numbers: bool
+) -> table.Table:
+    rows = [_split(line, delimiter) for line in numbered.values()]
     if delimiter == "," and not whole_numbers:
         _refuse_split_decimals(rows)
-    return table.from_rows(rows, numbered, ragged=delimiter is not None)
+    return table.from_rows(rows, list(numbered), ragged=delimiter is not None)
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """A short first one, for the header, and then longer ones. Each holds whole lines."""
+    start = text.find("\n", _HEAD) + 1
+    yield text[:start]
+    while start < len(text):
+        line = text.find("\n", start) - start
+        end = text.find("\n", start + max(_PIECE, _PIECE_LINES * line)) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _parse_in_pieces(text: str, whole_numbers: bool) -> table.Table | None:
+    """pandas reads each piece that holds plain numbers alone.
+
+    Its two ends stand in for it among the other lines.
+
+    Those go the careful way, so headers and faults are treated as in a small file. None if the ends
+    are not found again in the table, as when that lies on its side.
+    """
+    middle = text[len(text) // 2 : len(text) // 2 + _PIECE]
+    inner = dict(list(_filled_lines(middle, 1).items())[1:-1])  # the outer two are cut
+    if not inner or "\n" not in middle:
+        return None
+    delimiter = _delimiter(middle, inner)
+    decimal = cells.decimal_mark(
+        cell for line in table.sample(list(inner.values())) for cell in _split(line, delimiter)[:20]
+    )
+    kept: dict[int, str] = {}
+    blocks: list[Array] = []
+    first, count = 1, 0
+    for piece in _pieces(text):
+        block = _plain_numbers(piece, delimiter, decimal) if first > 1 else None
+        lines, filled = piece.count("\n"), piece.strip("\r\n")
+        if block is None:
+            kept |= _filled_lines(piece, first)
+        else:
+            blocks.append(block)
+            kept |= {
+                first: filled[: filled.find("\n")].rstrip("\r"),
+                first + lines - 1: filled[filled.rfind("\n") + 1 :],
+            }
+            count += len(block) - 2
+        first += lines
+    table.check_rows(count + len(kept))
+    found = _parse_lines(kept, delimiter, whole_numbers)
+    values = _with_blocks(found.values, blocks)
+    return None if values is None else replace(found, values=values)
+
+
+def _plain_numbers(piece: str, delimiter: str | None, decimal: str) -> Array | None:
+    """None unless every line has the same number of cells, and each is a number."""
+    import pandas as pd
+
+    strict = {
+        "header": None,
+        "dtype": float,
+        "na_filter": False,
+        "quoting": csv.QUOTE_NONE,
+        "low_memory": False,
+    }
+    try:
+        block = pd.read_csv(
+            io.BytesIO(piece.encode()), sep=delimiter or r"\s+", decimal=decimal, **strict
+        ).to_numpy()
+    except ValueError:
+        return None
+    return block if len(block) > 2 else None
+
+
+def _with_blocks(values: Array, blocks: list[Array]) -> Array | None:
+    """Each block in the place of its first and last rows,
+    which stand side by side in ``values``.
+    """
+    parts, done = [], 0
+    for block in blocks:
+        if block.shape[1] != values.shape[1]:
+            return None
+        near = np.flatnonzero(np.isclose(values[done:, 0], block[0, 0], _SAME, 0)) + done
+        places = [i for i in near if np.allclose(values[i : i + 2], block[[0, -1]], _SAME, 0)]
+        if not places:
+            return None
+        parts += [values[done : places[0]], block]
+        done = int(places[0]) + 2
+    parts.append(values[done:])
+    # By column, as they are read.
+    whole = np.empty((sum(map(len, parts)), values.shape[1]), order="F")
+    return np.concatenate(parts, out=whole)
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
-    if line.find(" #") > 0 and line.lstrip()[0].isdigit() and not re.search(r" #(N/A|[A-Z/0]+!)", line):
+    if (
+        line.find(" #") > 0
+        and line.lstrip()[0].isdigit()
+        and not re.search(r" #(N/A|[A-Z/0]+!)", line)
+    ):
         line = line[: line.index(" #")]
     if '"' in line and len(line) < csv.field_size_limit():
-        row = next(csv.reader([line if delimiter else line.strip()], delimiter=delimiter or " ", skipinitialspace=True))
-        return row[0].split() if len(row) == 1 and not delimiter else row  # a spreadsheet may quote a whole line
+        row = next(
+            csv.reader(
+                [line if delimiter else line.strip()],
+                delimiter=delimiter or " ",
+                skipinitialspace=True,
+            )
+        )
+        # A spreadsheet may quote a whole line.
+        return row[0].split() if len(row) == 1 and not delimiter else row
     return line.split(delimiter)
 
 
@@ -85,16 +232,22 @@ def _score(lines: list[str], delimiter: str | None) -> float:
     decimal = cells.decimal_mark(cell for row in rows for cell in row[:20])
     parsed = [[cells.number(cell, decimal) for cell in row] for row in rows]
     # Spaces also split what tabs do, so they must do clearly better to win.
-    return (1.0 if delimiter else 0.9) * sum(1 - row.count(None) / len(row) for row in parsed if table.is_data(row))
+    return (1.0 if delimiter else 0.9) * sum(
+        1 - row.count(None) / len(row) for row in parsed if table.is_data(row)
+    )
 
 
 def _refuse_split_decimals(rows: list[list[str]]) -> None:
     """``400,5,0,31`` may be four numbers or two; only its author knows."""
-    numeric = [row for row in table.sample(rows) if len(row) > 2 and cells.number(row[0]) is not None]
+    numeric = [
+        row for row in table.sample(rows) if len(row) > 2 and cells.number(row[0]) is not None
+    ]
     whole = [cell.strip() for row in numeric for cell in row]
     if not whole or not all(re.fullmatch(r"[+-]?\d{1,18}", cell) for cell in whole):
         return
-    if any(re.fullmatch(r"0\d+", cell) for cell in whole) or all(int(row[-2]) < 2 for row in numeric):
+    if any(re.fullmatch(r"0\d+", cell) for cell in whole) or all(
+        int(row[-2]) < 2 for row in numeric
+    ):
         raise InputError(
             f"commas seem to mark both decimals and columns, as in {','.join(numeric[0])[:40]!r}; "
             "save it with semicolons or tabs between the columns."

@@ -1,4 +1,6 @@
-"""Models as plain values: profiles with their derivatives, continua, and what is measured on their curves."""
+"""Models as plain values: profiles with their derivatives, continua, and what is measured on their
+curves.
+"""
 
 from bandwidgets.model import registry
 from bandwidgets.model.band import Band
@@ -12,7 +14,9 @@ from bandwidgets.model.more_shapes import Lorentzian, Polynomial, Voigt
 from bandwidgets.model.param import Param
 from bandwidgets.model.polyline import Polyline
 
-PROFILES: dict[str, type[Band]] = {kind.__name__: kind for kind in (EMG, Gaussian, EGO, MGM, Lorentzian, Voigt)}
+PROFILES: dict[str, type[Band]] = {
+    kind.__name__: kind for kind in (EMG, Gaussian, EGO, MGM, Lorentzian, Voigt)
+}
 CONTINUA["polynomial"] = Polynomial
 
 

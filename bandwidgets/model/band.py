@@ -17,21 +17,26 @@ FWHM_PER_SIGMA = float(np.sqrt(8 * np.log(2)))
 
 @dataclass(frozen=True, repr=False)
 class Band(Component):
-    """One absorption. The first parameter is its strength, to which the curve is proportional; ``mu`` is the second.
+    """One absorption.
 
-    ``terms(x, *values)`` yields the curve and then its derivative by each parameter in turn, so that a caller
-    pays only for what it takes. ``reach(*values)`` gives the Gaussian width of the core and the decay length of
-    a long-wavelength tail, in nm. Both broadcast over their arguments.
+    The first parameter is its strength, to which the curve is proportional; ``mu`` is the second.
+
+    ``terms(x, *values)`` yields the curve and then its derivative by each parameter in turn, so
+    that a caller pays only for what it takes. ``reach(*values)`` gives the Gaussian width of the
+    core and the decay length of a long-wavelength tail, in nm. Both broadcast over their arguments.
     """
 
     name: str = field(default="", kw_only=True)
-    mineral: str = field(default="", kw_only=True)  # set by "silicates", and read by `Result.composition`
+    # Set by "silicates", and read by `Result.composition`.
+    mineral: str = field(default="", kw_only=True)
 
     terms: ClassVar[Callable[..., Iterator[Array]]]
     reach: ClassVar[Callable[..., tuple[Any, Any]]]
     logarithmic: ClassVar[bool] = False  # bands add in ln R, not in R / continuum
-    peaks_at_mu: ClassVar[bool] = False  # spares the search for a minimum, which a flat bottom defeats
-    long_wings: ClassVar[bool] = True  # its area may reach beyond 10 widths, so it is integrated until it converges
+    # Spares the search for a minimum, which a flat bottom defeats.
+    peaks_at_mu: ClassVar[bool] = False
+    # Its area may reach beyond 10 widths, so it is integrated until it converges.
+    long_wings: ClassVar[bool] = True
 
     if TYPE_CHECKING:  # which parameters a band has depends on its profile
 
@@ -48,3 +53,22 @@ class Band(Component):
     def __call__(self, x: Any) -> Array:
         """The absorption, positive, in the space where the bands add."""
         return next(type(self).terms(np.asarray(x, dtype=float), *self.values))
+
+
+# Nearer to zero than this, the closed form loses digits and its series does not.
+_SERIES_BELOW = 0.01
+
+
+def exprel_slope(z: Any) -> Array:
+    """The derivative of (eᶻ − 1) / z, which stays exact near zero."""
+    z = np.asarray(z, dtype=float)
+    slope = np.asarray(1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144))))
+    is_far = np.abs(z) >= _SERIES_BELOW  # few points are: most lie in a band's wings
+    far = z[is_far]
+    slope[is_far] = (np.exp(far) - np.expm1(far) / far) / far
+    return slope
+
+
+def strength_of(band: Band) -> float:
+    """The value of its first parameter, to which its curve is proportional."""
+    return band.values[0]

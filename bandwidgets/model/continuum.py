@@ -44,8 +44,8 @@ class Flat(Continuum):
     Parameters
     ----------
     level : float or Param, optional
-        In the spectrum's own units. Without it, it is 1, or 0 under absorbance. A plain number stays fixed in a fit,
-        and a ``Param`` is fitted.
+        In the spectrum's own units. Without it, it is 1, or 0 under absorbance. A plain number
+        stays fixed in a fit, and a ``Param`` is fitted.
 
     Examples
     --------
@@ -59,13 +59,17 @@ class Flat(Continuum):
     specs = (Spec("level", "level", "", "Height of the continuum", "level", 1.0, held="always"),)
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        """The level in the fitted space, and then its derivative."""
         level = values[0] + np.zeros_like(x)
         yield space.enter(level)
         yield 1 / level if space is Space.LOG else np.ones_like(level)
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
+        """With a level that suits these data."""
         if space is not Space.PEAKS and self.values[0] <= 0:
-            raise InputError(f"The continuum's level is {self.values[0]:g}, but must be above zero.")
+            raise InputError(
+                f"The continuum's level is {self.values[0]:g}, but must be above zero."
+            )
         return self.replace(level=0.0) if self.level is None and space is Space.PEAKS else self
 
 
@@ -78,7 +82,8 @@ class Line(Continuum):
     anchors : tuple of float, optional
         Two wavelengths, in nm. Without them, they are the ends of the window.
     left, right : float or Param, optional
-        The levels at the anchors, in the spectrum's own units. Without them, they start on the data.
+        The levels at the anchors, in the spectrum's own units. Without them, they start on the
+        data.
     vary : bool, default True
         False fixes the levels.
     hold : float or pair of float, optional
@@ -108,23 +113,31 @@ class Line(Continuum):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.vary:
-            given = {name: level for name in ("left", "right") if isinstance(level := getattr(self, name), Param)}
+            sides = {"left": self.left, "right": self.right}
+            given = {name: level for name, level in sides.items() if isinstance(level, Param)}
             vars(self).update({name: replace(level, vary=False) for name, level in given.items()})
         if self.anchors is not None:
             vars(self)["anchors"] = ascending(self.anchors, "anchors", pair=True)
         if self.hold is not None:
             shares = self.hold if isinstance(self.hold, tuple | list) else (self.hold, self.hold)
-            if len(shares) != 2 or not all(isinstance(share, int | float) and 0 < share < 1 for share in shares):
-                raise InputError(f"hold is {self.hold!r:.40}, but must be a fraction between 0 and 1, or two of them.")
+            if len(shares) != 2 or not all(
+                isinstance(share, int | float) and 0 < share < 1 for share in shares
+            ):
+                raise InputError(
+                    f"hold is {self.hold!r:.40}, but must be a fraction between 0 and 1, or two "
+                    "of them."
+                )
             vars(self)["hold"] = tuple(map(float, shares))
         vars(self).update(vary=bool(self.vary), subtract=bool(self.subtract))
 
     def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed."""
         levels = map(from_lmfit, changes.values())
         unlocked = any(isinstance(level, Param) and level.vary for level in levels)
         return super().replace(**({"vary": True} | changes if unlocked else changes))
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        """The line in the fitted space, and then its derivative by each level."""
         left, right = values
         along = self._along(x)
         level = left + (right - left) * along
@@ -137,7 +150,9 @@ class Line(Continuum):
         """0 at the left anchor and 1 at the right."""
         if self.anchors is None:
             if self.values[0] != self.values[1]:
-                raise InputError("A sloping continuum needs its anchors; give anchors=(lo, hi) in nm.")
+                raise InputError(
+                    "A sloping continuum needs its anchors; give anchors=(lo, hi) in nm."
+                )
             return np.zeros_like(x)
         start, end = map(self._axis, self.anchors)
         return (self._axis(x) - start) / (end - start)
@@ -147,6 +162,7 @@ class Line(Continuum):
         return x
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
+        """With the anchors and levels that it lacks taken from these data."""
         anchors = self.anchors or (float(x[0]), float(x[-1]))
         levels = {}
         holds = self.hold if isinstance(self.hold, tuple) else (0.0, 0.0)
@@ -157,9 +173,16 @@ class Line(Continuum):
                 seen = significant(outline.level_at(x, y, anchor))
                 param = param or Param(seen, vary=self.vary)
                 if hold and param.free:
-                    slack = hold * ((float(np.ptp(y)) if space is Space.PEAKS else abs(seen)) or 1.0)
+                    slack = hold * (
+                        (float(np.ptp(y)) if space is Space.PEAKS else abs(seen)) or 1.0
+                    )
                     low, high = significant(seen - slack, 9), significant(seen + slack, 9)
-                    param = Param(param.value if low <= param.value <= high else seen, low, high, prior=param.prior)
+                    param = Param(
+                        param.value if low <= param.value <= high else seen,
+                        low,
+                        high,
+                        prior=param.prior,
+                    )
             levels[name] = param
         return self.replace(anchors=anchors, **levels)
 
@@ -168,7 +191,8 @@ class Line(Continuum):
 class Energy(Line):
     """A continuum that is straight in energy, which is 1/wavelength.
 
-    Under EGO and MGM bands it is straight in ln R, as in their papers. Under other bands it is straight in R.
+    Under EGO and MGM bands it is straight in ln R, as in their papers. Under other bands it is
+    straight in R.
 
     Parameters
     ----------
@@ -184,6 +208,7 @@ class Energy(Line):
     help = "Straight in energy (1/wavelength), and fitted with the bands"
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        """The curve in the fitted space, and then its derivative by each level."""
         if space is not Space.LOG:
             yield from super().terms(x, space, *values)
             return
@@ -200,12 +225,15 @@ class Energy(Line):
 
 @dataclass(frozen=True, repr=False)
 class Hull(Continuum):
-    """The convex hull over the data in the window: a string pulled tight over their tops. It is not fitted.
+    """The convex hull over the data in the window: a string pulled tight over their tops.
+
+    It is not fitted.
 
     Parameters
     ----------
     wavelengths, levels : tuple of float, optional
-        Its corners, in nm and in the spectrum's own units. Every fit finds them anew, so leave them out.
+        Its corners, in nm and in the spectrum's own units. Every fit finds them anew, so leave them
+        out.
 
     Examples
     --------
@@ -220,15 +248,20 @@ class Hull(Continuum):
 
     def __post_init__(self) -> None:
         if len(self.wavelengths) or len(self.levels):
-            wavelengths, levels = ascending(self.wavelengths, "wavelengths"), tuple(map(float, self.levels))
+            wavelengths, levels = (
+                ascending(self.wavelengths, "wavelengths"),
+                tuple(map(float, self.levels)),
+            )
             if len(levels) != len(wavelengths) or not all(map(math.isfinite, levels)):
                 raise InputError("A continuum needs one finite level for each of its wavelengths.")
             vars(self).update(wavelengths=wavelengths, levels=levels)
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        """The hull in the fitted space. It has no parameter."""
         yield space.enter(np.interp(x, self.wavelengths or [0.0], self.levels or [1.0]))
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
+        """Laid over these data."""
         x, y = outline.smoothed(x, y)
         corners = self._corners(x, y, space)
         return self.replace(wavelengths=x[corners], levels=y[corners])
@@ -247,7 +280,8 @@ class Tangent(Hull):
     Parameters
     ----------
     wavelengths, levels : tuple of float, optional
-        Where it touches, in nm and in the spectrum's own units. Every fit finds them anew, so leave them out.
+        Where it touches, in nm and in the spectrum's own units. Every fit finds them anew, so leave
+        them out.
 
     Examples
     --------
@@ -258,21 +292,30 @@ class Tangent(Hull):
     help = "Rests on both shoulders of the deepest band in the window; not fitted"
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        """The tangent in the fitted space. It has no parameter."""
         ends = (self.wavelengths[0], self.wavelengths[-1]) if self.wavelengths else None
         levels = self.levels or (1.0,)
-        yield next((Energy if space is Space.LOG else Line)(ends).terms(x, space, levels[0], levels[-1]))
+        yield next(
+            (Energy if space is Space.LOG else Line)(ends).terms(x, space, levels[0], levels[-1])
+        )
 
     @staticmethod
     def _corners(x: Array, y: Array, space: Space) -> Array:
         return outline.shoulders(-1 / x if space is Space.LOG else x, -space.sign * space.enter(y))
 
 
-CONTINUA: dict[str, type[Continuum]] = {kind.__name__.lower(): kind for kind in (Flat, Line, Energy, Tangent, Hull)}
+CONTINUA: dict[str, type[Continuum]] = {
+    kind.__name__.lower(): kind for kind in (Flat, Line, Energy, Tangent, Hull)
+}
 
 
 def continua() -> dict[str, type[Continuum]]:
-    """Those that can be chosen by name: the library's, and the user's own that need no arguments."""
-    return CONTINUA | {name: kind for name, kind in registry.own(Continuum).items() if hasattr(kind, "formula")}
+    """Those that can be chosen by name: the library's,
+    and the user's own that need no arguments.
+    """
+    return CONTINUA | {
+        name: kind for name, kind in registry.own(Continuum).items() if hasattr(kind, "formula")
+    }
 
 
 def ascending(given: Any, name: str, pair: bool = False) -> tuple[float, ...]:
@@ -281,6 +324,13 @@ def ascending(given: Any, name: str, pair: bool = False) -> tuple[float, ...]:
         values = tuple(map(float, given))
     except (TypeError, ValueError):
         values = ()
-    if len(values) < 2 or (pair and len(values) > 2) or not all(0 < a < b < math.inf for a, b in pairwise(values)):
-        raise InputError(f"A continuum's {name} must be {'two' if pair else 'two or more'} rising wavelengths in nm.")
+    if (
+        len(values) < 2
+        or (pair and len(values) > 2)
+        or not all(0 < a < b < math.inf for a, b in pairwise(values))
+    ):
+        raise InputError(
+            f"A continuum's {name} must be {'two' if pair else 'two or more'} rising wavelengths "
+            "in nm."
+        )
     return values

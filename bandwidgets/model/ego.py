@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bandwidgets.model.band import NARROWEST, Band
-from bandwidgets.model.exprel import exprel_slope
+from bandwidgets.model.band import NARROWEST, Band, exprel_slope
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
@@ -18,7 +17,8 @@ SATURATED_ABOVE = 1.5  # the paper's threshold on t
 
 
 def ego(x: ArrayLike, s: Any, mu: Any, sigma: Any, t: Any, k: Any = 0.0) -> Array:
-    """s (1 − exp(−½tG)) / (1 − exp(−½t)), where G = exp[−½((x−μ)/(σ + k(x−μ)))²] and x, μ and σ are in nm.
+    """s (1 − exp(−½tG)) / (1 − exp(−½t)), where G = exp[−½((x−μ)/(σ + k(x−μ)))²] and x, μ and σ are
+    in nm.
 
     At t = 0 it is sG. It is zero beyond the point where the width σ + k(x−μ) reaches zero.
 
@@ -44,7 +44,8 @@ def ego(x: ArrayLike, s: Any, mu: Any, sigma: Any, t: Any, k: Any = 0.0) -> Arra
 
 @frozen
 class EGO(Band):
-    """The exponential Gaussian (Pompilio et al. 2009): a band in ln R whose bottom flattens as it saturates.
+    """The exponential Gaussian (Pompilio et al. 2009): a band in ln R whose bottom flattens as it
+    saturates.
 
     Parameters
     ----------
@@ -53,11 +54,13 @@ class EGO(Band):
     mu : float or Param
         The centre, in nm.
     sigma : float or Param
-        The standard deviation of the Gaussian under it, in nm. Saturation makes the band wider than that.
+        The standard deviation of the Gaussian under it, in nm. Saturation makes the band wider than
+        that.
     t : float or Param
         The saturation. At 0 the band is a Gaussian, and above 1.5 it counts as saturated.
     k : float or Param, default 0
-        The skew, from −1 to 1. A positive one widens the long-wavelength side. A plain 0 stays fixed in a fit.
+        The skew, from −1 to 1. A positive one widens the long-wavelength side. A plain 0 stays
+        fixed in a fit.
     name : str, optional
         What tables and plots call the band.
 
@@ -80,14 +83,37 @@ class EGO(Band):
         Spec("s", "s", "", "Depth in ln R", "strength", 0.5, low=0),
         Spec("mu", "μ", "nm", "Centre", "centre", 920.0),
         Spec("sigma", "σ", "nm", "Width of the underlying Gaussian", "width", 75.0, low=NARROWEST),
-        Spec("t", "t", "", "Flattens the bottom; above 1.5 the band is saturated", "shape", 1.0, 0, 1e4, (0, 20)),
-        Spec("k", "k", "", "Skew; positive widens the long side", "shape", 0.0, -1, 1, (-0.5, 0.5), "at zero"),
+        Spec(
+            "t",
+            "t",
+            "",
+            "Flattens the bottom; above 1.5 the band is saturated",
+            "shape",
+            1.0,
+            0,
+            1e4,
+            (0, 20),
+        ),
+        Spec(
+            "k",
+            "k",
+            "",
+            "Skew; positive widens the long side",
+            "shape",
+            0.0,
+            -1,
+            1,
+            (-0.5, 0.5),
+            "at zero",
+        ),
     )
 
     @staticmethod
     def terms(x: Array, s: Any, mu: Any, sigma: Any, t: Any, k: Any) -> Iterator[Array]:
+        """The curve, and then its derivatives by s, μ, σ, t and k."""
         offset = x - mu
-        width = np.maximum(sigma + k * offset, 1e-9 * sigma)  # G has underflowed to 0 long before this floor
+        # G has underflowed to 0 long before this floor.
+        width = np.maximum(sigma + k * offset, 1e-9 * sigma)
         u = offset / width
         gauss = np.exp(-0.5 * u * u)
         inner, full = -0.5 * t * gauss, exprel(-0.5 * t)
@@ -97,9 +123,12 @@ class EGO(Band):
         steep = (s / full) * np.exp(inner) * gauss * u / width
         yield steep * sigma / width
         yield steep * u
-        yield (0.5 * s / full) * (unit * exprel_slope(-0.5 * t) - gauss * gauss * exprel_slope(inner))
+        yield (0.5 * s / full) * (
+            unit * exprel_slope(-0.5 * t) - gauss * gauss * exprel_slope(inner)
+        )
         yield steep * u * offset
 
     @staticmethod
     def reach(s: Any, mu: Any, sigma: Any, t: Any, k: Any) -> tuple[Any, Any]:
+        """The width of its core and the length of its tail, in nm."""
         return sigma * (1 + 2 * np.abs(k)), 0.0

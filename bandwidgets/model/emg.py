@@ -43,10 +43,12 @@ def emg(x: ArrayLike, h: Any, mu: Any, sigma: Any, tau: Any) -> Array:
 
 @frozen
 class EMG(Band):
-    """The exponentially modified Gaussian (Potin et al. 2020): a band with a steep edge and a long tail.
+    """The exponentially modified Gaussian (Potin et al. 2020): a band with a steep edge and a long
+    tail.
 
-    It suits the 3 µm band of OH and H₂O. It adds in R / continuum. The tail makes the band shallower than ``h``, and
-    moves its minimum beyond ``mu``, so quote the position, depth and FWHM that a result measures on the curve.
+    It suits the 3 µm band of OH and H₂O. It adds in R / continuum. The tail makes the band
+    shallower than ``h``, and moves its minimum beyond ``mu``, so quote the position, depth and FWHM
+    that a result measures on the curve.
 
     Parameters
     ----------
@@ -75,19 +77,39 @@ class EMG(Band):
 
     long_wings = False
     specs = (
-        Spec("h", "h", "", "Height of the Gaussian before the tail spreads it", "strength", 1.0, low=0),
-        Spec("mu", "μ", "nm", "Centre of that Gaussian; the minimum lies beyond it", "centre", 2700.0),
-        Spec("sigma", "σ", "nm", "Width of that Gaussian: the short-wavelength edge", "width", 50.0, low=NARROWEST),
+        Spec(
+            "h",
+            "h",
+            "",
+            "Height of the Gaussian before the tail spreads it",
+            "strength",
+            1.0,
+            low=0,
+        ),
+        Spec(
+            "mu", "μ", "nm", "Centre of that Gaussian; the minimum lies beyond it", "centre", 2700.0
+        ),
+        Spec(
+            "sigma",
+            "σ",
+            "nm",
+            "Width of that Gaussian: the short-wavelength edge",
+            "width",
+            50.0,
+            low=NARROWEST,
+        ),
         Spec("tau", "τ", "nm", "Decay length of the long-wavelength tail", "width", 100.0, low=0),
     )
 
     @staticmethod
     def terms(x: Array, h: Any, mu: Any, sigma: Any, tau: Any) -> Iterator[Array]:
+        """The curve, and then its derivatives by h, μ, σ and τ."""
         tau = np.maximum(tau, 1e-17 * sigma)
         u, r = (x - mu) / sigma, sigma / tau
         gauss = np.exp(-0.5 * u * u)
         z = r - u
-        # erfcx keeps the product finite where z > 0, and erfc(−z) = 2 − erfc(z) carries it to the other side.
+        # erfcx keeps the product finite where z > 0, and erfc(−z) = 2 − erfc(z) carries it to the
+        # other side.
         core = gauss * erfcx(np.abs(z) * np.sqrt(0.5))
         tail = np.exp(np.minimum(r * (0.5 * r - u), 0.0))
         unit = np.where(z >= 0, core, 2 * tail - core) * (r * np.sqrt(np.pi / 2))
@@ -105,11 +127,14 @@ class EMG(Band):
 
     @staticmethod
     def reach(h: Any, mu: Any, sigma: Any, tau: Any) -> tuple[Any, Any]:
+        """The width of its core and the length of its tail, in nm."""
         return sigma, tau
 
 
 def _series(u: Array, ratio: Any) -> tuple[Array, Array]:
-    """∂μ and ∂τ, in units of Gaussian/σ, from EMG = Gaussian · Σ (τ/σ)ⁿ Heₙ(u) with Hermite's polynomials."""
+    """∂μ and ∂τ, in units of Gaussian/σ, from EMG = Gaussian · Σ (τ/σ)ⁿ Heₙ(u) with Hermite's
+    polynomials.
+    """
     before, hermite = np.ones_like(u), u
     by_mu = by_tau = np.zeros_like(u)
     for n in range(1, 9):

@@ -38,7 +38,9 @@ def gaussian(x: ArrayLike, area: Any, mu: Any, sigma: Any) -> Array:
 
 @frozen
 class Gaussian(Band):
-    """A symmetric band, given by its area. It adds in R / continuum, so it can stand beside EMG bands.
+    """A symmetric band, given by its area.
+
+    It adds in R / continuum, so it can stand beside EMG bands.
 
     Parameters
     ----------
@@ -70,6 +72,7 @@ class Gaussian(Band):
 
     @staticmethod
     def terms(x: Array, area: Any, mu: Any, sigma: Any) -> Iterator[Array]:
+        """The curve, and then its derivatives by the area, μ and σ."""
         u = (x - mu) / sigma
         unit = np.exp(-0.5 * u * u) / (sigma * np.sqrt(2 * np.pi))
         yield area * unit
@@ -80,4 +83,5 @@ class Gaussian(Band):
 
     @staticmethod
     def reach(area: Any, mu: Any, sigma: Any) -> tuple[Any, Any]:
+        """The width of its core and the length of its tail, in nm."""
         return sigma, 0.0

@@ -1,7 +1,7 @@
 """The peak of an absorption curve and its two half-height points, found for many curves at once.
 
-Each search starts from coarse samples ``x`` and ``y`` with the shape (batch, band, point). It zooms in twice on the
-stretch that holds the answer, and then interpolates.
+Each search starts from coarse samples ``x`` and ``y`` with the shape (batch, band, point). It zooms
+in twice on the stretch that holds the answer, and then interpolates.
 """
 
 from __future__ import annotations
@@ -19,7 +19,8 @@ def peak(curves: Curves, x: Array, y: Array) -> Array:
     """The wavelength of the most absorption, with the shape (batch, band, 1)."""
     for _ in range(_ZOOMS):
         top = _at(x, y.argmax(axis=-1, keepdims=True))
-        # Samples may coincide, so the neighbours are found by their wavelength and not by their place.
+        # Samples may coincide, so the neighbours are found by their wavelength and not by their
+        # place.
         before = np.where(x < top, x, x[..., :1]).max(axis=-1, keepdims=True)
         after = np.where(x > top, x, x[..., -1:]).min(axis=-1, keepdims=True)
         x = before + (after - before) * _ACROSS
@@ -33,7 +34,10 @@ def peak(curves: Curves, x: Array, y: Array) -> Array:
 
 
 def half_points(curves: Curves, x: Array, y: Array, height: Array) -> Array:
-    """The outermost wavelengths at half the height (batch, band, 2). They are NaN where a wing stays above it."""
+    """The outermost wavelengths at half the height (batch, band, 2).
+
+    They are NaN where a wing stays above it.
+    """
     half = height[..., None, None] / 2
     # The two sides are searched together, each from the outside in, along a new axis.
     x, y = np.stack([x, x[..., ::-1]], axis=2), np.stack([y, y[..., ::-1]], axis=2)
@@ -50,7 +54,9 @@ def half_points(curves: Curves, x: Array, y: Array, height: Array) -> Array:
 
 
 def between_valleys(curves: Curves, x: Array) -> Array:
-    """The samples without their outer stretches, where they only climb towards a band outside the range."""
+    """The samples without their outer stretches, where they only climb towards a band outside the
+    range.
+    """
     climb = np.diff(curves(x))
     first_rise = (climb > 0).argmax(axis=-1, keepdims=True)
     last_fall = climb.shape[-1] - (climb[..., ::-1] < 0).argmax(axis=-1, keepdims=True)
@@ -58,7 +64,10 @@ def between_valleys(curves: Curves, x: Array) -> Array:
 
 
 def _first_above(y: Array, level: Array) -> Array:
-    """The place of the first sample that reaches the level. It is at least 1, so that one sample lies before it."""
+    """The place of the first sample that reaches the level.
+
+    It is at least 1, so that one sample lies before it.
+    """
     return np.maximum((y >= level).argmax(axis=-1, keepdims=True), 1)
 
 

@@ -30,7 +30,9 @@ class Group(NamedTuple):
 
 
 class Layout:
-    """Parameter vectors ``p`` have the shape (batch, parameter): the bands' parameters, then the continuum's."""
+    """Parameter vectors ``p`` have the shape (batch, parameter): the bands' parameters, then the
+    continuum's.
+    """
 
     def __init__(self, bands: Sequence[Band], continuum: Continuum, space: Space) -> None:
         self.continuum, self.space, self.count = continuum, space, len(bands)
@@ -38,17 +40,25 @@ class Layout:
         self.specs = [spec for _, part in parts for spec in part.specs]
         self.params = [param for _, part in parts for param in part.params.values()]
         self.owner = np.array([index for index, part in parts for _ in part.specs], dtype=int)
-        self.names = [s.name + (str(i + 1) if i != CONTINUUM else "") for s, i in zip(self.specs, self.owner.tolist())]
+        self.names = [
+            s.name + (str(i + 1) if i != CONTINUUM else "")
+            for s, i in zip(self.specs, self.owner.tolist())
+        ]
         floor = LEAST_LEVEL if space is Space.LOG else -np.inf
         self.lower = np.array(
-            [max(p.min, floor if s.role == "level" else s.low) for p, s in zip(self.params, self.specs)]
+            [
+                max(p.min, floor if s.role == "level" else s.low)
+                for p, s in zip(self.params, self.specs)
+            ]
         )
         self.upper = np.array([min(p.max, s.high) for p, s in zip(self.params, self.specs)])
         self.free = np.array([i for i, param in enumerate(self.params) if param.free], dtype=int)
         self.levels = np.flatnonzero(self.owner == CONTINUUM)
         self.groups = [self._group(profile, bands) for profile in dict.fromkeys(map(type, bands))]
         # The parameter that each row of derivatives belongs to.
-        self.band_rows = np.array([i for g in self.groups for i in g.columns.T[: g.moving].flat], dtype=int)
+        self.band_rows = np.array(
+            [i for g in self.groups for i in g.columns.T[: g.moving].flat], dtype=int
+        )
         self.rows = np.concatenate([self.band_rows, self.levels])
         self.ties = self._ties()
         self.links = {i: linear(param.link) for i, param in enumerate(self.params) if param.link}
@@ -58,9 +68,19 @@ class Layout:
 
     def _group(self, profile: type[Band], bands: Sequence[Band]) -> Group:
         places = [i for i, band in enumerate(bands) if type(band) is profile]
-        columns = np.array([np.flatnonzero(self.owner == i) for i in places])
-        moves = [any(self.params[i].vary or self.params[i].expr for i in column) for column in columns.T.tolist()]
-        return Group(profile, np.array(places), columns, max((j + 1 for j, m in enumerate(moves) if m), default=1))
+        columns = np.searchsorted(self.owner[: len(self.owner) - len(self.levels)], places)[
+            :, None
+        ] + np.arange(len(bands[places[0]].specs))
+        moves = [
+            any(self.params[i].vary or self.params[i].expr for i in column)
+            for column in columns.T.tolist()
+        ]
+        return Group(
+            profile,
+            np.array(places),
+            columns,
+            max((j + 1 for j, m in enumerate(moves) if m), default=1),
+        )
 
     def centre_of(self, band: int) -> int:
         """Where a band's ``mu``, its second parameter, stands in the vector."""
@@ -68,25 +88,36 @@ class Layout:
 
     def full_expr(self, index: int) -> str:
         """A parameter's tie, with its own band's number added to names that have none."""
-        own = {self.specs[i].name: self.names[i] for i in np.flatnonzero(self.owner == self.owner[index])}
+        own = {
+            self.specs[i].name: self.names[i]
+            for i in np.flatnonzero(self.owner == self.owner[index])
+        }
         return renamed(self.params[index].expr or "", own)
 
     def _require_known(self, what: str, names: set[str]) -> None:
-        if unknown := sorted(names.difference(self.names)):
+        unknown = sorted(names.difference(self.names))
+        if unknown:
             raise InputError(
-                f"{what} names {unknown[0]}, which is no parameter; the parameters are {', '.join(self.names)}."
+                f"{what} names {unknown[0]}, which is no parameter; the parameters are "
+                f"{', '.join(self.names)}."
             )
 
     def prior(self, index: int) -> tuple[float, float]:
-        """The mean and sd of a parameter's prior, with the parameters that it follows where they now stand."""
+        """The mean and sd of a parameter's prior, with the parameters that it follows where they
+        now stand.
+        """
         mean, sd = self.params[index].prior or (0.0, np.inf)
         if index in self.links:
             constant, factors = self.links[index]
-            mean = constant + sum(factor * self.values[self.names.index(name)] for name, factor in factors.items())
+            mean = constant + sum(
+                factor * self.values[self.names.index(name)] for name, factor in factors.items()
+            )
         return float(mean), sd
 
     def _ties(self) -> dict[int, Expression]:
-        ties = {i: Expression(self.full_expr(i)) for i, param in enumerate(self.params) if param.expr}
+        ties = {
+            i: Expression(self.full_expr(i)) for i, param in enumerate(self.params) if param.expr
+        }
         if not ties:
             return ties
         for i, tie in ties.items():
@@ -96,7 +127,9 @@ class Layout:
             return {i: ties[i] for i in TopologicalSorter(needs).static_order() if i in ties}
         except CycleError as cycle:
             ring = " → ".join(self.names[i] for i in cycle.args[1])
-            raise InputError(f"The ties {ring} go round in a circle; leave one of them free.") from None
+            raise InputError(
+                f"The ties {ring} go round in a circle; leave one of them free."
+            ) from None
 
     def tied(self, p: Array) -> Array:
         """``p`` with its tied parameters brought up to date, in place."""
@@ -107,7 +140,8 @@ class Layout:
         return p
 
     def absorptions(self, p: Array, x: Array, slopes: bool = False) -> tuple[Array, list[Array]]:
-        """Each band's curve (batch, band, point) and, if asked, the blocks of derivatives that ``band_rows`` names.
+        """Each band's curve (batch, band, point) and, if asked, the blocks of derivatives that
+        ``band_rows`` names.
 
         ``x`` broadcasts to (batch, band, point), so each band may have points of its own.
         """
@@ -122,11 +156,15 @@ class Layout:
         return curves, blocks
 
     def base(self, p: Array, x: Array) -> list[Array]:
-        """The continuum in the fitted space, then its derivatives; each broadcasts to (batch, 1 or band, point)."""
+        """The continuum in the fitted space, then its derivatives; each broadcasts to (batch, 1 or
+        band, point).
+        """
         return list(self.continuum.terms(x, self.space, *p[:, self.levels].T[..., None, None]))
 
     def curve(self, p: Array, x: Array, weight: Array) -> tuple[Array, Array]:
-        """The model in the fitted space (batch, point) and its weighted derivatives (batch, one of ``rows``, point)."""
+        """The model in the fitted space (batch, point) and its weighted derivatives (batch, one of
+        ``rows``, point).
+        """
         curves, blocks = self.absorptions(p, x, slopes=True)
         base, *by_levels = self.base(p, x)
         fitted, by_base, by_absorption = self.space.combine(base, curves.sum(axis=1, keepdims=True))

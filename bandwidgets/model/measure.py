@@ -11,7 +11,8 @@ from bandwidgets.units import Array
 
 MEASURES = ("position", "depth", "fwhm", "area")
 
-_LEAST_STRENGTH = 1e-30  # stands in for zero, so that a band of no strength still has a place and a width
+# Stands in for zero, so that a band of no strength still has a place and a width.
+_LEAST_STRENGTH = 1e-30
 _NOTHING = 1e-20  # a depth or an area below this is that of such a band, and is reported as zero
 _STEP = 1e-3  # of the FWHM: the distance over which the curve's slope and bend are taken
 _USUAL_FWHM = 100.0  # nm, for that step in a band that has no FWHM
@@ -20,8 +21,9 @@ _USUAL_FWHM = 100.0  # nm, for that step in a band that has no FWHM
 class Measurement:
     """The measures of each band or, with a range ``within`` (nm), of their sum inside that range.
 
-    ``p`` is a batch of parameter vectors. Without it, the batch holds only the layout's own values. With
-    ``to_ends``, the width runs to the end of the range on a side where the curve never falls to half.
+    ``p`` is a batch of parameter vectors. Without it, the batch holds only the layout's own values.
+    With ``to_ends``, the width runs to the end of the range on a side where the curve never falls
+    to half.
 
     Attributes
     ----------
@@ -35,7 +37,11 @@ class Measurement:
     """
 
     def __init__(
-        self, layout: Layout, p: Array | None = None, within: tuple[float, float] | None = None, to_ends: bool = False
+        self,
+        layout: Layout,
+        p: Array | None = None,
+        within: tuple[float, float] | None = None,
+        to_ends: bool = False,
     ) -> None:
         self._layout, self._summed = layout, within is not None and layout.count > 1
         self._p = layout.values[None].copy() if p is None else p.copy()
@@ -52,11 +58,14 @@ class Measurement:
             self.edges = np.where(self._at_end, within, self.edges)
         depth, self._depth_by_height = layout.space.depth(self.height)
         depth, area = (np.where(np.abs(size) < _NOTHING, 0.0, size) for size in (depth, area))
-        self.values = np.stack([self.position, depth, self.edges[..., 1] - self.edges[..., 0], area], axis=-1)
+        self.values = np.stack(
+            [self.position, depth, self.edges[..., 1] - self.edges[..., 0], area], axis=-1
+        )
 
     def _centres_and_knots(self) -> tuple[Array, Array]:
         centre, core, tail = np.empty((3, len(self._p), self._layout.count, 1))
-        self._at_mu = np.zeros(self._layout.count, dtype=bool)  # the bands whose peak needs no search
+        # The bands whose peak needs no search.
+        self._at_mu = np.zeros(self._layout.count, dtype=bool)
         for profile, bands, columns, _ in self._layout.groups:
             strengths = self._p[:, columns[:, 0]]
             self._p[:, columns[:, 0]] = np.maximum(strengths, _LEAST_STRENGTH)
@@ -66,19 +75,30 @@ class Measurement:
             self._at_mu[bands] = profile.peaks_at_mu and not self._summed
         return centre, quadrature.knots_of(centre, core, tail)
 
-    def _sample(self, knots: Array, within: tuple[float, float] | None) -> tuple[Array, Array, Array]:
-        """Coarse samples of the curves that are measured, and their areas. An area without a limit is NaN."""
+    def _sample(
+        self, knots: Array, within: tuple[float, float] | None
+    ) -> tuple[Array, Array, Array]:
+        """Coarse samples of the curves that are measured, and their areas.
+
+        An area without a limit is NaN.
+        """
         if self._has_wings:
             samples, bounded = quadrature.converged(self._bands, knots, within)
             area = np.where(bounded, samples.area, np.nan)
         else:
             samples = quadrature.sample(self._bands, knots, within)
             area = samples.area
-        self.nodes, self._weights, self.masses = samples.x, samples.weights, samples.y * samples.weights
+        self.nodes, self._weights, self.masses = (
+            samples.x,
+            samples.weights,
+            samples.y * samples.weights,
+        )
         if not self._summed:
             return samples.x, samples.y, area
         # Every third node of each band is enough to show the shape of their sum.
-        x = landmarks.between_valleys(self._curve, np.sort(samples.x[..., ::3].reshape(len(self._p), 1, -1)))
+        x = landmarks.between_valleys(
+            self._curve, np.sort(samples.x[..., ::3].reshape(len(self._p), 1, -1))
+        )
         return x, self._curve(x), area.sum(axis=1, keepdims=True)
 
     def _find_peaks(self, centre: Array, x: Array, y: Array) -> Array:
@@ -98,11 +118,18 @@ class Measurement:
         """Each band's curve and, if asked, its derivatives (batch, band, parameter, point)."""
         layout = self._layout
         curves, blocks = layout.absorptions(self._p, x, slopes)
-        by_parameter = np.zeros((len(x), layout.count, len(layout.names) if slopes else 0, x.shape[-1]))
+        by_parameter = np.zeros(
+            (len(x), layout.count, len(layout.names) if slopes else 0, x.shape[-1])
+        )
         if slopes:
-            by_parameter[:, layout.owner[layout.band_rows], layout.band_rows] = np.concatenate(blocks, axis=1)
-        if self._has_wings:  # far out, a user's formula may overflow, or meet a wavelength below zero
-            curves, by_parameter = (np.where(np.isfinite(one), one, 0.0) for one in (curves, by_parameter))
+            by_parameter[:, layout.owner[layout.band_rows], layout.band_rows] = np.concatenate(
+                blocks, axis=1
+            )
+        # Far out, a user's formula may overflow, or meet a wavelength below zero.
+        if self._has_wings:
+            curves, by_parameter = (
+                np.where(np.isfinite(one), one, 0.0) for one in (curves, by_parameter)
+            )
         if layout.space is Space.SUBTRACTED:  # depths are still those of R / continuum
             anchors = getattr(layout.continuum, "anchors", None) or (0, np.inf)
             base, *by_levels = layout.base(self._p, np.clip(x, *anchors))
@@ -115,8 +142,9 @@ class Measurement:
     def gradients(self) -> Array:
         """Derivatives (band, measure, parameter) at the first vector of the batch.
 
-        Each comes from the derivatives of the curve itself. Parameters that trade against each other then cancel
-        exactly, so that the error of a position stays finite when those of μ and τ do not.
+        Each comes from the derivatives of the curve itself. Parameters that trade against each
+        other then cancel exactly, so that the error of a position stays finite when those of μ and
+        τ do not.
         """
         with np.errstate(all="ignore"):
             slope, bend, curve_by, slope_by = self._around_landmarks()
@@ -124,23 +152,33 @@ class Measurement:
             # A peak has no slope. So it moves by the change of the slope there, over the bend.
             by_position = -slope_by[peak] / bend[peak]
             # A half point moves by how far the half height has left the curve, over the slope.
-            by_short, by_long = ((curve_by[peak] / 2 - curve_by[side]) / slope[side] for side in (short, long))
             by_short, by_long = (
-                np.where(self._at_end[0, :, [i]].T, 0.0, by) for i, by in enumerate((by_short, by_long))
+                (curve_by[peak] / 2 - curve_by[side]) / slope[side] for side in (short, long)
             )
-            by_area = np.sum(self._absorptions(self.nodes, slopes=True)[1][0] * self._weights[0, :, None], axis=-1)
+            by_short, by_long = (
+                np.where(self._at_end[0, :, [i]].T, 0.0, by)
+                for i, by in enumerate((by_short, by_long))
+            )
+            by_area = np.sum(
+                self._absorptions(self.nodes, slopes=True)[1][0] * self._weights[0, :, None],
+                axis=-1,
+            )
         if self._summed:
             by_area = by_area.sum(axis=0, keepdims=True)
         for band in np.flatnonzero(self._at_mu).tolist():
             by_position[band] = 0.0
             by_position[band, self._layout.centre_of(band)] = 1.0
-        by_depth = curve_by[peak] * np.broadcast_to(self._depth_by_height, self.height.shape)[0][:, None]
+        by_depth = (
+            curve_by[peak] * np.broadcast_to(self._depth_by_height, self.height.shape)[0][:, None]
+        )
         return np.stack([by_position, by_depth, by_long - by_short, by_area], axis=1)
 
     def _around_landmarks(self) -> tuple[Array, Array, Array, Array]:
-        """At the peak and the two half points: the slope, the bend, and the derivatives of the curve and its slope.
+        """At the peak and the two half points: the slope, the bend, and the derivatives of the
+        curve and its slope.
 
-        The first two have the shape (landmark, band, 1), and the others (landmark, band, parameter).
+        The first two have the shape (landmark, band, 1), and the others (landmark, band,
+        parameter).
         """
         fwhm = self.edges[0, :, 1:] - self.edges[0, :, :1]
         step = _STEP * np.where(np.isfinite(fwhm), fwhm, _USUAL_FWHM)
@@ -148,9 +186,14 @@ class Measurement:
         x = np.hstack([places - step, places, places + step])
         curve, by_parameter = (one[0] for one in self._absorptions(x[None], slopes=True))
         if self._summed:
-            curve, by_parameter = curve.sum(axis=0, keepdims=True), by_parameter.sum(axis=0, keepdims=True)
+            curve, by_parameter = (
+                curve.sum(axis=0, keepdims=True),
+                by_parameter.sum(axis=0, keepdims=True),
+            )
         before, here, after = curve.T.reshape(3, 3, -1, 1)
-        by_before, by_here, by_after = np.moveaxis(by_parameter, -1, 0).reshape(3, 3, *by_parameter.shape[:2])
+        by_before, by_here, by_after = np.moveaxis(by_parameter, -1, 0).reshape(
+            3, 3, *by_parameter.shape[:2]
+        )
         return (
             (after - before) / (2 * step),
             (before - 2 * here + after) / step**2,

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band
-from bandwidgets.model.exprel import exprel_slope
+from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band, exprel_slope
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
@@ -19,9 +18,11 @@ _TINY = 1e-12
 
 
 def mgm(x: ArrayLike, s: Any, mu: Any, fwhm: Any, n: Any = -1.0) -> Array:
-    """s exp[−(Eⁿ − E₀ⁿ)² / (2σ²)] for the energy E = 1/x, with σ set so that the band is ``fwhm`` nm wide.
+    """s exp[−(Eⁿ − E₀ⁿ)² / (2σ²)] for the energy E = 1/x, with σ set so that the band is ``fwhm``
+    nm wide.
 
-    x and μ are in nm. n = −1 is a Gaussian in wavelength, n = 1 one in energy and n = 0 one in ln x.
+    x and μ are in nm. n = −1 is a Gaussian in wavelength, n = 1 one in energy and n = 0 one in ln
+    x.
 
     Parameters
     ----------
@@ -56,8 +57,8 @@ class MGM(Band):
     fwhm : float or Param
         The full width at half the strength, in nm.
     n : float or Param, default -1
-        The power of energy in which the band is a Gaussian. At −1 it is symmetric in wavelength, and at 1 in energy.
-        A plain number stays fixed in a fit, and ``Param(-1)`` frees it.
+        The power of energy in which the band is a Gaussian. At −1 it is symmetric in wavelength,
+        and at 1 in energy. A plain number stays fixed in a fit, and ``Param(-1)`` frees it.
     name : str, optional
         What tables and plots call the band.
 
@@ -79,12 +80,16 @@ class MGM(Band):
         Spec("s", "s", "", "Strength: the depth in ln R", "strength", 0.5, low=0),
         Spec("mu", "μ", "nm", "Centre", "centre", 1000.0, low=1),
         Spec("fwhm", "FWHM", "nm", "Full width at half maximum", "width", 200.0, low=NARROWEST),
-        Spec("n", "n", "", "Power of energy; the MGM has −1", "shape", -1.0, -8, 8, (-3, 3), "always"),
+        Spec(
+            "n", "n", "", "Power of energy; the MGM has −1", "shape", -1.0, -8, 8, (-3, 3), "always"
+        ),
     )
 
     @staticmethod
     def terms(x: Array, s: Any, mu: Any, fwhm: Any, n: Any) -> Iterator[Array]:
-        # On the stretched axis z = ((x/μ)ᵖ − 1)/p, with p = −n, the band is a Gaussian of half width `half`.
+        """The curve, and then its derivatives by s, μ, the FWHM and n."""
+        # On the stretched axis z = ((x/μ)ᵖ − 1)/p, with p = −n, the band is a Gaussian of half
+        # width `half`.
         p, ratio, relative = -np.asarray(n, dtype=float), x / mu, fwhm / mu
         if np.all(p == 1):
             z, by_log_ratio, half, half_by_width = ratio - 1, ratio, relative / 2, 0.5
@@ -107,6 +112,7 @@ class MGM(Band):
 
     @staticmethod
     def reach(s: Any, mu: Any, fwhm: Any, n: Any) -> tuple[Any, Any]:
+        """The width of its core and the length of its tail, in nm."""
         return fwhm / FWHM_PER_SIGMA, 0.0
 
 

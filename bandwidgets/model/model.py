@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from bandwidgets.model.band import Band
 from bandwidgets.model.continuum import Continuum, continua
 from bandwidgets.model.expression import renamed
 from bandwidgets.model.layout import CONTINUUM, Layout
-from bandwidgets.model.param import Param
+from bandwidgets.model.param import Param, with_fields
+from bandwidgets.model.registry import is_own
 from bandwidgets.model.space import Space
 from bandwidgets.palette import band_colours
 from bandwidgets.units import Array
@@ -23,17 +24,21 @@ MAX_BANDS = 60
 
 @dataclass(frozen=True, init=False)
 class Model:
-    """Bands on a continuum. It never changes: a fit gives a new one. Call it with wavelengths in nm to get its curve.
+    """Bands on a continuum.
 
-    In ``params`` and in ties, a parameter's name ends in its band's number, counted from 1, as in ``mu1``. The
-    continuum's parameters have no number.
+    It never changes: a fit gives a new one. Call it with wavelengths in nm to get its curve.
+
+    In ``params`` and in ties, a parameter's name ends in its band's number, counted from 1, as in
+    ``mu1``. The continuum's parameters have no number.
 
     Parameters
     ----------
     bands : list of bands, or one band
-        Such as ``bw.EMG`` and ``bw.MGM``. Bands that add in R cannot stand beside bands that add in ln R.
+        Such as ``bw.EMG`` and ``bw.MGM``. Bands that add in R cannot stand beside bands that add in
+        ln R.
     continuum : str or continuum, default "flat"
-        "flat", "line", "energy", "tangent", "hull" or "polynomial"; or an object such as ``bw.Line(hold=0.03)``.
+        "flat", "line", "energy", "tangent", "hull" or "polynomial"; or an object such as
+        ``bw.Line(hold=0.03)``.
     peaks : bool, default False
         Whether the bands point up, as in absorbance. A fit sets it from the spectrum.
 
@@ -50,20 +55,31 @@ class Model:
     layout: Layout = field(compare=False, repr=False)
 
     def __init__(
-        self, bands: Iterable[Band] | Band = (), continuum: str | Continuum = "flat", peaks: bool = False
+        self,
+        bands: Iterable[Band] | Band = (),
+        continuum: str | Continuum = "flat",
+        peaks: bool = False,
     ) -> None:
         bands = tuple(bands) if isinstance(bands, Iterable) else (bands,)
         if not all(isinstance(band, Band) for band in bands) or len(bands) > MAX_BANDS:
-            raise InputError(f"A model takes a list of up to {MAX_BANDS} bands, such as [bw.EMG(0.7, 2690, 35, 130)].")
+            raise InputError(
+                f"A model takes a list of up to {MAX_BANDS} bands, such as [bw.EMG(0.7, 2690, 35, "
+                "130)]."
+            )
         if isinstance(continuum, type) and issubclass(continuum, Continuum):
-            raise InputError(f"The continuum must be made first; write {continuum.__name__}() with its brackets.")
+            raise InputError(
+                f"The continuum must be made first; write {continuum.__name__}() with its brackets."
+            )
         if not isinstance(continuum, Continuum):
             require_choice("The continuum", continuum, continua())
             continuum = continua()[continuum]()
         layout = Layout(bands, continuum, _space(bands, continuum, peaks))
         for i in layout.ties:
             if not np.isfinite(layout.values[i]):
-                raise InputError(f"The tie {layout.params[i].expr!r} of {layout.names[i]} gives no finite number.")
+                raise InputError(
+                    f"The tie {layout.params[i].expr!r} of {layout.names[i]} gives no finite "
+                    "number."
+                )
         if layout.ties:
             bands, continuum = _at(bands, continuum, layout.values)
             layout = Layout(bands, continuum, layout.space)
@@ -121,12 +137,16 @@ class Model:
 
     def under_continuum(self, x: Any, absorption: Any) -> Array:
         """The curve that this much absorption would give."""
-        base = next(self.continuum.terms(np.asarray(x, dtype=float), self.space, *self.continuum.values))
+        base = next(
+            self.continuum.terms(np.asarray(x, dtype=float), self.space, *self.continuum.values)
+        )
         return self.space.leave(self.space.combine(base, absorption)[0])
 
     def unexplained(self, x: Array, y: Array) -> Array:
         """The absorption that data in the fitted space show beyond these bands."""
-        return self.space.absorption(y, self.space.enter(self.continuum_at(x))) - sum(band(x) for band in self.bands)
+        return self.space.absorption(y, self.space.enter(self.continuum_at(x))) - sum(
+            band(x) for band in self.bands
+        )
 
     def band_label(self, index: int) -> str:
         """A band's name or, if it has none, its number."""
@@ -143,16 +163,35 @@ class Model:
 
     def at(self, values: Array) -> Model:
         """The same model at another parameter vector."""
-        return Model(*_at(self.bands, self.continuum, values), self.peaks)
+        layout = self.layout
+        if layout.ties or not np.all((layout.lower <= values) & (values <= layout.upper)):
+            return Model(*_at(self.bands, self.continuum, values), self.peaks)
+        # Within the bounds nothing needs checking, and the layout keeps its form.
+        params = [param.moved(value) for param, value in zip(layout.params, values.tolist())]
+        supply = iter(params)
+        bands = tuple(_with_params(band, supply) for band in self.bands)
+        continuum = self.continuum.replace(
+            **{spec.name: next(supply) for spec in self.continuum.specs}
+        )
+        layout = with_fields(
+            layout, params=params, values=np.array(values, dtype=float), continuum=continuum
+        )
+        return with_fields(self, bands=bands, continuum=continuum, layout=layout)
 
     def placed(self, x: Array, y: Array, peaks: bool) -> Model:
         """The model with its continuum set on these data."""
         continuum = self.continuum.placed(x, y, _space(self.bands, self.continuum, peaks))
-        return self if (continuum, peaks) == (self.continuum, self.peaks) else Model(self.bands, continuum, peaks)
+        return (
+            self
+            if (continuum, peaks) == (self.continuum, self.peaks)
+            else Model(self.bands, continuum, peaks)
+        )
 
     def with_band(self, index: int, band: Band) -> Model:
         """One band replaced, or added when ``index`` is the number of bands."""
-        return Model((*self.bands[:index], band, *self.bands[index + 1 :]), self.continuum, self.peaks)
+        return Model(
+            (*self.bands[:index], band, *self.bands[index + 1 :]), self.continuum, self.peaks
+        )
 
     def with_continuum(self, continuum: str | Continuum) -> Model:
         """The same bands on another continuum."""
@@ -183,10 +222,17 @@ class Model:
         return self.selected([i for i in range(len(self.bands)) if i != index])
 
     def selected(self, order: Sequence[int]) -> Model:
-        """Some of the bands, in a new order. Ties and priors follow their bands, and let go of any that is gone."""
+        """Some of the bands, in a new order.
+
+        Ties and priors follow their bands, and let go of any that is gone.
+        """
         layout = self.layout
         number = {old: str(new + 1) for new, old in enumerate(order)} | {CONTINUUM: ""}
-        names = {n: s.name + number[i] for n, s, i in zip(layout.names, layout.specs, layout.owner) if i in number}
+        names = {
+            n: s.name + number[i]
+            for n, s, i in zip(layout.names, layout.specs, layout.owner)
+            if i in number
+        }
         parts: list[Any] = [*self.bands, self.continuum]
         for i, tie in layout.ties.items():
             old, owner = layout.params[i], layout.owner[i]
@@ -208,17 +254,30 @@ def _space(bands: Sequence[Band], continuum: Continuum, peaks: bool) -> Space:
     if len(logarithmic) > 1:
         kinds = {band.logarithmic: type(band).__name__ for band in bands}
         raise InputError(
-            f"{kinds[True]} bands add in ln R and {kinds[False]} bands in R, so one model cannot hold both; "
-            "remove the bands of one kind."
+            f"{kinds[True]} bands add in ln R and {kinds[False]} bands in R, so one model cannot "
+            "hold both; remove the bands of one kind."
         )
     if getattr(continuum, "subtract", False):
         if True in logarithmic:
-            raise InputError("Bands that add in ln R cannot be subtracted from a line; leave out subtract=True.")
+            raise InputError(
+                "Bands that add in ln R cannot be subtracted from a line; leave out subtract=True."
+            )
         return Space.SUBTRACTED
     return Space.LOG if True in logarithmic else Space.RATIO
 
 
-def _at(bands: Sequence[Band], continuum: Continuum, values: Array) -> tuple[tuple[Band, ...], Continuum]:
+def _with_params(band: Band, supply: Iterator[Param]) -> Band:
+    params = {spec.name: next(supply) for spec in band.specs}
+    # A class of someone's own may keep more than its fields.
+    return band.replace(**params) if is_own(type(band)) else with_fields(band, **params)
+
+
+def _at(
+    bands: Sequence[Band], continuum: Continuum, values: Array
+) -> tuple[tuple[Band, ...], Continuum]:
     supply = iter(values.tolist())
-    parts: list[Any] = [part.moved(**{spec.name: next(supply) for spec in part.specs}) for part in (*bands, continuum)]
+    parts: list[Any] = [
+        part.moved(**{spec.name: next(supply) for spec in part.specs})
+        for part in (*bands, continuum)
+    ]
     return tuple(parts[:-1]), parts[-1]

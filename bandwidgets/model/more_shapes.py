@@ -14,7 +14,9 @@ _MAY_VANISH = Param(20, min=0)
 
 @profile
 def Lorentzian(x: Any, h: Any, mu: Any, fwhm: Any) -> Any:
-    """A band with a sharp peak and long wings: h / (1 + (2 (x − μ) / FWHM)²). It adds in R / continuum.
+    """A band with a sharp peak and long wings: h / (1 + (2 (x − μ) / FWHM)²).
+
+    It adds in R / continuum.
 
     Parameters
     ----------
@@ -71,15 +73,18 @@ def Polynomial(u: Any, c0: Any, c1: Any, c2: Any, c3: Any = _UNUSED, c4: Any = _
     c0, c1, c2 : float or Param, optional
         In the spectrum's own units. Without them, they start from a fit to the data's hull.
     c3, c4 : float or Param, optional
-        They stay fixed at 0 unless they are given. So ``Polynomial()`` is a parabola, and ``Polynomial(c3=0)`` a cubic.
+        They stay fixed at 0 unless they are given. So ``Polynomial()`` is a parabola, and
+        ``Polynomial(c3=0)`` a cubic.
     span : tuple of float, optional
-        The wavelengths in nm at which u is −1 and 1. Otherwise they are the ends of the fitted points.
+        The wavelengths in nm at which u is −1 and 1. Otherwise they are the ends of the fitted
+        points.
     in_energy : bool, default False
         Whether u runs evenly in 1/wavelength, as under the continuum of Brown University's MGM.
 
     Examples
     --------
-    >>> print(bw.Model([], bw.Polynomial(0.5, 0.1, -0.05, span=(1000, 2000)))([1500, 2000]).round(2))
+    >>> curve = bw.Model([], bw.Polynomial(0.5, 0.1, -0.05, span=(1000, 2000)))
+    >>> print(curve([1500, 2000]).round(2))
     [0.5  0.55]
     """
     return c0 + u * (c1 + u * (c2 + u * (c3 + u * c4)))

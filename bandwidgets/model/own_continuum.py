@@ -24,10 +24,14 @@ _HULL_POINTS = 40  # through which a continuum is first laid
 
 @dataclass(frozen=True, repr=False)
 class FormulaContinuum(Continuum):
-    """The base of the classes that ``continuum`` makes. ``span`` is the range in nm on which it was first laid."""
+    """The base of the classes that ``continuum`` makes.
+
+    ``span`` is the range in nm on which it was first laid.
+    """
 
     span: tuple[float, ...] | None = field(default=None, kw_only=True)
-    in_energy: bool = field(default=False, kw_only=True)  # a scaled axis runs evenly in 1/wavelength
+    # A scaled axis runs evenly in 1/wavelength.
+    in_energy: bool = field(default=False, kw_only=True)
 
     formula: ClassVar[Formula]
     scaled: ClassVar[bool]
@@ -45,7 +49,9 @@ class FormulaContinuum(Continuum):
         if not self.scaled:
             return x
         if self.span is None:
-            raise InputError(f"{self.formula.name} has no range yet; fit it, or give span=(lo, hi) in nm.")
+            raise InputError(
+                f"{self.formula.name} has no range yet; fit it, or give span=(lo, hi) in nm."
+            )
         low, high = self.span
         if self.in_energy:
             x, low, high = 1 / x, 1 / low, 1 / high
@@ -69,17 +75,26 @@ class FormulaContinuum(Continuum):
         return laid.through(at, np.interp(at, x[corners], y[corners]), missing)
 
     def through(self, x: Array, y: Array, names: Sequence[str]) -> Self:
-        """The same continuum, with these parameters moved so that it passes as near as it can to some points."""
+        """The same continuum, with these parameters moved so that it passes as near as it can to
+        some points.
+        """
         from scipy.optimize import least_squares
 
         params, specs = self.params, [spec for spec in self.specs if spec.name in names]
 
         def miss(moved: Array) -> Array:
             values = {name: param.value for name, param in params.items()} | dict(zip(names, moved))
-            return np.nan_to_num(self.formula(self._axis(x), *values.values()) - y, nan=1e6, posinf=1e6, neginf=-1e6)
+            return np.nan_to_num(
+                self.formula(self._axis(x), *values.values()) - y, nan=1e6, posinf=1e6, neginf=-1e6
+            )
 
-        bounds = [[max(spec.low, params[spec.name].min), min(spec.high, params[spec.name].max)] for spec in specs]
-        found = least_squares(miss, [params[name].value for name in names], bounds=np.transpose(bounds), x_scale="jac")
+        bounds = [
+            [max(spec.low, params[spec.name].min), min(spec.high, params[spec.name].max)]
+            for spec in specs
+        ]
+        found = least_squares(
+            miss, [params[name].value for name in names], bounds=np.transpose(bounds), x_scale="jac"
+        )
         changes: dict[str, Param] = {
             name: params[name].moved(significant(value, 9)) for name, value in zip(names, found.x)
         }
@@ -92,18 +107,27 @@ def continuum(function: Function, /) -> type[FormulaContinuum]: ...
 def continuum(
     *, scaled: bool = ..., derivatives: Function | None = ...
 ) -> Callable[[Function], type[FormulaContinuum]]: ...
-def continuum(function: Function | None = None, /, *, scaled: bool = False, derivatives: Function | None = None) -> Any:
+def continuum(
+    function: Function | None = None,
+    /,
+    *,
+    scaled: bool = False,
+    derivatives: Function | None = None,
+) -> Any:
     """Make a continuum of your own from a plain function. It is fitted together with the bands.
 
     Parameters
     ----------
     function : function
-        It takes the wavelength in nm and then its parameters. It returns the continuum in the spectrum's own units.
-        A parameter with no default starts from a fit to the data's hull. A default may be a ``bw.Param``.
+        It takes the wavelength in nm and then its parameters. It returns the continuum in the
+        spectrum's own units. A parameter with no default starts from a fit to the data's hull. A
+        default may be a ``bw.Param``.
     scaled : bool, default False
-        Whether the function gets, in place of the wavelength, a number that runs from −1 to 1 across the window.
+        Whether the function gets, in place of the wavelength, a number that runs from −1 to 1
+        across the window.
     derivatives : function, optional
-        It takes the same arguments, and returns the derivative by each parameter. Otherwise they are numerical.
+        It takes the same arguments, and returns the derivative by each parameter. Otherwise they
+        are numerical.
 
     Returns
     -------
@@ -122,9 +146,21 @@ def continuum(function: Function | None = None, /, *, scaled: bool = False, deri
     options: dict[str, Any] = {"scaled": scaled, "derivatives": derivatives}
     if function is None:
         return partial(continuum, **options)
-    reserved = [*dir(FormulaContinuum), "formula", "options", "kind", "scaled", "help", "anchors", "knots", "subtract"]
+    reserved = [
+        *dir(FormulaContinuum),
+        "formula",
+        "options",
+        "kind",
+        "scaled",
+        "help",
+        "anchors",
+        "knots",
+        "subtract",
+    ]
     formula = Formula(function, reserved, derivatives)
     specs = tuple(formula.spec(name, "", "coefficient", 1.0) for name in formula.defaults)
-    formula.check(np.linspace(-1, 1, 9) if scaled else _TRIAL_WAVELENGTHS, [spec.typical for spec in specs])
+    formula.check(
+        np.linspace(-1, 1, 9) if scaled else _TRIAL_WAVELENGTHS, [spec.typical for spec in specs]
+    )
     members = {"specs": specs, "scaled": bool(scaled), "help": f"The function {formula.name}"}
     return formula.as_class(FormulaContinuum, members, True, options)

@@ -22,7 +22,8 @@ _CENTRES = {"mu", "center", "centre"}  # what the second parameter may be called
 _TRIAL_OFFSETS = np.linspace(-3, 3, 25)  # in widths
 _ALIKE = 0.05  # of the peak: how closely a band that is twice as wide must repeat the shape
 _MOST_GUESSED = 8  # parameters among which the widths are looked for
-_DISTANCES = np.geomspace(1e-4, 1e6, 150)  # nm from the centre, at which a band's half height is looked for
+# In nm from the centre, at which a band's half height is looked for.
+_DISTANCES = np.geomspace(1e-4, 1e6, 150)
 
 
 class FormulaBand(Band):
@@ -43,7 +44,9 @@ class FormulaBand(Band):
         super().__post_init__()
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        """A class that was made from another module's function cannot be found there by its name."""
+        """A class that was made from another module's function cannot be found
+        there by its name.
+        """
         if self.formula.is_imported:
             return _unpickled, (self.formula.function, self.options, vars(self))
         return super().__reduce_ex__(protocol)
@@ -58,7 +61,9 @@ class FormulaBand(Band):
     def reach(cls, strength: Any, mu: Any, *others: Any) -> tuple[Any, Any]:  # type: ignore[override]
         """The σ of a Gaussian that falls to half its height as far out as this band does."""
         offsets = np.concatenate([-_DISTANCES, _DISTANCES])
-        heights = np.abs(np.nan_to_num(cls.formula(mu + offsets, strength, mu, *others), posinf=0, neginf=0))
+        heights = np.abs(
+            np.nan_to_num(cls.formula(mu + offsets, strength, mu, *others), posinf=0, neginf=0)
+        )
         high = heights > heights.max(axis=-1, keepdims=True) / 2
         furthest = np.where(high, np.abs(offsets), _DISTANCES[0]).max(axis=-1, keepdims=True)
         return 2 * furthest / FWHM_PER_SIGMA, 0.0
@@ -68,7 +73,10 @@ class FormulaBand(Band):
 def profile(function: Function, /) -> type[FormulaBand]: ...
 @overload
 def profile(
-    *, logarithmic: bool = ..., widths: Sequence[str] | None = ..., derivatives: Function | None = ...
+    *,
+    logarithmic: bool = ...,
+    widths: Sequence[str] | None = ...,
+    derivatives: Function | None = ...,
 ) -> Callable[[Function], type[FormulaBand]]: ...
 def profile(
     function: Function | None = None,
@@ -83,17 +91,19 @@ def profile(
     Parameters
     ----------
     function : function
-        It takes the wavelength in nm, then the band's strength, then its centre in nm, called ``mu`` or
-        ``center``, and then any other parameters. Those of ``lmfit.lineshapes`` serve as they are.
-        It returns the absorption, which is positive. A default such as ``eta=bw.Param(0.5, 0, 1)`` gives a
-        parameter its bounds.
+        It takes the wavelength in nm, then the band's strength, then its centre in nm, called
+        ``mu`` or ``center``, and then any other parameters. Those of ``lmfit.lineshapes`` serve as
+        they are. It returns the absorption, which is positive. A default such as
+        ``eta=bw.Param(0.5, 0, 1)`` gives a parameter its bounds.
     logarithmic : bool, default False
-        Whether such bands add in ln R, as MGM bands do. Otherwise they add in R / continuum, as EMG bands do.
+        Whether such bands add in ln R, as MGM bands do. Otherwise they add in R / continuum, as EMG
+        bands do.
     widths : list of str, optional
-        The parameters that are widths in nm. They stay positive, and the handle on the plot stretches them. Without
-        this list, they are found by trying the function.
+        The parameters that are widths in nm. They stay positive, and the handle on the plot
+        stretches them. Without this list, they are found by trying the function.
     derivatives : function, optional
-        It takes the same arguments, and returns the derivative by each parameter. Otherwise they are numerical.
+        It takes the same arguments, and returns the derivative by each parameter. Otherwise they
+        are numerical.
 
     Returns
     -------
@@ -109,15 +119,26 @@ def profile(
     >>> result.bands.profile[0]
     'cauchy'
     """
-    options: dict[str, Any] = {"logarithmic": logarithmic, "widths": widths, "derivatives": derivatives}
+    options: dict[str, Any] = {
+        "logarithmic": logarithmic,
+        "widths": widths,
+        "derivatives": derivatives,
+    }
     if function is None:
         return partial(profile, **options)
-    formula = Formula(function, [*dir(FormulaBand), "formula", "options", "kind", "stand_ins"], derivatives)
+    formula = Formula(
+        function, [*dir(FormulaBand), "formula", "options", "kind", "stand_ins"], derivatives
+    )
     if not _CENTRES.intersection(list(formula.defaults)[1:2]):
-        raise InputError(f"{formula.name}: a profile takes x, then its strength, then mu, as in (x, h, mu, w).")
+        raise InputError(
+            f"{formula.name}: a profile takes x, then its strength, then mu, as in (x, h, mu, w)."
+        )
     others = list(formula.defaults)[2:]
-    if unknown := set(widths or ()) - set(others):
-        raise InputError(f"{formula.name}: widths names {unknown.pop()!r}, but may name only some of {others}.")
+    unknown = set(widths or ()) - set(others)
+    if unknown:
+        raise InputError(
+            f"{formula.name}: widths names {unknown.pop()!r}, but may name only some of {others}."
+        )
     values = _trial_values(formula, others if widths is None else widths)
     x = _centre(values) + _WIDTH * _TRIAL_OFFSETS
     formula.check(x, list(values.values()))
@@ -128,9 +149,13 @@ def profile(
     return formula.as_class(FormulaBand, members, False, options)
 
 
-def _unpickled(function: Function, options: dict[str, Any], arguments: dict[str, Any]) -> FormulaBand:
+def _unpickled(
+    function: Function, options: dict[str, Any], arguments: dict[str, Any]
+) -> FormulaBand:
     kind: Any = registry.OWN.get(function.__name__)
-    if not (hasattr(kind, "formula") and kind.formula.function is function and kind.options == options):
+    if not (
+        hasattr(kind, "formula") and kind.formula.function is function and kind.options == options
+    ):
         kind = profile(function, **options)
     return kind(**arguments)
 
@@ -142,15 +167,21 @@ def _centre(values: dict[str, float]) -> float:
 
 def _trial_values(formula: Formula, widths: Sequence[str]) -> dict[str, float]:
     strength, centre, *others = formula.defaults
-    usual = {strength: _STRENGTH, centre: _CENTRE} | {name: _WIDTH if name in widths else _SHAPE for name in others}
+    usual = {strength: _STRENGTH, centre: _CENTRE} | {
+        name: _WIDTH if name in widths else _SHAPE for name in others
+    }
     values = {name: formula.usual(name, value) for name, value in usual.items()}
     if formula.optional:  # it stands for another width, and so is of that size
         values |= dict.fromkeys(formula.optional, values[others[0]] / 2)
     return values
 
 
-def _stretched(formula: Formula, widths: Sequence[str], doubled: Sequence[str] = (), axis: float = 1.0) -> Array:
-    """The band at its trial values, some of them doubled, on points that lie ``axis`` times as far from μ."""
+def _stretched(
+    formula: Formula, widths: Sequence[str], doubled: Sequence[str] = (), axis: float = 1.0
+) -> Array:
+    """The band at its trial values, some of them doubled, on points that lie ``axis`` times as far
+    from μ.
+    """
     values = _trial_values(formula, widths)
     x = _centre(values) + axis * max(values[name] for name in widths) * _TRIAL_OFFSETS
     return formula(x, *(2 * value if name in doubled else value for name, value in values.items()))
@@ -162,12 +193,16 @@ def _alike(one: Array, other: Array) -> bool:
 
 
 def _guessed_widths(formula: Formula, others: list[str]) -> Sequence[str]:
-    """The most parameters that each shape the band and, when all are doubled, make it twice as wide."""
+    """The most parameters that each shape the band and, when all are doubled, make it twice as
+    wide.
+    """
     others = others[:_MOST_GUESSED]
     for count in range(len(others), 0, -1):
         for names in combinations(others, count):
             plain = _stretched(formula, names)
-            each_matters = not any(_alike(plain, _stretched(formula, names, [name])) for name in names)
+            each_matters = not any(
+                _alike(plain, _stretched(formula, names, [name])) for name in names
+            )
             if each_matters and _alike(plain, _stretched(formula, names, names, axis=2)):
                 return names
     return ()
@@ -177,7 +212,10 @@ def _specs(formula: Formula, widths: Sequence[str]) -> tuple[Spec, ...]:
     values = _trial_values(formula, widths)
     strength, centre, *others = values
     # A strength that is an area gives a band half as high when it is twice as wide.
-    is_area = bool(widths) and _stretched(formula, widths, widths, 2).max() < 0.75 * _stretched(formula, widths).max()
+    is_area = (
+        bool(widths)
+        and _stretched(formula, widths, widths, 2).max() < 0.75 * _stretched(formula, widths).max()
+    )
     specs = [
         formula.spec(strength, "nm" if is_area else "", "strength", _STRENGTH, low=0),
         formula.spec(centre, "nm", "centre", _CENTRE),

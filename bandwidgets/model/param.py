@@ -20,18 +20,18 @@ class Param:
     Parameters
     ----------
     value : float
-        Where a fit starts, in the parameter's own unit. A tied parameter needs none.
-        An ``lmfit.Parameter`` goes wherever a ``Param`` does, with its bounds, ``vary`` and ``expr``.
+        Where a fit starts, in the parameter's own unit. A tied parameter needs none. An
+        ``lmfit.Parameter`` goes wherever a ``Param`` does, with its bounds, ``vary`` and ``expr``.
     min, max : float, optional
         Bounds that a fit never crosses.
     vary : bool, default True
         False locks the value.
     expr : str, optional
-        A tie: arithmetic on other parameters, such as ``"mu1 + 120"``. A name ends in its band's number.
-        It may use ``sqrt``, ``exp``, ``log`` and ``abs``.
+        A tie: arithmetic on other parameters, such as ``"mu1 + 120"``. A name ends in its band's
+        number. It may use ``sqrt``, ``exp``, ``log`` and ``abs``.
     prior : tuple, optional
-        ``(mean, sd)``: what is known beforehand. It counts as one more measurement. The mean may be text that is
-        linear in other parameters, such as ``"2*mu1 + 80"``.
+        ``(mean, sd)``: what is known beforehand. It counts as one more measurement. The mean may be
+        text that is linear in other parameters, such as ``"2*mu1 + 80"``.
 
     Examples
     --------
@@ -49,7 +49,11 @@ class Param:
     def __post_init__(self) -> None:
         whole = from_lmfit(self.value)
         if whole is not self.value:  # what is given beside it comes first
-            given = {f.name: getattr(self, f.name) for f in fields(self)[1:] if getattr(self, f.name) != f.default}
+            given = {
+                f.name: getattr(self, f.name)
+                for f in fields(self)[1:]
+                if getattr(self, f.name) != f.default
+            }
             vars(self).update(vars(whole) | given)
         try:
             value = float(self.value)
@@ -57,21 +61,33 @@ class Param:
             high = math.inf if self.max is None else float(self.max)
             prior = None if self.prior is None else _prior(*self.prior)
         except (TypeError, ValueError, OverflowError):
-            raise InputError("A value and its bounds must be numbers, and a prior a pair (mean, sd).") from None
+            raise InputError(
+                "A value and its bounds must be numbers, and a prior a pair (mean, sd)."
+            ) from None
         if not low < high:
-            raise InputError(f"The lower bound {low:g} is not below the upper bound {high:g}; to fix a value, lock it.")
-        if prior is not None and not (math.isfinite(self._constant(prior[0])) and 0 < prior[1] < math.inf):
+            raise InputError(
+                f"The lower bound {low:g} is not below the upper bound {high:g}; to fix a value, "
+                "lock it."
+            )
+        if prior is not None and not (
+            math.isfinite(self._constant(prior[0])) and 0 < prior[1] < math.inf
+        ):
             raise InputError(f"The prior {prior} is not a pair (mean, sd) with a positive sd.")
         if self.expr and prior:
-            raise InputError("A tied parameter cannot have a prior; put the prior on the one that it follows.")
+            raise InputError(
+                "A tied parameter cannot have a prior; put the prior on the one that it follows."
+            )
         if not self.expr and not math.isfinite(value):
             raise InputError(f"The value {value} is not a finite number; give a starting value.")
         if not self.expr and not low <= value <= high:
             raise InputError(
-                f"The starting value {value:g} is outside its bounds {low:g} to {high:g}; move it or widen them."
+                f"The starting value {value:g} is outside its bounds {low:g} to {high:g}; move it "
+                "or widen them."
             )
         expr = spelled_out(str(self.expr)) if self.expr else None
-        vars(self).update(value=value, min=low, max=high, prior=prior, vary=bool(self.vary), expr=expr)
+        vars(self).update(
+            value=value, min=low, max=high, prior=prior, vary=bool(self.vary), expr=expr
+        )
 
     @staticmethod
     def _constant(mean: float | str) -> float:
@@ -89,7 +105,10 @@ class Param:
 
     def moved(self, value: float) -> Param:
         """The same parameter at another value, kept inside its bounds."""
-        return Param(min(max(value, self.min), self.max), self.min, self.max, self.vary, self.expr, self.prior)
+        value = min(max(float(value), self.min), self.max)
+        if not math.isfinite(value):
+            return replace(self, value=value)  # which refuses it, unless a tie will set it
+        return with_fields(self, value=value)
 
     def __float__(self) -> float:
         return self.value
@@ -99,9 +118,20 @@ class Param:
         return f"Param({', '.join(value + _arguments(self, skip='value'))})"
 
 
+def with_fields(original: T, /, **fields: Any) -> T:
+    """A copy of a frozen value with other fields, unchecked.
+
+    Checks would take a third of a search.
+    """
+    made = object.__new__(type(original))
+    vars(made).update(vars(original), **fields)
+    return made
+
+
 def from_lmfit(value: Any) -> Any:
     """An ``lmfit.Parameter`` as a ``Param``. Anything else comes back as it is."""
-    lmfit = sys.modules.get("lmfit")  # it is slow to import, and whoever has a Parameter has done so
+    # It is slow to import, and whoever has a Parameter has done so.
+    lmfit = sys.modules.get("lmfit")
     if lmfit is None or not isinstance(value, lmfit.Parameter):
         return value
     if value.expr:  # lmfit turns `vary` off for a tie
@@ -123,7 +153,9 @@ T = TypeVar("T")
 if TYPE_CHECKING:
 
     class Parameter:
-        """Tells a type checker that a field may be given a number, and always reads as a ``Param``."""
+        """Tells a type checker that a field may be given a number,
+        and always reads as a ``Param``.
+        """
 
         def __get__(self, instance: object, owner: object) -> Param: ...
 
@@ -135,13 +167,19 @@ else:
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def frozen(kind: type[T]) -> type[T]:
-    """A frozen dataclass. Only under a decorator like this one does mypy understand ``Parameter``."""
+    """A frozen dataclass.
+
+    Only under a decorator like this one does mypy understand ``Parameter``.
+    """
     return dataclass(frozen=True, repr=False)(kind)
 
 
 @dataclass(frozen=True)
 class Spec:
-    """What a profile says about one of its parameters. Sliders, tables and files are built from this."""
+    """What a profile says about one of its parameters.
+
+    Sliders, tables and files are built from this.
+    """
 
     name: str
     symbol: str
@@ -155,14 +193,19 @@ class Spec:
     held: Literal["never", "at zero", "always"] = "never"  # when a plain number is taken as locked
 
     def param(self, value: Value) -> Param:
+        """A number as a ``Param``, locked if this parameter usually is."""
         value = from_lmfit(value)
         if isinstance(value, Param):
             return value
-        return Param(value, vary=not (self.held == "always" or (self.held == "at zero" and value == 0)))
+        return Param(
+            value, vary=not (self.held == "always" or (self.held == "at zero" and value == 0))
+        )
 
 
 class Component:
-    """A band or a continuum: a frozen dataclass whose fields include the parameters that ``specs`` describes."""
+    """A band or a continuum: a frozen dataclass whose fields include the parameters that ``specs``
+    describes.
+    """
 
     specs: ClassVar[tuple[Spec, ...]] = ()
     definition: ClassVar[registry.Definition | None] = None  # of a user's own, for the script
@@ -171,7 +214,9 @@ class Component:
         super().__init_subclass__(**options)
         if registry.is_own(cls):
             methods = [getattr(member, "__func__", member) for member in vars(cls).values()]
-            cls.definition = next((registry.Definition.of(one) for one in methods if inspect.isfunction(one)), None)
+            cls.definition = next(
+                (registry.Definition.of(one) for one in methods if inspect.isfunction(one)), None
+            )
             registry.OWN[cls.__name__] = cls
 
     def __post_init__(self) -> None:
@@ -181,13 +226,19 @@ class Component:
                 continue
             param = vars(self)[spec.name] = spec.param(given)
             if not param.expr and not spec.low <= param.value <= spec.high:
-                limit = f"at least {spec.low:g}" if param.value < spec.low else f"at most {spec.high:g}"
-                raise InputError(f"{type(self).__name__}: {spec.name} is {param.value:g}, but must be {limit}.")
+                limit = (
+                    f"at least {spec.low:g}" if param.value < spec.low else f"at most {spec.high:g}"
+                )
+                raise InputError(
+                    f"{type(self).__name__}: {spec.name} is {param.value:g}, but must be {limit}."
+                )
 
     @property
     def params(self) -> dict[str, Param]:
         """Every parameter, by name."""
-        return {spec.name: getattr(self, spec.name) or spec.param(spec.typical) for spec in self.specs}
+        return {
+            spec.name: getattr(self, spec.name) or spec.param(spec.typical) for spec in self.specs
+        }
 
     @property
     def values(self) -> list[float]:
@@ -205,11 +256,11 @@ class Component:
 
     def arguments(self) -> list[str]:
         """The ``name=value`` pairs that build this component again."""
-        plain = {
-            spec.name: param.value
-            for spec in self.specs
-            if (param := getattr(self, spec.name)) and not param.expr and param == spec.param(param.value)
-        }
+        plain = {}
+        for spec in self.specs:
+            param = getattr(self, spec.name)
+            if param and not param.expr and param == spec.param(param.value):
+                plain[spec.name] = param.value
         return _arguments(self, plain)
 
     def __repr__(self) -> str:
@@ -217,5 +268,13 @@ class Component:
 
 
 def _arguments(value: Any, plain: dict[str, float] | None = None, skip: str = "") -> list[str]:
-    shown = {f.name: (plain or {}).get(f.name, getattr(value, f.name)) for f in fields(value) if f.name != skip}
-    return [f"{f.name}={shown[f.name]!r}" for f in fields(value) if f.name in shown and shown[f.name] != f.default]
+    shown = {
+        f.name: (plain or {}).get(f.name, getattr(value, f.name))
+        for f in fields(value)
+        if f.name != skip
+    }
+    return [
+        f"{f.name}={shown[f.name]!r}"
+        for f in fields(value)
+        if f.name in shown and shown[f.name] != f.default
+    ]

@@ -21,16 +21,20 @@ _MOST_REMEMBERED = 4096  # points
 
 @dataclass(frozen=True, repr=False)
 class Polyline(Continuum):
-    """Straight pieces between knots, in the space that is fitted. The level at each knot is a parameter.
+    """Straight pieces between knots, in the space that is fitted.
+
+    The level at each knot is a parameter.
 
     Parameters
     ----------
     knots : sequence of float
         From 2 to 26 rising wavelengths, in nm. Beyond the outer ones the continuum is level.
     levels : sequence of float or Param
-        One for each knot, in the spectrum's own units. Ties call them ``level_a``, ``level_b`` and so on.
+        One for each knot, in the spectrum's own units. Ties call them ``level_a``, ``level_b`` and
+        so on.
     curved : bool, default False
-        Whether one smooth curve, a polynomial in ln wavelength, takes the place of the pieces. It suits 3 or 4 knots.
+        Whether one smooth curve, a polynomial in ln wavelength, takes the place of the pieces. It
+        suits 3 or 4 knots.
 
     Examples
     --------
@@ -46,34 +50,55 @@ class Polyline(Continuum):
 
     def __post_init__(self) -> None:
         knots = vars(self)["knots"] = ascending(self.knots, "knots")
-        if not np.iterable(self.levels) or not len(self.levels) == len(knots) <= len(ascii_lowercase):
-            raise InputError(f"A polyline needs one level for each knot, and has at most {len(ascii_lowercase)}.")
-        specs = tuple(
-            Spec(f"level_{letter}", letter, "", f"Level at {knot:g} nm", "level", 1.0)
-            for letter, knot in zip(ascii_lowercase, knots)
-        )
+        if not np.iterable(self.levels) or not len(self.levels) == len(knots) <= len(
+            ascii_lowercase
+        ):
+            raise InputError(
+                f"A polyline needs one level for each knot, and has at most {len(ascii_lowercase)}."
+            )
+        specs = _specs(knots)
         levels = tuple(spec.param(level) for spec, level in zip(specs, self.levels))
-        vars(self).update({spec.name: level for spec, level in zip(specs, levels)}, specs=specs, levels=levels)
+        vars(self).update(
+            {spec.name: level for spec, level in zip(specs, levels)}, specs=specs, levels=levels
+        )
         vars(self)["curved"] = bool(self.curved)
 
     def replace(self, **changes: Any) -> Self:
-        levels = tuple(changes.pop(spec.name, level) for spec, level in zip(self.specs, self.levels))
+        """A copy with some arguments changed. A level may be given by its own name."""
+        levels = tuple(
+            changes.pop(spec.name, level) for spec, level in zip(self.specs, self.levels)
+        )
         return super().replace(**{"levels": levels} | changes)
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         """The continuum in the fitted space, and then its derivative by each level."""
         shares, levels = _shares(self.knots, self.curved, x), np.array(values)  # both (knot, ...)
         yield np.einsum("k...,k...->...", shares, space.enter(levels))
-        yield from map(np.divide, shares, levels if space is Space.LOG else np.ones_like(levels))
+        by_level = 1 / levels if space is Space.LOG else np.ones_like(levels)
+        yield from map(np.multiply, shares, by_level)
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
+        """Itself, once its levels are known to suit this space."""
         if space is not Space.PEAKS and min(self.values) <= 0:
-            raise InputError(f"A level of the continuum is {min(self.values):g}, but must be above zero.")
+            raise InputError(
+                f"A level of the continuum is {min(self.values):g}, but must be above zero."
+            )
         return self
 
 
+@lru_cache(maxsize=16)
+def _specs(knots: tuple[float, ...]) -> tuple[Spec, ...]:
+    return tuple(
+        Spec(f"level_{letter}", letter, "", f"Level at {knot:g} nm", "level", 1.0)
+        for letter, knot in zip(ascii_lowercase, knots)
+    )
+
+
 def _shares(knots: tuple[float, ...], curved: bool, x: Array) -> Array:
-    """How much each knot's level counts at each wavelength. A fit asks for the same ones at every step."""
+    """How much each knot's level counts at each wavelength.
+
+    A fit asks for the same ones at every step.
+    """
     if x.ndim == 1 and len(x) <= _MOST_REMEMBERED:
         return _remembered(knots, curved, np.asarray(x, dtype=float).tobytes())
     return _worked_out(knots, curved, x)
@@ -89,5 +114,8 @@ def _worked_out(knots: tuple[float, ...], curved: bool, x: Array) -> Array:
         return np.stack([np.interp(x, knots, row) for row in np.eye(len(knots))])
     # Lagrange's polynomials: each is 1 at its own knot, and 0 at the others.
     at, logs = np.log(np.clip(x, knots[0], knots[-1])), np.log(knots).tolist()
-    shares = [np.prod([(at - other) / (knot - other) for other in logs if other != knot], axis=0) for knot in logs]
+    shares = [
+        np.prod([(at - other) / (knot - other) for other in logs if other != knot], axis=0)
+        for knot in logs
+    ]
     return np.stack(shares)

@@ -14,16 +14,22 @@ from bandwidgets.units import Array
 
 @dataclass(frozen=True)
 class Projection:
+    """From a model's own units to those of a plot, and back."""
+
     model: Model
     unit: str = "nm"
     removed: bool = False  # the continuum is divided out
 
     def x(self, wavelength: Any) -> Array:
+        """Wavelengths in nm, in the unit on screen."""
         return units.from_nm(wavelength, self.unit)
 
     def y(self, wavelength: Any, value: Any) -> Array:
+        """Values, with the continuum divided out if it is on screen."""
         return (
-            self.model.space.removed(value, self.model.continuum_at(wavelength)) if self.removed else np.asarray(value)
+            self.model.space.removed(value, self.model.continuum_at(wavelength))
+            if self.removed
+            else np.asarray(value)
         )
 
     def y_of_height(self, wavelength: Any, height: Any) -> Array:
@@ -38,16 +44,23 @@ class Projection:
 
     def value(self, wavelength: float, y: float) -> float:
         """The inverse of ``y``."""
-        return float(self.model.space.restored(y, self.model.continuum_at(wavelength))) if self.removed else y
+        return (
+            float(self.model.space.restored(y, self.model.continuum_at(wavelength)))
+            if self.removed
+            else y
+        )
 
     def wavelength(self, x: float) -> float:
+        """A place on the screen's axis, in nm."""
         return float(units.to_nm(max(x, 1e-3), self.unit))
 
     def height(self, wavelength: float, y: float) -> float:
+        """The absorption that a place on the screen stands for."""
         space, continuum = self.model.space, self.model.continuum_at(wavelength)
         value = self.value(wavelength, y)
         return float(
             space.absorption(
-                space.enter(max(value, 1e-4 * float(continuum)) if space.sign < 0 else value), space.enter(continuum)
+                space.enter(max(value, 1e-4 * float(continuum)) if space.sign < 0 else value),
+                space.enter(continuum),
             )
         )

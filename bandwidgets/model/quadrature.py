@@ -1,7 +1,7 @@
 """Where to sample each band, and with what weights, to integrate its area.
 
-scipy's integrators take one curve at a time, and a Monte Carlo has thousands. So all are integrated together, by
-Gauss-Legendre's rule on a row of panels.
+scipy's integrators take one curve at a time, and a Monte Carlo has thousands. So all are integrated
+together, by Gauss-Legendre's rule on a row of panels.
 """
 
 from __future__ import annotations
@@ -13,13 +13,16 @@ import numpy as np
 
 from bandwidgets.units import Array
 
-Curves = Callable[[Array], Array]  # from wavelengths (batch, band, point) to each band's absorption there
+# From wavelengths (batch, band, point) to each band's absorption there.
+Curves = Callable[[Array], Array]
 
-# The ends of the panels: out to 10 widths on each side of the centre, and then on for 25 lengths of the tail.
+# The ends of the panels: out to 10 widths on each side of the centre, and then on for 25 lengths of
+# the tail.
 _CORE_KNOTS = np.array([-10, -6, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 10, 10, 10, 10, 10, 10.0])
 _TAIL_KNOTS = np.concatenate([np.zeros(13), [1, 3, 7, 14, 25]])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_WING_PANELS = (4, 8, 16, 32)  # tried in turn on each side; each panel reaches three times as far as the last
+# Tried in turn on each side; each panel reaches three times as far as the last.
+_WING_PANELS = (4, 8, 16, 32)
 _SPLITS = (2, 4, 8)  # of every panel, tried in turn
 _SETTLED = 1e-4  # of the area: a smaller change means that it has converged
 
@@ -33,6 +36,7 @@ class Samples(NamedTuple):
 
     @property
     def area(self) -> Array:
+        """The integral of each curve."""
         return np.sum(self.y * self.weights, axis=-1)
 
 
@@ -49,16 +53,20 @@ def sample(curves: Curves, knots: Array, within: tuple[float, float] | None) -> 
     return Samples(x, (lengths * _WEIGHTS / 2).reshape(x.shape), curves(x))
 
 
-def converged(curves: Curves, knots: Array, within: tuple[float, float] | None) -> tuple[Samples, Array]:
+def converged(
+    curves: Curves, knots: Array, within: tuple[float, float] | None
+) -> tuple[Samples, Array]:
     """Panels are added further out, and then split, until the areas stop changing.
 
-    The second result (batch, band) is False where the wings fall so slowly that the area has no limit.
+    The second result (batch, band) is False where the wings fall so slowly that the area has no
+    limit.
     """
     found = sample(curves, knots, within)
     for count in _WING_PANELS:
         wide = _with_wings(knots, count)
         found, before = sample(curves, wide, within), found
-        if (bounded := _agree(found, before)).all():
+        bounded = _agree(found, before)
+        if bounded.all():
             break
     for count in _SPLITS:
         finer = sample(curves, _split(wide, count), within)

@@ -1,4 +1,6 @@
-"""The profiles and continua that users have defined, by name, so that a workspace can find them again."""
+"""The profiles and continua that users have defined, by name, so that a workspace can find them
+again.
+"""
 
 from __future__ import annotations
 
@@ -7,17 +9,22 @@ import linecache
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-OWN: dict[str, type[Any]] = {}  # a later definition replaces an earlier one, as when a notebook's cell is run again
+# A later definition replaces an earlier one, as when a notebook's cell is run again.
+OWN: dict[str, type[Any]] = {}
 
 
 class Definition(NamedTuple):
-    """Where a function was written. ``lines`` is its file as it was then, since the file may be edited later."""
+    """Where a function was written.
+
+    ``lines`` is its file as it was then, since the file may be edited later.
+    """
 
     function: Callable[..., Any]
     lines: tuple[str, ...]
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> Definition:
+        """A function with its source, as that stands now."""
         function = inspect.unwrap(function)
         code = getattr(function, "__code__", None)
         if code is None:

@@ -1,4 +1,6 @@
-"""Bands made or changed by what one sees of them: where the minimum lies, how deep it is, and how wide."""
+"""Bands made or changed by what one sees of them: where the minimum lies, how deep it is, and how
+wide.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +18,8 @@ from bandwidgets.units import Array
 
 
 class Shape(NamedTuple):
+    """Where a band's curve lies, whatever its profile."""
+
     position: float  # nm
     height: float  # in the space where bands add
     short: float  # the half-height wavelengths, nm
@@ -23,12 +27,15 @@ class Shape(NamedTuple):
 
 
 def shape_of(band: Band) -> Shape:
+    """A band's place, height and two half points."""
     return _shape(type(band), tuple(band.values))
 
 
 def _measured(profile: type[Band], values: tuple[float, ...]) -> Shape:
     found = Measurement(Model(_built(profile, values)).layout)
-    return Shape(float(found.position[0, 0]), float(found.height[0, 0]), *found.edges[0, 0].tolist())
+    return Shape(
+        float(found.position[0, 0]), float(found.height[0, 0]), *found.edges[0, 0].tolist()
+    )
 
 
 _shape: Callable[..., Shape] = lru_cache(maxsize=256)(_measured)
@@ -38,16 +45,22 @@ def _built(profile: type[Band], values: tuple[float, ...]) -> Band:
     return profile(**{spec.name: value for spec, value in zip(profile.specs, values)})  # type: ignore[arg-type]
 
 
-def reshaped(band: Band, position: float | None = None, height: float | None = None, widen: float = 1.0) -> Band:
+def reshaped(
+    band: Band, position: float | None = None, height: float | None = None, widen: float = 1.0
+) -> Band:
     """The band moved, deepened or widened, as far as its locks, ties and bounds allow."""
     before = shape_of(band)
     strength, centre = band.specs[0].name, band.specs[1].name
 
     def changed(band: Band, **values: float) -> Band:
-        return band.moved(**{name: significant(value) for name, value in values.items() if band.params[name].free})
+        return band.moved(
+            **{name: significant(value) for name, value in values.items() if band.params[name].free}
+        )
 
     widths = [spec for spec in band.specs if spec.role == "width"]
-    band = changed(band, **{spec.name: max(band.params[spec.name].value * widen, spec.low) for spec in widths})
+    band = changed(
+        band, **{spec.name: max(band.params[spec.name].value * widen, spec.low) for spec in widths}
+    )
     unit = _shape(type(band), (1.0, *band.values[1:]))
     shift = (before.position if position is None else position) - unit.position
     return changed(
@@ -60,9 +73,12 @@ def reshaped(band: Band, position: float | None = None, height: float | None = N
 
 
 def new_band(profile: type[Band], position: float, height: float, fwhm: float) -> Band:
+    """A band of this profile, with this position and FWHM in nm."""
     band = _built(profile, tuple(spec.typical for spec in profile.specs))
     shape = shape_of(band)
-    return reshaped(band, position, height, float(np.nan_to_num(fwhm / (shape.long - shape.short), nan=1.0)))
+    return reshaped(
+        band, position, height, float(np.nan_to_num(fwhm / (shape.long - shape.short), nan=1.0))
+    )
 
 
 def largest_dip(x: Array, absorption: Array) -> tuple[float, float, float]:
@@ -71,4 +87,8 @@ def largest_dip(x: Array, absorption: Array) -> tuple[float, float, float]:
     low = np.flatnonzero(absorption < absorption[top] / 2)
     short, long = max(low[low < top], default=0), min(low[low > top], default=len(x) - 1)
     span = x[-1] - x[0]
-    return float(x[top]), float(max(absorption[top], 0.0)), float(np.clip(x[long] - x[short], span / 30, span / 2))
+    return (
+        float(x[top]),
+        float(max(absorption[top], 0.0)),
+        float(np.clip(x[long] - x[short], span / 30, span / 2)),
+    )

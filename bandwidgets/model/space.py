@@ -11,6 +11,8 @@ from bandwidgets.units import Array
 
 
 class Space(Enum):
+    """How bands and a continuum combine, and so what is fitted."""
+
     RATIO = "R = continuum · (1 − Σ bands)"
     SUBTRACTED = "R = continuum − Σ bands"
     LOG = "ln R = ln continuum − Σ bands"
@@ -30,6 +32,7 @@ class Space(Enum):
         return np.asarray(error) / value if self is Space.LOG else np.asarray(error)
 
     def leave(self, fitted: Any) -> Array:
+        """From the fitted space back to the spectrum's own units."""
         return np.exp(fitted) if self is Space.LOG else np.asarray(fitted)
 
     def combine(self, base: Any, absorption: Any) -> tuple[Array, Any, Any]:
@@ -40,7 +43,9 @@ class Space(Enum):
         return base + self.sign * absorption, 1.0, self.sign
 
     def absorption(self, fitted: Any, base: Any) -> Array:
-        """What the bands must sum to for the curve to pass through ``fitted``: the inverse of ``combine``."""
+        """What the bands must sum to for the curve to pass through ``fitted``: the inverse of
+        ``combine``.
+        """
         return 1 - fitted / base if self is Space.RATIO else self.sign * (fitted - base)
 
     def removed(self, value: Any, continuum: Any) -> Array:
@@ -48,6 +53,7 @@ class Space(Enum):
         return value - continuum if self is Space.PEAKS else value / continuum
 
     def restored(self, removed: Any, continuum: Any) -> Array:
+        """Values from which the continuum was removed, with it put back."""
         return removed + continuum if self is Space.PEAKS else removed * continuum
 
     def depth(self, height: Any) -> tuple[Array, Any]:

@@ -14,7 +14,17 @@ if TYPE_CHECKING:
     from bandwidgets.pages.series_page import page as series
     from bandwidgets.pages.tagish_lake_page import page as tagish_lake
 
-__all__ = ["fit", "ftir", "grain_size", "home", "humidity", "mixtures", "profiles", "series", "tagish_lake"]
+__all__ = [
+    "fit",
+    "ftir",
+    "grain_size",
+    "home",
+    "humidity",
+    "mixtures",
+    "profiles",
+    "series",
+    "tagish_lake",
+]
 
 
 def _load(name: str) -> Any:

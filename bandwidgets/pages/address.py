@@ -1,4 +1,6 @@
-"""A lesson's address, which holds its tab, its example and its controls, so that a lecturer can link to them."""
+"""A lesson's address, which holds its tab, its example and its controls, so that a lecturer can
+link to them.
+"""
 
 from __future__ import annotations
 

@@ -17,13 +17,20 @@ from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.menu import SaveMenu
 from bandwidgets.widgets.parts import button, plain, row, show
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> w.FloatSlider:
+    """A slider for any number in a range."""
     digits = len(f"{step:.6f}".rstrip("0").split(".")[1])
     return w.FloatSlider(
-        value, min=low, max=high, step=step, description=label, readout_format=f".{digits}f", **plain(w.SliderStyle)
+        value,
+        min=low,
+        max=high,
+        step=step,
+        description=label,
+        readout_format=f".{digits}f",
+        **plain(w.SliderStyle),
     )
 
 
@@ -34,10 +41,12 @@ def stops(label: str, values: Iterable[float], start: int = 0) -> w.SelectionSli
 
 
 def radio(label: str, options: Any) -> w.RadioButtons:
+    """A few choices, all in sight."""
     return w.RadioButtons(options=options, description=label)
 
 
 def choice(label: str, options: Any) -> w.Dropdown:
+    """A list that drops down."""
     return w.Dropdown(options=options, description=label, **plain(DescriptionStyle))
 
 
@@ -53,7 +62,9 @@ class FitPicker(w.VBox):
     def which(self) -> w.Dropdown:
         """It is built, with the buttons, only once there is a fit."""
         which = choice("Fit", [])
-        buttons = [button("Open in the Fitter", lambda: self._page.open_in_fitter(self._fits[which.value]))]
+        buttons = [
+            button("Open in the Fitter", lambda: self._page.open_in_fitter(self._fits[which.value]))
+        ]
         if self._worker:
             buttons.append(SaveMenu(self._worker, lambda: self._fits.get(which.value)))
         self.children = [which, row(buttons)]
@@ -74,4 +85,7 @@ def reading_html(spectra: Sequence[Spectrum]) -> str:
     """What was opened, and how it was read."""
     first = spectra[0]
     others = f" and {len(spectra) - 1} more" if len(spectra) > 1 else ""
-    return f"<b>{escape(first.label)}</b>{others}, {counted(len(first), 'point')}. {escape(' '.join(first.notes))}"
+    return (
+        f"<b>{escape(first.label)}</b>{others}, {counted(len(first), 'point')}. "
+        f"{escape(' '.join(first.notes))}"
+    )

@@ -2,11 +2,11 @@
 
 from bandwidgets.errors import InputError
 from bandwidgets.examples import hydration, stock
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.io.source import Source
 from bandwidgets.pages.frame import Page, files_given
 from bandwidgets.results import Result
 from bandwidgets.widgets.keeper import Pieces
+from bandwidgets.workspace.workspace import Workspace
 
 
 def page() -> Page:
@@ -32,6 +32,8 @@ def _example() -> Result:
 
 
 class FitPage(Page):
+    """The Fitter as a page, whose work the browser keeps."""
+
     def __init__(self) -> None:
         files = files_given()
         super().__init__("fit", any_tab=not files)
@@ -44,7 +46,9 @@ class FitPage(Page):
         self.show(fitter)
 
     def examples_arrived(self) -> None:
-        """The measured Pallas takes the reconstruction's place, unless the user has begun to work."""
+        """The measured Pallas takes the reconstruction's place,
+        unless the user has begun to work.
+        """
         super().examples_arrived()
         if self._first is self._example:
             self._first = Workspace.of(_example())
@@ -52,10 +56,13 @@ class FitPage(Page):
                 self.afresh()
 
     def pieces(self) -> Pieces:
+        """The work on screen, and that on the other spectra of its files."""
         return self._files.pieces()
 
     def restore(self, pieces: dict[str, Source]) -> None:
+        """Brings back what ``pieces`` gave."""
         self._files.restore(pieces)
 
     def afresh(self) -> None:
+        """Goes back to what the page opened on."""
         self._state.open(self._first)

@@ -1,4 +1,7 @@
-"""What a forked process does to become a page's kernel. It imports little, since the server imports it too."""
+"""What a forked process does to become a page's kernel.
+
+It imports little, since the server imports it too.
+"""
 
 import os
 

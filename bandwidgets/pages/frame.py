@@ -11,16 +11,25 @@ import ipywidgets as w
 
 from bandwidgets.examples.papers import Paper
 from bandwidgets.export.files import load_one
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import Fitter
 from bandwidgets.widgets.downloader import Downloader
 from bandwidgets.widgets.keeper import Keeper, Pieces
-from bandwidgets.widgets.parts import Message, View, bring_forward, button, column, html, row, shared
+from bandwidgets.widgets.parts import (
+    Message,
+    View,
+    bring_forward,
+    button,
+    column,
+    html,
+    row,
+    shared,
+)
 from bandwidgets.widgets.still import Keepsake, Still, under_voila
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
+from bandwidgets.workspace.workspace import Workspace
 
 TITLES = {
     "home": "bandwidgets",
@@ -41,7 +50,9 @@ def files_given() -> list[Source]:
 
 
 class Page(Keepsake, View):
-    """Unless a page says otherwise, the work that it keeps is a fit that was taken into the Fitter."""
+    """Unless a page says otherwise, the work that it keeps is a fit that was
+    taken into the Fitter.
+    """
 
     def __init__(self, name: str, any_tab: bool = False) -> None:
         super().__init__("bw-page bw-served" if under_voila() else "bw-page")
@@ -52,7 +63,10 @@ class Page(Keepsake, View):
         masthead: list[w.Widget] = [self.downloader, Message(fetching)]
         if under_voila():
             current = {name: ' aria-current="page"'}
-            links = "".join(f'<a href="{key}.ipynb"{current.get(key, "")}>{text}</a>' for key, text in TITLES.items())
+            links = "".join(
+                f'<a href="{key}.ipynb"{current.get(key, "")}>{text}</a>'
+                for key, text in TITLES.items()
+            )
             masthead = [html(f'<nav class="bw-nav">{links}</nav>'), *masthead, self.keeper]
         self.children = [*shared(), column(masthead, "bw-masthead")]
         self._fixed = len(self.children)
@@ -63,19 +77,24 @@ class Page(Keepsake, View):
         return row([button(f"← Back to {TITLES[self.keeper.page]}", self.leave_fitter)])
 
     def show(self, content: w.Widget) -> None:
+        """Puts this content under the navigation."""
         self._content = content
         bring_forward(self, [content], self._fixed)
 
     def make_fitter(self, subject: Result | Spectrum | Workspace) -> Fitter:
+        """Builds the page's Fitter."""
         self.fitter = Fitter(subject)
         self.fitter.state.observe(self._worked, "work")
         return self.fitter
 
     def _worked(self, change: Any) -> None:
         self._outdated()
-        self.keeper.changed(now=change.new.result is not change.old.result or change.new.model == change.old.model)
+        self.keeper.changed(
+            now=change.new.result is not change.old.result or change.new.model == change.old.model
+        )
 
     def open_in_fitter(self, subject: Result | Spectrum | Workspace) -> None:
+        """Shows a fit in the Fitter, in the place of the page."""
         if self.fitter is None:
             self.make_fitter(subject)
         else:
@@ -85,6 +104,7 @@ class Page(Keepsake, View):
         self.keeper.changed()
 
     def leave_fitter(self) -> None:
+        """Goes back to the page itself."""
         self.in_fitter = False
         self.show(self._content)
         self.keeper.changed()
@@ -101,28 +121,42 @@ class Page(Keepsake, View):
         self.downloader.check()
 
     def examples_arrived(self) -> None:
+        """Offers the measured examples, which have just been downloaded."""
         if self.fitter:
             self.fitter._files.examples.refresh()
 
     def pieces(self) -> Pieces:
+        """The work that the browser should keep, by name."""
         return {"work": self.fitter.state.work} if self.fitter and self.in_fitter else {}
 
     def restore(self, pieces: dict[str, Source]) -> None:
+        """Brings back what ``pieces`` gave."""
         self.open_in_fitter(load_one(pieces["work"]))
 
     def afresh(self) -> None:
+        """Goes back to what the page opened on."""
         self.leave_fitter()
 
 
 def heading(
-    title: str, text: str, formulas: tuple[str, ...] = (), papers: tuple[Paper, ...] = (), archive: str = ""
+    title: str,
+    text: str,
+    formulas: tuple[str, ...] = (),
+    papers: tuple[Paper, ...] = (),
+    archive: str = "",
 ) -> w.HTML:
-    """``formulas`` are LaTeX, and become MathML, which a browser draws with no script or download."""
+    """``formulas`` are LaTeX, and become MathML,
+    which a browser draws with no script or download.
+    """
     from latex2mathml.converter import convert
 
     cites = [
         escape(paper.citation)
-        + (f', <a href="{paper.address}" target="_blank">{paper.reference}</a>.' if paper.address else ".")
+        + (
+            f', <a href="{paper.address}" target="_blank">{paper.reference}</a>.'
+            if paper.address
+            else "."
+        )
         for paper in papers
     ]
     maths = "".join(convert(formula, display="block") for formula in formulas)

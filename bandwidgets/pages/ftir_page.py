@@ -43,9 +43,9 @@ def page() -> Lesson:
     """
     top = heading(
         "FTIR: from an interferogram to emissivity",
-        "A Fourier-transform infrared (FTIR) spectrometer records a signal while a mirror moves. The instrument glows "
-        "too, and that glow must be taken off. Subtracting the interferograms always does it. Adding the spectra does "
-        "it only sometimes.",
+        "A Fourier-transform infrared (FTIR) spectrometer records a signal while a mirror moves. "
+        "The instrument glows too, and that glow must be taken off. Subtracting the "
+        "interferograms always does it. Adding the spectra does it only sometimes.",
         (
             r"\varepsilon = \frac{\mathcal{F}[I_\mathrm{sample} - I_\mathrm{cold}]}{F\, B(T)} \; "
             r"\text{ or } \; \frac{|V_\mathrm{sample}| + |V_\mathrm{cold}|}{F\, B(T)}",
@@ -73,17 +73,23 @@ def _interferogram(scans: list[ftir.Interferogram]) -> Tab:
     @lru_cache
     def draw(place: int) -> Scene:
         reach = longest * _KEPT[place] // 100
-        kept = replace(scan, signal=scan.scans[0][scan.centre - reach : scan.centre + reach + 1], directions=1)
+        kept = replace(
+            scan, signal=scan.scans[0][scan.centre - reach : scan.centre + reach + 1], directions=1
+        )
         signal, _ = ftir_steps.single(scan)
         path = 10 * reach * scan.step_cm  # mm
         signal = replace(signal, shaded=[(signal.ranges[0][0], -path), (path, signal.ranges[0][1])])
-        answer = f"A path of ± {path:.2g} mm tells apart features that lie about {10 / path:.0f} cm⁻¹ apart."
+        answer = (
+            f"A path of ± {path:.2g} mm tells apart features that lie about {10 / path:.0f} cm⁻¹ "
+            "apart."
+        )
         return Scene([[signal], [ftir_steps.single(kept)[1]]], answer)
 
     return Tab(
         "Where is the spectrum in an interferogram?",
-        "At the centre burst, all wavelengths add up. Further out they drift apart, and a Fourier transform sorts "
-        "them. Keep less of the scan: the outline of the spectrum stays, but its detail goes.",
+        "At the centre burst, all wavelengths add up. Further out they drift apart, and a Fourier "
+        "transform sorts them. Keep less of the scan: the outline of the spectrum stays, but its "
+        "detail goes.",
         {"place": stops("Part of the scan that is kept (%)", _KEPT, len(_KEPT) - 1)},
         draw,
     )
@@ -98,17 +104,26 @@ def _glow(_: list[None]) -> Tab:
             Trace(near, scan[middle + near] / unit, "signal", colour(0), remembered=True),
         ]
         if kelvin == _PLAIN.temperature:
-            answer = "The blackbody is as warm as the instrument, so the two cancel and the burst vanishes."
+            answer = (
+                "The blackbody is as warm as the instrument, so the two cancel and the burst "
+                "vanishes."
+            )
         elif kelvin > _PLAIN.temperature:
             answer = "The blackbody is warmer than the instrument, so the burst points up."
         else:
-            answer = "The blackbody is colder than the instrument, so the burst points down. A spectrum hides that."
-        return Scene([[Graph(traces, ftir_steps.SAMPLES, "Signal (relative)", provenance="simulation")]], answer)
+            answer = (
+                "The blackbody is colder than the instrument, so the burst points down. A "
+                "spectrum hides that."
+            )
+        return Scene(
+            [[Graph(traces, ftir_steps.SAMPLES, "Signal (relative)", provenance="simulation")]],
+            answer,
+        )
 
     return Tab(
         "What does the instrument's own glow do?",
-        f"The detector sees the source minus the instrument, which is at {_PLAIN.temperature:g} K here. Cool the "
-        "source, and watch the burst.",
+        f"The detector sees the source minus the instrument, which is at {_PLAIN.temperature:g} K "
+        "here. Cool the source, and watch the burst.",
         {"kelvin": slider("Temperature of a blackbody (K)", 350, 85, 360, 5)},
         draw,
     )
@@ -117,7 +132,9 @@ def _glow(_: list[None]) -> Tab:
 def _faults() -> dict[str, w.Widget]:
     return {
         "noise": choice("Noise", [("none", 0), ("a little", 0.0001), ("much", 0.0005)]),
-        "drift": choice("Drift between the scans", [("none", 0), ("2 samples", 2), ("5 samples", 5)]),
+        "drift": choice(
+            "Drift between the scans", [("none", 0), ("2 samples", 2), ("5 samples", 5)]
+        ),
     }
 
 
@@ -126,9 +143,10 @@ def _routes(_: list[None]) -> Tab:
     temperatures = (296, matched, 300, 302, 305, 310, 320, 330, 340, emission.WARM)
     return Tab(
         "When does adding the spectra go wrong?",
-        "Both routes work while the sample outshines the instrument. Now cool the sample. The stop at "
-        f"{matched:g} K was chosen so that the routes differ by the paper's {emission.PRINTED_DIFFERENCE:.0%}. It is "
-        "not a prediction: this powder and this instrument are invented.",
+        "Both routes work while the sample outshines the instrument. Now cool the sample. The "
+        f"stop at {matched:g} K was chosen so that the routes differ by the paper's "
+        f"{emission.PRINTED_DIFFERENCE:.0%}. It is not a prediction: this powder and this "
+        "instrument are invented.",
         {"place": stops("Temperature of the sample (K)", temperatures, len(temperatures) - 1)},
         lambda place, **faults: _draw_routes(temperatures[place], 0, **faults),
         _faults(),
@@ -139,8 +157,9 @@ def _routes(_: list[None]) -> Tab:
 def _phase(_: list[None]) -> Tab:
     return Tab(
         "Is a warm sample always safe?",
-        f"The sample is at {emission.WARM:g} K, where both routes worked. But the instrument's glow may take another "
-        "path than the sample's light, and so have another phase. Part the two.",
+        f"The sample is at {emission.WARM:g} K, where both routes worked. But the instrument's "
+        "glow may take another path than the sample's light, and so have another phase. Part the "
+        "two.",
         {"degrees": slider("Difference in phase (degrees)", 0, 0, 90, 5)},
         partial(_draw_routes, emission.WARM),
         _faults(),
@@ -152,7 +171,9 @@ def _phase(_: list[None]) -> Tab:
 def _draw_routes(kelvin: float, degrees: float, noise: float, drift: float) -> Scene:
     instrument = ftir.Instrument(phase_difference=np.radians(degrees), noise=noise, drift=drift)
     temperatures = (kelvin, emission.COLD, emission.BLACKBODY)
-    found = calibrate(emission.emission_views(kelvin, instrument), temperatures, Choices(align=drift > 0))
+    found = calibrate(
+        emission.emission_views(kelvin, instrument), temperatures, Choices(align=drift > 0)
+    )
     reduction, truth = found.reduction, emission.powder_emissivity(found.reduction.wavenumber)
     apart = 100 * np.abs(reduction.route_difference[reduction.trusted]).max()
     miss = np.abs(reduction.emissivity["interferogram"] - truth)[reduction.trusted].max()
@@ -164,14 +185,19 @@ def _draw_routes(kelvin: float, degrees: float, noise: float, drift: float) -> S
         if degrees:
             return Details(graphs=rows)
         pairs = Pairs(
-            ["Largest difference (%)"], {"Between the routes": [Pair(100 * emission.PRINTED_DIFFERENCE, apart)]}
+            ["Largest difference (%)"],
+            {"Between the routes": [Pair(100 * emission.PRINTED_DIFFERENCE, apart)]},
         )
         remark = (
-            f"The paper's powder had its heater at {emission.WARM:g} K. In a cold vacuum its surface is much cooler."
+            f"The paper's powder had its heater at {emission.WARM:g} K. In a cold vacuum its "
+            "surface is much cooler."
         )
         return Details(pairs_html("", pairs), [remark], rows)
 
-    answer = f"The routes differ by up to {apart:.0f}%. The interferograms miss the truth by at most {miss:.4f}."
+    answer = (
+        f"The routes differ by up to {apart:.0f}%. The interferograms miss the truth by at most "
+        f"{miss:.4f}."
+    )
     return Scene([[steps["Emissivity"]]], answer, details=details)
 
 
@@ -190,15 +216,23 @@ def _task(_: list[None], number: int) -> Tab:
             Trace(nu, radiance / ftir.planck(nu, kelvin), "emissivity", colour(0), remembered=True),
         ]
         graph = Graph(
-            traces, ftir_steps.WAVENUMBER, "Emissivity", provenance="simulation", y_range=(0.4, 1.6), reverse=True
+            traces,
+            ftir_steps.WAVENUMBER,
+            "Emissivity",
+            provenance="simulation",
+            y_range=(0.4, 1.6),
+            reverse=True,
         )
         score = tasks.score(abs(kelvin - hidden), abs(hidden - start), step)
-        return Scene([[graph]], score_text(score), details=lambda: Details(remarks=[meaning]), score=score)
+        return Scene(
+            [[graph]], score_text(score), details=lambda: Details(remarks=[meaning]), score=score
+        )
 
     return Tab(
         "Can you find the sample's temperature?",
-        "A powder has no thermometer on its surface. But nothing emits more than a blackbody, and a silicate comes "
-        "very near that at one peak. Find the temperature at which the curve just touches 1.",
+        "A powder has no thermometer on its surface. But nothing emits more than a blackbody, and "
+        "a silicate comes very near that at one peak. Find the temperature at which the curve "
+        "just touches 1.",
         {"kelvin": slider("Assumed temperature (K)", start, low, high, step)},
         draw,
         fold=ANSWER,

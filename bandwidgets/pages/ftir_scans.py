@@ -25,14 +25,14 @@ from bandwidgets.widgets.chart import Charts
 from bandwidgets.widgets.menu import SPECTRUM_FILES, SaveMenu
 from bandwidgets.widgets.parts import Fold, Message, button, column, html, on_value, row, show
 from bandwidgets.widgets.upload import Upload
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
 _SKY, _ALL = "sky", "All steps"
 _NOTHING, _CHAMBER, _PLATE = "nothing", "a chamber", "the sky"
 _HELP = (
-    "Open one interferogram to see it with its spectrum: an OPUS, OMNIC or SPC file, or text with its step. "
-    "Emissivity needs three views: the sample, a cold view and a blackbody. Repeats, as files or as columns, are "
-    "aligned and added."
+    "Open one interferogram to see it with its spectrum: an OPUS, OMNIC or SPC file, or text with "
+    "its step. Emissivity needs three views: the sample, a cold view and a blackbody. Repeats, as "
+    "files or as columns, are aligned and added."
 )
 
 
@@ -41,15 +41,22 @@ def _number(label: str, value: float, tooltip: str = "") -> w.FloatText:
 
 
 class OwnScans(w.HBox):
+    """The tab that reduces a user's own interferograms."""
+
     def __init__(self, page: Page) -> None:
         self.worker = Worker()
         self.found: ftir.Emissivity | None = None
         self.graphs: list[list[Any]] = []
         self._files: dict[str, list[Source]] = {}  # the view that was opened last stands last
         views = (*VIEWS, _SKY)
-        self.uploads = {view: Upload(f"{view.capitalize()}…", self.worker, partial(self._take, view)) for view in views}
+        self.uploads = {
+            view: Upload(f"{view.capitalize()}…", self.worker, partial(self._take, view))
+            for view in views
+        }
         self._names = {view: html("no file yet", "bw-soft bw-grow bw-line") for view in views}
-        self._rows = {view: row([self.uploads[view], self._names[view]], "bw-drop-zone") for view in views}
+        self._rows = {
+            view: row([self.uploads[view], self._names[view]], "bw-drop-zone") for view in views
+        }
         usual = {
             "step": _number("Step (cm)", 0, "For text files; 0 takes it from the file"),
             "cold": _number("Cold view (K)", 85),
@@ -57,16 +64,26 @@ class OwnScans(w.HBox):
             "sample": _number("Sample (K)", 0, "0 has it estimated from the spectrum"),
             "reflects": choice("It reflects", [_NOTHING, _CHAMBER, _PLATE]),
             "chamber": _number("Chamber (K)", 295),
-            "plate": _number("Plate (K)", 300, "The temperature of the plate on which the sky is seen"),
-            "plate_emissivity": _number("Its emissivity", GOLD, "The plate's; that of rough gold is about 0.05"),
+            "plate": _number(
+                "Plate (K)", 300, "The temperature of the plate on which the sky is seen"
+            ),
+            "plate_emissivity": _number(
+                "Its emissivity", GOLD, "The plate's; that of rough gold is about 0.05"
+            ),
         }
         rare = {
-            "peak": _number("Peak emissivity", 1.0, "Assumed when the sample's temperature is estimated"),
-            "low": _number("Peak from (cm⁻¹)", SOUND_RANGE[0], "Where the range for that estimate starts"),
+            "peak": _number(
+                "Peak emissivity", 1.0, "Assumed when the sample's temperature is estimated"
+            ),
+            "low": _number(
+                "Peak from (cm⁻¹)", SOUND_RANGE[0], "Where the range for that estimate starts"
+            ),
             "high": _number("Peak to (cm⁻¹)", SOUND_RANGE[1], "Where it ends"),
             "route": choice("Route", ROUTES),
             "phase": choice("Phase", ["mertz", "forman"]),
-            "apodisation": choice("Apodisation", [("from the file", ""), *zip(APODISATIONS, APODISATIONS)]),
+            "apodisation": choice(
+                "Apodisation", [("from the file", ""), *zip(APODISATIONS, APODISATIONS)]
+            ),
             "directions": choice("A column holds", [("one scan", 1), ("forward and back", 2)]),
         }
         self.options = usual | rare | {"show": choice("Show", [*ftir_steps.STEPS, _ALL])}
@@ -80,7 +97,9 @@ class OwnScans(w.HBox):
         controls = [*(self._rows[view] for view in VIEWS), *usual.values(), self._rows[_SKY]]
         controls += [self._exits, Fold("More controls", column(rare.values()))]
         shown = column([Message(self.worker), self.charts, self.text], "bw-scroll")
-        super().__init__([column(controls, "bw-controls bw-scroll"), shown], _dom_classes=["bw-body"])
+        super().__init__(
+            [column(controls, "bw-controls bw-scroll"), shown], _dom_classes=["bw-body"]
+        )
         self.redraw()
 
     def _take(self, view: str, sources: list[Source]) -> None:
@@ -90,13 +109,16 @@ class OwnScans(w.HBox):
         self.redraw()
 
     def redraw(self) -> None:
+        """Reduces the scans again, and shows the result."""
         chosen = {name: control.value for name, control in self.options.items()}
         show(self.options["chamber"], chosen["reflects"] == _CHAMBER)
         for control in (self.options["plate"], self.options["plate_emissivity"], self._rows[_SKY]):
             show(control, chosen["reflects"] == _PLATE)
         self.found, self.graphs, self.text.value = None, [], f"<p>{_HELP}</p>"
         with self.worker.attempt():
-            read = partial(ftir.read, step_cm=chosen["step"] or None, directions=chosen["directions"])
+            read = partial(
+                ftir.read, step_cm=chosen["step"] or None, directions=chosen["directions"]
+            )
             views = {view: ftir.coadd(map(read, files)) for view, files in self._files.items()}
             if all(view in views for view in VIEWS):
                 self._reduce(views, chosen)
@@ -107,7 +129,10 @@ class OwnScans(w.HBox):
 
     def _show_last(self, views: dict[str, ftir.Interferogram], chosen: dict[str, Any]) -> None:
         scan = list(views.values())[-1]
-        self.graphs = [[graph] for graph in ftir_steps.single(scan, chosen["phase"], chosen["apodisation"] or None)]
+        self.graphs = [
+            [graph]
+            for graph in ftir_steps.single(scan, chosen["phase"], chosen["apodisation"] or None)
+        ]
         missing = " and the ".join(view for view in VIEWS if view not in views)
         said = [
             f"{scan.label}: {counted(scan.repeats, 'scan')}.",
@@ -118,8 +143,13 @@ class OwnScans(w.HBox):
 
     def _reduce(self, views: dict[str, ftir.Interferogram], chosen: dict[str, Any]) -> None:
         if chosen["reflects"] == _PLATE and _SKY not in views:
-            raise InputError("Open the view of the sky on the plate, or choose something else under “It reflects”.")
-        source = {_NOTHING: None, _CHAMBER: chosen["chamber"], _PLATE: views.get(_SKY)}[chosen["reflects"]]
+            raise InputError(
+                "Open the view of the sky on the plate, or choose something else under “It "
+                "reflects”."
+            )
+        source = {_NOTHING: None, _CHAMBER: chosen["chamber"], _PLATE: views.get(_SKY)}[
+            chosen["reflects"]
+        ]
         ends, apodisation = (chosen["low"], chosen["high"]), chosen["apodisation"] or None
         self.found = found = calibrate(
             [views[view] for view in VIEWS],
@@ -127,9 +157,15 @@ class OwnScans(w.HBox):
             Choices(chosen["route"], chosen["peak"], ends, chosen["phase"], apodisation),
             Environment(source, chosen["plate"], chosen["plate_emissivity"]),
         )
-        steps = ftir_steps.steps(found, {view: views[view] for view in VIEWS}, routes=[chosen["route"]])
+        steps = ftir_steps.steps(
+            found, {view: views[view] for view in VIEWS}, routes=[chosen["route"]]
+        )
         in_order = list(steps.values())
-        self.graphs = [in_order[:3], in_order[3:6]] if chosen["show"] == _ALL else [[steps[chosen["show"]]]]
+        self.graphs = (
+            [in_order[:3], in_order[3:6]] if chosen["show"] == _ALL else [[steps[chosen["show"]]]]
+        )
         warnings = "".join(f"<li>{escape(text)}</li>" for text in found.warnings)
-        notes = escape(" ".join([*found.notes, "Grey marks where the response is too weak to trust."]))
+        notes = escape(
+            " ".join([*found.notes, "Grey marks where the response is too weak to trust."])
+        )
         self.text.value = f'<ul class="bw-warnings">{warnings}</ul><p>{notes}</p>'

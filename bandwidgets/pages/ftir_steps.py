@@ -13,13 +13,24 @@ from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import extent
 from bandwidgets.widgets.chart import Graph, Trace
 
-STEPS = ("Bursts", "Subtraction", "Phase", "Spectra", "Emissivity", "Difference", "Response", "Brightness temperature")
+STEPS = (
+    "Bursts",
+    "Subtraction",
+    "Phase",
+    "Spectra",
+    "Emissivity",
+    "Difference",
+    "Response",
+    "Brightness temperature",
+)
 WAVENUMBER, SAMPLES = "Wavenumber (cm⁻¹)", "Samples from the burst"
 _BY = {"interferogram": "by interferograms", "spectra": "by spectra"}
 _LIT = 0.01  # of a spectrum's peak: where it falls below this for good, its plot ends
 
 
-def single(scan: Interferogram, phase: str | None = None, apodisation: str | None = None) -> tuple[Graph, Graph]:
+def single(
+    scan: Interferogram, phase: str | None = None, apodisation: str | None = None
+) -> tuple[Graph, Graph]:
     """An interferogram, and its spectrum."""
     signal, spectrum = scan.scans[0], transform(scan, phase, apodisation=apodisation)
     path = 10 * scan.step_cm * (np.arange(len(signal)) - scan.centre)
@@ -27,29 +38,45 @@ def single(scan: Interferogram, phase: str | None = None, apodisation: str | Non
     shown = slice(int(0.8 * lit[0]), int(1.1 * lit[-1]) + 1)
     badge = f"measured: {scan.credit}" if scan.credit else scan.provenance
     curve = Trace(
-        spectrum.wavenumber[shown], spectrum.value[shown] / spectrum.value.max(), "", colour(0), remembered=True
+        spectrum.wavenumber[shown],
+        spectrum.value[shown] / spectrum.value.max(),
+        "",
+        colour(0),
+        remembered=True,
     )
     burst = Trace(path, signal / np.abs(signal).max(), "", colour(1), "thin")
     return (
-        Graph([burst], "Path difference (mm)", "Signal (relative)", "Interferogram", badge, height=0.7),
+        Graph(
+            [burst], "Path difference (mm)", "Signal (relative)", "Interferogram", badge, height=0.7
+        ),
         Graph([curve], WAVENUMBER, "Signal (relative)", "Its spectrum", reverse=True),
     )
 
 
 def steps(
-    found: Emissivity, bursts: Mapping[str, Interferogram], truth: Array | None = None, routes: Sequence[str] = ROUTES
+    found: Emissivity,
+    bursts: Mapping[str, Interferogram],
+    truth: Array | None = None,
+    routes: Sequence[str] = ROUTES,
 ) -> dict[str, Graph]:
-    """A graph for each of ``STEPS``. ``truth`` is a simulation's own emissivity, on the reduction's wavenumbers."""
+    """A graph for each of ``STEPS``.
+
+    ``truth`` is a simulation's own emissivity, on the reduction's wavenumbers.
+    """
     reduction, parts = found.reduction, found.reduction.differences
     low, high = extent([reduction.wavenumber[reduction.trusted]], 0.04)
     shown = (reduction.wavenumber > max(low, 0)) & (reduction.wavenumber < high)
     nu, good = reduction.wavenumber[shown], reduction.trusted[shown]
-    edges = nu[np.flatnonzero(np.diff(np.concatenate([[0], ~good, [0]]).astype(int))).clip(max=len(nu) - 1)]
+    edges = nu[
+        np.flatnonzero(np.diff(np.concatenate([[0], ~good, [0]]).astype(int))).clip(max=len(nu) - 1)
+    ]
     weak = list(zip(edges[::2], edges[1::2]))
     near = np.abs(parts.offset) <= 40
     unit = np.abs(parts.scans).max()
 
-    def spectral(title: str, label: str, curves: Mapping[str, Array], masked: bool = False) -> Graph:
+    def spectral(
+        title: str, label: str, curves: Mapping[str, Array], masked: bool = False
+    ) -> Graph:
         traces = [
             Trace(nu, np.where(good | (not masked), y[shown], np.nan), name, colour(i))
             for i, (name, y) in enumerate(curves.items())
@@ -60,7 +87,8 @@ def steps(
 
     def temporal(title: str, curves: Mapping[str, Array]) -> Graph:
         traces = [
-            Trace(parts.offset[near], y[near] / unit, name, colour(i)) for i, (name, y) in enumerate(curves.items())
+            Trace(parts.offset[near], y[near] / unit, name, colour(i))
+            for i, (name, y) in enumerate(curves.items())
         ]
         return Graph(
             [Trace([-40, 40], [0, 0], colour=GREY, style="thin"), *traces],
@@ -78,13 +106,19 @@ def steps(
         spectral(
             "Phase",
             "Phase (rad)",
-            {"blackbody − cold": _unwrapped(parts.phase, shown), "cold": _unwrapped(parts.cold_phase, shown)},
+            {
+                "blackbody − cold": _unwrapped(parts.phase, shown),
+                "cold": _unwrapped(parts.cold_phase, shown),
+            },
             True,
         ),
         spectral(
             "Spectra",
             "Signal (relative)",
-            {"sample − cold": parts.sample / scale, "|sample| + |cold|": parts.magnitudes[:2].sum(axis=0) / scale},
+            {
+                "sample − cold": parts.sample / scale,
+                "|sample| + |cold|": parts.magnitudes[:2].sum(axis=0) / scale,
+            },
         ),
         spectral(
             "Emissivity",
@@ -95,13 +129,23 @@ def steps(
         spectral(
             "Difference",
             "Difference (%)",
-            {"between routes": 100 * reduction.route_difference, "out of phase": 100 * reduction.imaginary},
+            {
+                "between routes": 100 * reduction.route_difference,
+                "out of phase": 100 * reduction.imaginary,
+            },
             True,
         ),
         spectral(
-            "Response", "Response (relative)", {"": reduction.response / reduction.response[reduction.trusted].max()}
+            "Response",
+            "Response (relative)",
+            {"": reduction.response / reduction.response[reduction.trusted].max()},
         ),
-        spectral("Brightness temperature", "Temperature (K)", {"": reduction.brightness_temperature}, True),
+        spectral(
+            "Brightness temperature",
+            "Temperature (K)",
+            {"": reduction.brightness_temperature},
+            True,
+        ),
     ]
     return dict(zip(STEPS, graphs))
 

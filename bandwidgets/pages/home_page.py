@@ -19,13 +19,19 @@ from bandwidgets.widgets.still import under_voila
 Curves = Sequence[tuple[Array, str]]
 
 _TEXTS = {
-    "fit": "Drop in your spectrum, shape its bands by hand or press Auto fit, and save a table, a figure and a script.",
-    "series": "Fit many spectra with the same bands, and plot any of them against grain size, humidity or time.",
-    "profiles": "What each parameter of EMG, EGO and MGM does to a band's depth, position and width.",
-    "tagish_lake": "Take the 3 µm band of a meteorite and two asteroids apart into OH, water and organics.",
+    "fit": "Drop in your spectrum, shape its bands by hand or press Auto fit, and save a table, a "
+    "figure and a script.",
+    "series": "Fit many spectra with the same bands, and plot any of them "
+    "against grain size, humidity "
+    "or time.",
+    "profiles": "What each parameter of EMG, EGO and MGM does to a band's depth, "
+    "position and width.",
+    "tagish_lake": "Take the 3 µm band of a meteorite and two asteroids apart into "
+    "OH, water and organics.",
     "humidity": "A clay takes up water, and a band that the eye misses shows in the residual.",
     "grain_size": "Coarse pyroxene saturates its own band. Measure the flattening.",
-    "mixtures": "Why silicate bands are Gaussians in wavelength, and how they sort out two pyroxenes.",
+    "mixtures": "Why silicate bands are Gaussians in wavelength, and how they sort "
+    "out two pyroxenes.",
     "ftir": "Reduce interferograms to emissivity, and find where subtracting spectra goes wrong.",
 }
 
@@ -52,10 +58,9 @@ def page() -> Page:
         )
     text = (
         '<div class="bw-home"><h1>Absorption bands of minerals, meteorites and asteroids</h1>'
-        "<p>Fit your own spectra, or learn a method by playing with its paper's examples. Every page "
-        "takes your files.</p>"
-        f'<div class="bw-cards">{cards}</div>'
-        '<p class="bw-soft">The pictures are reconstructions and simulations, not measurements.</p></div>'
+        "<p>Fit your own spectra, or learn a method by playing with its paper's examples. Every "
+        f'page takes your files.</p><div class="bw-cards">{cards}</div><p class="bw-soft">The '
+        "pictures are reconstructions and simulations, not measurements.</p></div>"
     )
     made = Page("home")
     made.add_class("bw-teaching")
@@ -64,17 +69,30 @@ def page() -> Page:
 
 
 def _pictures() -> dict[str, Curves]:
-    water, band, wide = np.linspace(2550, 3800, 160), np.linspace(700, 1250, 120), np.linspace(450, 2450, 160)
+    water, band, wide = (
+        np.linspace(2550, 3800, 160),
+        np.linspace(700, 1250, 120),
+        np.linspace(450, 2450, 160),
+    )
     instrument = ftir.Instrument()
     return {
         "fit": _bands(hydration.published_model("Hermione"), water),
         "series": _family([spectrum.value[::4] for spectrum in examples.diluted(noise=0)]),
         "profiles": _family([Model(one)(band) for one in sweeps.swept(EGO(0.8, 975, 55, 1), "t")]),
         "tagish_lake": _bands(hydration.published_model(hydration.UNHEATED), water),
-        "humidity": _family([humidity.simulated_model("Na", percent)(water[:130]) for percent in (10, 30, 50, 70, 90)]),
-        "grain_size": _family([saturation.published_model(row)(band) for row in saturation.rows("PYX023", 2)]),
+        "humidity": _family(
+            [
+                humidity.simulated_model("Na", percent)(water[:130])
+                for percent in (10, 30, 50, 70, 90)
+            ]
+        ),
+        "grain_size": _family(
+            [saturation.published_model(row)(band) for row in saturation.rows("PYX023", 2)]
+        ),
         "mixtures": _bands(mixtures.mixture_model(50), wide),
-        "ftir": _family([instrument.view(kelvin).signal[994:1055] for kelvin in emission.BURSTS[:4]]),
+        "ftir": _family(
+            [instrument.view(kelvin).signal[994:1055] for kelvin in emission.BURSTS[:4]]
+        ),
     }
 
 
@@ -91,7 +109,8 @@ def _svg(curves: Curves) -> str:
     lines = ""
     for y, stroke in curves:
         points = " ".join(
-            f"{u:.1f},{v:.1f}" for u, v in zip(np.linspace(8, 292, len(y)), 150 * (high - y) / (high - low))
+            f"{u:.1f},{v:.1f}"
+            for u, v in zip(np.linspace(8, 292, len(y)), 150 * (high - y) / (high - low))
         )
         lines += f'<polyline points="{points}" style="fill:none;stroke:{stroke};stroke-width:1.8"/>'
     return f'<svg viewBox="0 0 300 150" aria-hidden="true">{lines}</svg>'

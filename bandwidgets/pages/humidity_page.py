@@ -43,8 +43,9 @@ def page() -> Lesson:
     """
     top = heading(
         "Humidity: montmorillonite takes up water",
-        "This clay holds hydroxyl (OH) in its sheets, and water between them. Their bands overlap, so the eye finds "
-        "too few. The residual finds the rest. Each band is an exponentially modified Gaussian (EMG).",
+        "This clay holds hydroxyl (OH) in its sheets, and water between them. Their bands "
+        "overlap, so the eye finds too few. The residual finds the rest. Each band is an "
+        "exponentially modified Gaussian (EMG).",
         (r"T(\lambda) = 1 - \sum \mathrm{EMG}(\lambda;\, h, \mu, \sigma, \tau)",),
         (POTIN,),
         "Its measured series is at SSHADE: Kuligiewicz et al. (2015), "
@@ -65,30 +66,36 @@ def _how_many(spectra: list[Spectrum]) -> Tab:
     def details() -> Details:
         worst = [np.abs(result.solved.residual).max() for result in fits[1:]]
         remarks = [
-            f"On the paper's own measured spectrum, the largest residual is {humidity.PRINTED_RESIDUALS}. "
-            f"Here it is {worst[0]:.4f} and {worst[1]:.4f}."
+            "On the paper's own measured spectrum, the largest residual is "
+            f"{humidity.PRINTED_RESIDUALS}. Here it is {worst[0]:.4f} and {worst[1]:.4f}."
         ]
         if spectrum.name == humidity.IN_PAPER and spectrum.provenance:
-            return Details(pairs_html("Band", humidity.against_table_4(fits[-1])), [*remarks, RECOVERY])
+            return Details(
+                pairs_html("Band", humidity.against_table_4(fits[-1])), [*remarks, RECOVERY]
+            )
         return Details(remarks=remarks)
 
     def draw(place: int) -> Scene:
         result = fits[place]
         answer = (
-            f"{_COUNTS[place]} bands leave an rms of {result.rms:.4f}, or {result.solved.quality.share:.1%} of the dip."
+            f"{_COUNTS[place]} bands leave an rms of {result.rms:.4f}, or "
+            f"{result.solved.quality.share:.1%} of the dip."
         )
         if _COUNTS[place] == 4 and spectrum.provenance:
             answer += f" The fourth is the hidden one, at {result.bands.position[3]:.0f} nm."
         elif _COUNTS[place] == 4 and spectrum.credit:
             answer += (
-                " This powder in reflectance does not show the paper's hidden band, which was seen in transmission."
+                " This powder in reflectance does not show the paper's hidden band, which was "
+                "seen in transmission."
             )
-        return Scene(graphs.with_residual(result), answer, {f"{_COUNTS[place]} EMG": result}, details)
+        return Scene(
+            graphs.with_residual(result), answer, {f"{_COUNTS[place]} EMG": result}, details
+        )
 
     return Tab(
         "How many bands does the clay need?",
-        "Add a band at a time. The curve soon looks right, so watch the residual: a wave in it is a band that the "
-        "model still lacks.",
+        "Add a band at a time. The curve soon looks right, so watch the residual: a wave in it is "
+        "a band that the model still lacks.",
         {"place": stops("Number of bands", _COUNTS)},
         draw,
     )
@@ -98,11 +105,19 @@ def _damper(spectra: list[Spectrum]) -> Tab:
     series = humidity.humidity_series(spectra)
     (x, results), label = fitted(series), axis_title(series)
     depth, shift = (trends.trend(x, results, name, label) for name in ("depth", "position"))
-    shift = replace(shift, traces=[replace(trace, y=trace.y - trace.y[0]) for trace in shift.traces])
+    shift = replace(
+        shift, traces=[replace(trace, y=trace.y - trace.y[0]) for trace in shift.traces]
+    )
 
     def details() -> Details:
-        rows = [[swatch(results[0].model, i), f"{np.ptp(trace.y):.1f}"] for i, trace in enumerate(shift.traces)]
-        remark = "With Ca, the paper's OH and hidden bands move by under 2 nm. These trends were built to match."
+        rows = [
+            [swatch(results[0].model, i), f"{np.ptp(trace.y):.1f}"]
+            for i, trace in enumerate(shift.traces)
+        ]
+        remark = (
+            "With Ca, the paper's OH and hidden bands move by under 2 nm. These trends were built "
+            "to match."
+        )
         return Details(table_html(["Band", "Range of its position (nm)"], rows), [remark, RECOVERY])
 
     def draw(place: int) -> Scene:
@@ -111,13 +126,16 @@ def _damper(spectra: list[Spectrum]) -> Tab:
         depths = ", ".join(f"{band.name} {band.depth:.0%}" for band in result.bands.itertuples())
         paper = details if result.spectrum.provenance else None
         return Scene(
-            [[graphs.fit(result)], small], f"The depths are: {depths}.", {result.spectrum.label: result}, paper
+            [[graphs.fit(result)], small],
+            f"The depths are: {depths}.",
+            {result.spectrum.label: result},
+            paper,
         )
 
     return Tab(
         "Which bands follow the humidity?",
-        "Make the air damper. The two broad water bands deepen and move to longer wavelengths. The OH is part of the "
-        "crystal, and stays as it is.",
+        "Make the air damper. The two broad water bands deepen and move to longer wavelengths. "
+        "The OH is part of the crystal, and stays as it is.",
         {"place": stops(label, x)},
         draw,
     )
@@ -130,12 +148,14 @@ def _task(own: list[Spectrum], number: int) -> Tab:
     if fitted:
         task = tasks.matching(fitted, list(labels), number)
     else:
-        task = tasks.puzzle(humidity.montmorillonite(), humidity.simulated_model("Na", 70), list(labels), number)
+        task = tasks.puzzle(
+            humidity.montmorillonite(), humidity.simulated_model("Na", 70), list(labels), number
+        )
     return task_tab(
         task,
         labels,
         "Can you place the hidden band?",
-        "Three bands are already right. The faintest is not, and it makes no dip of its own. Use the residual to find "
-        "where it belongs.",
+        "Three bands are already right. The faintest is not, and it makes no dip of its own. Use "
+        "the residual to find where it belongs.",
         band_meaning(task, faintest),
     )

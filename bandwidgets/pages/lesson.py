@@ -17,7 +17,7 @@ from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.parts import Message, Tabs, button, column, html, on_value, row, show
 from bandwidgets.widgets.still import Still, under_voila
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
 
 class Lesson(Page):
@@ -37,13 +37,17 @@ class Lesson(Page):
         self.upload = Upload("Use my files…", self.worker, opener.open)
         self._files: list[Spectrum] = []
         self._reading = html(classes="bw-soft bw-grow")
-        self._first = on_value(w.Dropdown(tooltip="The spectrum for the tabs that show only one"), self._lead_with)
+        self._first = on_value(
+            w.Dropdown(tooltip="The spectrum for the tabs that show only one"), self._lead_with
+        )
         back = button("Back to the example", lambda: self.use([]))
         self._own_bar = row([self._first, self._reading, back], "bw-hidden")
         self.address = Address()
         first = self.address.asked.get("tab", "")
         first = first if first in steps else ""
-        self.tabs = Tabs({title: partial(self._pane, step) for title, step in steps.items()}, "bw-fill", first)
+        self.tabs = Tabs(
+            {title: partial(self._pane, step) for title, step in steps.items()}, "bw-fill", first
+        )
         on_value(self.tabs.selector, lambda _: self._refresh())
         self._refresh(self.address.asked)
         self.add_class("bw-teaching")
@@ -63,7 +67,9 @@ class Lesson(Page):
 
     def _shown(self) -> None:
         pane = self.tabs.current
-        self.address.hold({"tab": self.tabs.selector.value} | (pane.entries() if isinstance(pane, Pane) else {}))
+        self.address.hold(
+            {"tab": self.tabs.selector.value} | (pane.entries() if isinstance(pane, Pane) else {})
+        )
         self._outdated()
 
     def _still(self) -> Still:
@@ -71,13 +77,16 @@ class Lesson(Page):
         return pane.still() if isinstance(pane, Pane) and not self.in_fitter else super()._still()
 
     def examples_arrived(self) -> None:
+        """Also builds the tab in view again, which may now have a measured example."""
         super().examples_arrived()
         self._refresh()
 
     def use(self, spectra: list[Spectrum]) -> None:
         """Put these spectra in the place of the example; or, with none, bring it back."""
         self._files = list(spectra)
-        self._first.options = list(zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra))))
+        self._first.options = list(
+            zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra)))
+        )
         self._first.value = 0 if spectra else None
         show(self._own_bar, bool(spectra))
         show(self._first, len(spectra) > 1)
@@ -85,6 +94,10 @@ class Lesson(Page):
 
     def _lead_with(self, index: int | None) -> None:
         if index is not None:
-            self.own = [*self._files[index : index + 1], *self._files[:index], *self._files[index + 1 :]]
+            self.own = [
+                *self._files[index : index + 1],
+                *self._files[:index],
+                *self._files[index + 1 :],
+            ]
             self._reading.value = reading_html(self.own) if self.own else ""
             self._refresh()

@@ -1,4 +1,6 @@
-"""One tab of a lesson on screen: the question and its controls on the left, and the answer on the right."""
+"""One tab of a lesson on screen: the question and its controls on the left, and the answer on the
+right.
+"""
 
 from __future__ import annotations
 
@@ -15,10 +17,21 @@ from bandwidgets.pages.frame import Page
 from bandwidgets.pages.scene import Details, Rows, Scene, Stage, Step, Tab
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets.chart import Charts, picture_of
-from bandwidgets.widgets.parts import Fold, button, column, dispose, html, on_edit, on_value, row, set_class, show
+from bandwidgets.widgets.parts import (
+    Fold,
+    button,
+    column,
+    dispose,
+    html,
+    on_edit,
+    on_value,
+    row,
+    set_class,
+    show,
+)
 from bandwidgets.widgets.sliders import BandSliders
 from bandwidgets.widgets.still import Still
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
 _COMPUTING = '<div class="bw-answer" role="status">Computing…</div>'
 _MOST_PUZZLES = 9999
@@ -41,21 +54,36 @@ class Pane(w.HBox):
         self._main, self._more = column(classes="bw-dials bw-main"), column(classes="bw-dials")
         self._charts, self.picker = Charts(), FitPicker(page, worker)
         self.details_text, self._details_charts = html(), Charts()
-        self.details = Fold("", column([self.details_text, self._details_charts], "bw-details"), self._show_details)
+        self.details = Fold(
+            "", column([self.details_text, self._details_charts], "bw-details"), self._show_details
+        )
         self._more_fold = Fold("More controls", self._more)
         show(self._more_fold, False)
-        side = [self._question, self._main, *self._puzzle_controls(), self._more_fold, self.example, self.picker]
+        side = [
+            self._question,
+            self._main,
+            *self._puzzle_controls(),
+            self._more_fold,
+            self.example,
+            self.picker,
+        ]
         right = column([self._answer, self._charts, self.details], "bw-scroll")
-        super().__init__([column(side, "bw-controls bw-scroll"), right], _dom_classes=["bw-body", "bw-lesson"])
+        super().__init__(
+            [column(side, "bw-controls bw-scroll"), right], _dom_classes=["bw-body", "bw-lesson"]
+        )
         on_edit(self.example, lambda: self._title, self._pick_example)
 
     def _puzzle_controls(self) -> list[w.Widget]:
         if not self._step.puzzles:
             return []
         tooltip = "The same number gives everyone the same puzzle"
-        self.puzzle = w.BoundedIntText(1, min=1, max=_MOST_PUZZLES, description="Puzzle", tooltip=tooltip)
+        self.puzzle = w.BoundedIntText(
+            1, min=1, max=_MOST_PUZZLES, description="Puzzle", tooltip=tooltip
+        )
         on_edit(self.puzzle, lambda: self._number, self._pick_puzzle)
-        self.new_puzzle = button("New puzzle", lambda: self._pick_puzzle(self._number % _MOST_PUZZLES + 1))
+        self.new_puzzle = button(
+            "New puzzle", lambda: self._pick_puzzle(self._number % _MOST_PUZZLES + 1)
+        )
         return [row([self.puzzle, self.new_puzzle], "bw-puzzle bw-main")]
 
     @property
@@ -71,7 +99,10 @@ class Pane(w.HBox):
         return entries | address.written(self.controls)
 
     def use(self, own: list[Spectrum], asked: Mapping[str, str]) -> None:
-        """Show the tab for the user's spectra, or else for an example. ``asked`` holds the entries of an address."""
+        """Show the tab for the user's spectra, or else for an example.
+
+        ``asked`` holds the entries of an address.
+        """
         titles = stock.offered(self._step.examples)
         if (own, titles) == self._subject and self.scene.graphs:
             self._worker.message = ""
@@ -93,7 +124,9 @@ class Pane(w.HBox):
             refused.append("puzzle")
         refused += self._build(asked)
         if refused:
-            self._worker.notice = f"The address asks for a value of {', '.join(refused)} that is not on offer here."
+            self._worker.notice = (
+                f"The address asks for a value of {', '.join(refused)} that is not on offer here."
+            )
 
     def _pick_example(self, title: str | None) -> None:
         if title:
@@ -119,7 +152,9 @@ class Pane(w.HBox):
             self.tab = self._step.build(spectra, *([self._number] if self._step.puzzles else []))
         tab, refusal = self.tab, self._worker.message
         caveat = "This text was written for the example." if self._own and tab.guide else ""
-        self._question.value = f'<h2>{tab.question}</h2><p>{tab.guide} <span class="bw-soft">{caveat}</span></p>'
+        self._question.value = (
+            f'<h2>{tab.question}</h2><p>{tab.guide} <span class="bw-soft">{caveat}</span></p>'
+        )
         self._start = _values(self.controls)
         refused = address.set_controls(self.controls, asked)
         self._main.children, self._more.children = list(tab.main.values()), list(tab.more.values())
@@ -136,14 +171,23 @@ class Pane(w.HBox):
 
     def _draw(self) -> None:
         values = _values(self.controls)
-        self.scene, self.graphs = Scene([]), []  # a failure must not leave the last picture under the new name
+        # A failure must not leave the last picture under the new name.
+        self.scene, self.graphs = Scene([]), []
         with self._worker.attempt():
-            # A list among the folded controls changes the subject, and so the axes. A slider never does.
-            chosen = {name: values[name] for name, one in self.tab.more.items() if isinstance(one, w.Dropdown)}
+            # A list among the folded controls changes the subject, and so the axes. A slider never
+            # does.
+            chosen = {
+                name: values[name]
+                for name, one in self.tab.more.items()
+                if isinstance(one, w.Dropdown)
+            }
             if chosen != self._staged_for:
                 self._computing()
                 settings = _settings(self.tab, self._start | chosen)
-                self._stage, self._staged_for = Stage([self.tab.draw(**one) for one in settings]), chosen
+                self._stage, self._staged_for = (
+                    Stage([self.tab.draw(**one) for one in settings]),
+                    chosen,
+                )
             self.scene = self.tab.draw(**values)
             self.graphs = self._stage.set(self.scene.graphs)
         self._charts.show(self.graphs)
@@ -173,7 +217,10 @@ class Pane(w.HBox):
 
 def _values(controls: dict[str, w.Widget]) -> dict[str, Any]:
     """A slider's value comes back from the browser with noise in its last digits."""
-    return {name: round(one.value, 9) if isinstance(one.value, float) else one.value for name, one in controls.items()}
+    return {
+        name: round(one.value, 9) if isinstance(one.value, float) else one.value
+        for name, one in controls.items()
+    }
 
 
 def _settings(tab: Tab, start: dict[str, Any]) -> Iterable[dict[str, Any]]:
@@ -183,12 +230,20 @@ def _settings(tab: Tab, start: dict[str, Any]) -> Iterable[dict[str, Any]]:
         if isinstance(control, BandSliders):  # its graph has fixed axes
             yield start
             continue
-        ends = (control.min, control.max) if isinstance(control, w.FloatSlider) else control._options_values
+        ends = (
+            (control.min, control.max)
+            if isinstance(control, w.FloatSlider)
+            else control._options_values
+        )
         yield from (start | {name: value} for value in ends)
 
 
 def _answer_html(scene: Scene) -> str:
     if not scene.answer:
         return ""
-    meter = "" if scene.score is None else f'<meter max="100" value="{scene.score}" aria-label="Score"></meter>'
+    meter = (
+        ""
+        if scene.score is None
+        else f'<meter max="100" value="{scene.score}" aria-label="Score"></meter>'
+    )
     return f'<div class="bw-answer" role="status">{meter}<span>{escape(scene.answer)}</span></div>'

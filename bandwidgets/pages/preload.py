@@ -16,4 +16,5 @@ _LATE = (
 
 for _name in (*_LATE, *(f"bandwidgets.pages.{page}_page" for page in pages.__all__)):
     import_module(_name)
-gc.freeze()  # or the collector would touch these objects, and each fork would get its own copy of them
+# Or the collector would touch these objects, and each fork would get its own copy of them.
+gc.freeze()

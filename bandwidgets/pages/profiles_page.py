@@ -29,7 +29,12 @@ from bandwidgets.widgets.explorer import marked_curve
 from bandwidgets.widgets.sliders import BandSliders
 from bandwidgets.widgets.table import pairs_html
 
-EMG_LABELS = {"h": "Height h", "mu": "Centre μ (nm)", "sigma": "Edge width σ (nm)", "tau": "Tail length τ (nm)"}
+EMG_LABELS = {
+    "h": "Height h",
+    "mu": "Centre μ (nm)",
+    "sigma": "Edge width σ (nm)",
+    "tau": "Tail length τ (nm)",
+}
 _UPRIGHT = (-0.15, 1.3)  # room for the deepest band, and for the marks above the continuum
 _REMOVED = "Reflectance / continuum"
 
@@ -48,14 +53,16 @@ def page() -> Lesson:
     """
     top = heading(
         "Profiles: three shapes for a band",
-        "The exponentially modified Gaussian (EMG) has a tail. The exponential Gaussian (EGO) has a bottom that "
-        "flattens. The modified Gaussian (MGM) chooses the axis on which it is symmetric. The depth, position and "
-        "width of a band are measured on its curve, and are seldom the parameters themselves.",
+        "The exponentially modified Gaussian (EMG) has a tail. The exponential Gaussian (EGO) has "
+        "a bottom that flattens. The modified Gaussian (MGM) chooses the axis on which it is "
+        "symmetric. The depth, position and width of a band are measured on its curve, and are "
+        "seldom the parameters themselves.",
         (
             r"\mathrm{EMG} = h \tfrac{\sigma}{\tau} \sqrt{\tfrac{\pi}{2}}\, "
             r"e^{\sigma^2/2\tau^2 - (\lambda-\mu)/\tau}\, "
             r"\mathrm{erfc}\, \tfrac{\sigma/\tau - (\lambda-\mu)/\sigma}{\sqrt{2}}",
-            r"\mathrm{EGO} = s\,\tfrac{1-e^{-tG/2}}{1-e^{-t/2}} \quad \mathrm{MGM} = s\,e^{-(x^n-\mu^n)^2/2\sigma^2}",
+            r"\mathrm{EGO} = s\,\tfrac{1-e^{-tG/2}}{1-e^{-t/2}} "
+            r"\quad \mathrm{MGM} = s\,e^{-(x^n-\mu^n)^2/2\sigma^2}",
         ),
         (POTIN, POMPILIO, SUNSHINE),
     )
@@ -78,14 +85,14 @@ def _sliders(profile: type[Band], **ranges: tuple[float, float, float]) -> dict[
 def _emg(own: list[Spectrum]) -> Tab:
     def answer(band: Band, shape: Shape) -> str:
         return (
-            f"The minimum lies {abs(shape.position - band.mu.value):.0f} nm beyond μ, and its depth is "
-            f"{shape.height / band.h.value:.0%} of h."
+            f"The minimum lies {abs(shape.position - band.mu.value):.0f} nm beyond μ, and its "
+            f"depth is {shape.height / band.h.value:.0%} of h."
         )
 
     return Tab(
         "What does a tail do to a band?",
-        "h, μ and σ are the height, centre and width of a plain Gaussian. Lengthen its tail τ: the band grows "
-        "shallower and wider, and its minimum moves away from μ.",
+        "h, μ and σ are the height, centre and width of a plain Gaussian. Lengthen its tail τ: "
+        "the band grows shallower and wider, and its minimum moves away from μ.",
         _sliders(EMG, h=(0.7, 0.02, 1), mu=(2750, 2600, 3100), sigma=(60, 5, 200), tau=(0, 0, 400)),
         partial(_draw_band, _behind(own, EMG), answer, _emg_sweeps),
     )
@@ -94,13 +101,23 @@ def _emg(own: list[Spectrum]) -> Tab:
 def _ego(own: list[Spectrum]) -> Tab:
     def answer(band: Band, shape: Shape) -> str:
         ratio = (shape.long - shape.short) / sweeps.nominal_fwhm(band)
-        return f"The band is {ratio:.2f} times as wide as the Gaussian under it. Its depth does not depend on t."
+        return (
+            f"The band is {ratio:.2f} times as wide as the Gaussian under it. Its depth does not "
+            "depend on t."
+        )
 
     return Tab(
         "What does saturation do to a band?",
-        "At t = 0 the exponential Gaussian is a plain Gaussian in ln R, of depth s. Raise t: the depth stays, the "
-        "bottom flattens, and the band widens. k skews it.",
-        _sliders(EGO, s=(0.8, 0.05, 2), mu=(920, 800, 1050), sigma=(65, 20, 120), t=(0, 0, 25), k=(0, -0.4, 0.35)),
+        "At t = 0 the exponential Gaussian is a plain Gaussian in ln R, of depth s. Raise t: the "
+        "depth stays, the bottom flattens, and the band widens. k skews it.",
+        _sliders(
+            EGO,
+            s=(0.8, 0.05, 2),
+            mu=(920, 800, 1050),
+            sigma=(65, 20, 120),
+            t=(0, 0, 25),
+            k=(0, -0.4, 0.35),
+        ),
         partial(_draw_band, _behind(own, EGO), answer, _ego_sweep),
     )
 
@@ -108,13 +125,18 @@ def _ego(own: list[Spectrum]) -> Tab:
 def _mgm(own: list[Spectrum]) -> Tab:
     def answer(_: Band, shape: Shape) -> str:
         short, long = shape.position - shape.short, shape.long - shape.position
-        return f"At half its strength, the band reaches {short:.0f} nm to the left and {long:.0f} nm to the right."
+        return (
+            f"At half its strength, the band reaches {short:.0f} nm to the left and {long:.0f} nm "
+            "to the right."
+        )
 
     return Tab(
         "On which axis is a band symmetric?",
-        "The modified Gaussian is a Gaussian in energy to the power n. At n = −1 it is symmetric in wavelength. At "
-        "n = 1 it is symmetric in energy, and so leans to long wavelengths here.",
-        _sliders(MGM, s=(0.6, 0.05, 2), mu=(1100, 800, 1800), fwhm=(400, 50, 700), n=(-1, -2.5, 2.5)),
+        "The modified Gaussian is a Gaussian in energy to the power n. At n = −1 it is symmetric "
+        "in wavelength. At n = 1 it is symmetric in energy, and so leans to long wavelengths here.",
+        _sliders(
+            MGM, s=(0.6, 0.05, 2), mu=(1100, 800, 1800), fwhm=(400, 50, 700), n=(-1, -2.5, 2.5)
+        ),
         partial(_draw_band, _behind(own, MGM), answer, None),
     )
 
@@ -128,7 +150,10 @@ def _behind(own: list[Spectrum], profile: type[Band]) -> list[Trace]:
 
 
 def _draw_band(
-    behind: list[Trace], answer: Callable[[Band, Shape], str], details: Callable[[], Details] | None, band: Band
+    behind: list[Trace],
+    answer: Callable[[Band, Shape], str],
+    details: Callable[[], Details] | None,
+    band: Band,
 ) -> Scene:
     graph = marked_curve(Model(band), sweeps.RANGES[type(band)], _UPRIGHT, behind)
     return Scene([[graph]], answer(band, shape_of(band)), details=details)
@@ -138,27 +163,42 @@ def _emg_sweeps() -> Details:
     band, x, panels = EMG(1, 0, 1, 1), np.linspace(-6, 10, 300), []
     for spec in band.specs:
         family = sweeps.swept(band, spec.name, shift=1.0)
-        traces = [Trace(x, one(x), f"{one.params[spec.name].value:.3g}", colour(i)) for i, one in enumerate(family)]
+        traces = [
+            Trace(x, one(x), f"{one.params[spec.name].value:.3g}", colour(i))
+            for i, one in enumerate(family)
+        ]
         panels.append(Graph(traces, "x (no unit)", "EMG", spec.symbol, "simulation"))
     remark = (
-        "The first figure of Potin et al. varies one parameter at a time, about h = σ = τ = 1 and μ = 0. h scales the "
-        "curve and μ slides it. σ and τ each change its height, place and width at once."
+        "The first figure of Potin et al. varies one parameter at a time, about h = σ = τ = 1 and "
+        "μ = 0. h scales the curve and μ slides it. σ and τ each change its height, place and "
+        "width at once."
     )
     return Details(remarks=[remark], graphs=[panels[:2], panels[2:]])
 
 
 def _ego_sweep() -> Details:
     x, family = np.linspace(*sweeps.RANGES[EGO], 300), sweeps.swept(EGO(0.8, 920, 65, 1), "t")
-    traces = [Trace(x, Model(one)(x), f"t = {one.params['t'].value:g}", colour(i)) for i, one in enumerate(family)]
-    remark = "Pompilio et al. draw these values of t. They give the FWHM as 2.355 σ, which holds only at t = 0."
-    return Details(remarks=[remark], graphs=[[Graph(traces, graphs.WAVELENGTH, _REMOVED, provenance="simulation")]])
+    traces = [
+        Trace(x, Model(one)(x), f"t = {one.params['t'].value:g}", colour(i))
+        for i, one in enumerate(family)
+    ]
+    remark = (
+        "Pompilio et al. draw these values of t. They give the FWHM as 2.355 σ, which holds only "
+        "at t = 0."
+    )
+    return Details(
+        remarks=[remark],
+        graphs=[[Graph(traces, graphs.WAVELENGTH, _REMOVED, provenance="simulation")]],
+    )
 
 
 @cache
 @remembered
 def _separations(sigma: float) -> list[Result]:
     pairs = enumerate(saturation.SEPARATIONS)
-    return [saturation.one_ego(saturation.two_bands(apart, sigma, seed=seed)) for seed, apart in pairs]
+    return [
+        saturation.one_ego(saturation.two_bands(apart, sigma, seed=seed)) for seed, apart in pairs
+    ]
 
 
 def _two_bands(own: list[Spectrum]) -> Tab:
@@ -168,15 +208,22 @@ def _two_bands(own: list[Spectrum]) -> Tab:
 
         def draw(name: str) -> Scene:
             return Scene(
-                graphs.with_residual(fits[name]), f"The rms is {fits[name].rms:.4f} in ln R.", {name: fits[name]}
+                graphs.with_residual(fits[name]),
+                f"The rms is {fits[name].rms:.4f} in ln R.",
+                {name: fits[name]},
             )
 
-        guide = "Two plain bands side by side make a flat bottom too. See which model your spectrum prefers."
-        return Tab(question, guide, {"name": radio("Model", ["EGO, all free", "Two MGM bands"])}, draw)
+        guide = (
+            "Two plain bands side by side make a flat bottom too. See which model your spectrum "
+            "prefers."
+        )
+        return Tab(
+            question, guide, {"name": radio("Model", ["EGO, all free", "Two MGM bands"])}, draw
+        )
     return Tab(
         question,
-        "Here are two plain Gaussians, fitted as one EGO. Draw them apart. The fitted t climbs past 1.5, which counts "
-        "as saturated, though nothing here is.",
+        "Here are two plain Gaussians, fitted as one EGO. Draw them apart. The fitted t climbs "
+        "past 1.5, which counts as saturated, though nothing here is.",
         {"place": stops("Distance between the bands (nm)", saturation.SEPARATIONS[:16], 3)},
         _draw_two_bands,
         {"sigma": choice("Width of each, σ (nm)", [50, 70, 80])},
@@ -188,9 +235,16 @@ def _fitted(sigma: float, name: str) -> Array:
 
 
 def _draw_two_bands(place: int, sigma: float) -> Scene:
-    apart, result, t = np.array(saturation.SEPARATIONS[:16]), _separations(sigma)[place], _fitted(sigma, "t")[:16]
+    apart, result, t = (
+        np.array(saturation.SEPARATIONS[:16]),
+        _separations(sigma)[place],
+        _fitted(sigma, "t")[:16],
+    )
     x, truth = result.spectrum.wavelength, saturation.two_band_model(apart[place], sigma)
-    traces = [Trace(x, truth.band_at(i, x), f"Gaussian {i + 1}", colour(i + 1), "dashed") for i in range(2)]
+    traces = [
+        Trace(x, truth.band_at(i, x), f"Gaussian {i + 1}", colour(i + 1), "dashed")
+        for i in range(2)
+    ]
     traces += [graphs.data(result.spectrum), Trace(x, result.model(x), "one EGO", remembered=True)]
     climb = [
         Trace(apart, t, "", colour(0), "markers"),
@@ -201,7 +255,10 @@ def _draw_two_bands(place: int, sigma: float) -> Scene:
         Graph(climb, "Distance (nm)", "Fitted t", cursor=apart[place]),
     ]
     verdict = "passes for saturated" if t[place] > SATURATED_ABOVE else "does not look saturated"
-    answer = f"At {apart[place]:g} nm apart, one EGO fits with t = {t[place]:.1f}, so the pair {verdict}."
+    answer = (
+        f"At {apart[place]:g} nm apart, one EGO fits with t = {t[place]:.1f}, so the pair "
+        f"{verdict}."
+    )
     return Scene([plots], answer, {"One EGO": result}, partial(_two_band_details, sigma))
 
 
@@ -209,13 +266,26 @@ def _two_band_details(sigma: float) -> Details:
     apart = np.array(saturation.SEPARATIONS)
     found = {
         label: _fitted(sigma, name)
-        for name, label in (("mu", "Centre (nm)"), ("sigma", "Width σ (nm)"), ("s", "Depth s"), ("t", "t"))
+        for name, label in (
+            ("mu", "Centre (nm)"),
+            ("sigma", "Width σ (nm)"),
+            ("s", "Depth s"),
+            ("t", "t"),
+        )
     }
 
     def against(x: Array, x_label: str, label: str) -> Graph:
-        return Graph([Trace(x, found[label], "", colour(0), "markers")], x_label, label, provenance="simulation")
+        return Graph(
+            [Trace(x, found[label], "", colour(0), "markers")],
+            x_label,
+            label,
+            provenance="simulation",
+        )
 
-    curves = [Trace(one.curves.wavelength, one.curves.residual, "", GREY, "thin") for one in _separations(sigma)]
+    curves = [
+        Trace(one.curves.wavelength, one.curves.residual, "", GREY, "thin")
+        for one in _separations(sigma)
+    ]
     rows = [
         [against(apart, "Distance (nm)", label) for label in found],
         [against(found["t"], "t", "Width σ (nm)"), against(found["t"], "t", "Depth s")],
@@ -232,9 +302,14 @@ def emg_task(own: list[Spectrum], number: int, like: Spectrum, model: Model, que
         task = tasks.matching(fit(own[0], "3um", bands=1), list(labels), number)
     else:
         task = tasks.puzzle(like, model, list(labels), number)
-    guide = "Move μ until the steep edge is in place, and then set the tail and the height. Watch the residual."
+    guide = (
+        "Move μ until the steep edge is in place, and then set the tail and the height. Watch the "
+        "residual."
+    )
     return task_tab(task, labels, question, guide, band_meaning(task))
 
 
 def _task(own: list[Spectrum], number: int) -> Tab:
-    return emg_task(own, number, sweeps.hidden_band(), sweeps.HIDDEN, "Can you match the hidden band?")
+    return emg_task(
+        own, number, sweeps.hidden_band(), sweeps.HIDDEN, "Can you match the hidden band?"
+    )

@@ -12,7 +12,9 @@ from bandwidgets.widgets.canvas import FAINT
 from bandwidgets.widgets.chart import Graph, Span, Trace
 
 Rows = Sequence[Sequence[Graph]]
-RECOVERY = "The fit only recovers what the example was built from: it tests the method, not the paper."
+RECOVERY = (
+    "The fit only recovers what the example was built from: it tests the method, not the paper."
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,10 @@ class Scene:
 
 @dataclass(frozen=True)
 class Tab:
-    """``draw`` takes each control's value by its name. ``main`` is in sight, and ``more`` is folded away."""
+    """``draw`` takes each control's value by its name.
+
+    ``main`` is in sight, and ``more`` is folded away.
+    """
 
     question: str
     guide: str
@@ -49,7 +54,9 @@ class Tab:
 
 @dataclass(frozen=True)
 class Step:
-    """``build`` makes a tab from the user's spectra, or from the first of ``examples`` that is there."""
+    """``build`` makes a tab from the user's spectra, or from the first of ``examples`` that is
+    there.
+    """
 
     build: Callable[..., Tab]
     examples: Sequence[str] = ()
@@ -57,7 +64,9 @@ class Step:
 
 
 class Stage:
-    """Keeps the axes still, wide enough for all of ``scenes``, and a faint copy of the curves of the first."""
+    """Keeps the axes still, wide enough for all of ``scenes``, and a faint copy of the curves of
+    the first.
+    """
 
     def __init__(self, scenes: Sequence[Scene]) -> None:
         self._start = [graph for row in scenes[0].graphs for graph in row]
@@ -66,13 +75,20 @@ class Stage:
         self._ranges = [tuple(map(_around, zip(*ranges))) for ranges in zip(*by_scene)]
 
     def set(self, rows: Rows) -> Rows:
+        """These graphs on the axes that hold still, with the starting curve behind them."""
         held = iter(zip(self._start, self._ranges))
 
         def staged(graph: Graph) -> Graph:
             start, (x_range, y_range) = next(held)
-            copies = [Trace(one.x, one.y, "", FAINT, "faint") for one in start.traces if one.remembered and self._moves]
+            copies = [
+                Trace(one.x, one.y, "", FAINT, "faint")
+                for one in start.traces
+                if one.remembered and self._moves
+            ]
             listed = [Trace([], [], "at the start", FAINT, "faint")] if copies else []
-            return replace(graph, traces=[*copies, *graph.traces, *listed], x_range=x_range, y_range=y_range)
+            return replace(
+                graph, traces=[*copies, *graph.traces, *listed], x_range=x_range, y_range=y_range
+            )
 
         return [[staged(graph) for graph in row] for row in rows]
 

@@ -18,7 +18,7 @@ from bandwidgets.series.names import distinct
 from bandwidgets.widgets.controls import COUNT_CHOICES, RECIPE_CHOICES
 from bandwidgets.widgets.parts import on_value, show, static
 from bandwidgets.widgets.ranges import mask_field, window_field
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
 Request = dict[str, Any]  # the arguments of `fit_series`
 _SHARED = "Parameters that take one value in every spectrum"
@@ -31,7 +31,9 @@ class RequestControls:
         self.recipe = w.Dropdown(options=RECIPE_CHOICES, description="Recipe")
         self.count = w.Dropdown(options=COUNT_CHOICES, description="Bands")
         self.window, self.mask = window_field(), mask_field()
-        self.shared = w.Text(description="Shared", placeholder="none, or: mu1 sigma", tooltip=_SHARED)
+        self.shared = w.Text(
+            description="Shared", placeholder="none, or: mu1 sigma", tooltip=_SHARED
+        )
         self.shared.continuous_update = False
         self.widgets = [self.recipe, self.count, self.window, self.mask, self.shared]
         self._lent: Request = {}
@@ -73,7 +75,10 @@ class RequestControls:
 
 
 class ValueList(anywidget.AnyWidget):
-    """The value of each spectrum, in a box beside its name. ``changed`` is given the new ones by their places."""
+    """The value of each spectrum, in a box beside its name.
+
+    ``changed`` is given the new ones by their places.
+    """
 
     _esm = static("values.js")
     rows: Any = List().tag(sync=True)
@@ -86,13 +91,20 @@ class ValueList(anywidget.AnyWidget):
     def show(self, series: Series) -> None:
         """In the order of the table."""
         names, values = distinct(series.names), series.values
-        self.rows = [[i, names[i], f"{values[i]:.10g}" if np.isfinite(values[i]) else ""] for i in series.order]
+        self.rows = [
+            [i, names[i], f"{values[i]:.10g}" if np.isfinite(values[i]) else ""]
+            for i in series.order
+        ]
 
     def take(self, content: dict[str, Any]) -> None:
         """What the browser says was typed or pasted."""
         with self._worker.attempt():
             if "surplus" in content:
-                raise InputError("{} values were pasted into {} boxes; start in the first.".format(*content["surplus"]))
+                raise InputError(
+                    "{} values were pasted into {} boxes; start in the first.".format(
+                        *content["surplus"]
+                    )
+                )
             self._changed(_numbers(dict(content["typed"])))
         if self._worker.message:
             self.send({"refused": True})
@@ -104,6 +116,8 @@ def _numbers(typed: dict[int, str]) -> dict[int, float]:
     for place, text in typed.items():
         value = cells.number(text.strip(", "), mark)
         if value is None or np.isinf(value):
-            raise InputError(f"{text[:30]!r} is not a number; give each spectrum one, or leave its box empty.")
+            raise InputError(
+                f"{text[:30]!r} is not a number; give each spectrum one, or leave its box empty."
+            )
         found[place] = value
     return found

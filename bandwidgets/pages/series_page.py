@@ -14,9 +14,6 @@ from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
 from bandwidgets.examples.remembered import remembered
 from bandwidgets.export.files import is_saved_work, load
-from bandwidgets.export.model_entry import plain
-from bandwidgets.export.series_file import request_from
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.opening import Unread
 from bandwidgets.io.source import Source
@@ -34,12 +31,32 @@ from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.composition import typed_temperature
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import SERIES_FILES, ExampleMenu, SaveMenu
-from bandwidgets.widgets.parts import Activity, Message, button, column, html, on_edit, on_value, row, set_class, show
+from bandwidgets.widgets.parts import (
+    Activity,
+    Message,
+    button,
+    column,
+    html,
+    on_edit,
+    on_value,
+    row,
+    set_class,
+    show,
+)
 from bandwidgets.widgets.still import Still
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.file import plain, request_from
+from bandwidgets.workspace.worker import Worker
+from bandwidgets.workspace.workspace import Workspace
 
-_AUTO: Request = {"model": "auto", "bands": None, "window": None, "mask": [], "misfit": None, "shared": []}
+_AUTO: Request = {
+    "model": "auto",
+    "bands": None,
+    "window": None,
+    "mask": [],
+    "misfit": None,
+    "shared": [],
+}
 _AUTO["same_bands"] = True
 # The recipe of each example, its number of bands, and what varies.
 _EXAMPLES = {
@@ -72,7 +89,9 @@ def _fitted_example(spectra: list[Spectrum], request: Request) -> Series:
 
 
 class SeriesPage(Page):
-    """``asked`` holds what the user wants, and ``series`` the latest fits with the corrections laid over them."""
+    """``asked`` holds what the user wants, and ``series`` the latest fits with the corrections laid
+    over them.
+    """
 
     def __init__(self) -> None:
         files = files_given()
@@ -83,18 +102,33 @@ class SeriesPage(Page):
         self._by_hand: dict[int, Workspace] = {}  # the work on each spectrum in the Fitter
         self._opener = SpectrumOpener(worker, self.use)
         self.upload = Upload("Open files…", worker, self._open)
-        self.asked, self.view = RequestControls(self._asked_anew), SeriesView(self.open_in_fitter, self._looked)
+        self.asked, self.view = (
+            RequestControls(self._asked_anew),
+            SeriesView(self.open_in_fitter, self._looked),
+        )
         self._unit, self._reading = "nm", html(classes="bw-soft bw-grow")
-        self.unit = choice("Files are in", [("as read", ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())])
-        self.quantity = w.Text(description="What varies", placeholder="Grain size (µm)", continuous_update=False)
+        self.unit = choice(
+            "Files are in", [("as read", ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())]
+        )
+        self.quantity = w.Text(
+            description="What varies", placeholder="Grain size (µm)", continuous_update=False
+        )
         self.values = ValueList(worker, self._revalue)
-        self.temperature = w.Text(description="Temperature (K)", placeholder="room", continuous_update=False)
+        self.temperature = w.Text(
+            description="Temperature (K)", placeholder="room", continuous_update=False
+        )
         self.picker = FitPicker(self)
         self._drop = button("Drop the corrections", self._drop_corrections)
         self._lay_out()
-        on_edit(self.quantity, lambda: self._fits.quantity, lambda text: self._set(replace(self._fits, quantity=text)))
+        on_edit(
+            self.quantity,
+            lambda: self._fits.quantity,
+            lambda text: self._set(replace(self._fits, quantity=text)),
+        )
         on_value(self.temperature, self._type_temperature)
-        on_value(self.unit, lambda unit: self._opener.open(self._opener.sources, Options(unit or None)))
+        on_value(
+            self.unit, lambda unit: self._opener.open(self._opener.sources, Options(unit or None))
+        )
         self.afresh()
         if len(files) > 1:
             self._open(files)
@@ -102,19 +136,34 @@ class SeriesPage(Page):
     def _lay_out(self) -> None:
         worker = self.worker
         fit_all = button("Fit all", self.fit_all, classes="bw-grow", button_style="primary")
-        refit = button("Monte Carlo", self.monte_carlo, f"Take the errors of every fit from {_REFITS} refits")
-        controls = [row([fit_all, refit]), Activity(worker), *self.asked.widgets, self.quantity, self.values]
+        refit = button(
+            "Monte Carlo", self.monte_carlo, f"Take the errors of every fit from {_REFITS} refits"
+        )
+        controls = [
+            row([fit_all, refit]),
+            Activity(worker),
+            *self.asked.widgets,
+            self.quantity,
+            self.values,
+        ]
         controls += [self.temperature, self.unit, self.picker, row([self._drop])]
         self.examples = ExampleMenu(_EXAMPLES, self._example)
         self.save = SaveMenu(worker, lambda: self.series, SERIES_FILES, lambda: self.view.look)
         bar = row([self.upload, self.examples, self._reading, self.save], "bw-bar")
-        body = w.HBox([column(controls, "bw-controls bw-scroll"), self.view], _dom_classes=["bw-body", "bw-series"])
+        body = w.HBox(
+            [column(controls, "bw-controls bw-scroll"), self.view],
+            _dom_classes=["bw-body", "bw-series"],
+        )
         self.show(
-            column([bar, self.save.choices, Message(worker), self._opener.question, body], "bw-fill bw-drop-zone")
+            column(
+                [bar, self.save.choices, Message(worker), self._opener.question, body],
+                "bw-fill bw-drop-zone",
+            )
         )
 
     @property
     def spectra(self) -> list[Spectrum]:
+        """Those that could be read."""
         return [spectrum for spectrum in self._fits.spectra if spectrum]
 
     def _example(self, title: str) -> None:
@@ -134,7 +183,10 @@ class SeriesPage(Page):
             self.afresh()
 
     def _open(self, sources: list[Source]) -> None:
-        """The workspace of a series opens whole. That of one spectrum lends its model in place of a recipe."""
+        """The workspace of a series opens whole.
+
+        That of one spectrum lends its model in place of a recipe.
+        """
         spectra = [source for source in sources if not is_saved_work(source)]
         if spectra:
             self._opener.open(spectra, Options(self.unit.value or None))
@@ -143,13 +195,24 @@ class SeriesPage(Page):
             if isinstance(saved, Series):
                 self._take(saved)
                 continue
-            lent = {"model": saved.model, "window": saved.window, "mask": saved.mask, "misfit": saved.misfit}
+            lent = {
+                "model": saved.model,
+                "window": saved.window,
+                "mask": saved.mask,
+                "misfit": saved.misfit,
+            }
             self.asked.show(lent, self._unit, f"Model of {source.name}")
             self._asked_anew()
 
     def use(self, spectra: list[Spectrum]) -> None:
-        """Start a series of these spectra. What was asked for an example is forgotten, and the user's own is kept."""
-        names = [spectrum.label if spectrum.name else f"spectrum {i}" for i, spectrum in enumerate(spectra, 1)]
+        """Start a series of these spectra.
+
+        What was asked for an example is forgotten, and the user's own is kept.
+        """
+        names = [
+            spectrum.label if spectrum.name else f"spectrum {i}"
+            for i, spectrum in enumerate(spectra, 1)
+        ]
         found, count = varying(names), len(spectra)
         request = _AUTO if self._is_example else self._readable_request()
         quantity = found.quantity if found.values else "Spectrum number"
@@ -165,7 +228,9 @@ class SeriesPage(Page):
         self._unit = Workspace.of(spectra[0]).unit
         self._reading.value = reading_html(spectra)
         show(self.unit, bool(self._opener.sources))
-        self.asked.show(_AUTO if isinstance(series.request["model"], Recipe) else series.request, self._unit)
+        self.asked.show(
+            _AUTO if isinstance(series.request["model"], Recipe) else series.request, self._unit
+        )
         self._set(series, replace(self.view.look, unit=self._unit))
 
     def _set(self, fits: Series, look: Look | None = None) -> None:
@@ -177,7 +242,9 @@ class SeriesPage(Page):
         self.series = series
         self.quantity.value = series.quantity
         self.values.show(series)
-        self.picker.offer({name: result for name, result in zip(distinct(series.names), series.results) if result})
+        self.picker.offer(
+            {name: result for name, result in zip(distinct(series.names), series.results) if result}
+        )
         show(self._drop, bool(series.corrected))
         show(self.temperature, any(result and result.minerals for result in series.results))
         self.view.draw(series, look)
@@ -191,7 +258,11 @@ class SeriesPage(Page):
             return self._fits.request
 
     def _asked_anew(self) -> None:
-        set_class(self.view, "bw-stale", any(self._fits.results) and self._readable_request() != self._fits.request)
+        set_class(
+            self.view,
+            "bw-stale",
+            any(self._fits.results) and self._readable_request() != self._fits.request,
+        )
         self.keeper.changed()
 
     def _looked(self) -> None:
@@ -204,22 +275,34 @@ class SeriesPage(Page):
                 raise InputError("A log axis needs values above zero, so the axis stays plain.")
 
     def _revalue(self, typed: dict[int, float]) -> None:
-        self._set(replace(self._fits, values=[typed.get(i, value) for i, value in enumerate(self._fits.values)]))
+        self._set(
+            replace(
+                self._fits,
+                values=[typed.get(i, value) for i, value in enumerate(self._fits.values)],
+            )
+        )
 
     def _type_temperature(self, text: str) -> None:
         with self.worker.attempt():
             self._set(self._fits, replace(self.view.look, temperature=typed_temperature(text)))
 
     def fit_all(self, example: Callable[..., Series] | None = None) -> None:
+        """Fits every spectrum, in the background."""
         with self.worker.attempt():
             request, before = self.asked.request(), self._fits
             failed = zip(before.names, before.spectra, before.reasons)
-            spectra = [spectrum or Unread(name, InputError(reason)) for name, spectrum, reason in failed]
+            spectra = [
+                spectrum or Unread(name, InputError(reason)) for name, spectrum, reason in failed
+            ]
             self._run(
-                "Fitting", lambda **run: example(spectra, request) if example else fit_series(spectra, **request, **run)
+                "Fitting",
+                lambda **run: (
+                    example(spectra, request) if example else fit_series(spectra, **request, **run)
+                ),
             )
 
     def monte_carlo(self) -> None:
+        """Takes every fit's errors from refits, in the background."""
         with self.worker.attempt():
             if not any(self._fits.results):
                 raise InputError("The refits start from a fit; press Fit all first.")
@@ -232,13 +315,23 @@ class SeriesPage(Page):
             self._keep_only_corrections()
             self._set(replace(series, values=self._fits.values, quantity=self._fits.quantity))
 
-        self.worker.start(title, lambda cancel, progress: task(cancel=cancel, progress=progress), finished)
+        self.worker.start(
+            title, lambda cancel, progress: task(cancel=cancel, progress=progress), finished
+        )
 
     def _keep_only_corrections(self) -> None:
-        """A fit that was only looked at is no correction, and must not outlive the series that it came from."""
+        """A fit that was only looked at is no correction, and must not outlive the series that it
+        came from.
+        """
         series, kept = self.series, self._by_hand
-        self._by_hand = {i: kept.get(i) or Workspace.of(series.results[i]) for i in series.corrected}  # type: ignore[arg-type]
-        self._by_hand |= {i: replace(work, result=None) for i, work in kept.items() if i not in series.corrected}
+        self._by_hand = {
+            i: kept.get(i) or Workspace.of(result)
+            for i, result in enumerate(series.results)
+            if result and i in series.corrected
+        }
+        self._by_hand |= {
+            i: replace(work, result=None) for i, work in kept.items() if i not in series.corrected
+        }
 
     def _drop_corrections(self) -> None:
         self._by_hand = {}
@@ -249,15 +342,19 @@ class SeriesPage(Page):
             self._set(self._fits)
 
     def open_in_fitter(self, subject: Result | Spectrum | Workspace) -> None:
+        """Shows one fit of the series, to be corrected by hand."""
         index = self._place_of(subject if isinstance(subject, Spectrum) else subject.spectrum)
-        super().open_in_fitter(self._by_hand.get(index) or replace(Workspace.of(subject), unit=self._unit))
+        super().open_in_fitter(
+            self._by_hand.get(index) or replace(Workspace.of(subject), unit=self._unit)
+        )
 
     def _place_of(self, spectrum: Spectrum) -> int:
         return next((i for i, one in enumerate(self._fits.spectra) if one is spectrum), -1)
 
     def _worked(self, change: Any) -> None:
         work = change.new
-        if (index := self._place_of(work.spectrum)) >= 0:
+        index = self._place_of(work.spectrum)
+        if index >= 0:
             if work.stale or work.result is not self._fits.results[index]:
                 self._by_hand[index] = work
             else:
@@ -267,28 +364,40 @@ class SeriesPage(Page):
         super()._worked(change)
 
     def _still(self) -> Still:
-        return super()._still() if self.in_fitter else Still(self.series._picture, self.view.table.value)
+        return (
+            super()._still()
+            if self.in_fitter
+            else Still(self.series._picture, self.view.table.value)
+        )
 
     def pieces(self) -> Pieces:
+        """The series, what its boxes hold, and the corrections."""
         front = self._place_of(self.fitter.spectrum) if self.fitter and self.in_fitter else -1
         asked = {"request": self._readable_request(), "look": vars(self.view.look), "front": front}
         by_hand = {str(index): work for index, work in self._by_hand.items()}
         return {"work": self.series, "asked": json.dumps(plain(asked)), **by_hand}
 
     def restore(self, pieces: dict[str, Source]) -> None:
+        """Brings back what ``pieces`` gave."""
         series, asked = load(pieces.pop("work")), json.loads(pieces.pop("asked").data)
         self._take(series)
         for name, source in pieces.items():
             index = int(name)
-            self._by_hand[index] = replace(load(source), spectrum=series.spectra[index], result=series.results[index])
+            self._by_hand[index] = replace(
+                load(source), spectrum=series.spectra[index], result=series.results[index]
+            )
         look = Look(**asked["look"])
-        self._unit, self.temperature.value = look.unit, f"{look.temperature:g}" if look.temperature else ""
+        self._unit, self.temperature.value = (
+            look.unit,
+            f"{look.temperature:g}" if look.temperature else "",
+        )
         self.asked.show(request_from(asked["request"]), look.unit)
         self._set(series, look)
         if asked["front"] >= 0:
             self.open_in_fitter(series.results[asked["front"]] or series.spectra[asked["front"]])
 
     def afresh(self) -> None:
+        """Goes back to the example."""
         self._is_example = True
         for title in self.examples.items:  # the next one stands in for files that were damaged
             self._example(title)

@@ -1,4 +1,6 @@
-"""What the Series page shows of a series: the spectra together, one quantity along them, and the table."""
+"""What the Series page shows of a series: the spectra together, one quantity along them, and the
+table.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +32,9 @@ class SeriesView(w.VBox):
 
     def __init__(self, open_fit: Callable[[Result], object], changed: Callable[[], object]) -> None:
         self.measure, self.band = w.Dropdown(description="Plot"), w.Dropdown(description="of")
-        self.unit = w.Dropdown(options=[(symbol, unit) for unit, symbol in SYMBOLS.items()], description="Unit")
+        self.unit = w.Dropdown(
+            options=[(symbol, unit) for unit, symbol in SYMBOLS.items()], description="Unit"
+        )
         self.log_axis = w.Checkbox(description="Log axis", indent=False)
         self.divided = w.Checkbox(description="Divide out continuum", indent=False)
         self.parameters = w.Checkbox(description="Parameters in the table", indent=False)
@@ -38,21 +42,42 @@ class SeriesView(w.VBox):
         self.spectra, self.chart, self.table = Chart(), Chart(), html()
         self._series: Series | None = None
         self._plotted: list[Result] = []
-        self.targets = self.chart.clickable(lambda index: open_fit(self._plotted[index % len(self._plotted)]))
-        self._choices = [self.measure, self.band, self.log_axis, self.divided, self.parameters, self.unit]
+        self.targets = self.chart.clickable(
+            lambda index: open_fit(self._plotted[index % len(self._plotted)])
+        )
+        self._choices = [
+            self.measure,
+            self.band,
+            self.log_axis,
+            self.divided,
+            self.parameters,
+            self.unit,
+        ]
         self._drawing = False
         for control in self._choices:
             on_value(control, lambda _: None if self._drawing else changed())
         bar = row(self._choices, "bw-wrap")
         plots = w.HBox([self.spectra, self.chart], _dom_classes=["bw-pair"])
-        super().__init__([bar, plots, column([self.table], "bw-scroll bw-foot bw-listing")], _dom_classes=["bw-fill"])
+        super().__init__(
+            [bar, plots, column([self.table], "bw-scroll bw-foot bw-listing")],
+            _dom_classes=["bw-fill"],
+        )
 
     @property
     def look(self) -> Look:
+        """What is on screen, for the tables and figures that are saved."""
         band = None if self.band.value == _EVERY else self.band.value
         band = band if self.band.options else WHOLE
         plot = self.measure.value or "depth"
-        return Look(self.unit.value, None, self.divided.value, self.temperature, plot, band, self.log_axis.value)
+        return Look(
+            self.unit.value,
+            None,
+            self.divided.value,
+            self.temperature,
+            plot,
+            band,
+            self.log_axis.value,
+        )
 
     def draw(self, series: Series, look: Look | None = None) -> None:
         """With the choices on screen, or with those of ``look``."""
@@ -61,9 +86,15 @@ class SeriesView(w.VBox):
         self.unit.value, self.log_axis.value, self.divided.value = look.unit, look.log, look.divided
         self.temperature = look.temperature
         offered = quantities.headings(results, look.unit, look.temperature)
-        _offer(self.measure, {heading: name for name, heading in offered.items()}, look.plot, "depth")
-        model = max((result.model for result in results), key=lambda model: len(model.bands), default=None)
-        bands = {f"{i + 1} {model.band_label(i)}": i for i in range(len(model.bands))} if model else {}
+        _offer(
+            self.measure, {heading: name for name, heading in offered.items()}, look.plot, "depth"
+        )
+        model = max(
+            (result.model for result in results), key=lambda model: len(model.bands), default=None
+        )
+        bands = (
+            {f"{i + 1} {model.band_label(i)}": i for i in range(len(model.bands))} if model else {}
+        )
         _offer(
             self.band,
             {"the whole band": WHOLE, "every band": _EVERY} | bands,
@@ -75,13 +106,16 @@ class SeriesView(w.VBox):
             show(control, bool(results))
         set_class(self.chart, "bw-parked", not results)
         self.table.value = (
-            '<p class="bw-stale-note">Out of date: these fits were made with other settings. Press Fit all.</p>'
-            f'<div class="bw-results">{_table(series, self.look, self.parameters.value)}</div>'
+            '<p class="bw-stale-note">Out of date: these fits were made with other settings. '
+            "Press Fit all.</p><div "
+            f'class="bw-results">{_table(series, self.look, self.parameters.value)}</div>'
         )
         if results:
             self._draw_fits(series, self.look)
         else:
-            self.spectra.show(trends.raw([spectrum for spectrum in series.spectra if spectrum], look.unit))
+            self.spectra.show(
+                trends.raw([spectrum for spectrum in series.spectra if spectrum], look.unit)
+            )
 
     def _draw_fits(self, series: Series, look: Look) -> None:
         x, self._plotted = trend.fitted(series)
@@ -102,30 +136,57 @@ def _offer(dropdown: w.Dropdown, options: dict[str, Any], chosen: Any, default: 
 def _table(series: Series, look: Look, parameters: bool) -> str:
     names, title = distinct(series.names), series.quantity or "Value"
     if not any(series.results) and not any(series.reasons):
-        known = [(names[i], series.values[i], one) for i in series.order if (one := series.spectra[i])]
+        in_order = [(names[i], series.values[i], series.spectra[i]) for i in series.order]
+        known = [(name, value, spectrum) for name, value, spectrum in in_order if spectrum]
         listed = [(name, value, len(one), one.coverage) for name, value, one in known[:_MOST_ROWS]]
         return table_html(["Spectrum", title, "Points", "Range"], listed)
     rows: list[tuple[list[Any], dict[str, Any], Any]] = []
     for i in series.order:
         result, lead = series.results[i], [names[i], series.values[i]]
         if result is None or not result.model.bands:
-            rows.append(([*lead, "–"], {}, _remarks(result, False) if result else series.reasons[i]))
+            rows.append(
+                ([*lead, "–"], {}, _remarks(result, False) if result else series.reasons[i])
+            )
             continue
         remarks: Any = _remarks(result, i in series.corrected)
-        sample = dict(quantities.of_sample(result, look.temperature).values()) if parameters else _amounts(result)
-        headings, measures = cells.headings(result.model.peaks, look.unit), cells.rows(result.solved, look.unit)
+        sample = (
+            dict(quantities.of_sample(result, look.temperature).values())
+            if parameters
+            else _amounts(result)
+        )
+        headings, measures = (
+            cells.headings(result.model.peaks, look.unit),
+            cells.rows(result.solved, look.unit),
+        )
         if len(measures) > 1:
             rows.append(([*lead, WHOLE], dict(zip(headings, measures[-1][1])) | sample, remarks))
             lead, sample, remarks = ["", ""], {}, ""
         for band, own in enumerate(cells.parameters_by_band(result.solved, look.unit)):
             own = own if parameters else {}
             _, measured = measures[band]
-            rows.append(([*lead, swatch(result.model, band)], dict(zip(headings, measured)) | own | sample, remarks))
+            rows.append(
+                (
+                    [*lead, swatch(result.model, band)],
+                    dict(zip(headings, measured)) | own | sample,
+                    remarks,
+                )
+            )
             lead, sample, remarks = ["", ""], {}, ""
     columns = list(dict.fromkeys(heading for _, named, _ in rows for heading in named))
-    body = [[*lead, *(str(named.get(name, "")) for name in columns), said] for lead, named, said in rows[:_MOST_ROWS]]
-    more = f"<p>The first {_MOST_ROWS} rows are shown; Save has them all.</p>" if len(rows) > _MOST_ROWS else ""
-    tone = "bw-sound" if all(result and not result.warnings for result in series.results) else "bw-doubt"
+    body = [
+        [*lead, *(str(named.get(name, "")) for name in columns), said]
+        for lead, named, said in rows[:_MOST_ROWS]
+    ]
+    more = (
+        f"<p>The first {_MOST_ROWS} rows are shown; Save has them all.</p>"
+        if len(rows) > _MOST_ROWS
+        else ""
+    )
+    tone = (
+        "bw-sound"
+        if all(result and not result.warnings for result in series.results)
+        else "bw-doubt"
+    )
     verdict = f'<p class="bw-verdict {tone}"><b>{escape(series.verdict)}</b></p>'
     return verdict + table_html(["Spectrum", title, "Band", *columns, "Remarks"], body) + more
 
@@ -133,10 +194,18 @@ def _table(series: Series, look: Look, parameters: bool) -> str:
 def _amounts(result: Result) -> dict[str, Any]:
     """The shares of the minerals, without their chemistry."""
     amounts = result.solved.amounts.items()
-    return {f"{name.capitalize()} (%)": amount for name, amount in amounts if name in ("olivine", "high-Ca pyroxene")}
+    return {
+        f"{name.capitalize()} (%)": amount
+        for name, amount in amounts
+        if name in ("olivine", "high-Ca pyroxene")
+    }
 
 
 def _remarks(result: Result, corrected: bool) -> Markup:
     body = "".join(f"<p>{escape(text)}</p>" for text in result.warnings)
-    folded = f"<details><summary>{counted(len(result.warnings), 'warning')}</summary>{body}</details>" if body else ""
+    folded = (
+        f"<details><summary>{counted(len(result.warnings), 'warning')}</summary>{body}</details>"
+        if body
+        else ""
+    )
     return Markup(f"corrected by hand{folded}" if corrected else folded)

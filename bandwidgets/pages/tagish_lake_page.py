@@ -46,9 +46,9 @@ def page() -> Lesson:
     """
     top = heading(
         "The 3 µm water band: Tagish Lake, Pallas and Hermione",
-        "In this meteorite and these asteroids, hydroxyl (OH) and water overlap in one lopsided band. It is steep on "
-        "its short side and slow to recover. An exponentially modified Gaussian (EMG) has that shape, so each carrier "
-        "needs only one.",
+        "In this meteorite and these asteroids, hydroxyl (OH) and water overlap in one lopsided "
+        "band. It is steep on its short side and slow to recover. An exponentially modified "
+        "Gaussian (EMG) has that shape, so each carrier needs only one.",
         (r"R = 1 - \sum \mathrm{EMG}(h, \mu, \sigma, \tau) - \sum \mathrm{organics}",),
         (POTIN,),
         "The measured Tagish Lake is at SSHADE.",
@@ -65,7 +65,9 @@ def page() -> Lesson:
 
 
 def _is(result: Result, name: str) -> bool:
-    """Whether this is one of the paper's spectra, and not a file of the user's with the same name."""
+    """Whether this is one of the paper's spectra,
+    and not a file of the user's with the same name.
+    """
     return result.spectrum.name == name and bool(result.spectrum.badge)
 
 
@@ -75,20 +77,32 @@ def _position(result: Result, band: int = 0) -> str:
 
 def _carriers(spectra: list[Spectrum]) -> Tab:
     result = hydration.with_bands(spectra[0])
-    listed = [f"{band.name} at {band.position:.0f} nm, {band.depth:.0%} deep" for band in result.bands.itertuples()]
-    answer = f"{result.spectrum.name or 'It'} has {counted(len(listed), 'band')}: {'; '.join(listed)}."
+    listed = [
+        f"{band.name} at {band.position:.0f} nm, {band.depth:.0%} deep"
+        for band in result.bands.itertuples()
+    ]
+    answer = (
+        f"{result.spectrum.name or 'It'} has {counted(len(listed), 'band')}: {'; '.join(listed)}."
+    )
 
     def details() -> Details:
-        if (pairs := hydration.against_table_1(result)) is None:
+        pairs = hydration.against_table_1(result)
+        if pairs is None:
             return Details(report.table_html(result.solved), [result.verdict, *result.warnings])
         if result.spectrum.provenance:
-            return Details(pairs_html("Band", pairs), ["Ours are what the paper's own h, μ, σ and τ give.", RECOVERY])
-        return Details(pairs_html("Band", pairs), ["≠ marks a number more than twice its error from the paper's."])
+            return Details(
+                pairs_html("Band", pairs),
+                ["Ours are what the paper's own h, μ, σ and τ give.", RECOVERY],
+            )
+        return Details(
+            pairs_html("Band", pairs),
+            ["≠ marks a number more than twice its error from the paper's."],
+        )
 
     return Tab(
         "What is the band made of?",
-        "Each colour is one carrier. Choose another example: the asteroids need fewer bands than the meteorite, and "
-        "heating the meteorite drives off most of its adsorbed water.",
+        "Each colour is one carrier. Choose another example: the asteroids need fewer bands than "
+        "the meteorite, and heating the meteorite drives off most of its adsorbed water.",
         {},
         lambda: Scene(graphs.with_residual(result), answer, {"EMG": result}, details),
     )
@@ -101,7 +115,8 @@ def _shapes(spectra: list[Spectrum]) -> Tab:
     def details() -> Details:
         pairs = hydration.beside(fits["Gaussians"], hydration.printed(2, "three Gaussians"))
         remark = (
-            "This example is built from EMG, so they cannot lose. The paper found the same on its measured spectrum."
+            "This example is built from EMG, so they cannot lose. The paper found the same on its "
+            "measured spectrum."
         )
         return Details(pairs_html("Gaussian", pairs), [remark])
 
@@ -112,18 +127,23 @@ def _shapes(spectra: list[Spectrum]) -> Tab:
         else:
             curve = hydration.with_polynomial(emg)(x)
             residual, main = emg.curves.data.to_numpy() - curve, graphs.fit(emg)
-            main = replace(main, traces=[graphs.data(emg.spectrum, emg.window), Trace(x, curve, "model")])
+            main = replace(
+                main, traces=[graphs.data(emg.spectrum, emg.window), Trace(x, curve, "model")]
+            )
             plots = [[main], [graphs.residual(emg, residual)]]
         rms = float(np.sqrt(np.mean(residual**2)))
         answer = f"The EMG leave an rms of {rms:.4f}."
         if shape != "EMG":
-            answer = f"This leaves an rms of {rms:.4f}, or {rms / emg.rms:.1f} times what the EMG leave."
+            answer = (
+                f"This leaves an rms of {rms:.4f}, or {rms / emg.rms:.1f} times what the EMG leave."
+            )
         shown = {shape: fits[shape]} if shape in fits else {}
         return Scene(plots, answer, shown, details if _is(emg, hydration.UNHEATED) else None)
 
     return Tab(
         "Which shape follows the steep edge?",
-        "Look at the residual below 2800 nm. A Gaussian is symmetric, and a polynomial cannot turn so sharply.",
+        "Look at the residual below 2800 nm. A Gaussian is symmetric, and a polynomial cannot "
+        "turn so sharply.",
         {"shape": radio("Model", ["Gaussians", "A polynomial of degree 10", "EMG"])},
         draw,
     )
@@ -139,8 +159,8 @@ def _organics(spectra: list[Spectrum]) -> Tab:
         if name == "ignored":
             return Details(remarks=["The paper either fits the organics or masks them."])
         remark = (
-            "On its measured spectrum, the paper finds that masking makes the adsorbed water shallower. A "
-            "reconstruction is exactly a sum of EMG, so here it does not."
+            "On its measured spectrum, the paper finds that masking makes the adsorbed water "
+            "shallower. A reconstruction is exactly a sum of EMG, so here it does not."
         )
         pairs = hydration.beside(fits[name], hydration.components(3, f"organics {name}"))
         return Details(pairs_html("Band", pairs), [remark])
@@ -152,15 +172,16 @@ def _organics(spectra: list[Spectrum]) -> Tab:
         answer = f"With the organics fitted, the model has {counted(len(full.bands), 'band')}."
         if name != "fitted":
             answer = (
-                f"With the organics {name}, {full.model.band_label(most)} moves most: by {abs(shifts[most]):.0f} nm."
+                f"With the organics {name}, {full.model.band_label(most)} moves most: by "
+                f"{abs(shifts[most]):.0f} nm."
             )
         paper = partial(details, name) if _is(full, hydration.UNHEATED) else None
         return Scene(graphs.with_residual(result), answer, {name.capitalize(): result}, paper)
 
     return Tab(
         "What if the organics are left out?",
-        "Two small organic bands sit on the water's tail, near 3400 and 3500 nm. Masking them does little harm. "
-        "Ignoring them drags a water band over to fill their place.",
+        "Two small organic bands sit on the water's tail, near 3400 and 3500 nm. Masking them "
+        "does little harm. Ignoring them drags a water band over to fill their place.",
         {"name": radio("The organics are", list(fits))},
         draw,
     )
@@ -176,8 +197,17 @@ def _with_refits(result: Result, count: int) -> Graph:
     assert result.refits
     main, points = graphs.fit(result), graphs.data(result.spectrum, result.window)
     x = np.linspace(points.x[0], points.x[-1], 250)
-    curves = [np.append(result.model.at(values)(x), np.nan) for values in result.refits.params[: min(count, _DRAWN)]]
-    fan = Trace(np.tile(np.append(x, x[-1]), len(curves)), np.concatenate(curves), "refits", colour(0), "fan")
+    curves = [
+        np.append(result.model.at(values)(x), np.nan)
+        for values in result.refits.params[: min(count, _DRAWN)]
+    ]
+    fan = Trace(
+        np.tile(np.append(x, x[-1]), len(curves)),
+        np.concatenate(curves),
+        "refits",
+        colour(0),
+        "fan",
+    )
     return replace(main, traces=[fan, points, main.traces[-1]], y_range=main.ranges[1])
 
 
@@ -190,11 +220,13 @@ def _errors(spectra: list[Spectrum]) -> Tab:
 
     def details() -> Details:
         if not _is(plain, "Hermione"):
-            return Details(remarks=["The paper does this for Hermione. Choose it as the example to compare."])
+            return Details(
+                remarks=["The paper does this for Hermione. Choose it as the example to compare."]
+            )
         theirs = _refitted(plain, _REFITS[-1], convention="fwhm", correlated=False)
         remark = (
-            "The paper adds independent noise, and quotes the FWHM of the spread, which is 2.355 standard deviations. "
-            "This table does the same."
+            "The paper adds independent noise, and quotes the FWHM of the spread, which is 2.355 "
+            "standard deviations. This table does the same."
         )
         return Details(pairs_html("Band", hydration.errors_beside_table_5(theirs)), [remark])
 
@@ -202,17 +234,21 @@ def _errors(spectra: list[Spectrum]) -> Tab:
         some = positions[: _REFITS[place]]
         shares = 100 * np.histogram(some, edges)[0] / len(some)
         bars = Trace(np.repeat(edges, 2), np.pad(np.repeat(shares, 2), 1), "", colour(0), "fill")
-        spread = Graph([bars], f"Position of {result.model.band_label(0)} (nm)", "Share of the refits (%)")
-        answer = (
-            f"{len(some)} refits spread the position by ± {np.std(some, ddof=1):.2g} nm. The fit's own estimate, "
-            f"without refits, is ± {plain.bands.position_err[0]:.2g} nm."
+        spread = Graph(
+            [bars], f"Position of {result.model.band_label(0)} (nm)", "Share of the refits (%)"
         )
-        return Scene([[_with_refits(result, len(some)), spread]], answer, {"Monte Carlo": result}, details)
+        answer = (
+            f"{len(some)} refits spread the position by ± {np.std(some, ddof=1):.2g} nm. The "
+            f"fit's own estimate, without refits, is ± {plain.bands.position_err[0]:.2g} nm."
+        )
+        return Scene(
+            [[_with_refits(result, len(some)), spread]], answer, {"Monte Carlo": result}, details
+        )
 
     return Tab(
         "How sure is a band's position?",
-        "Add fresh noise to the data, fit again, and repeat. The spread of the answers is their error. This is "
-        "called a Monte Carlo. A handful of refits is too few to show that spread.",
+        "Add fresh noise to the data, fit again, and repeat. The spread of the answers is their "
+        "error. This is called a Monte Carlo. A handful of refits is too few to show that spread.",
         {"place": stops("Number of refits", _REFITS, 1)},
         draw,
     )
@@ -229,12 +265,17 @@ def _ground(spectra: list[Spectrum]) -> Tab:
 
     def details(name: str) -> Details:
         printed = hydration.components(5, dict(zip(fits, hydration.TELLURIC_VARIANTS))[name])
-        remark = "Our errors are one standard deviation of 100 refits. Under the gap, the data do not fix the OH band."
+        remark = (
+            "Our errors are one standard deviation of 100 refits. Under the gap, the data do not "
+            "fix the OH band."
+        )
         return Details(pairs_html("Band", hydration.beside(fits[name], printed)), [remark])
 
     def draw(name: str) -> Scene:
         result = fits[name]
-        answer = f"Seen {name}, the minimum of {result.model.band_label(0)} is at {_position(result)}."
+        answer = (
+            f"Seen {name}, the minimum of {result.model.band_label(0)} is at {_position(result)}."
+        )
         paper = partial(details, name) if _is(full, "Hermione") else None
         low, high = graphs.fit(full).ranges[1]
         graph = replace(_with_refits(result, _DRAWN), y_range=(low - (high - low) / 2, high))
@@ -242,8 +283,8 @@ def _ground(spectra: list[Spectrum]) -> Tab:
 
     return Tab(
         "What is left when air hides the minimum?",
-        "Water in the air blocks {:g}–{:g} nm. The thin curves are refits. Inside that gap they fan out, because no "
-        "data hold them there.".format(*hydration.TELLURIC),
+        "Water in the air blocks {:g}–{:g} nm. The thin curves are refits. Inside that gap they "
+        "fan out, because no data hold them there.".format(*hydration.TELLURIC),
         {"name": radio("Seen", list(fits))},
         draw,
     )

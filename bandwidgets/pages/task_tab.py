@@ -14,6 +14,7 @@ ANSWER = "Show the answer"
 
 
 def score_text(score: int) -> str:
+    """What a student reads beside the meter."""
     if score >= SOLVED:
         return f"Score {score} of 100. Well done: that is nearly as close as the noise allows."
     return f"Score {score} of 100. Reach {SOLVED}."
@@ -22,11 +23,19 @@ def score_text(score: int) -> str:
 def band_meaning(task: Task, band: int = 0) -> str:
     """What the answer's parameters come to, as one would quote them."""
     found = task.answer.bands.iloc[band]
-    return f"That is a band at {found.position:.0f} nm, {found.depth:.0%} deep and {found.fwhm:.0f} nm wide."
+    return (
+        f"That is a band at {found.position:.0f} nm, {found.depth:.0%} deep and {found.fwhm:.0f} "
+        "nm wide."
+    )
 
 
 def task_tab(
-    task: Task, labels: Mapping[str, str], question: str, guide: str, meaning: str, named: int | None = None
+    task: Task,
+    labels: Mapping[str, str],
+    question: str,
+    guide: str,
+    meaning: str,
+    named: int | None = None,
 ) -> Tab:
     """``labels`` has the words for each slider, and ``meaning`` says what the answer stands for."""
     best = task.answer
@@ -46,4 +55,10 @@ def task_tab(
         text = f"{score_text(score)} {meaning}" if score >= SOLVED else score_text(score)
         return Scene(plots, text, details=answer, score=score)
 
-    return Tab(question, guide, {name: slider(labels[name], *task.dials[name]) for name in labels}, draw, fold=ANSWER)
+    return Tab(
+        question,
+        guide,
+        {name: slider(labels[name], *task.dials[name]) for name in labels},
+        draw,
+        fold=ANSWER,
+    )

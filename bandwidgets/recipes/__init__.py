@@ -1,4 +1,7 @@
-"""From a spectrum to a starting model. Each recipe has a file, and owns its profile, its bounds and its search."""
+"""From a spectrum to a starting model.
+
+Each recipe has a file, and owns its profile, its bounds and its search.
+"""
 
 from typing import Any
 
@@ -6,14 +9,14 @@ from bandwidgets.errors import require_choice
 from bandwidgets.recipes.auto import Auto
 from bandwidgets.recipes.band1 import BandOne
 from bandwidgets.recipes.features import Features
-from bandwidgets.recipes.olivine import Olivine
-from bandwidgets.recipes.pyroxene import Pyroxene
 from bandwidgets.recipes.recipe import Recipe
 from bandwidgets.recipes.silicates import Silicates
+from bandwidgets.recipes.sites import Olivine, Pyroxene
 from bandwidgets.recipes.water import Water
 
 RECIPES: dict[str, Recipe] = {
-    recipe.name: recipe for recipe in (Auto(), Features(), Silicates(), Water(), BandOne(), Pyroxene(), Olivine())
+    recipe.name: recipe
+    for recipe in (Auto(), Features(), Silicates(), Water(), BandOne(), Pyroxene(), Olivine())
 }
 
 __all__ = ["RECIPES", "Recipe", "resolve"]

@@ -20,14 +20,18 @@ from bandwidgets.recipes.water import Water
 from bandwidgets.results.origin import WRONG_RECIPE, Region
 from bandwidgets.silicates.composition import covers
 from bandwidgets.silicates.minerals import FITTED
+from bandwidgets.spectrum import Spectrum
 
 _NEAR = Region("features", (400, 2550), "the visible and near infrared")
 _THREE = Region("features", (2500, 4200), "the 3 µm region")
 _MIDDLE = Region("features", (4000, 25000), "the mid-infrared")
-_OH, _WATER = 2750, 3150  # nm: data must run from before the first to beyond the second to show the 3 µm band
+# In nm: data must run from before the first to beyond the second to show the 3 µm band.
+_OH, _WATER = 2750, 3150
 _AROUND_WATER = (1900, 5600)  # nm: data that lie inside this range were taken for the 3 µm band
-_BAND_ONE, _WIDE = (880, 1320), 110  # nm: where iron absorbs most in a silicate, and the least FWHM of that band
-_MINOR = 0.2  # of the deepest dip: a sharp band of OH or H₂O that is deeper than this is worth fitting
+# In nm: where iron absorbs most in a silicate, and the least FWHM of that band.
+_BAND_ONE, _WIDE = (880, 1320), 110
+# Of the deepest dip: a sharp band of OH or H₂O that is deeper than this is worth fitting.
+_MINOR = 0.2
 _LEAST_POINTS = 15
 _STILL_APPLIES = "The Composition tab, or band_parameters, still measures any band near 1000 nm"
 _CLEAR = 0.02  # in ln R: a region with no deeper dip is not offered
@@ -42,13 +46,18 @@ class Auto(Recipe):
         self.chosen = chosen
 
     def plan(self, request: Request) -> Plan:
+        """The plan of the recipe that suits, with the reason for it."""
         request.selection.used(request.spectrum)  # refuses a window without points
         if self.chosen is not None:
             recipe, window, why = self.chosen
             return _explained(recipe.plan(request.within(window)), why)
         plan, _, why = _choose(request)
         low, high = plan.selection.window or request.spectrum.wavelength[[0, -1]]
-        others = [region for region in _regions(request.within(None)) if not low < np.mean(region.window) < high]
+        others = [
+            region
+            for region in _regions(request.within(None))
+            if not low < np.mean(region.window) < high
+        ]
         return _explained(plan, why, others)
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
@@ -59,12 +68,19 @@ class Auto(Recipe):
             return self
         name = Counter(plan.origin.recipe for plan, _, _ in choices).most_common(1)[0][0]
         _, window, why = next(choice for choice in choices if choice[0].origin.recipe == name)
-        recipe = next(recipe for recipe in (Silicates(), Water(), Features()) if recipe.name == name)
+        recipe = next(
+            recipe for recipe in (Silicates(), Water(), Features()) if recipe.name == name
+        )
         return Auto(
-            (recipe.for_series([request.within(window) for request in requests]), window, f"in this series {why}")
+            (
+                recipe.for_series([request.within(window) for request in requests]),
+                window,
+                f"in this series {why}",
+            )
         )
 
     def without(self, band: int) -> Recipe | None:
+        """The recipe of a series, less one of its bands."""
         leaner = self.chosen and self.chosen[0].without(band)
         return Auto((leaner, *self.chosen[1:])) if self.chosen and leaner else None
 
@@ -90,24 +106,44 @@ def _choose(request: Request) -> tuple[Plan, Range | None, str]:
     if shows_water and (request.bands or 0) <= Water.most_bands:
         plan, objection = _attempt(Water(), request)
         if plan and (plan.model.bands or only_water) and not objection:
-            found = "the data show the 3 µm band of OH and H₂O" if plan.model.bands else "the data cover the 3 µm band"
+            found = (
+                "the data show the 3 µm band of OH and H₂O"
+                if plan.model.bands
+                else "the data cover the 3 µm band"
+            )
             return plan, window, found + dropped
         dropped += f'. It tried "3um", and dropped it. {objection or "That found no band"}'
-        regions = [_THREE._replace(window=one.window) if one.recipe == Water.name else one for one in regions]
-    # An FTIR spectrum is fitted whole. Reflectance across several regions is not, as each has its own continuum.
-    if regions and request.spectrum.quantity == "reflectance" and not (only_water or request.spectrum.thermal_tail):
+        regions = [
+            _THREE._replace(window=one.window) if one.recipe == Water.name else one
+            for one in regions
+        ]
+    # An FTIR spectrum is fitted whole. Reflectance across several regions is not, as each has its
+    # own continuum.
+    if (
+        regions
+        and request.spectrum.quantity == "reflectance"
+        and not (only_water or request.spectrum.thermal_tail)
+    ):
         window, why = regions[0].window, f"{why}, and they show in {regions[0].title}"
     return Features().plan(request.within(window)), window, why + dropped
 
 
 def _looks_mafic(request: Request) -> bool:
-    """Whether a deep, wide dip lies near 1 µm, with no sharp one beyond it that a user would miss."""
+    """Whether a deep, wide dip lies near 1 µm, with no sharp one beyond it that
+    a user would miss.
+    """
     spectrum = request.spectrum
     selection = Selection(request.selection.window or FITTED, request.selection.mask)
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
-    if spectrum.quantity != "reflectance" or len(x) < _LEAST_POINTS or not covers(x) or x[-1] > _THREE.window[0] + 150:
+    if (
+        spectrum.quantity != "reflectance"
+        or len(x) < _LEAST_POINTS
+        or not covers(x)
+        or x[-1] > _THREE.window[0] + 150
+    ):
         return False
-    if spectrum.from_telescope:  # its band I may be cut, or drowned in noise, so the recipe itself must judge
+    # Its band I may be cut, or drowned in noise, so the recipe itself must judge.
+    if spectrum.from_telescope:
         return True
     dips = Survey.of(spectrum, selection, 400).seeds
     wide = [dip for dip in dips if dip.width > _WIDE and _BAND_ONE[0] < dip.position < _BAND_ONE[1]]
@@ -162,3 +198,37 @@ def _regions(request: Request) -> list[Region]:
             region = region._replace(recipe=Water.name)
         found.append(region)
     return found
+
+
+_BAND = Selection((2650, 3600))
+
+
+def default_recipe(spectra: Sequence[object], selection: Selection) -> Recipe | str:
+    """Scripts rely on "3um" for data that reach the 3 µm band. Any other data get "auto"."""
+    reached = {
+        _reaches(spectrum, selection) for spectrum in spectra if isinstance(spectrum, Spectrum)
+    }
+    if len(reached) > 1:
+        return _Either(Water(), Auto())
+    return Auto.name if reached == {False} else Water.name
+
+
+def _reaches(spectrum: Spectrum, selection: Selection) -> bool:
+    return bool((_BAND.covers(spectrum.wavelength) & selection.covers(spectrum.wavelength)).any())
+
+
+class _Either(Recipe):
+    """For files of both kinds."""
+
+    most_bands = Water.most_bands
+
+    def __init__(self, water: Recipe, other: Recipe) -> None:
+        self.water, self.other = water, other
+
+    def plan(self, request: Request) -> Plan:
+        return (self.water if _reaches(request.spectrum, request.selection) else self.other).plan(
+            request
+        )
+
+    def for_series(self, requests: Sequence[Request]) -> Recipe:
+        return self.water.for_series(requests)  # a series has the same bands throughout

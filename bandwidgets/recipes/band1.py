@@ -22,19 +22,29 @@ class BandOne(Recipe):
     name, title, window = "band1", "Pyroxene band I (EGO)", (600, 1700)
 
     def check_bands(self, bands: int | None) -> None:
+        """Refuses any number but one."""
         if bands not in (None, 1):
-            raise InputError(f"The number of bands in the recipe {self.title} is 1; leave out bands=.")
+            raise InputError(
+                f"The number of bands in the recipe {self.title} is 1; leave out bands=."
+            )
 
     def plan(self, request: Request) -> Plan:
+        """One EGO under the tangent over band I."""
         window = shoulders.between_maxima(request.spectrum, self.selection(request), _SHOULDERS)
         selection = request.within(request.selection.window or window).selection
-        model, data = prepare(request.spectrum, Model(new_band(EGO, 930, 0.1, 190), Tangent()), selection)
+        model, data = prepare(
+            request.spectrum, Model(new_band(EGO, 930, 0.1, 190), Tangent()), selection
+        )
         require_enough(request.spectrum, len(data.x), len(model.layout.free))
         absorption = model.space.absorption(data.y, model.space.enter(model.continuum_at(data.x)))
         position, height, fwhm = largest_dip(*outline.smoothed(data.x, absorption))
         name, origin = "Fe²⁺ band I", Origin(self.name)
-        if not _POSITION[0] <= position <= _POSITION[1] or fwhm < min(_NARROWEST, (data.x[-1] - data.x[0]) / 4):
+        if not _POSITION[0] <= position <= _POSITION[1] or fwhm < min(
+            _NARROWEST, (data.x[-1] - data.x[0]) / 4
+        ):
             name = by_wavelength(position)
-            origin = origin.warned(wrong_recipe(f"The deepest dip, at {position:.0f} nm, is not a silicate's band I"))
+            origin = origin.warned(
+                wrong_recipe(f"The deepest dip, at {position:.0f} nm, is not a silicate's band I")
+            )
         model = model.with_band(0, new_band(EGO, position, height, fwhm).replace(name=name))
         return Plan(model, selection, floor_for(data.sigma), origin)

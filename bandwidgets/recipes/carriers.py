@@ -1,6 +1,9 @@
-"""Names for bands. A carrier is named for a dip that the data show, where the rest of the spectrum agrees.
+"""Names for bands.
 
-The ranges are the usual assignments of reflectance and infrared spectroscopy. They guide, and do not identify.
+A carrier is named for a dip that the data show, where the rest of the spectrum agrees.
+
+The ranges are the usual assignments of reflectance and infrared spectroscopy. They guide, and do
+not identify.
 """
 
 from __future__ import annotations
@@ -31,11 +34,17 @@ class Sign(NamedTuple):
 
     def fits(self, dip: Dip) -> bool:
         """Whether a dip has this place and width."""
-        return self.position[0] <= dip.position < self.position[1] and self.width[0] <= dip.width <= self.width[1]
+        return (
+            self.position[0] <= dip.position < self.position[1]
+            and self.width[0] <= dip.width <= self.width[1]
+        )
 
 
 class Carrier(NamedTuple):
-    """It always has one of the signs in ``needs`` too. Each of ``unless`` points to something else."""
+    """It always has one of the signs in ``needs`` too.
+
+    Each of ``unless`` points to something else.
+    """
 
     name: str
     dip: Sign
@@ -47,8 +56,10 @@ _OH_OVERTONE = Sign((1370, 1440), (2, 90))
 _WATER_OVERTONE = Sign((1380, 1545), (5, 350))
 _WATER_COMBINATION = Sign((1890, 2030), (15, 260))
 _WATER_STRETCH = Sign((2850, 3150), (120, 900))
-_WET = Sign((1430, 1545), (100, 400), 1.0)  # ice and leaves, whose weaker overtones lie where iron absorbs
-_ORGANIC = Sign((1620, 1775), (8, 120), 0.2)  # the overtone of C–H, whose combinations fill 2150 to 2480 nm
+# Ice and leaves, whose weaker overtones lie where iron absorbs.
+_WET = Sign((1430, 1545), (100, 400), 1.0)
+# The overtone of C–H, whose combinations fill 2150 to 2480 nm.
+_ORGANIC = Sign((1620, 1775), (8, 120), 0.2)
 _NO_MINERAL = (_WET, _ORGANIC)
 
 _FERRIC_EDGE = Sign((420, 600), (10, 200), 0.3)
@@ -63,7 +74,8 @@ _CARBONATE = Sign((2295, 2352), (55, 140), 0.3)
 _CARBONATE_NEAR = (Sign((1950, 2015), (25, 175), 0.08), Sign((2475, 2560), (20, 160), 0.08))
 _NOT_CARBONATE = (Sign((1370, 1440), (2, 130), 0.2), _ALUMINIUM, _MAGNESIUM_PAIR, *_NO_MINERAL)
 _CARBONATE_4UM = Sign((3790, 4030), (40, 350), 0.4)
-_MOSTLY_CARBONATE = _CARBONATE_4UM._replace(share=3.0)  # its weak combinations then fill 3000 to 3300 nm
+# Its weak combinations then fill 3000 to 3300 nm.
+_MOSTLY_CARBONATE = _CARBONATE_4UM._replace(share=3.0)
 
 CARRIERS = (
     Carrier("Fe³⁺", Sign((420, 445), (4, 45)), (_FERRIC_INFRARED,), _NOT_FERRIC),
@@ -75,12 +87,24 @@ CARRIERS = (
     Carrier("Fe²⁺", Sign((960, 1300), (130, 800)), (), (_FERRIC_EDGE, *_NO_MINERAL)),
     Carrier("Fe²⁺", _IRON_II, (_IRON_I,), (_FERRIC_EDGE._replace(share=1.0), *_NO_MINERAL)),
     Carrier("OH", _OH_OVERTONE._replace(width=(2, 45)), (), (_ORGANIC,)),
-    Carrier("OH or H₂O", _OH_OVERTONE._replace(width=(45, 130)), (), (_ORGANIC._replace(share=1.0),)),
+    Carrier(
+        "OH or H₂O", _OH_OVERTONE._replace(width=(45, 130)), (), (_ORGANIC._replace(share=1.0),)
+    ),
     Carrier("H₂O", Sign((1440, 1545), (15, 350)), (_WATER_COMBINATION,)),
     Carrier("H₂O", _WATER_COMBINATION, (_WATER_OVERTONE,), (_ORGANIC._replace(share=1.0),)),
     Carrier("Al–OH", _ALUMINIUM, (_OH_OVERTONE,), (_ORGANIC,)),
-    Carrier("Fe–OH", Sign((2235, 2298), (8, 80)), (_OH_OVERTONE,), (_ALUMINIUM._replace(share=2.0), *_NO_MINERAL)),
-    Carrier("Mg–OH", Sign((2298, 2335), (8, 110)), (_OH_OVERTONE, _MAGNESIUM_PAIR), (_ALUMINIUM, *_NO_MINERAL)),
+    Carrier(
+        "Fe–OH",
+        Sign((2235, 2298), (8, 80)),
+        (_OH_OVERTONE,),
+        (_ALUMINIUM._replace(share=2.0), *_NO_MINERAL),
+    ),
+    Carrier(
+        "Mg–OH",
+        Sign((2298, 2335), (8, 110)),
+        (_OH_OVERTONE, _MAGNESIUM_PAIR),
+        (_ALUMINIUM, *_NO_MINERAL),
+    ),
     Carrier("CO₃", _CARBONATE, _CARBONATE_NEAR, _NOT_CARBONATE),
     Carrier("CO₃", Sign((2490, 2560), (25, 160)), (_CARBONATE, _CARBONATE_4UM), _NOT_CARBONATE),
     Carrier("OH", Sign((2660, 2850), (8, 480))),
@@ -92,7 +116,8 @@ CARRIERS = (
     Carrier("CO₂", Sign((4225, 4300), (4, 90)), (), (_MOSTLY_CARBONATE,)),
     Carrier("H₂O", Sign((6020, 6200), (120, 500)), (_WATER_STRETCH,)),
 )
-# The parts of the 3 µm band, after Potin et al. (2020). They seldom make dips of their own, so a fitted band stands in.
+# The parts of the 3 µm band, after Potin et al. (2020). They seldom make dips of their own, so a
+# fitted band stands in.
 WATER_PARTS = (
     Carrier("OH", Sign((2650, 2845), (0, 480))),
     Carrier("adsorbed H₂O", Sign((2845, 3025), (90, 900)), (), (_MOSTLY_CARBONATE,)),
@@ -106,7 +131,8 @@ _REGIONS = ((400.0, 2600.0), (2400.0, 4300.0))  # nm: each has a continuum of it
 _POINTS, _FEWEST = 1200, 15
 _TRACE = 0.04  # of the most prominent dip: a fainter one is too uncertain to name
 _FAINT = 0.1  # of its dip: a fainter band may be a mere correction to that dip's shape
-_WIDTHS = (0.2, 3.0)  # of its dip's width: a narrower or wider band is something else in the same place
+# Of its dip's width: a narrower or wider band is something else in the same place.
+_WIDTHS = (0.2, 3.0)
 
 
 def by_wavelength(position: float) -> str:
@@ -116,7 +142,9 @@ def by_wavelength(position: float) -> str:
 
 @dataclass(frozen=True)
 class Evidence:
-    """The ``dips`` among the fitted points, the ``others`` in the rest of the spectrum, and the range of the data."""
+    """The ``dips`` among the fitted points, the ``others`` in the rest of the spectrum, and the
+    range of the data.
+    """
 
     dips: Sequence[Dip]
     others: Sequence[Dip]
@@ -133,20 +161,27 @@ class Evidence:
                     others += Survey.of(spectrum, within, _POINTS).dips
         low, high = selection.window or (0, np.inf)
         # A dip that the window cuts is not among those inside it.
-        others = [one for one in others if not low + one.width / 2 < one.position < high - one.width / 2]
+        others = [
+            one for one in others if not low + one.width / 2 < one.position < high - one.width / 2
+        ]
         return cls(dips, others, (float(x[0]), float(x[-1])))
 
     def _showing(self, signs: Sequence[Sign], beside: Dip) -> list[Dip]:
         dips = [dip for dip in (*self.dips, *self.others) if dip is not beside]
         return [
-            dip for dip in dips for sign in signs if sign.fits(dip) and dip.prominence >= sign.share * beside.prominence
+            dip
+            for dip in dips
+            for sign in signs
+            if sign.fits(dip) and dip.prominence >= sign.share * beside.prominence
         ]
 
     def _suits(self, carrier: Carrier, dip: Dip) -> bool:
         """A sign that it needs cannot be asked of data that do not reach there."""
         if not carrier.dip.fits(dip) or self._showing(carrier.unless, dip):
             return False
-        in_view = any(self.covered[0] < np.mean(sign.position) < self.covered[1] for sign in carrier.needs)
+        in_view = any(
+            self.covered[0] < np.mean(sign.position) < self.covered[1] for sign in carrier.needs
+        )
         return not in_view or bool(self._showing(carrier.needs, dip))
 
     @cached_property
@@ -163,10 +198,15 @@ class Evidence:
             and _WIDTHS[0] < band.width / dip.width < _WIDTHS[1]
             and band.prominence > _FAINT * dip.prominence
         ]
-        return min(around, key=lambda dip: abs(band.position - dip.position) / dip.width, default=None)
+        return min(
+            around, key=lambda dip: abs(band.position - dip.position) / dip.width, default=None
+        )
 
     def carrier(self, band: Dip, parts: Sequence[Carrier] = ()) -> str:
-        """The carrier of a fitted band: one of ``parts``, or else the only one that suits its dip. It may be empty."""
+        """The carrier of a fitted band: one of ``parts``, or else the only one that suits its dip.
+
+        It may be empty.
+        """
         for part in parts:
             if self._suits(part, band):
                 return part.name
@@ -181,15 +221,28 @@ class Evidence:
         reasons, notes = [], []
         for dip, suited in self._suited.items():
             if dip in holding and len(suited) > 1:
-                notes.append(f"The dip at {dip.position:.0f} nm suits {' and '.join(suited)}, so neither is named.")
+                notes.append(
+                    f"The dip at {dip.position:.0f} nm suits {' and '.join(suited)}, so neither "
+                    "is named."
+                )
             elif dip in holding and suited:
                 (carrier,) = suited.values()
                 beside = "".join(
-                    f", with one at {one.position:.0f} nm" for one in self._showing(carrier.needs, dip)[:1]
+                    f", with one at {one.position:.0f} nm"
+                    for one in self._showing(carrier.needs, dip)[:1]
                 )
-                reasons.append(f"{carrier.name} on a dip at {dip.position:.0f} nm, {dip.width:.0f} nm wide{beside}")
+                reasons.append(
+                    f"{carrier.name} on a dip at {dip.position:.0f} nm, {dip.width:.0f} nm "
+                    f"wide{beside}"
+                )
         if reasons:
-            notes.append(f"Names rest on the data's dips, and identify nothing for sure: {'; '.join(reasons)}.")
+            notes.append(
+                "Names rest on the data's dips, and identify nothing for sure: "
+                f"{'; '.join(reasons)}."
+            )
         if by_place:
-            notes.append("The parts of the 3 µm band are named by their place and width, after Potin et al. (2020).")
+            notes.append(
+                "The parts of the 3 µm band are named by their place and width, after Potin et "
+                "al. (2020)."
+            )
         return tuple(notes)

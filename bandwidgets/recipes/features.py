@@ -9,30 +9,36 @@ import numpy as np
 
 from bandwidgets.fitting.points import floor_for, require_enough, with_misfit
 from bandwidgets.fitting.selection import Selection
-from bandwidgets.model import Band, Model, Param
-from bandwidgets.model.shaping import shape_of
+from bandwidgets.model import MGM, Band, Model, Param
+from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.recipes.carriers import Evidence, by_wavelength
-from bandwidgets.recipes.features_search import MOST_FOUND, Search
+from bandwidgets.recipes.features_search import MOST_FOUND, BandSearch
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.survey import Dip, Survey
 from bandwidgets.results.origin import NO_BAND, WRONG_RECIPE, Fault, Origin
 from bandwidgets.rounding import significant
 from bandwidgets.spectrum import Spectrum, outline
 
-_POINTS = 1200  # the search runs on the data binned to at most this many, or twice as many across the mid-infrared
-_FUNDAMENTALS, _FEWEST = 6000.0, 15  # nm, and points: the strongest bands of carbonates and silicates lie beyond this
+# The search runs on the data binned to at most this many, or twice as many across the mid-infrared.
+_POINTS = 1200
+# In nm, and points: the strongest bands of carbonates and silicates lie beyond this.
+_FUNDAMENTALS, _FEWEST = 6000.0, 15
 _CHRISTIANSEN = 0.08  # reflectance: just short of such a band, a mineral is darker than this
 _PEAK = 2.0  # times that darkest value
 _RESTSTRAHLEN = Fault(
-    f"Beyond {_FUNDAMENTALS:g} nm this reflectance has reststrahlen peaks, and the gaps between them are no bands; fit "
-    '1 − R with quantity="emissivity", where the peaks are dips, or end the window before them.',
+    f"Beyond {_FUNDAMENTALS:g} nm this reflectance has reststrahlen peaks, and the gaps between "
+    'them are no bands; fit 1 − R with quantity="emissivity", where the peaks are dips, or end '
+    "the window before them.",
     "Wrong recipe: it does not suit reststrahlen peaks, so fit 1 − R as emissivity.",
     WRONG_RECIPE,
 )
 
 
 class Features(Recipe):
-    """Gaussians in ln R or absorbance on a polyline. ``series_bands`` holds the bands of a series."""
+    """Gaussians in ln R or absorbance on a polyline.
+
+    ``series_bands`` holds the bands of a series.
+    """
 
     name, title, most_bands = "features", "Any bands (features)", MOST_FOUND
 
@@ -40,6 +46,7 @@ class Features(Recipe):
         self.series_bands = series_bands
 
     def plan(self, request: Request) -> Plan:
+        """The bands that the data show, or those of the series."""
         spectrum, selection = request.spectrum, _short_of_tail(request)
         x = spectrum.wavelength[selection.used(spectrum, logarithmic=not request.peaks)]
         require_enough(spectrum, len(x), 3 * (len(self.series_bands) or request.bands or 1) + 4)
@@ -48,7 +55,7 @@ class Features(Recipe):
             return Plan(Model([], "line"), selection, origin=Origin(self.name, faults=unsuited))
         survey = Survey.of(spectrum, selection, _POINTS * (2 if x[-1] - x[0] > 5000 else 1))
         misfit = floor_for(survey.data.sigma)
-        search = Search(survey, with_misfit(survey.data, misfit), request.cancel)
+        search = BandSearch(survey, with_misfit(survey.data, misfit), request.cancel)
         notes: tuple[str, ...] = ()
         if self.series_bands:
             model = search.fitted(search.with_bands(search.bare, list(self.series_bands))).model
@@ -58,13 +65,20 @@ class Features(Recipe):
             model, notes = _named(search.run(request.bands), evidence)
             shown = bool(model.bands)
         faults = () if shown else (NO_BAND,)
-        return Plan(model, selection, misfit, Origin(self.name, faults=(*unsuited, *faults), notes=notes))
+        return Plan(
+            model, selection, misfit, Origin(self.name, faults=(*unsuited, *faults), notes=notes)
+        )
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
         """The bands of the richest spectrum, and any that only the others show."""
-        models = sorted((plan.model for plan in sample(self.plan, requests)), key=lambda model: -len(model.bands))
+        models = sorted(
+            (plan.model for plan in sample(self.plan, requests)),
+            key=lambda model: -len(model.bands),
+        )
         bands = list(models[0].bands) if models else []
-        for band in (band for model in models[1:] for band in model.bands if requests[0].bands is None):
+        for band in (
+            band for model in models[1:] for band in model.bands if requests[0].bands is None
+        ):
             if len(bands) < MOST_FOUND and not any(_alike(band, known) for known in bands):
                 bands.append(band)
         if not bands:
@@ -74,20 +88,27 @@ class Features(Recipe):
         return Features([_held(band) for band in _with_names(bands, carriers)])
 
     def without(self, band: int) -> Recipe | None:
+        """The recipe of a series, less one of its bands."""
         bands = [one for i, one in enumerate(self.series_bands) if i != band]
         return Features(bands) if bands else None
 
 
 def _short_of_tail(request: Request) -> Selection:
-    """Under a thermal tail, the continuum would run to its tip and make a deep band of all before it."""
+    """Under a thermal tail, the continuum would run to its tip and make a deep band of all before
+    it.
+    """
     spectrum, asked = request.spectrum, request.selection
     if asked.window is not None or spectrum.thermal_tail is None:
         return asked
-    return Selection((float(np.floor(spectrum.wavelength[0])), spectrum.thermal_tail.start), asked.mask)
+    return Selection(
+        (float(np.floor(spectrum.wavelength[0])), spectrum.thermal_tail.start), asked.mask
+    )
 
 
 def _has_peaks(spectrum: Spectrum, selection: Selection) -> bool:
-    """Whether the reflectance rises from nearly black into a peak, as at a mineral's strongest bands."""
+    """Whether the reflectance rises from nearly black into a peak, as at a mineral's strongest
+    bands.
+    """
     keep = selection.covers(spectrum.wavelength) & (spectrum.wavelength > _FUNDAMENTALS)
     if spectrum.quantity != "reflectance" or keep.sum() < _FEWEST:
         return False
@@ -114,13 +135,17 @@ def _with_names(bands: Sequence[Band], carriers: Sequence[str]) -> list[Band]:
     named = []
     for band, carrier in zip(bands, carriers):
         alone = carrier and carriers.count(carrier) == 1
-        named.append(band.replace(name=carrier if alone else f"{carrier} {by_wavelength(band.mu.value)}".strip()))
+        named.append(
+            band.replace(
+                name=carrier if alone else f"{carrier} {by_wavelength(band.mu.value)}".strip()
+            )
+        )
     return named
 
 
 def _width(band: Band) -> float:
-    shape = shape_of(band)
-    return shape.long - shape.short
+    """About its FWHM, in nm. Skew and saturation are left out."""
+    return band.fwhm.value if isinstance(band, MGM) else FWHM_PER_SIGMA * band.sigma.value
 
 
 def _alike(one: Band, other: Band) -> bool:
@@ -133,6 +158,8 @@ def _held(band: Band) -> Band:
     centre, reach = band.mu.value, _width(band) / 2
     spec = band.specs[2]
     width = band.params[spec.name]
-    low, high = np.clip([significant(width.value / 3, 3), significant(width.value * 2, 3)], width.min, width.max)
+    low, high = np.clip(
+        [significant(width.value / 3, 3), significant(width.value * 2, 3)], width.min, width.max
+    )
     mu = Param(centre, significant(centre - reach), significant(centre + reach))
     return band.replace(mu=mu, **{spec.name: Param(width.value, low, high)})

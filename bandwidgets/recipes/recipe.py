@@ -30,6 +30,7 @@ class Request:
 
     @property
     def peaks(self) -> bool:
+        """Whether the bands point up, as in absorbance."""
         return self.spectrum.quantity == "absorbance"
 
     def within(self, window: Range | None) -> Request:
@@ -48,7 +49,9 @@ class Plan:
 
 
 class Recipe:
-    """A way from a spectrum to a starting model. Make a subclass with a ``start``, and give ``bw.fit`` an instance.
+    """A way from a spectrum to a starting model.
+
+    Make a subclass with a ``start``, and give ``bw.fit`` an instance.
 
     Attributes
     ----------
@@ -86,18 +89,33 @@ class Recipe:
         -------
         Model
         """
-        raise InputError(f"The recipe {type(self).__name__} has no start(spectrum); write one that returns a bw.Model.")
+        raise InputError(
+            f"The recipe {type(self).__name__} has no start(spectrum); write one that returns a "
+            "bw.Model."
+        )
 
     def plan(self, request: Request) -> Plan:
-        """All that a fit needs. The library's own recipes replace this; it is not part of the public interface."""
+        """All that a fit needs.
+
+        The library's own recipes replace this; it is not part of the public interface.
+        """
         spectrum, selection = request.spectrum, self.selection(request)
         used = selection.used(spectrum)
         error = None if spectrum.error is None else spectrum.error[used]
         model = self.start(
-            Spectrum(spectrum.wavelength[used], spectrum.value[used], error, spectrum.name, spectrum.quantity)
+            Spectrum(
+                spectrum.wavelength[used],
+                spectrum.value[used],
+                error,
+                spectrum.name,
+                spectrum.quantity,
+            )
         )
         if not isinstance(model, Model):
-            raise InputError(f"{type(self).__name__}.start gave a {type(model).__name__}, but must give a bw.Model.")
+            raise InputError(
+                f"{type(self).__name__}.start gave a {type(model).__name__}, but must give a "
+                "bw.Model."
+            )
         return Plan(model, selection, origin=Origin(str(self.name)))
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
@@ -105,15 +123,22 @@ class Recipe:
         return self
 
     def without(self, band: int) -> Recipe | None:
-        """The recipe of a series, less one of its bands. None if its bands are not its to choose."""
+        """The recipe of a series, less one of its bands.
+
+        None if its bands are not its to choose.
+        """
         return None
 
     def check_bands(self, bands: int | None) -> None:
         """Refuses a number of bands that this recipe cannot give."""
         if bands is not None and not self.most_bands:
             raise InputError(f'The recipe "{self.name}" sets its own bands; leave out bands=.')
-        if bands is not None and not (isinstance(bands, int | np.integer) and 1 <= bands <= self.most_bands):
-            raise InputError(f"bands is {bands!r:.40}, but must be a whole number from 1 to {self.most_bands}.")
+        if bands is not None and not (
+            isinstance(bands, int | np.integer) and 1 <= bands <= self.most_bands
+        ):
+            raise InputError(
+                f"bands is {bands!r:.40}, but must be a whole number from 1 to {self.most_bands}."
+            )
 
     def selection(self, request: Request) -> Selection:
         """The user's window, or else the recipe's own."""
@@ -123,16 +148,18 @@ class Recipe:
         selection = Selection(self.window, asked.mask)
         if Selection(self.window).covers(spectrum.wavelength).sum() < 2:
             raise InputError(
-                f"{spectrum.label}: no points between {self.window[0]:g} and {self.window[1]:g} nm, where this recipe "
-                f"looks; the data cover {spectrum.coverage}. Check the unit, choose another recipe, or add "
-                "bands by hand."
+                f"{spectrum.label}: no points between {self.window[0]:g} and {self.window[1]:g} "
+                f"nm, where this recipe looks; the data cover {spectrum.coverage}. Check the "
+                "unit, choose another recipe, or add bands by hand."
             )
         return selection
 
 
 def sample(work: Callable[[Request], T], requests: Sequence[Request]) -> list[T]:
     """The outcome of some work on spectra from all along a series, less those that it refuses."""
-    places = np.unique(np.linspace(0, len(requests) - 1, min(_SAMPLE, len(requests))).round().astype(int))
+    places = np.unique(
+        np.linspace(0, len(requests) - 1, min(_SAMPLE, len(requests))).round().astype(int)
+    )
     found = list(_attempts(work, (requests[i] for i in places)))
     return found or list(_attempts(work, requests))[:_SAMPLE]
 

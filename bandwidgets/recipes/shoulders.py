@@ -27,10 +27,15 @@ class Outline:
 
     @classmethod
     def of(cls, spectrum: Spectrum, selection: Selection) -> Outline:
+        """Of the selected data."""
         used = selection.used(spectrum)
         x, y = spectrum.wavelength[used], spectrum.value[used]
         near, smooth = outline.smoothed(x, -y if spectrum.quantity == "absorbance" else y)
-        noise = outline.scatter(y) if spectrum.error is None else np.interp(near, spectrum.wavelength, spectrum.error)
+        noise = (
+            outline.scatter(y)
+            if spectrum.error is None
+            else np.interp(near, spectrum.wavelength, spectrum.error)
+        )
         return cls(near, smooth, noise + np.zeros(len(near)), (x[0], x[-1]))
 
     def window(self, first: int, last: int) -> Range:
@@ -40,21 +45,33 @@ class Outline:
         return float(np.floor(low)), float(np.ceil(high))
 
     def within(self, ends: Range) -> Array:
+        """The places of the points in a range."""
         return np.flatnonzero((self.x >= ends[0]) & (self.x <= ends[1]))
 
     def highest(self, among: Array) -> int:
+        """The place of the highest of these points, allowing for its noise."""
         return int(among[np.argmax((self.y - self.noise)[among])])
 
 
-def between_maxima(spectrum: Spectrum, selection: Selection, shoulders: tuple[Range, Range]) -> Range:
+def between_maxima(
+    spectrum: Spectrum, selection: Selection, shoulders: tuple[Range, Range]
+) -> Range:
     """The window from the highest point of one shoulder to that of the other."""
     data = Outline.of(spectrum, selection)
     lefts, rights = map(data.within, shoulders)
-    return data.window(data.highest(lefts) if len(lefts) else 0, data.highest(rights) if len(rights) else len(data.x))
+    return data.window(
+        data.highest(lefts) if len(lefts) else 0,
+        data.highest(rights) if len(rights) else len(data.x),
+    )
 
 
-def held_line(spectrum: Spectrum, selection: Selection, shoulders: tuple[Range, Range]) -> tuple[Range, Line, bool]:
-    """The window, the line that rests on the shoulders, and whether the data reach both. If not, it is level."""
+def held_line(
+    spectrum: Spectrum, selection: Selection, shoulders: tuple[Range, Range]
+) -> tuple[Range, Line, bool]:
+    """The window, the line that rests on the shoulders, and whether the data reach both.
+
+    If not, it is level.
+    """
     data = Outline.of(spectrum, selection)
     lefts, rights = map(data.within, shoulders)
     if len(lefts) and len(rights):
@@ -64,11 +81,16 @@ def held_line(spectrum: Spectrum, selection: Selection, shoulders: tuple[Range, 
 
 
 def _held_line(data: Outline, lefts: Array, rights: Array) -> tuple[int, int, Line]:
-    """A line that may only just leave the two shoulders. Left free, it trades against one very wide band."""
+    """A line that may only just leave the two shoulders.
+
+    Left free, it trades against one very wide band.
+    """
     x, y, noise = data.x, data.y, data.noise
     # Of a shoulder that slopes, only the part nearest the band counts.
     left = data.highest(lefts[x[lefts] >= x[lefts[-1]] - _LAST_STRETCH])
-    right = int(rights[np.argmax((y[rights] - noise[rights] / 2 - y[left]) / (x[rights] - x[left]))])
+    right = int(
+        rights[np.argmax((y[rights] - noise[rights] / 2 - y[left]) / (x[rights] - x[left]))]
+    )
     below = y[left] + (y[right] - y[left]) * (x - x[left]) / (x[right] - x[left]) - y
     # Data beyond a shoulder that are level with the line, within their noise, help to pin it.
     level = below <= 2 * noise
@@ -79,7 +101,9 @@ def _held_line(data: Outline, lefts: Array, rights: Array) -> tuple[int, int, Li
     if x[-1] - x[right] < _LAST_STRETCH / 3:  # the data end while still climbing out of the band
         climb = np.minimum(below, y[right] - y) - 2 * noise
         slack[1] += 2 * max(np.interp(x[right] - _LAST_STRETCH, x, climb), 0)
-    hold = tuple(significant(h, 2) for h in np.minimum(_HOLD + slack / np.maximum(size, 1e-30), 0.5))
+    hold = tuple(
+        significant(h, 2) for h in np.minimum(_HOLD + slack / np.maximum(size, 1e-30), 0.5)
+    )
     return first, last, Line((significant(x[left]), significant(x[right])), hold=hold)
 
 

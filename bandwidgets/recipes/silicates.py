@@ -1,4 +1,6 @@
-"""The recipe "silicates": which minerals a spectrum shows, each as a group of bands that move with its chemistry."""
+"""The recipe "silicates": which minerals a spectrum shows, each as a group of bands that move with
+its chemistry.
+"""
 
 from __future__ import annotations
 
@@ -13,43 +15,61 @@ from bandwidgets.model import Model, Param
 from bandwidgets.model.space import Space
 from bandwidgets.recipes.carriers import by_wavelength
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
-from bandwidgets.recipes.silicates_search import Minerals, Search
+from bandwidgets.recipes.silicates_search import Minerals, MineralSearch
 from bandwidgets.recipes.survey import Survey
 from bandwidgets.results.origin import TOO_SHORT, UNSURE, Fault, Origin, wrong_recipe
 from bandwidgets.rounding import significant
 from bandwidgets.silicates.composition import covers
-from bandwidgets.silicates.minerals import DARK, FITTED, MINERALS, NEEDED, Learned, bands_of, groups, shipped
+from bandwidgets.silicates.minerals import (
+    DARK,
+    FITTED,
+    MINERALS,
+    NEEDED,
+    Learned,
+    bands_of,
+    groups,
+    shipped,
+)
 from bandwidgets.spectrum import outline
 
-# The search's cost is about 8 for a usual silicate, and under DOUBTFUL for 98 % of the mafic samples that it learned.
+# The search's cost is about 8 for a usual silicate, and under DOUBTFUL for 98 % of the mafic
+# samples that it learned.
 DOUBTFUL, _HOPELESS = 40.0, 120.0
-_LEAST_GAIN = 30.0  # in χ², over a continuum without minerals; pure noise gains about a third of that
-_FINAL_MISFIT = 0.5  # of the search's: once the minerals are chosen, the data get more say in where their bands lie
+# In χ², over a continuum without minerals; pure noise gains about a third of that.
+_LEAST_GAIN = 30.0
+# Of the search's: once the minerals are chosen, the data get more say in where their bands lie.
+_FINAL_MISFIT = 0.5
 # In ln R. From the ground, the air and a dark asteroid's own curve make dips of up to 7 %.
 _FAINTEST, _FAINTEST_FROM_GROUND = 0.01, 0.08
 _LEAST_POINTS = 45  # a few more than the most parameters
-# How many times better than a rival the minerals must do. 99 % of laboratory silicates reach the first. The rivals are
-# mostly dark, and silicates seldom are, so a dark sample must reach the second.
+# How many times better than a rival the minerals must do. 99 % of laboratory silicates reach the
+# first. The rivals are mostly dark, and silicates seldom are, so a dark sample must reach the
+# second.
 _MARGIN, _MARGIN_IF_DARK = 1.7, 4.0
 _NO_MINERAL = Fault(
-    'The data show no band of olivine, pyroxene or plagioclase; the recipe "features" looks for others.',
+    'The data show no band of olivine, pyroxene or plagioclase; the recipe "features" looks for '
+    "others.",
     "No mineral: no silicate band stands out here, so there is no composition.",
 )
 _TOO_FAINT = Fault(
-    f"No dip is {_FAINTEST_FROM_GROUND:.0%} deep, and from the ground a fainter one cannot be told from the air or the "
-    'continuum; the recipe "features" measures what there is.',
+    f"No dip is {_FAINTEST_FROM_GROUND:.0%} deep, and from the ground a fainter one cannot be "
+    'told from the air or the continuum; the recipe "features" measures what there is.',
     _NO_MINERAL.verdict,
 )
 _UNLIKE = Fault(
-    "Olivine and pyroxene follow this spectrum less well than they follow 98 % of laboratory silicates, so something "
-    'else is there; look at the residual, or use "features".',
-    "No mineral: the spectrum is unlike the silicates that were learned from, so only its bands are given.",
+    "Olivine and pyroxene follow this spectrum less well than they follow 98 % of laboratory "
+    'silicates, so something else is there; look at the residual, or use "features".',
+    "No mineral: the spectrum is unlike the silicates that were learned from, so only its bands "
+    "are given.",
     UNSURE,
 )
 
 
 class Silicates(Recipe):
-    """``series_minerals`` is set for a series. ``learned`` replaces the shipped numbers, for cross-validation."""
+    """``series_minerals`` is set for a series.
+
+    ``learned`` replaces the shipped numbers, for cross-validation.
+    """
 
     name, title, window = "silicates", "Olivine and pyroxenes (silicates)", FITTED
 
@@ -57,10 +77,12 @@ class Silicates(Recipe):
         self.series_minerals, self.learned = series_minerals, learned
 
     def plan(self, request: Request) -> Plan:
+        """The minerals that the data call for, or the reason why none is named."""
         spectrum, selection = request.spectrum, self.selection(request)
         if spectrum.quantity != "reflectance":
             raise InputError(
-                f'{spectrum.label}: "silicates" needs reflectance, not {spectrum.quantity}; use "features".'
+                f'{spectrum.label}: "silicates" needs reflectance, not {spectrum.quantity}; use '
+                '"features".'
             )
         data = points(spectrum, Space.LOG, selection)
         if not covers(data.x) or len(data.x) < _LEAST_POINTS:
@@ -68,7 +90,7 @@ class Silicates(Recipe):
         floor = floor_for(data.sigma)
         if not spectrum.from_telescope and not Survey(binned(data, 400), Space.LOG).seeds:
             return self._without_minerals(selection, _NO_MINERAL)
-        search = Search(with_misfit(data, floor), self.learned or shipped(), request.cancel)
+        search = MineralSearch(with_misfit(data, floor), self.learned or shipped(), request.cancel)
         if spectrum.from_telescope and search.full_depth < _FAINTEST_FROM_GROUND:
             return self._without_minerals(selection, _TOO_FAINT)
         minerals = search.choose(self.series_minerals or MINERALS)
@@ -76,7 +98,9 @@ class Silicates(Recipe):
         if search.depth < _FAINTEST or search.fitted(()).cost - cost < _LEAST_GAIN:
             return self._without_minerals(selection, _NO_MINERAL)
         if search.beyond_noise(minerals) > _HOPELESS:
-            return self._without_minerals(selection, wrong_recipe("No mixture of these minerals follows the data"))
+            return self._without_minerals(
+                selection, wrong_recipe("No mixture of these minerals follows the data")
+            )
         # Finer sampling repeats the model's own error, and so must not outvote the priors.
         noise = outline.scatter(data.y) if data.sigma is None else floor
         misfit = _FINAL_MISFIT * search.misfit * np.sqrt(len(data.x) / len(search.data.x))
@@ -97,24 +121,39 @@ class Silicates(Recipe):
         return Plan(Model([], "energy"), selection, origin=Origin(self.name, faults=(fault,)))
 
     def _with_absent(self, model: Model, learned: Learned) -> Model:
-        """A mineral that only others in the series show keeps its place in the model, locked at no strength."""
+        """A mineral that only others in the series show keeps its place in the model, locked at no
+        strength.
+        """
         bands = list(model.bands)
         for mineral in self.series_minerals:
             if all(band.mineral != mineral for band in model.bands):
                 for band in bands_of(mineral, learned, 1.0, 1):
                     values = dict(zip(band.params, band.values)) | {"s": 0.0}
-                    bands.append(band.replace(**{name: Param(value, vary=False) for name, value in values.items()}))
+                    bands.append(
+                        band.replace(
+                            **{name: Param(value, vary=False) for name, value in values.items()}
+                        )
+                    )
         order = sorted(range(len(bands)), key=lambda i: (*MINERALS, "").index(bands[i].mineral))
         return Model(bands, model.continuum).selected(order)
 
 
-def _doubts(search: Search, minerals: Minerals) -> tuple[Fault, ...]:
+def _doubts(search: MineralSearch, minerals: Minerals) -> tuple[Fault, ...]:
     """Why these minerals may not be named, although they are the best of their kind."""
     dark = np.median(search.data.y) < np.log(DARK)
     rivals = " or ".join(search.rivals_of(minerals, _MARGIN_IF_DARK if dark else _MARGIN))
     if rivals:
-        text = f'It could as well be {rivals}, whose bands follow the data about as closely; use "features".'
-        return (Fault(text, f"No mineral: it could as well be {rivals}, so only the bands are given.", UNSURE),)
+        text = (
+            f"It could as well be {rivals}, whose bands follow the data about as closely; use "
+            '"features".'
+        )
+        return (
+            Fault(
+                text,
+                f"No mineral: it could as well be {rivals}, so only the bands are given.",
+                UNSURE,
+            ),
+        )
     return (_UNLIKE,) if search.beyond_noise(minerals) > DOUBTFUL else ()
 
 
@@ -124,13 +163,16 @@ def _unnamed(model: Model) -> Model:
 
 
 def _without_dead(model: Model) -> Model:
-    return model.selected([i for i, band in enumerate(model.bands) if band.mineral or band.s.value > 0])
+    return model.selected(
+        [i for i, band in enumerate(model.bands) if band.mineral or band.s.value > 0]
+    )
 
 
 def _too_short(data: Points) -> Fault:
     return Fault(
-        f"Naming minerals takes {_LEAST_POINTS} points or more from {NEEDED[0]:g} to {NEEDED[1]:g} nm, without a wide "
-        f'gap, but there are {len(data.x)} from {data.x[0]:.0f} to {data.x[-1]:.0f} nm; use "band1" or "features".',
+        f"Naming minerals takes {_LEAST_POINTS} points or more from {NEEDED[0]:g} to "
+        f"{NEEDED[1]:g} nm, without a wide gap, but there are {len(data.x)} from {data.x[0]:.0f} "
+        f'to {data.x[-1]:.0f} nm; use "band1" or "features".',
         "Cut off: the data do not show both silicate bands, so there is no composition.",
         TOO_SHORT,
     )

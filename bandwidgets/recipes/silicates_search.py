@@ -30,25 +30,31 @@ from bandwidgets.units import Array
 
 Minerals = tuple[str, ...]
 STEP = 20.0  # nm: the search runs on means over stretches this long
-# The numbers below were chosen on the samples of known make-up, to find pure minerals and mixtures about equally well.
-MISFIT = 0.035  # of the deepest dip: what a sum of Gaussians may miss a real silicate by, at each step
+# The numbers below were chosen on the samples of known make-up, to find pure minerals and mixtures
+# about equally well.
+# Of the deepest dip: what a sum of Gaussians may miss a real silicate by, at each step.
+MISFIT = 0.035
 _PENALTY = 0.56  # in ln cost: a further mineral must take away over two fifths of the cost
-# One pyroxene of middling chemistry is easily split in two. So the second costs more the stronger it claims to be.
+# One pyroxene of middling chemistry is easily split in two. So the second costs more the stronger
+# it claims to be.
 _LEAST_PENALTY, _SECOND_PYROXENE = 0.18, (0.33, 0.95)
 _PLAGIOCLASE_PENALTY = 1.0  # its weak, wide band can patch almost any misfit near 1250 nm
 _RED_BAND = 0.5  # of the deepest dip: about the most strength of the band near 700 nm
 _FIRST_MAXIMUM, _BETWEEN_BANDS = 750.0, 1500.0  # nm
-_LIFT, _GIVE = 0.2, 0.3  # of the deepest dip: how far the continuum lies above the hull, and the sd of that
+# Of the deepest dip: how far the continuum lies above the hull, and the sd of that.
+_LIFT, _LIFT_SD = 0.2, 0.3
 _REPEATABLE = 0.0005  # in ln R
-# Data that start late start inside band I: at these wavelengths, by about these shares of the depth that they show.
+# Data that start late start inside band I: at these wavelengths, by about these shares of the depth
+# that they show.
 _INSIDE_BAND = (750.0, 800.0, 850.0), (0.0, 0.4, 1.0)
-_NOISE_MARGIN = 1.2  # real noise is a little correlated, so its means scatter more than its points promise
+# Real noise is a little correlated, so its means scatter more than its points promise.
+_NOISE_MARGIN = 1.2
 _BY_CHANCE = 9.0  # in χ²: a needless mineral can take away half of this from pure noise
 _NOTABLE = 0.02  # the share of χ² from which noise counts in full
 _MOST_GAIN = 1e3
 
 
-class Search:
+class MineralSearch:
     """Fits each likely set of minerals, and charges for every mineral in it."""
 
     def __init__(self, data: Points, learned: Learned, cancel: Event | None = None) -> None:
@@ -62,13 +68,16 @@ class Search:
         self.misfit = MISFIT * self.depth + _REPEATABLE
         self.data = Points(x, y, np.hypot(self.misfit, sigma))
         self.continuum = self._held_continuum(hull)
-        self._noise_shares = (seen / self.data.sigma) ** 2  # what the noise alone adds to χ², at each step
+        # What the noise alone adds to χ², at each step.
+        self._noise_shares = (seen / self.data.sigma) ** 2
         self._trials: dict[Minerals, Trial] = {}
 
     def choose(self, allowed: Sequence[str] = MINERALS) -> Minerals:
         """The set with the least cost, once its minerals are paid for."""
         mafic = [mineral for mineral in MAFIC if mineral in allowed]
-        sets: list[Minerals] = [chosen for count in (1, 2, 3) for chosen in combinations(mafic, count)]
+        sets: list[Minerals] = [
+            chosen for count in (1, 2, 3) for chosen in combinations(mafic, count)
+        ]
         if PLAGIOCLASE in allowed:
             best = min(sets, key=self._score, default=())
             pyroxenes = tuple(mineral for mineral in best if mineral != OLIVINE)
@@ -80,23 +89,35 @@ class Search:
         penalty = _PENALTY * len(minerals)
         if LOW_CA in minerals and HIGH_CA in minerals:
             found = groups(model)
-            weak, strong = sorted(model.bands[found[m][0]].s.value if m in found else 0.0 for m in (LOW_CA, HIGH_CA))
-            penalty += np.clip(_LEAST_PENALTY + weak / max(strong, 1e-9), *_SECOND_PYROXENE) - _PENALTY
+            weak, strong = sorted(
+                model.bands[found[m][0]].s.value if m in found else 0.0 for m in (LOW_CA, HIGH_CA)
+            )
+            penalty += (
+                np.clip(_LEAST_PENALTY + weak / max(strong, 1e-9), *_SECOND_PYROXENE) - _PENALTY
+            )
         if PLAGIOCLASE in minerals and len(minerals) > 1:
             penalty += _PLAGIOCLASE_PENALTY - _PENALTY
         return float(np.log(cost + 1e-9) + penalty)
 
     def misfit_of(self, minerals: Minerals) -> float:
-        """The cost, less the part that is noise. That part would hide how much better one set is than another."""
+        """The cost, less the part that is noise.
+
+        That part would hide how much better one set is than another.
+        """
         fullest, shares = self.fitted(MAFIC).cost, self._noise_shares
-        left = max(fullest - _NOISE_MARGIN * shares.sum(), _BY_CHANCE * min(shares.mean() / _NOTABLE, 1))
+        left = max(
+            fullest - _NOISE_MARGIN * shares.sum(), _BY_CHANCE * min(shares.mean() / _NOTABLE, 1)
+        )
         return max(self.fitted(minerals).cost - fullest + left, left / _MOST_GAIN)
 
     def rivals_of(self, minerals: Minerals, margin: float) -> list[str]:
-        """Those that miss the data by less than ``margin`` times what these minerals do, the best first."""
+        """Those that miss the data by less than ``margin`` times what these minerals do, the best
+        first.
+        """
         misfits = {rival: self.misfit_of((rival,)) for rival in rivals.RIVALS}
         return sorted(
-            (one for one in misfits if misfits[one] < margin * self.misfit_of(minerals)), key=misfits.__getitem__
+            (one for one in misfits if misfits[one] < margin * self.misfit_of(minerals)),
+            key=misfits.__getitem__,
         )
 
     @property
@@ -107,10 +128,17 @@ class Search:
     def beyond_noise(self, minerals: Minerals) -> float:
         """The part of the cost that is surely no noise."""
         shares = self._noise_shares
-        return float(self.fitted(minerals).cost - _NOISE_MARGIN * shares.sum() - 2 * np.sqrt(2 * shares @ shares))
+        return float(
+            self.fitted(minerals).cost
+            - _NOISE_MARGIN * shares.sum()
+            - 2 * np.sqrt(2 * shares @ shares)
+        )
 
     def fitted(self, minerals: Minerals) -> Trial:
-        """The best fit of these minerals, or of one rival. Its cost is χ², with the priors' share."""
+        """The best fit of these minerals, or of one rival.
+
+        Its cost is χ², with the priors' share.
+        """
         if minerals not in self._trials:
             problem = Problem(self._start(minerals), self.data)
             found = problem.solve(tolerance=2e-3, damping=1e-3, steps=40, cancel=self.cancel)
@@ -118,32 +146,44 @@ class Search:
         return self._trials[minerals]
 
     def _held_continuum(self, hull: Array) -> Polyline:
-        """A gentle curve that priors keep near the data. Left free, it rises, and the bands deepen with it."""
+        """A gentle curve that priors keep near the data.
+
+        Left free, it rises, and the bands deepen with it.
+        """
         x = self.data.x
         levels: list[Param] = []
         knots = (significant(x[0]), _BETWEEN_BANDS, significant(x[-1]))
         for at in (max(knots[0], _FIRST_MAXIMUM), *knots[1:]):
             inside = np.interp(at, *_INSIDE_BAND) if not levels else 0.0
             level = np.exp(np.interp(at, x, hull) + (_LIFT + inside) * self.depth)
-            spread = significant(level * ((_GIVE + inside / 2) * self.depth + _REPEATABLE), 2)
+            spread = significant(level * ((_LIFT_SD + inside / 2) * self.depth + _REPEATABLE), 2)
             levels.append(Param(level, prior=(significant(level, 4), spread)))
         return Polyline(knots, tuple(levels), curved=True)
 
     def _start(self, minerals: Minerals) -> Model:
-        """Each mineral as it is on average, with the strengths and the continuum from a linear fit."""
+        """Each mineral as it is on average, with the strengths and the continuum
+        from a linear fit.
+        """
         from scipy.optimize import nnls
 
         x, y, _ = self.data
         visible = self._visible()
-        shapes = [np.sum([band(x) for band in self._bands(mineral, 1.0, 1)], axis=0) for mineral in minerals]
+        shapes = [
+            np.sum([band(x) for band in self._bands(mineral, 1.0, 1)], axis=0)
+            for mineral in minerals
+        ]
         shapes += [band(x) for band in visible]
         if not shapes:
             return Model([], self.continuum)
-        strengths = nnls(np.array(shapes).T, np.log(Model([], self.continuum).continuum_at(x)) - y)[0]
+        strengths = nnls(np.array(shapes).T, np.log(Model([], self.continuum).continuum_at(x)) - y)[
+            0
+        ]
         bands: list[Band] = []
         for mineral, strength in zip(minerals, strengths):
             bands += self._bands(mineral, max(strength, 0.1 * self.depth, 1e-4), len(bands) + 1)
-        bands += [band.moved(s=strength) for band, strength in zip(visible, strengths[len(minerals) :])]
+        bands += [
+            band.moved(s=strength) for band, strength in zip(visible, strengths[len(minerals) :])
+        ]
         return Model(bands, self.continuum)
 
     def _bands(self, name: str, strength: float, first: int) -> list[Band]:
@@ -152,10 +192,24 @@ class Search:
         return bands_of(name, self.learned, strength, first)
 
     def _visible(self) -> list[Band]:
-        """Two bands that tell nothing of the minerals, but would bend the continuum if they were left out."""
+        """Two bands that tell nothing of the minerals, but would bend the continuum if they were
+        left out.
+        """
         plain = Param(0, vary=False)
-        edge = EGO(Param(1, 0), Param(450, vary=False), Param(120, 40, prior=(120, 40)), plain, name="ultraviolet edge")
+        edge = EGO(
+            Param(1, 0),
+            Param(450, vary=False),
+            Param(120, 40, prior=(120, 40)),
+            plain,
+            name="ultraviolet edge",
+        )
         # Left free, this one would grow without end as the continuum rose to make room for it.
         strength = Param(1, 0, prior=(0, significant(_RED_BAND * self.depth + _REPEATABLE, 2)))
-        red = EGO(strength, Param(700, prior=(700, 50)), Param(70, 25, prior=(70, 20)), plain, name="Fe³⁺, Cr³⁺")
+        red = EGO(
+            strength,
+            Param(700, prior=(700, 50)),
+            Param(70, 25, prior=(70, 20)),
+            plain,
+            name="Fe³⁺, Cr³⁺",
+        )
         return [band for band, last in ((edge, 700), (red, 780)) if self.data.x[0] < last]

@@ -14,14 +14,18 @@ from bandwidgets.model.space import Space
 from bandwidgets.spectrum import Spectrum, outline, telescope
 from bandwidgets.units import Array
 
-_ABOVE_NOISE = 7.5  # standard deviations: from its lowest to its highest, a few hundred points of noise span six
+# Standard deviations: from its lowest to its highest, a few hundred points of noise span six.
+_ABOVE_NOISE = 7.5
 _PLAIN = 0.025  # in ln R: a dip as prominent as this is worth a band, however deep the others are
 _SHARE = 0.15  # of the deepest dip: and so is one as prominent as this
 _FAINTEST = 0.005  # in ln R
-_POINTS_A_BAND = 1.5
-_STEP, _FEWEST_STEPS = 15.0, 20  # a telescope's points share their errors, so they are averaged over this many nm
-_WIDER_THAN_AIR = 0.15  # of the wavelength: the air, the splice and a solar analogue leave narrower dips than this
-_PLAIN_FROM_GROUND = 0.1  # in ln R: but none as deep as this, outside the air's wide bands. An ice's are deeper
+POINTS_A_BAND = 1.5  # the fewest across a FWHM
+# A telescope's points share their errors, so they are averaged over this many nm.
+_STEP, _FEWEST_STEPS = 15.0, 20
+# Of the wavelength: the air, the splice and a solar analogue leave narrower dips than this.
+_WIDER_THAN_AIR = 0.15
+# In ln R: but none as deep as this, outside the air's wide bands. An ice's are deeper.
+_PLAIN_FROM_GROUND = 0.1
 
 
 class Dip(NamedTuple):
@@ -45,16 +49,24 @@ class Survey:
         """Of the selected data, binned to at most this many points."""
         space = Space.PEAKS if spectrum.quantity == "absorbance" else Space.LOG
         data = points(spectrum, space, selection)
-        if spectrum.from_telescope and np.ptp(data.x) > _FEWEST_STEPS * _STEP and len(data.x) > _FEWEST_STEPS:
+        if (
+            spectrum.from_telescope
+            and np.ptp(data.x) > _FEWEST_STEPS * _STEP
+            and len(data.x) > _FEWEST_STEPS
+        ):
             return cls(in_steps(data, _STEP)[0], space, True)
         return cls(binned(data, most), space)
 
     def narrowest(self, position: float, height: float) -> float:
         """The least FWHM, in nm, that a band of this height can be believed to have."""
-        by_spacing = _POINTS_A_BAND * float(np.interp(position, self.data.x, np.gradient(self.data.x)))
+        by_spacing = POINTS_A_BAND * float(
+            np.interp(position, self.data.x, np.gradient(self.data.x))
+        )
         if not self.from_telescope:
             return by_spacing
-        plain = height > max(_PLAIN_FROM_GROUND, _ABOVE_NOISE * np.interp(position, self.data.x, self.noise))
+        plain = height > max(
+            _PLAIN_FROM_GROUND, _ABOVE_NOISE * np.interp(position, self.data.x, self.noise)
+        )
         if plain and not telescope.inside(np.array(position), telescope.WIDE_AIR):
             return by_spacing
         return _WIDER_THAN_AIR * position
@@ -72,17 +84,23 @@ class Survey:
 
     @cached_property
     def hull(self) -> Array:
-        """At each point. Noisy data are averaged first, or the hull would ride on the tops of their noise."""
+        """At each point.
+
+        Noisy data are averaged first, or the hull would ride on the tops of their noise.
+        """
         from scipy.ndimage import gaussian_filter1d
 
         x, y = self.data.x, self.upright
-        width = min((np.median(self.noise) / (0.003 * max(np.ptp(y), 1e-30))) ** 2 / 3.5, len(y) / 50)
+        width = min(
+            (np.median(self.noise) / (0.003 * max(np.ptp(y), 1e-30))) ** 2 / 3.5, len(y) / 50
+        )
         if self.from_telescope:
             y = outline.evened(x, y, self.noise)
         elif width > 0.5:
             y = gaussian_filter1d(y, width, mode="nearest")
         elif len(y) > 20:
-            y = np.minimum(y, outline.running_median(y, 5) + 3 * self.noise)  # a spike must not lift the hull
+            # A spike must not lift the hull.
+            y = np.minimum(y, outline.running_median(y, 5) + 3 * self.noise)
         corners = outline.upper_hull(x, y)
         return np.interp(x, x[corners], y[corners])
 
@@ -103,24 +121,42 @@ class Survey:
 
     @cached_property
     def seeds(self) -> list[Dip]:
-        """The dips that bands start in. A wide, weak one shows its place and width only once points are averaged."""
+        """The dips that bands start in.
+
+        A wide, weak one shows its place and width only once points are averaged.
+        """
         known, found = self.data._replace(sigma=self.noise), self.dips
         for run in (4, 16):
             if len(known.x) > 8 * run and (not found or any(map(self._marginal, found))):
                 coarse = Survey(binned(known, len(known.x) // run), self.space)
-                found = list(dict.fromkeys(self._widened(dip, coarse) for dip in found)) or coarse.dips
+                found = (
+                    list(dict.fromkeys(self._widened(dip, coarse) for dip in found)) or coarse.dips
+                )
         if self.from_telescope:
-            found = [dip for dip in found if dip.width > self.narrowest(dip.position, dip.prominence) / 2]
+            found = [
+                dip for dip in found if dip.width > self.narrowest(dip.position, dip.prominence) / 2
+            ]
         return found
 
     def _marginal(self, dip: Dip) -> bool:
-        return bool(dip.prominence < 2 * _ABOVE_NOISE * np.interp(dip.position, self.data.x, self.noise))
+        return bool(
+            dip.prominence < 2 * _ABOVE_NOISE * np.interp(dip.position, self.data.x, self.noise)
+        )
 
     def _widened(self, dip: Dip, coarse: Survey) -> Dip:
         """The wider dip that this one is only the noisy top of; otherwise itself."""
-        here, noise = (np.interp(dip.position, self.data.x, curve) for curve in (self.absorption, self.noise))
-        sharp = here - np.interp(dip.position, coarse.data.x, coarse.absorption) > _ABOVE_NOISE / 1.5 * noise
-        around = [wide for wide in coarse.dips if abs(wide.position - dip.position) < wide.width > dip.width]
+        here, noise = (
+            np.interp(dip.position, self.data.x, curve) for curve in (self.absorption, self.noise)
+        )
+        sharp = (
+            here - np.interp(dip.position, coarse.data.x, coarse.absorption)
+            > _ABOVE_NOISE / 1.5 * noise
+        )
+        around = [
+            wide
+            for wide in coarse.dips
+            if abs(wide.position - dip.position) < wide.width > dip.width
+        ]
         return around[0] if around and self._marginal(dip) and not sharp else dip
 
     @cached_property
@@ -128,9 +164,17 @@ class Survey:
         """Those that stand out from the noise, the most prominent first."""
         from scipy.signal import find_peaks
 
-        least = np.clip(_SHARE * self.depth, _FAINTEST, _PLAIN) if self.space is Space.LOG else 0.03 * self.depth
-        places, found = find_peaks(self.absorption, prominence=np.maximum(least, _ABOVE_NOISE * self.noise), width=1.5)
+        least = (
+            np.clip(_SHARE * self.depth, _FAINTEST, _PLAIN)
+            if self.space is Space.LOG
+            else 0.03 * self.depth
+        )
+        places, found = find_peaks(
+            self.absorption, prominence=np.maximum(least, _ABOVE_NOISE * self.noise), width=1.5
+        )
         x = self.data.x
-        short, long = (np.interp(found[side], np.arange(len(x)), x) for side in ("left_ips", "right_ips"))
+        short, long = (
+            np.interp(found[side], np.arange(len(x)), x) for side in ("left_ips", "right_ips")
+        )
         dips = map(Dip, x[places].tolist(), found["prominences"].tolist(), (long - short).tolist())
         return sorted(dips, key=lambda dip: -dip.prominence)

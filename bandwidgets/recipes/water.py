@@ -1,4 +1,6 @@
-"""The recipe "3um": exponentially modified Gaussians on the water band, after Potin et al. (2020)."""
+"""The recipe "3um": exponentially modified Gaussians on the water band,
+after Potin et al. (2020).
+"""
 
 from __future__ import annotations
 
@@ -17,29 +19,34 @@ from bandwidgets.recipes import shoulders
 from bandwidgets.recipes.carriers import ORGANIC_PARTS, WATER_PARTS, Evidence, by_wavelength
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.survey import Dip, Survey
-from bandwidgets.recipes.water_search import SITES, Search
+from bandwidgets.recipes.water_search import SITES, WaterSearch
 from bandwidgets.recipes.water_series import common_bands, fitted_like
 from bandwidgets.results.origin import NO_BAND, Fault, Origin, wrong_recipe
 from bandwidgets.spectrum import outline
 
 _SHOULDERS = (2300, 2660), (3180, 4000)
 _WATER = (2660, 3200)  # nm: where OH and H₂O absorb
-_ELSEWHERE = 0.35  # water that absorbs less than this share of the deepest dip is not what the spectrum shows
+# Water that absorbs less than this share of the deepest dip is not what the spectrum shows.
+_ELSEWHERE = 0.35
 _POINTS, _NEARLY_BLACK = 600, 0.99
 _NO_OH = Fault(
-    "The first band (OH, near 2750 nm) is not constrained: its minimum is masked or outside the data; quote only the "
-    "bands that the data cover.",
+    "The first band (OH, near 2750 nm) is not constrained: its minimum is masked or outside the "
+    "data; quote only the bands that the data cover.",
     "Cut off: the data miss the OH band near 2750 nm, so quote only the bands that they cover.",
 )
 _NO_SHOULDER = Fault(
-    "The data do not reach both shoulders of the band, so the continuum is taken as level; if it slopes, set it "
-    "by hand.",
-    "Cut off: the data miss a shoulder of the band, so the depths hold only if the continuum is level.",
+    "The data do not reach both shoulders of the band, so the continuum is taken as level; if it "
+    "slopes, set it by hand.",
+    "Cut off: the data miss a shoulder of the band, so the depths hold only if the continuum is "
+    "level.",
 )
 
 
 class Water(Recipe):
-    """As many EMG as the data show, and Gaussians for organics. ``like`` holds the bands of a series."""
+    """As many EMG as the data show, and Gaussians for organics.
+
+    ``like`` holds the bands of a series.
+    """
 
     name, title, window, most_bands = "3um", "3 µm water band (EMG)", (2300, 4000), 8
 
@@ -47,6 +54,7 @@ class Water(Recipe):
         self.like = like
 
     def plan(self, request: Request) -> Plan:
+        """The EMG that the data show, or those of the series."""
         search, plan = self._search(request)
         model, origin = plan.model, plan.origin
         if self.like is not None:
@@ -55,15 +63,24 @@ class Water(Recipe):
                 origin = replace(origin, faults=(NO_BAND, *origin.faults))
         else:
             model, notes = _named(search.grow(request.bands), request, plan.selection)
-            origin = replace(origin, faults=origin.faults if model.bands else (NO_BAND, *origin.faults), notes=notes)
-        if model.bands and (evidence := _not_water(search)):
+            origin = replace(
+                origin,
+                faults=origin.faults if model.bands else (NO_BAND, *origin.faults),
+                notes=notes,
+            )
+        evidence = _not_water(search) if model.bands else ""
+        if evidence:
             origin = Origin(self.name, faults=(wrong_recipe(evidence), *origin.faults))
             if self.like is None:
-                bands = [band.replace(name=by_wavelength(shape_of(band).position)) for band in model.bands]
+                bands = [
+                    band.replace(name=by_wavelength(shape_of(band).position))
+                    for band in model.bands
+                ]
                 model = Model(bands, model.continuum, model.peaks)
         return Plan(model, plan.selection, plan.misfit, origin)
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
+        """The fewest bands that serve all these spectra."""
         found = sample(lambda request: (request, *self._search(request)), requests)
         common = common_bands([search for _, search, _ in found], requests[0].bands)
         if common is None:
@@ -72,35 +89,46 @@ class Water(Recipe):
         return Water(_named(common, request, plan.selection)[0])
 
     def without(self, band: int) -> Recipe | None:
+        """The recipe of a series, less one of its bands."""
         return Water(self.like.without(band)) if self.like and len(self.like.bands) > 1 else None
 
-    def _search(self, request: Request) -> tuple[Search, Plan]:
+    def _search(self, request: Request) -> tuple[WaterSearch, Plan]:
         """The search on this spectrum, and the plan before it has any band."""
         spectrum = request.spectrum
         window, line, both = shoulders.held_line(spectrum, self.selection(request), _SHOULDERS)
         selection = request.within(request.selection.window or window).selection
         bare, data = prepare(spectrum, Model([], line), selection)
-        require_enough(spectrum, len(data.x), len(self.like.layout.free) if self.like else 4 * (request.bands or 1) + 2)
+        require_enough(
+            spectrum,
+            len(data.x),
+            len(self.like.layout.free) if self.like else 4 * (request.bands or 1) + 2,
+        )
         origin = Origin(self.name)
         if np.abs(data.x - SITES[0].position).min() >= SITES[0].fwhm / 3:
             origin = origin.warned(_NO_OH)
         if not both:
             origin = origin.warned(_NO_SHOULDER)
         misfit = floor_for(data.sigma)
-        return Search(bare, with_misfit(data, misfit), request.cancel), Plan(bare, selection, misfit, origin)
+        return WaterSearch(bare, with_misfit(data, misfit), request.cancel), Plan(
+            bare, selection, misfit, origin
+        )
 
 
-def _not_water(search: Search) -> str:
+def _not_water(search: WaterSearch) -> str:
     """Why the spectrum's dips are not those of OH or H₂O; empty if they are."""
     x, absorption = outline.smoothed(search.data.x, search.missing(search.bare))
     water = absorption[(x > _WATER[0]) & (x < _WATER[1])]
     if water.max(initial=0) >= _ELSEWHERE * absorption.max():
         return ""
-    return f"The deepest dip lies at {x[absorption.argmax()]:.0f} nm, and not where OH or H₂O absorb"
+    return (
+        f"The deepest dip lies at {x[absorption.argmax()]:.0f} nm, and not where OH or H₂O absorb"
+    )
 
 
 def _named(model: Model, request: Request, selection: Selection) -> tuple[Model, tuple[str, ...]]:
-    """The EMG in order of wavelength and then the Gaussians, with their names and what those rest on."""
+    """The EMG in order of wavelength and then the Gaussians, with their names and what those rest
+    on.
+    """
     if not model.bands:
         return model, ()
     found = Measurement(model.layout)
@@ -110,11 +138,20 @@ def _named(model: Model, request: Request, selection: Selection) -> tuple[Model,
     # In ln R, as the dips are. Under absorbance a height is that already.
     height = found.height[0] if model.peaks else -np.log(1 - found.height[0].clip(0, _NEARLY_BLACK))
     shapes = [Dip(position[i], height[i], fwhm[i]) for i in order]
-    evidence = Evidence.of(request.spectrum, selection, Survey.of(request.spectrum, selection, _POINTS).dips)
+    evidence = Evidence.of(
+        request.spectrum, selection, Survey.of(request.spectrum, selection, _POINTS).dips
+    )
     parts = [ORGANIC_PARTS if organic[i] else WATER_PARTS for i in order]
-    names = [evidence.carrier(shape, own) or by_wavelength(shape.position) for shape, own in zip(shapes, parts)]
+    names = [
+        evidence.carrier(shape, own) or by_wavelength(shape.position)
+        for shape, own in zip(shapes, parts)
+    ]
     bands = []
     for place, (i, name) in enumerate(zip(order, names)):
         letter = ascii_lowercase[names[:place].count(name)]
-        bands.append(model.bands[i].replace(name=f"{name} {letter}" if names.count(name) > 1 else name))
-    return Model(bands, model.continuum, model.peaks), evidence.notes(shapes, WATER_PARTS + ORGANIC_PARTS)
+        bands.append(
+            model.bands[i].replace(name=f"{name} {letter}" if names.count(name) > 1 else name)
+        )
+    return Model(bands, model.continuum, model.peaks), evidence.notes(
+        shapes, WATER_PARTS + ORGANIC_PARTS
+    )

@@ -9,24 +9,30 @@ import numpy as np
 from bandwidgets.fitting import matching
 from bandwidgets.fitting.quality import quality
 from bandwidgets.model import EMG, Band, Model, Param
+from bandwidgets.model.band import strength_of
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import shape_of
-from bandwidgets.recipes.water_search import CLOSE, Search
+from bandwidgets.recipes.water_search import CLOSE, WaterSearch
 from bandwidgets.rounding import significant
 
 _LEAST_REACH = 25.0  # nm that a band's μ may move along the series
 _STRETCH = 3.0  # how many times wider or narrower it may become
 
 
-def common_bands(searches: Sequence[Search], count: int | None) -> Model | None:
-    """Each spectrum's own bands are tried on all the others. The fewest that serve them all are taken."""
+def common_bands(searches: Sequence[WaterSearch], count: int | None) -> Model | None:
+    """Each spectrum's own bands are tried on all the others.
+
+    The fewest that serve them all are taken.
+    """
     own = [(search, search.grow(count)) for search in searches]
     own = [(search, model) for search, model in own if model.bands]
     if not own:
         return None
     organics = max((_organics(model) for _, model in own), key=len)
     most = max(len(model.bands) - len(_organics(model)) for _, model in own)
-    leaders = sorted(own, key=lambda pair: (-len(pair[1].bands) + len(_organics(pair[1])), -pair[0].depth))[:3]
+    leaders = sorted(
+        own, key=lambda pair: (-len(pair[1].bands) + len(_organics(pair[1])), -pair[0].depth)
+    )[:3]
     candidates = []
     for search, model in leaders:
         if len(model.bands) - len(_organics(model)) < most:
@@ -42,19 +48,30 @@ def common_bands(searches: Sequence[Search], count: int | None) -> Model | None:
     return min(candidates, key=misfit)
 
 
-def fitted_like(search: Search, other: Model) -> Model:
-    """The bands of another fit on these data, each bounded so that it stays the band that its name says."""
+def fitted_like(search: WaterSearch, other: Model) -> Model:
+    """The bands of another fit on these data, each bounded so that it stays the band that its name
+    says.
+    """
     bands = [_held(band) for band in other.bands]
     start = Model(bands, search.bare.continuum, search.bare.peaks)
     x = search.data.x
     scale = search.depth / max(float(np.max(sum(band(x) for band in bands))), 1e-9)
-    starts = [start, _with(start, [band.moved(**{band.specs[0].name: scale * band.values[0]}) for band in bands])]
+    starts = [
+        start,
+        _with(
+            start, [band.moved(**{band.specs[0].name: scale * strength_of(band)}) for band in bands]
+        ),
+    ]
     for _ in range(6):
         starts.append(_with(start, [_scattered(band, search.spread) for band in starts[1].bands]))
     model = search.best(starts).model
     # Two bands of like shape may still have changed places.
-    order = matching.best_order(matching.distances(other, *(Measurement(m.layout).values[0] for m in (other, model))))
-    return _with(model, [model.bands[i].replace(name=band.name) for i, band in zip(order, other.bands)])
+    order = matching.best_order(
+        matching.distances(other, *(Measurement(m.layout).values[0] for m in (other, model)))
+    )
+    return _with(
+        model, [model.bands[i].replace(name=band.name) for i, band in zip(order, other.bands)]
+    )
 
 
 def _with(model: Model, bands: list[Band]) -> Model:
@@ -78,7 +95,9 @@ def _held(band: Band) -> Band:
 
 
 def _narrowed(param: Param, low: float, high: float) -> Param:
-    return Param(param.value, max(param.min, significant(low, 5)), min(param.max, significant(high, 5)))
+    return Param(
+        param.value, max(param.min, significant(low, 5)), min(param.max, significant(high, 5))
+    )
 
 
 def _scattered(band: Band, generator: np.random.Generator) -> Band:

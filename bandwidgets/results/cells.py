@@ -1,4 +1,7 @@
-"""The band table as cells, in the unit that the user chose. Text, HTML, CSV and LaTeX are all written from these."""
+"""The band table as cells, in the unit that the user chose.
+
+Text, HTML, CSV and LaTeX are all written from these.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from bandwidgets.model.param import Spec
 from bandwidgets.results import marks
 from bandwidgets.results.solved import Measured, Solved
 from bandwidgets.rounding import plus_minus
-from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates.composition import Amount
 from bandwidgets.units import Array
 
 NAMES = ("position", "depth", "FWHM", "area")
@@ -39,7 +42,9 @@ def headings(peaks: bool, unit: str = "nm") -> list[str]:
 
 
 def rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
-    """Each band and then, if there are several, the whole: its name and the cells under ``headings``."""
+    """Each band and then, if there are several, the whole: its name and the cells under
+    ``headings``.
+    """
     count = len(fit.model.bands)
     if not count:
         return []
@@ -51,7 +56,9 @@ def rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
     return list(zip(names, cells))
 
 
-def dip_rows(fit: Solved, unit: str = "nm", blends_only: bool = False) -> list[tuple[str, list[Cell]]]:
+def dip_rows(
+    fit: Solved, unit: str = "nm", blends_only: bool = False
+) -> list[tuple[str, list[Cell]]]:
     """Each dip: its name, and the cells under ``headings``."""
     found = []
     for dip in fit.dips:
@@ -75,7 +82,10 @@ def parameter_heading(spec: Spec, unit: str = "nm") -> str:
 
 
 def parameters(fit: Solved, unit: str = "nm") -> list[Cell]:
-    """A cell for every parameter of the model. In cm⁻¹, a width is converted at its band's centre."""
+    """A cell for every parameter of the model.
+
+    In cm⁻¹, a width is converted at its band's centre.
+    """
     layout, found = fit.model.layout, []
     for i, mark in enumerate(marks.of_parameters(fit)):
         scale = 1.0
@@ -99,31 +109,48 @@ def parameters_by_band(fit: Solved, unit: str = "nm") -> list[dict[str, Cell]]:
 def key(table: list[tuple[str, list[Cell]]]) -> str:
     """What the signs in these rows mean."""
     present = {cell.mark for _, cells in table for cell in cells}
-    return "; ".join(f"{sign} {marks.KEYS[mark]}" for mark, sign in marks.SIGNS.items() if mark in present)
+    return "; ".join(
+        f"{sign} {marks.KEYS[mark]}" for mark, sign in marks.SIGNS.items() if mark in present
+    )
 
 
 def _cells(fit: Solved, measured: Measured, marked: list[list[str]], unit: str) -> list[list[Cell]]:
     scale = _scales(fit, measured, unit)
     return [
-        [Cell(value, math.inf if mark == marks.LOOSE else error, mark) for value, error, mark in zip(*band)]
-        for band in zip((measured.values * scale).tolist(), (measured.errors * np.abs(scale)).tolist(), marked)
+        [
+            Cell(value, math.inf if mark == marks.LOOSE else error, mark)
+            for value, error, mark in zip(*band)
+        ]
+        for band in zip(
+            (measured.values * scale).tolist(), (measured.errors * np.abs(scale)).tolist(), marked
+        )
     ]
 
 
 def _scales(fit: Solved, measured: Measured, unit: str) -> Array:
-    """What each measure is multiplied by (band, measure). In cm⁻¹, the width and area are those on that axis."""
+    """What each measure is multiplied by (band, measure).
+
+    In cm⁻¹, the width and area are those on that axis.
+    """
     depth = 1.0 if fit.model.peaks else 100.0
     if unit != "cm-1":
         per_nm = float(units.from_nm(1.0, unit))
         return np.tile([per_nm, depth, per_nm, per_nm], (len(measured.values), 1))
     found = measured.on
     with np.errstate(all="ignore"):
-        # A Gaussian in wavelength never quite ends, so its far wing is cut before it reaches an infinite wavenumber.
-        stretched = np.where(found.nodes[0] > found.position[0, :, None] / 5, 1e7 / found.nodes[0] ** 2, 0.0)
-        masses, stretched = (a.reshape(len(measured.values), -1) for a in (found.masses[0], stretched))
+        # A Gaussian in wavelength never quite ends, so its far wing is cut before it reaches an
+        # infinite wavenumber.
+        stretched = np.where(
+            found.nodes[0] > found.position[0, :, None] / 5, 1e7 / found.nodes[0] ** 2, 0.0
+        )
+        masses, stretched = (
+            a.reshape(len(measured.values), -1) for a in (found.masses[0], stretched)
+        )
         area = np.nan_to_num(np.sum(masses * stretched, axis=1) / masses.sum(axis=1))
         position, width = 1e7 / found.position[0] ** 2, 1e7 / found.edges[0].prod(axis=1)
-    return np.stack([position, np.full(len(area), depth), np.where(width > 0, width, np.nan), area], axis=1)
+    return np.stack(
+        [position, np.full(len(area), depth), np.where(width > 0, width, np.nan), area], axis=1
+    )
 
 
 def histograms(fit: Solved, band: int, unit: str = "nm") -> list[tuple[Array, Array]]:

@@ -35,8 +35,9 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row a fit, with its statistics and the position (nm), depth and FWHM (nm) of the whole band. ``delta_aic`` is
-        0 for the fit that the data prefer. It is NaN unless all the fits used the same points in the same space.
+        A row a fit, with its statistics and the position (nm), depth and FWHM (nm) of the whole
+        band. ``delta_aic`` is 0 for the fit that the data prefer. It is NaN unless all the fits
+        used the same points in the same space.
 
     Examples
     --------
@@ -47,20 +48,32 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
     """
     import pandas as pd
 
-    named = list(results.items()) if isinstance(results, Mapping) else [(None, result) for result in results]
+    named = (
+        list(results.items())
+        if isinstance(results, Mapping)
+        else [(None, result) for result in results]
+    )
     if not named or not all(isinstance(result, Result) for _, result in named):
         raise InputError("compare takes a list or a dict of one or more results of bw.fit.")
     first, rows = named[0][1], []
     for _, result in named:
         if not np.array_equal(result.spectrum.value, first.spectrum.value):
             raise InputError(
-                f"{result.spectrum.label} and {first.spectrum.label} differ; compare fits of one spectrum."
+                f"{result.spectrum.label} and {first.spectrum.label} differ; compare fits of one "
+                "spectrum."
             )
         found = result.statistics
         rows.append(
             {"points": found.points, "free": found.free, "rms": result.rms, "see": found.see}
-            | {"adjusted_r2": found.adjusted_r2, "reduced_chi2": found.reduced_chi2, "aic": found.aic}
-            | {"delta_aic": np.nan, "worst_correlation": np.abs(np.triu(found.correlation, 1)).max(initial=0)}
+            | {
+                "adjusted_r2": found.adjusted_r2,
+                "reduced_chi2": found.reduced_chi2,
+                "aic": found.aic,
+            }
+            | {
+                "delta_aic": np.nan,
+                "worst_correlation": np.abs(np.triu(found.correlation, 1)).max(initial=0),
+            }
             | result.whole.drop(["area", "area_err"]).to_dict()
             | {"warnings": len(result.warnings)}
         )

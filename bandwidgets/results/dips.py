@@ -15,14 +15,15 @@ from bandwidgets.units import Array
 _POINTS = 1500
 _FAINTEST = 0.015  # of the deepest dip: a smaller wiggle is no dip of its own
 _ABOVE_NOISE = 3.0  # and neither is one under so many times the noise
-_BLEND = 0.15  # of a band's height: if others absorb more than this at its centre, it is part of a blend
+# Of a band's height: if others absorb more than this at its centre, it is part of a blend.
+_BLEND = 0.15
 
 
 class Dip(NamedTuple):
     """The stretch between two valleys of the absorption, in nm, with the bands that lie in it.
 
-    ``unseen`` is how far the continuum lies above the curve's hull there, in the space that is fitted. No data show
-    that part of the depth.
+    ``unseen`` is how far the continuum lies above the curve's hull there, in the space that is
+    fitted. No data show that part of the depth.
     """
 
     within: Range
@@ -33,7 +34,9 @@ class Dip(NamedTuple):
 
 def find_dips(model: Model, x: Array, positions: Array, noise: float) -> list[Dip]:
     """``x`` holds the fitted wavelengths, and ``positions`` those of the bands."""
-    grid = np.union1d(x[:: max(len(x) // _POINTS, 1)], np.clip([x[0], *positions, x[-1]], x[0], x[-1]))
+    grid = np.union1d(
+        x[:: max(len(x) // _POINTS, 1)], np.clip([x[0], *positions, x[-1]], x[0], x[-1])
+    )
     heights = np.array([band(grid) for band in model.bands])
     continuum = -model.space.sign * model.space.enter(model.continuum_at(grid))
     upright = -model.space.sign * model.space.enter(model(grid))
@@ -56,7 +59,10 @@ def find_dips(model: Model, x: Array, positions: Array, noise: float) -> list[Di
 
 
 def _peaks(y: Array, least: float) -> list[int]:
-    """The maxima that a valley at least this deep parts from each other. The highest always counts."""
+    """The maxima that a valley at least this deep parts from each other.
+
+    The highest always counts.
+    """
     peaks, top, bottom = [], 0, None
     for i, value in enumerate(y.tolist()):
         if bottom is None and value > y[top]:

@@ -10,17 +10,21 @@ from bandwidgets.model import Flat
 from bandwidgets.model.space import Space
 from bandwidgets.results.origin import Fault
 from bandwidgets.results.solved import Solved
+from bandwidgets.rounding import capitalised
 from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 _MAJOR = 0.4  # of the deepest band's height: a fainter band at the window's end only gets a note
-# A Gaussian that has lost a tenth of its depth to the window still climbs at this share of height / FWHM.
+# A Gaussian that has lost a tenth of its depth to the window still climbs at this share of height /
+# FWHM.
 _STILL_CLIMBING = 0.55
 _LEVEL = 0.02  # of the data's range: a smaller rise beyond the window leaves its end a shoulder
 _SPIKE = 8.0  # times the usual jump from point to point
-_FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PEAKS: 0.15}  # see `_floating`
+# See `_floating`.
+_FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PEAKS: 0.15}
 _FEWEST_FOR_SPIKES, _MOST_LISTED = 20, 5
 _NEAR_TAIL = 200.0  # nm: a recipe stops short of a thermal tail, and may end in a gap before it
+_FEWEST_CLIPPED = 3  # points with the very same highest value
 _PULLS = 0.2  # of the deepest dip: a spike as high as this moves the fit
 _FEW_COUNT = 1 / 15  # of the points: a fit whose weight rests on fewer than these is warned of
 
@@ -29,17 +33,32 @@ def faults(fit: Solved) -> list[Fault]:
     """Every warning, the gravest first."""
     checks = [_points]
     if fit.model.bands:
-        checks = [_steps, _poor, _negative, _floating, _unseen, _cut_off, _on_edge, _spikes, _points]
+        checks = [
+            _steps,
+            _poor,
+            _negative,
+            _floating,
+            _unseen,
+            _cut_off,
+            _on_edge,
+            _spikes,
+            _points,
+        ]
     cautions = [Fault(text) for text in fit.spectrum.cautions if text not in fit.spectrum.minor]
-    return [*_thermal(fit), *fit.origin.faults, *(fault for check in checks for fault in check(fit)), *cautions]
+    return [
+        *_thermal(fit),
+        *fit.origin.faults,
+        *(fault for check in checks for fault in check(fit)),
+        *cautions,
+    ]
 
 
 def _thermal(fit: Solved) -> Iterator[Fault]:
     tail = fit.spectrum.thermal_tail
     if tail and fit.data.x[-1] > tail.start - _NEAR_TAIL:
         yield Fault(
-            f"The asteroid's own heat lifts the data beyond {tail.start:.0f} nm, with {tail}; remove it with the "
-            "button, spectrum.without_thermal_tail() or --remove-tail.",
+            f"The asteroid's own heat lifts the data beyond {tail.start:.0f} nm, with {tail}; "
+            "remove it with the button, spectrum.without_thermal_tail() or --remove-tail.",
             "Check before use: a thermal tail lifts the red end, so remove it first.",
         )
 
@@ -49,7 +68,9 @@ def _steps(fit: Solved) -> Iterator[Fault]:
     for step in fit.spectrum.steps:
         if x[0] <= step.after < x[-1] and step.after in x:
             yield Fault(
-                str(step), f"Check before use: a step at {step.after:g} nm bends the bands, so remove it first."
+                str(step),
+                f"Check before use: a step at {step.after:g} nm bends the bands, so remove it "
+                "first.",
             )
 
 
@@ -60,8 +81,8 @@ def _poor(fit: Solved) -> Iterator[Fault]:
     worst = near[np.argmax(np.abs(smooth))]
     remedy = "narrow the window" if fit.origin.recipe == "features" else 'try the recipe "features"'
     yield Fault(
-        f"The model misses the data by {fit.quality.share:.0%} of the deepest dip (rms), most of all near "
-        f"{worst:.0f} nm; add or reshape a band there, or {remedy}.",
+        f"The model misses the data by {fit.quality.share:.0%} of the deepest dip (rms), most of "
+        f"all near {worst:.0f} nm; add or reshape a band there, or {remedy}.",
         f"Poor fit: do not use these numbers until the model follows the data near {worst:.0f} nm.",
     )
 
@@ -69,24 +90,31 @@ def _poor(fit: Solved) -> Iterator[Fault]:
 def _negative(fit: Solved) -> Iterator[Fault]:
     if fit.model.space in (Space.RATIO, Space.SUBTRACTED) and fit.whole.column("depth")[0] > 1:
         yield Fault(
-            f"The model goes below zero near {fit.whole.column('position')[0]:.0f} nm; use EGO or MGM bands, "
-            "which cannot.",
+            f"The model goes below zero near {fit.whole.column('position')[0]:.0f} nm; use EGO or "
+            "MGM bands, which cannot.",
             "Not physical: the model goes below zero, so use bands that add in ln R.",
         )
 
 
 def _floating(fit: Solved) -> Iterator[Fault]:
-    """A fitted continuum that never comes near the data. The wings of MGM bands overlap, so they get more room."""
+    """A fitted continuum that never comes near the data.
+
+    The wings of MGM bands overlap, so they get more room.
+    """
     model, x = fit.model, fit.data.x[:: max(len(fit.data.x) // 400, 1)]
     if not any(param.free for param in model.continuum.params.values()):
         return
     curve, continuum = model(x), model.continuum_at(x)
-    gap = np.min((curve - continuum) / max(np.ptp(curve), 1e-30) if model.peaks else 1 - curve / continuum)
+    gap = np.min(
+        (curve - continuum) / max(np.ptp(curve), 1e-30) if model.peaks else 1 - curve / continuum
+    )
     if gap > _FLOATING[model.space]:
         yield Fault(
-            f"The continuum floats at least {gap:.0%} {'below' if model.peaks else 'above'} the data everywhere, so "
-            "the bands are deeper than the data show; lock it at the shoulders or remove a band.",
-            "Depths too large: the continuum floats far from the data, so lock it at the shoulders.",
+            f"The continuum floats at least {gap:.0%} {'below' if model.peaks else 'above'} the "
+            "data everywhere, so the bands are deeper than the data show; lock it at the "
+            "shoulders or remove a band.",
+            "Depths too large: the continuum floats far from the data, so lock it at the "
+            "shoulders.",
         )
 
 
@@ -100,7 +128,9 @@ def unseen(fit: Solved) -> dict[int, str]:
         seen = found.masses[0, i] @ ~gaps[np.searchsorted(x, found.nodes[0, i])]
         if not seen > found.masses[0, i].sum() / 2:
             missing[i] = "most of it"
-        elif gaps[np.searchsorted(x, position + np.nan_to_num(fwhm) * np.array([-0.2, 0, 0.2]))].any():
+        elif gaps[
+            np.searchsorted(x, position + np.nan_to_num(fwhm) * np.array([-0.2, 0, 0.2]))
+        ].any():
             missing[i] = "one side of its minimum"
     return missing
 
@@ -110,7 +140,11 @@ def matters(fit: Solved, band: int) -> bool:
     layout = fit.model.layout
     centre = layout.params[layout.centre_of(band)]
     height = fit.bands.on.height[0]
-    return centre.free and not centre.prior and bool(height[band] >= _MAJOR * height.max() or not fit.origin.recipe)
+    return (
+        centre.free
+        and not centre.prior
+        and bool(height[band] >= _MAJOR * height.max() or not fit.origin.recipe)
+    )
 
 
 def _unseen(fit: Solved) -> Iterator[Fault]:
@@ -118,16 +152,17 @@ def _unseen(fit: Solved) -> Iterator[Fault]:
         yield Fault(f"Band {i + 1} never falls to half its depth on one side; reduce its skew.")
     for i in np.flatnonzero(~np.isfinite(fit.bands.column("area"))).tolist():
         yield Fault(
-            f"The wings of {fit.band_name(i)} fall so slowly that its area has no limit; quote the area of the whole, "
-            "which is taken inside the window, or use another profile.",
+            f"The wings of {fit.band_name(i)} fall so slowly that its area has no limit; quote "
+            "the area of the whole, which is taken inside the window, or use another profile.",
             f"Check before use: band {i + 1} has no area, because its wings never end.",
         )
     for i, part in unseen(fit).items():
         if matters(fit, i):
             yield Fault(
-                f"B{fit.band_name(i)[1:]} is not constrained: {part} is masked or outside the window; widen the "
-                "window, or hold the band with a prior.",
-                f"Cut off: the data do not cover band {i + 1}, so widen the window or hold that band.",
+                f"{capitalised(fit.band_name(i))} is not constrained: {part} is masked or outside "
+                "the window; widen the window, or hold the band with a prior.",
+                f"Cut off: the data do not cover band {i + 1}, so widen the window or hold that "
+                "band.",
             )
 
 
@@ -145,13 +180,23 @@ def cut_off(fit: Solved) -> dict[int, float]:
         height = sum(band(position) for band in model.bands)
         for end, half_point in zip(x[[0, -1]], found.edges[0, i]):
             near = abs(end - position) < abs(half_point - position) + fwhm / 2
-            if near and _least_slope(np.abs(x - end), absorption, fwhm) > _STILL_CLIMBING * height / fwhm:
+            if (
+                near
+                and _least_slope(np.abs(x - end), absorption, fwhm)
+                > _STILL_CLIMBING * height / fwhm
+            ):
                 ends[i] = float(end)
-    return {i: end for i, end in ends.items() if not _is_shoulder(fit, end, fit.bands.column("fwhm")[i] / 4)}
+    return {
+        i: end
+        for i, end in ends.items()
+        if not _is_shoulder(fit, end, fit.bands.column("fwhm")[i] / 4)
+    }
 
 
 def _is_shoulder(fit: Solved, end: float, reach: float) -> bool:
-    """Whether the spectrum goes on for ``reach`` nm beyond this end of the window, and rises no further."""
+    """Whether the spectrum goes on for ``reach`` nm beyond this end of the window, and rises no
+    further.
+    """
     spectrum, outward = fit.spectrum, -1 if end == fit.data.x[0] else 1
     beyond = outward * (spectrum.wavelength - end)
     upright = -fit.model.space.sign * spectrum.value
@@ -163,7 +208,9 @@ def _is_shoulder(fit: Solved, end: float, reach: float) -> bool:
 
 
 def _least_slope(inward: Array, absorption: Array, fwhm: float) -> float:
-    """How fast the absorption grows over the first stretch from an end of the data, less the error of that."""
+    """How fast the absorption grows over the first stretch from an end of the data, less the error
+    of that.
+    """
     first = np.argsort(inward)[: max(int(np.sum(inward < 0.15 * fwhm)), 4)]
     if len(first) < 4:
         return 0.0
@@ -177,10 +224,14 @@ def _cut_off(fit: Solved) -> Iterator[Fault]:
     ends = {end: i for i, end in cut_off(fit).items() if matters(fit, i) and i not in unseen(fit)}
     for end, i in ends.items():
         beyond = fit.spectrum.wavelength[0] < end < fit.spectrum.wavelength[-1]
-        remedy = "widen the window to its shoulder" if beyond else "take its depth and area as lower limits"
+        remedy = (
+            "widen the window to its shoulder"
+            if beyond
+            else "take its depth and area as lower limits"
+        )
         yield Fault(
-            f"The window cuts off {fit.band_name(i)} at {end:.0f} nm, where the data are still climbing out of it, so "
-            f"the band is larger than it comes out; {remedy}.",
+            f"The window cuts off {fit.band_name(i)} at {end:.0f} nm, where the data are still "
+            f"climbing out of it, so the band is larger than it comes out; {remedy}.",
             f"Cut off: band {i + 1} runs past the end of the window, so {remedy}.",
         )
 
@@ -189,14 +240,17 @@ def _on_edge(fit: Solved) -> Iterator[Fault]:
     for row, amount in fit.amounts.items():
         if not amount.limit and amount.value in (0, 100):
             yield Fault(
-                f"{row} comes out at {amount.value:g} %, on the edge of its calibration, so the bands lie where no "
-                "sample's did; take it as a limit, and doubt the mineral.",
-                f"Check before use: {row} is on the edge of its calibration, so take it as a limit.",
+                f"{row} comes out at {amount.value:g} %, on the edge of its calibration, so the "
+                "bands lie where no sample's did; take it as a limit, and doubt the mineral.",
+                f"Check before use: {row} is on the edge of its calibration, so take it as a "
+                "limit.",
             )
 
 
 def spikes(fit: Solved) -> tuple[str, bool]:
-    """Where points stand apart from both their neighbours, and whether any is large enough to pull the fit."""
+    """Where points stand apart from both their neighbours, and whether any is large enough to pull
+    the fit.
+    """
     x, weight = fit.data.x, fit.problem.weight
     if len(x) < _FEWEST_FOR_SPIKES or fit.covariance.exact:
         return "", False
@@ -213,7 +267,8 @@ def _spikes(fit: Solved) -> Iterator[Fault]:
     places, large = spikes(fit)
     if large:
         yield Fault(
-            f"A spike stands out from its neighbours at {places} nm, and pulls the fit; mask it if it is not real.",
+            f"A spike stands out from its neighbours at {places} nm, and pulls the fit; mask it "
+            "if it is not real.",
             "Check before use: a spike pulls the fit, so mask it if it is not real.",
         )
 
@@ -221,7 +276,8 @@ def _spikes(fit: Solved) -> Iterator[Fault]:
 def _points(fit: Solved) -> Iterator[Fault]:
     data, x = fit.data, fit.spectrum.wavelength
     top = data.y.max()
-    if fit.model.peaks and 3 <= (clipped := int((data.y == top).sum())) < len(data.y):
+    clipped = int((data.y == top).sum())
+    if fit.model.peaks and _FEWEST_CLIPPED <= clipped < len(data.y):
         yield Fault(
             f"{clipped} points read exactly {top:g}, as if the instrument clipped them; mask them.",
             "Check before use: some points look clipped, so mask them.",
@@ -229,15 +285,15 @@ def _points(fit: Solved) -> Iterator[Fault]:
     for low, high in fit.selection.mask:
         if high < x[0] or low > x[-1]:
             yield Fault(
-                f"The mask from {low:g} to {high:g} nm lies outside the data, which cover {fit.spectrum.coverage}; "
-                "check its unit.",
+                f"The mask from {low:g} to {high:g} nm lies outside the data, which cover "
+                f"{fit.spectrum.coverage}; check its unit.",
                 "Check before use: a mask misses the data, so check its unit.",
             )
     weight = (fit.problem.weight / fit.problem.weight.max()) ** 2
     effective = weight.sum() ** 2 / np.sum(weight**2)  # Kish's effective number of points
     if effective < _FEW_COUNT * len(weight):
         yield Fault(
-            f"A few points, most of all that at {data.x[weight.argmax()]:.0f} nm, have errors so small that they "
-            "outweigh the rest; mask them, or give misfit= as a floor.",
+            f"A few points, most of all that at {data.x[weight.argmax()]:.0f} nm, have errors so "
+            "small that they outweigh the rest; mask them, or give misfit= as a floor.",
             "Check before use: a few points outweigh the rest, so mask them or give a misfit.",
         )

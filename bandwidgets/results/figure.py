@@ -59,14 +59,23 @@ def draw_curves(axes: Axes, fit: Solved, look: Look, **legend: Any) -> None:
     at, value, error = spectrum.wavelength[shown], spectrum.value[shown], None
     if spectrum.error is not None and len(at) <= _MOST_BARS:
         error = np.abs(view.y(at, value + spectrum.error[shown]) - view.y(at, value))
-    marks = [axes.errorbar(view.x(at), view.y(at, value), error, elinewidth=0.5, zorder=1, **_dots(len(at)))]
+    marks = [
+        axes.errorbar(
+            view.x(at), view.y(at, value), error, elinewidth=0.5, zorder=1, **_dots(len(at))
+        )
+    ]
     first, last = np.clip(fit.data.x[[0, -1]], low, high)
     marks += _model(axes, view, np.geomspace(first, last, 1500))
     _shade(axes, fit, look)
     axes.set_xlim(*view.x([low, high]))
     title = spectrum.label if look.title is None else look.title
     pictures.label(axes, units.axis_label(look.unit), view.label(spectrum.quantity), title)
-    names = [spectrum.provenance or "data", "model", "continuum", *map(model.band_label, range(len(model.bands)))]
+    names = [
+        spectrum.provenance or "data",
+        "model",
+        "continuum",
+        *map(model.band_label, range(len(model.bands))),
+    ]
     pictures.legend(axes, marks, names, ncols=1 + len(names) // _LEGEND_ROWS, **legend)
 
 
@@ -83,20 +92,38 @@ def _shade(axes: Axes, fit: Solved, look: Look) -> None:
     """What was left out of the fit, and the bands of the air."""
     low, high = _range(fit, look)
     for ends in fit.spectrum.air_bands if fit.spectrum.from_telescope else ():
-        axes.axvspan(*units.from_nm(np.clip(ends, low, high), look.unit), color=AIR_TINT, alpha=0.15, linewidth=0)
+        axes.axvspan(
+            *units.from_nm(np.clip(ends, low, high), look.unit),
+            color=AIR_TINT,
+            alpha=0.15,
+            linewidth=0,
+        )
     for ends in (*fit.selection.mask, (low, fit.data.x[0]), (fit.data.x[-1], high)):
         if ends[0] < ends[1]:
-            axes.axvspan(*units.from_nm(np.clip(ends, low, high), look.unit), color=GREY, alpha=0.2, linewidth=0)
+            axes.axvspan(
+                *units.from_nm(np.clip(ends, low, high), look.unit),
+                color=GREY,
+                alpha=0.2,
+                linewidth=0,
+            )
 
 
 def _model(axes: Axes, view: Projection, grid: Array) -> list[Any]:
     """A band's line stops where it meets the continuum, which all of them would otherwise hide."""
     model: Model = view.model
-    x, base, heights = view.x(grid), view.y_of_height(grid, 0.0), [band(grid) for band in model.bands]
-    marks = axes.plot(x, view.y_of_height(grid, sum(heights)), color="black", linewidth=1.2, zorder=3)
+    x, base, heights = (
+        view.x(grid),
+        view.y_of_height(grid, 0.0),
+        [band(grid) for band in model.bands],
+    )
+    marks = axes.plot(
+        x, view.y_of_height(grid, sum(heights)), color="black", linewidth=1.2, zorder=3
+    )
     marks += axes.plot(x, base, color="black", linewidth=0.8, linestyle="--", zorder=4)
     for height, tint in zip(heights, model.colours):
-        curve = np.where(height > _FAINTEST * np.max(heights), view.y_of_height(grid, height), np.nan)
+        curve = np.where(
+            height > _FAINTEST * np.max(heights), view.y_of_height(grid, height), np.nan
+        )
         marks += axes.plot(x, curve, color=tint, linewidth=1)
         axes.fill_between(x, curve, base, color=tint, alpha=0.12, linewidth=0)
     return marks
@@ -105,13 +132,19 @@ def _model(axes: Axes, view: Projection, grid: Array) -> list[Any]:
 def draw_histograms(figure: Figure, fit: Solved, look: Look) -> None:
     """How the refits spread each measure of each band."""
     if fit.refits is None:
-        raise InputError("This result has no refits to draw; run the Monte Carlo first, and save its result.")
+        raise InputError(
+            "This result has no refits to draw; run the Monte Carlo first, and save its result."
+        )
     model, headings = fit.model, cells.headings(fit.model.peaks, look.unit)
     figure.set_figheight(0.6 + 1.3 * len(model.bands))
-    figure.suptitle(f"{fit.spectrum.label}: {fit.refits.count} refits" if look.title is None else look.title)
+    figure.suptitle(
+        f"{fit.spectrum.label}: {fit.refits.count} refits" if look.title is None else look.title
+    )
     for i, row in enumerate(figure.subplots(len(model.bands), len(headings), squeeze=False)):
         row[0].set_ylabel(model.band_label(i))
-        for axes, heading, (edges, counts) in zip(row, headings, cells.histograms(fit, i, look.unit)):
+        for axes, heading, (edges, counts) in zip(
+            row, headings, cells.histograms(fit, i, look.unit)
+        ):
             axes.stairs(counts, edges, fill=True, color=model.colours[i])
             axes.set(xlabel=heading, yticks=[])
             axes.locator_params(axis="x", nbins=3)

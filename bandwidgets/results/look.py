@@ -34,10 +34,13 @@ class Look:
         vars(self).update(unit=units.canonical(self.unit), zoom=Selection(self.zoom).window)
         width = self.width
         if isinstance(width, str):
-            width = float(width) if width.replace(".", "", 1).isdecimal() else WIDTHS.get(width, width)
+            width = (
+                float(width) if width.replace(".", "", 1).isdecimal() else WIDTHS.get(width, width)
+            )
         if not (isinstance(width, int | float) and _NARROWEST <= width <= _WIDEST):
             raise InputError(
-                f'width is {self.width!r:.40}, but must be "column", "page", or from {_NARROWEST} to {_WIDEST} mm.'
+                f'width is {self.width!r:.40}, but must be "column", "page", or from {_NARROWEST} '
+                f"to {_WIDEST} mm."
             )
         vars(self)["width"] = float(width)
 

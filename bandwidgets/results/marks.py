@@ -21,11 +21,18 @@ KEYS = {
 }
 MOSTLY = 0.5  # of a value's precision
 # The measures that follow from a parameter of each role.
-_FOLLOWS = {"strength": ("depth", "area"), "centre": ("position",), "width": ("fwhm", "area"), "shape": ("fwhm",)}
+_FOLLOWS = {
+    "strength": ("depth", "area"),
+    "centre": ("position",),
+    "width": ("fwhm", "area"),
+    "shape": ("fwhm",),
+}
 _CONFINED = 2.0  # how many times smaller than the covariance's error
-_WIDE_BAND = np.array([0, 0, 0.5, 0.5])  # of each measure: a band wider than the window may have so large an error
+# Of each measure: a band wider than the window may have so large an error.
+_WIDE_BAND = np.array([0, 0, 0.5, 0.5])
 NO_DEPTH = 1e-9
-_SWAMPED = 10.0  # an error this many times a value, and this large itself, says only that the data do not hold it
+# An error this many times a value, and this large itself, says only that the data do not hold it.
+_SWAMPED = 10.0
 
 
 def on_bounds(layout: Layout) -> dict[int, tuple[str, float]]:
@@ -56,7 +63,8 @@ def of_bands(fit: Solved) -> list[list[str]]:
     layout, found = fit.model.layout, of_measures(fit, fit.bands)
     for i in on_bounds(layout):
         spec, owner = layout.specs[i], layout.owner[i]
-        # A tail or a saturation that is as small as it can be leaves a plain Gaussian, which the data still shape.
+        # A tail or a saturation that is as small as it can be leaves a plain Gaussian, which the
+        # data still shape.
         plain = spec.name in ("tau", "t") and layout.values[i] <= 1
         for name in () if owner < 0 or plain else _FOLLOWS[spec.role]:
             place = MEASURES.index(name)
@@ -67,7 +75,10 @@ def of_bands(fit: Solved) -> list[list[str]]:
 
 
 def depth_errors(fit: Solved) -> Array:
-    """What the data alone allow. Refits that a bound holds in would make a doubtful band look sure."""
+    """What the data alone allow.
+
+    Refits that a bound holds in would make a doubtful band look sure.
+    """
     errors = np.where(confined(fit, fit.bands), fit.bands.linear_errors, fit.bands.errors)
     return errors[:, MEASURES.index("depth")]
 
@@ -79,8 +90,15 @@ def faint(fit: Solved) -> list[int]:
 
 
 def unsure(fit: Solved) -> list[int]:
-    """The bands that the data do not determine: they are faint, or even their area is unsure by half."""
-    return sorted({*faint(fit), *np.flatnonzero(fit.bands.column("area") <= 2 * fit.bands.column("area_err")).tolist()})
+    """The bands that the data do not determine: they are faint, or even their area is unsure by
+    half.
+    """
+    return sorted(
+        {
+            *faint(fit),
+            *np.flatnonzero(fit.bands.column("area") <= 2 * fit.bands.column("area_err")).tolist(),
+        }
+    )
 
 
 def of_measures(fit: Solved, measured: Measured) -> list[list[str]]:
@@ -95,11 +113,15 @@ def of_measures(fit: Solved, measured: Measured) -> list[list[str]]:
 
 
 def confined(fit: Solved, measured: Measured) -> Array:
-    """Where refits spread far less than the data alone would let them, because a bound is in their way."""
+    """Where refits spread far less than the data alone would let them, because a bound is in their
+    way.
+    """
     layout = fit.model.layout
     if fit.refits is None:
         return np.zeros(measured.values.shape, dtype=bool)
     samples = fit.refits.params[:, layout.free]
-    stopped = ((samples <= layout.lower[layout.free]) | (samples >= layout.upper[layout.free])).any(axis=1)
+    stopped = ((samples <= layout.lower[layout.free]) | (samples >= layout.upper[layout.free])).any(
+        axis=1
+    )
     spread = measured.errors / CONVENTIONS[fit.refits.convention]
     return (measured.linear_errors > _CONFINED * spread) & (stopped.mean() > MOSTLY)

@@ -18,17 +18,25 @@ from bandwidgets.spectrum import Spectrum, outline
 
 
 class Minimum(NamedTuple):
+    """A band's lowest point, as a polynomial finds it."""
+
     position: float  # nm
     position_err: float
     depth: float
 
 
 def band_minimum(
-    source: Result | Spectrum, window: Range | None = None, mask: Sequence[Range] = (), degree: int = 4
+    source: Result | Spectrum,
+    window: Range | None = None,
+    mask: Sequence[Range] = (),
+    degree: int = 4,
 ) -> Minimum:
-    """The lowest point of the deepest band, from a polynomial. It is a cross-check that assumes no profile.
+    """The lowest point of the deepest band, from a polynomial.
 
-    The polynomial goes through the bottom quarter of the band, after the continuum has been removed.
+    It is a cross-check that assumes no profile.
+
+    The polynomial goes through the bottom quarter of the band, after the continuum has been
+    removed.
 
     Parameters
     ----------
@@ -69,8 +77,9 @@ def band_minimum(
     )
     if not (isinstance(degree, int) and 2 <= degree <= bottom.sum() - 2):
         raise InputError(
-            f"{spectrum.label}: the band's bottom has {bottom.sum()} points, which do not suit a polynomial of degree "
-            f"{degree}; use a degree of at least 2, and 2 below the number of points."
+            f"{spectrum.label}: the band's bottom has {bottom.sum()} points, which do not suit a "
+            f"polynomial of degree {degree}; use a degree of at least 2, and 2 below the number "
+            "of points."
         )
     x, depth = x[bottom], depth[bottom]
     curve = Polynomial.fit(x, depth, degree)
@@ -78,10 +87,14 @@ def band_minimum(
     turns = [root.real for root in roots if abs(root.imag) < 1e-9 and x[0] < root.real < x[-1]]
     position = max([*turns, x[0], x[-1]], key=curve)
     if position not in turns:
-        raise InputError(f"{spectrum.label}: the data have no minimum inside the window; move or widen it.")
+        raise InputError(
+            f"{spectrum.label}: the data have no minimum inside the window; move or widen it."
+        )
     # The minimum moves by the error of the slope there, over the curvature.
     basis = [Polynomial.basis(n, domain=curve.domain) for n in range(degree + 1)]
-    influence = np.array([b.deriv()(position) for b in basis]) @ np.linalg.pinv(np.stack([b(x) for b in basis], axis=1))
+    influence = np.array([b.deriv()(position) for b in basis]) @ np.linalg.pinv(
+        np.stack([b(x) for b in basis], axis=1)
+    )
     residual = depth - curve(x)
     noise = np.sqrt(residual @ residual / (len(x) - degree - 1) * run_length(residual))
     error = noise * np.linalg.norm(influence) / abs(curve.deriv(2)(position))

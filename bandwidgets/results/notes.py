@@ -13,7 +13,7 @@ from bandwidgets.model import Hull
 from bandwidgets.model.space import Space
 from bandwidgets.results import faults, marks
 from bandwidgets.results.solved import Solved
-from bandwidgets.rounding import counted
+from bandwidgets.rounding import capitalised, counted
 from bandwidgets.spectrum import outline, telescope
 
 _NOISY_HULL = 0.005  # of the data's range: noise above this lifts a hull visibly
@@ -28,27 +28,43 @@ def notes(fit: Solved) -> list[str]:
     if fit.model.bands:
         checks[1:1] = [_edges, _faint, _interchangeable, _hull_on_noise]
     found = [fit.origin.reason, *fit.origin.notes, *_regions(fit)]
-    spectrum, steps = fit.spectrum, set(map(str, fit.spectrum.steps))  # a step is a warning, or lies outside the fit
-    found += [*spectrum.guesses, *(text for text in spectrum.cautions if text in spectrum.minor and text not in steps)]
+    # A step is a warning, or lies outside the fit.
+    spectrum, steps = fit.spectrum, set(map(str, fit.spectrum.steps))
+    found += [
+        *spectrum.guesses,
+        *(text for text in spectrum.cautions if text in spectrum.minor and text not in steps),
+    ]
     found += [text for check in checks for text in check(fit)]
-    return [text[0].upper() + text[1:] for text in found if text]
+    return [capitalised(text) for text in found if text]
 
 
 def _regions(fit: Solved) -> Iterator[str]:
     for recipe, (low, high), title in fit.origin.regions:
-        yield f'Bands also show in {title}: fit them with "{recipe}" and the window {low:g} to {high:g} nm.'
+        yield (
+            f'Bands also show in {title}: fit them with "{recipe}" and the window {low:g} to '
+            f"{high:g} nm."
+        )
 
 
 def _points(fit: Solved) -> Iterator[str]:
-    if dropped := int(fit.selection.covers(fit.spectrum.wavelength).sum()) - len(fit.data.x):
-        why = "at or below zero, where ln R has no value" if fit.model.space is Space.LOG else "of exactly zero"
+    dropped = int(fit.selection.covers(fit.spectrum.wavelength).sum()) - len(fit.data.x)
+    if dropped:
+        why = (
+            "at or below zero, where ln R has no value"
+            if fit.model.space is Space.LOG
+            else "of exactly zero"
+        )
         yield f"Left out {counted(dropped, 'point')} {why}."
     if fit.spectrum.from_telescope:
         yield telescope.note(fit.spectrum.telescope is None)
     elif fit.spectrum.error is not None:
         error = fit.spectrum.error[fit.used]
-        if raised := int(np.sum(believable(error) != error)):
-            yield f"Gave their neighbours' error to {counted(raised, 'point')} with a far smaller one."
+        raised = int(np.sum(believable(error) != error))
+        if raised:
+            yield (
+                f"Gave their neighbours' error to {counted(raised, 'point')} with a far smaller "
+                "one."
+            )
     places, large = faults.spikes(fit)
     if places and not large:
         yield f"A small spike stands out from its neighbours at {places} nm."
@@ -58,24 +74,32 @@ def _hull_on_noise(fit: Solved) -> Iterator[str]:
     continuum, y = fit.model.continuum, fit.data.y
     if isinstance(continuum, Hull) and outline.scatter(y) > _NOISY_HULL * np.ptp(y):
         yield (
-            f"The {type(continuum).__name__.lower()} rests on the tops of the noise, so the bands come out a little "
-            "too large, and their errors leave out its own. A fitted line has neither fault."
+            f"The {type(continuum).__name__.lower()} rests on the tops of the noise, so the bands "
+            "come out a little too large, and their errors leave out its own. A fitted line has "
+            "neither fault."
         )
 
 
 def _edges(fit: Solved) -> Iterator[str]:
-    partly = [i for i in sorted({*faults.unseen(fit), *faults.cut_off(fit)}) if not faults.matters(fit, i)]
+    partly = [
+        i for i in sorted({*faults.unseen(fit), *faults.cut_off(fit)}) if not faults.matters(fit, i)
+    ]
     if partly:
         yield f"The data cover only a part of {', '.join(map(fit.band_name, partly))}."
     spacing = np.interp(fit.bands.column("position"), fit.data.x[1:], np.diff(fit.data.x))
     for i in np.flatnonzero(fit.bands.column("fwhm") < spacing).tolist():
-        yield f"{fit.band_name(i)} is narrower than the spacing of the points; it may be fitting noise."
+        yield (
+            f"{fit.band_name(i)} is narrower than the spacing of the points; it may be fitting "
+            "noise."
+        )
 
 
 def _faint(fit: Solved) -> Iterator[str]:
     depth, error = fit.bands.column("depth"), marks.depth_errors(fit)
     for i in marks.faint(fit):
-        bar = "its error" if depth[i] <= error[i] or depth[i] < marks.NO_DEPTH else "twice its error"
+        bar = (
+            "its error" if depth[i] <= error[i] or depth[i] < marks.NO_DEPTH else "twice its error"
+        )
         yield f"{fit.band_name(i)} is no deeper than {bar}; the data may not need it."
 
 
@@ -90,8 +114,8 @@ def _interchangeable(fit: Solved) -> Iterator[str]:
         alike = apart < _SAME_PLACE * width and abs(fwhm[i] - fwhm[j]) < _SAME_WIDTH * width
         if trading or alike:
             yield (
-                f"The data cannot tell {fit.band_name(i)} from {fit.band_name(j)}: one can take the other's place. "
-                "Remove one, or hold them with a tie or a prior."
+                f"The data cannot tell {fit.band_name(i)} from {fit.band_name(j)}: one can take "
+                "the other's place. Remove one, or hold them with a tie or a prior."
             )
 
 
@@ -100,12 +124,14 @@ def _bounds(fit: Solved) -> Iterator[str]:
     for i, (side, bound) in marks.on_bounds(layout).items():
         spec, owner = layout.specs[i], layout.owner[i]
         if owner < 0:
-            levels.append(spec.help.removeprefix("Level at ") if spec.role == "level" else spec.symbol)
+            levels.append(
+                spec.help.removeprefix("Level at ") if spec.role == "level" else spec.symbol
+            )
             continue
         instead = "its tie" if i in layout.ties else "the data"
         yield (
-            f"The {spec.symbol} of {fit.band_name(owner)} is on its {side} bound, {bound:g}, so the bound and not "
-            f"{instead} set it."
+            f"The {spec.symbol} of {fit.band_name(owner)} is on its {side} bound, {bound:g}, so "
+            f"the bound and not {instead} set it."
         )
     if levels:
         yield f"A bound, and not the data, set the continuum at {', '.join(levels)}."
@@ -127,8 +153,9 @@ def _residual(fit: Solved) -> Iterator[str]:
     if noise.run > 1:
         largest = fit.data.x[np.argmax(np.abs(fit.residual * fit.problem.weight))]
         yield (
-            f"The residual has structure left: it is correlated over about {max(noise.run, 2):.0f} points, and largest "
-            f"near {largest:.0f} nm. {'The errors allow for it' if allowed else 'The refits ignore it'}."
+            "The residual has structure left: it is correlated over about "
+            f"{max(noise.run, 2):.0f} points, and largest near {largest:.0f} nm. "
+            f"{'The errors allow for it' if allowed else 'The refits ignore it'}."
         )
     if fit.data.sigma is not None and noise.scale > 1:
         yield (
@@ -138,9 +165,16 @@ def _residual(fit: Solved) -> Iterator[str]:
 
 
 def _refits(fit: Solved) -> Iterator[str]:
-    if (refits := fit.refits) and refits.failed:
+    refits = fit.refits
+    if refits and refits.failed:
         yield f"{refits.failed} of {refits.count} refits did not converge and were left out."
     if fit.model.bands and marks.confined(fit, fit.bands).any():
-        yield "Bounds held the refits in, so the errors marked ‡ are smaller than the data alone would make them."
+        yield (
+            "Bounds held the refits in, so the errors marked ‡ are smaller than the data alone "
+            "would make them."
+        )
     if refits and refits.swapped:
-        yield f"Bands swapped places in {refits.swapped} of {refits.count} refits; they were matched back by shape."
+        yield (
+            f"Bands swapped places in {refits.swapped} of {refits.count} refits; they were "
+            "matched back by shape."
+        )

@@ -28,7 +28,10 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class Origin:
-    """``recipe`` is None for a model. ``reason`` says why "auto" chose it, and ``regions`` what it passed over."""
+    """``recipe`` is None for a model.
+
+    ``reason`` says why "auto" chose it, and ``regions`` what it passed over.
+    """
 
     recipe: str | None = None
     reason: str = ""
@@ -47,7 +50,8 @@ UNCONVERGED = Fault(
     "Not finished: the fit did not converge, so fit again from here or simplify the model.",
 )
 NO_BAND = Fault(
-    "The data show no band that stands out from their noise; give the number of bands to fit one anyway.",
+    "The data show no band that stands out from their noise; give the number of bands to fit one "
+    "anyway.",
     "No band: nothing here stands out from the noise, so there is nothing to report.",
 )
 

@@ -1,4 +1,6 @@
-"""A result in words and rounded numbers, as text and as HTML. The verdict comes first, and the notes last."""
+"""A result in words and rounded numbers, as text and as HTML. The verdict comes first, and the
+notes last.
+"""
 
 from __future__ import annotations
 
@@ -9,16 +11,21 @@ from bandwidgets.results import cells, marks, statistics
 from bandwidgets.results.solved import Solved
 from bandwidgets.results.verdict import Assessment
 from bandwidgets.rounding import counted, plus_minus
-from bandwidgets.silicates.amounts import as_lines
+from bandwidgets.silicates.composition import as_lines
 
 _MOST_SATURATIONS = 3  # lines; the table `saturation` has them all
 
 
 def method(fit: Solved) -> str:
     """How the errors were found."""
-    if not (refits := fit.refits):
+    refits = fit.refits
+    if not refits:
         return "errors: one standard deviation, from the covariance"
-    size = "one standard deviation" if refits.convention == "sd" else "FWHM of the spread (2.355 standard deviations)"
+    size = (
+        "one standard deviation"
+        if refits.convention == "sd"
+        else "FWHM of the spread (2.355 standard deviations)"
+    )
     return f"errors: {size}, from {refits.count} refits (seed {refits.seed})"
 
 
@@ -27,16 +34,26 @@ def summary(fit: Solved) -> list[str]:
     space = " in ln R" if fit.model.space is Space.LOG else ""
     floor = f", weighted with a misfit of {fit.misfit:g}" if fit.misfit else ""
     recipe = f'Recipe "{fit.origin.recipe}"; ' if fit.origin.recipe else ""
-    lines = [f"{key}."] if (key := cells.key(cells.rows(fit))) else []
-    lines.append(f"{recipe}rms {fit.rms:.2g}{space} over {len(fit.residual):,} points{floor}; {method(fit)}.")
-    free = [i for i, band in enumerate(fit.model.bands) if "t" in band.params and not band.params["t"].prior]
+    key = cells.key(cells.rows(fit))
+    lines = [f"{key}."] if key else []
+    lines.append(
+        f"{recipe}rms {fit.rms:.2g}{space} over {len(fit.residual):,} points{floor}; {method(fit)}."
+    )
+    free = [
+        i
+        for i, band in enumerate(fit.model.bands)
+        if "t" in band.params and not band.params["t"].prior
+    ]
     rows = statistics.saturation_rows(fit)
     fitted = {i: rows[i] for i in free if i in rows and fit.model.bands[i].params["t"].vary}
-    for i in sorted(sorted(fitted, key=lambda i: -fit.bands.column("depth")[i])[:_MOST_SATURATIONS]):
+    for i in sorted(
+        sorted(fitted, key=lambda i: -fit.bands.column("depth")[i])[:_MOST_SATURATIONS]
+    ):
         t, err, low, high, verdict = fitted[i]
         interval = f", 95 % interval {low:.2f} to {high:.2f}" if high - low < 1e4 else ""
         lines.append(
-            f"Saturation of {fit.model.band_label(i)}: t = {plus_minus(t, err)}{interval}, against 1.5: {verdict}."
+            f"Saturation of {fit.model.band_label(i)}: t = {plus_minus(t, err)}{interval}, "
+            f"against 1.5: {verdict}."
         )
     return lines
 
@@ -46,9 +63,13 @@ def as_text(fit: Solved, said: Assessment, unit: str = "nm") -> str:
     table = [["Band", *cells.headings(fit.model.peaks, unit)]]
     table += [[name, *map(str, row)] for name, row in cells.shown_rows(fit, unit)]
     widths = [max(map(len, column)) for column in zip(*table)]
-    lines = ["  ".join(text.ljust(width) for text, width in zip(row, widths)).rstrip() for row in table]
+    lines = [
+        "  ".join(text.ljust(width) for text, width in zip(row, widths)).rstrip() for row in table
+    ]
     remarks = [*(f"! {text}" for text in said.warnings), *(f"- {text}" for text in said.notes)]
-    return "\n".join([said.verdict, fit.spectrum.label, *as_lines(fit.amounts), *lines, *summary(fit), *remarks])
+    return "\n".join(
+        [said.verdict, fit.spectrum.label, *as_lines(fit.amounts), *lines, *summary(fit), *remarks]
+    )
 
 
 def verdict_html(said: Assessment) -> str:
@@ -67,7 +88,11 @@ def table_html(fit: Solved, unit: str = "nm") -> str:
     """The band table."""
     body = ""
     for i, (name, row) in enumerate(cells.shown_rows(fit, unit)):
-        swatch = f'<span style="color:{fit.model.colours[i]}">■</span> ' if i < len(fit.model.bands) else ""
+        swatch = (
+            f'<span style="color:{fit.model.colours[i]}">■</span> '
+            if i < len(fit.model.bands)
+            else ""
+        )
         body += f"<tr><th>{swatch}{escape(name)}</th>{''.join(map(cell_html, row))}</tr>"
     head = "".join(f"<th>{text}</th>" for text in ["Band", *cells.headings(fit.model.peaks, unit)])
     return f'<table class="bw-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
@@ -80,8 +105,12 @@ def remarks_html(fit: Solved, said: Assessment) -> str:
     unfolded = [fit.origin.reason, *fit.spectrum.guesses]
     lines += "".join(f"<p>{escape(line)}</p>" for line in filter(None, [*unfolded, *summary(fit)]))
     notes = [f"<li>{escape(text)}</li>" for text in said.notes if text not in unfolded]
-    folded = f"<details><summary>{counted(len(notes), 'note')}</summary><ul>{''.join(notes)}</ul></details>"
-    return f'<div class="bw-remarks"><ul class="bw-warnings">{warnings}</ul>{lines}{folded if notes else ""}</div>'
+    count = counted(len(notes), "note")
+    folded = f"<details><summary>{count}</summary><ul>{''.join(notes)}</ul></details>"
+    return (
+        '<div class="bw-remarks"><ul '
+        f'class="bw-warnings">{warnings}</ul>{lines}{folded if notes else ""}</div>'
+    )
 
 
 def as_html(fit: Solved, said: Assessment, picture: str = "", unit: str = "nm") -> str:

@@ -23,7 +23,7 @@ from bandwidgets.results.look import Look
 from bandwidgets.results.origin import Fault, Origin, Region
 from bandwidgets.results.solved import COLUMNS, Solved
 from bandwidgets.results.verdict import Assessment, assess
-from bandwidgets.silicates.amounts import as_table
+from bandwidgets.silicates.composition import as_table
 from bandwidgets.silicates.minerals import groups
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
@@ -66,9 +66,11 @@ class Result(pictures.Pictured):
     misfit: float = 0.0
     origin: Origin = field(default_factory=Origin)
     refits: Refits | None = None
-    pooled: Array | None = None  # the precision that the rest of a series lends to shared parameters
+    # The precision that the rest of a series lends to shared parameters.
+    pooled: Array | None = None
     data: InitVar[Points | None] = None  # the selected points, from a caller that has them already
-    remarks: tuple[str, ...] = field(default=(), kw_only=True)  # the texts of the warnings in `origin`
+    # The texts of the warnings in `origin`.
+    remarks: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self, data: Points | None) -> None:
         origin, remarks = self.origin, self.remarks
@@ -82,22 +84,37 @@ class Result(pictures.Pictured):
 
     @cached_property
     def solved(self) -> Solved:
-        """The solved problem, for the library's own reports. It is not part of the public interface."""
+        """The solved problem, for the library's own reports.
+
+        It is not part of the public interface.
+        """
         return self._solved(points(self.spectrum, self.model.space, self.selection, self.misfit))
 
     def _solved(self, data: Points) -> Solved:
         return Solved(
-            self.spectrum, self.model, self.selection, self.misfit, data, self.origin, self.refits, self.pooled
+            self.spectrum,
+            self.model,
+            self.selection,
+            self.misfit,
+            data,
+            self.origin,
+            self.refits,
+            self.pooled,
         )
 
     @property
     def recipe(self) -> str | None:
-        """The name of the recipe that ran, such as "3um"; None for a model. "auto" gives the one that it chose."""
+        """The name of the recipe that ran, such as "3um"; None for a model.
+
+        "auto" gives the one that it chose.
+        """
         return self.origin.recipe
 
     @property
     def regions(self) -> tuple[Region, ...]:
-        """The other parts of the spectrum where "auto" saw bands, each with its ``recipe`` and ``window`` (nm)."""
+        """The other parts of the spectrum where "auto" saw bands, each with its ``recipe`` and
+        ``window`` (nm).
+        """
         return self.origin.regions
 
     @cached_property
@@ -132,13 +149,20 @@ class Result(pictures.Pictured):
 
     @cached_property
     def bands(self) -> pd.DataFrame:
-        """A row a band: position (nm), depth (a fraction), fwhm (nm) and area (nm), each with its ``*_err``."""
+        """A row a band: position (nm), depth (a fraction), fwhm (nm) and area (nm), each with its
+        ``*_err``.
+        """
         import pandas as pd
 
         names = [self.model.band_label(i) for i in range(len(self.model.bands))]
         profiles = [type(band).__name__ for band in self.model.bands]
         return pd.DataFrame(
-            {**dict(zip(COLUMNS, self.solved.band_rows.T.copy())), "name": names, "profile": profiles}, copy=False
+            {
+                **dict(zip(COLUMNS, self.solved.band_rows.T.copy())),
+                "name": names,
+                "profile": profiles,
+            },
+            copy=False,
         )
 
     @cached_property
@@ -153,28 +177,35 @@ class Result(pictures.Pictured):
     def dips(self) -> pd.DataFrame:
         """The same measures for each dip: the sum of the bands, between the valleys on either side.
 
-        ``bands`` lists its rows of the table ``bands``. Where ``blend`` is True, those overlap and could be split
-        another way, so quote the dip.
+        ``bands`` lists its rows of the table ``bands``. Where ``blend`` is True, those overlap and
+        could be split another way, so quote the dip.
         """
         import pandas as pd
 
         dips = self.solved.dips
-        table = pd.DataFrame([self.solved.of_dip(dip).rows[0] for dip in dips], columns=COLUMNS, dtype=float)
+        table = pd.DataFrame(
+            [self.solved.of_dip(dip).rows[0] for dip in dips], columns=COLUMNS, dtype=float
+        )
         return table.assign(bands=[dip.bands for dip in dips], blend=[dip.is_blend for dip in dips])
 
     @cached_property
     def params(self) -> pd.DataFrame:
-        """A row a parameter: band (its row in ``bands``; missing for the continuum), name, value and err."""
+        """A row a parameter: band (its row in ``bands``; missing for the continuum), name, value
+        and err.
+        """
         import pandas as pd
 
         layout = self.model.layout
         band = pd.array([i if i >= 0 else None for i in layout.owner.tolist()], dtype="Int64")
         names = [spec.name for spec in layout.specs]
-        return pd.DataFrame({"band": band, "name": names, "value": layout.values, "err": self.solved.errors})
+        return pd.DataFrame(
+            {"band": band, "name": names, "value": layout.values, "err": self.solved.errors}
+        )
 
     @property
     def minerals(self) -> list[str]:
-        """Those that the data call for, of "olivine", "low-Ca pyroxene", "high-Ca pyroxene" and "plagioclase".
+        """Those that the data call for, of "olivine", "low-Ca pyroxene", "high-Ca pyroxene" and
+        "plagioclase".
 
         Only the recipe "silicates", and the models that it makes, name any.
         """
@@ -182,16 +213,21 @@ class Result(pictures.Pictured):
 
     @cached_property
     def composition(self) -> pd.DataFrame:
-        """``value`` and ``err`` in percent, with what each is a share ``of``. The errors include the calibration's.
+        """``value`` and ``err`` in percent, with what each is a share ``of``.
 
-        The rows are "olivine", "high-Ca pyroxene", "Fo", "Fs" and "Wo", where they apply. Where ``limit`` is "upper"
-        or "lower", the truth lies between value − err and value + err nine times in ten.
+        The errors include the calibration's.
+
+        The rows are "olivine", "high-Ca pyroxene", "Fo", "Fs" and "Wo", where they apply. Where
+        ``limit`` is "upper" or "lower", the truth lies between value − err and value + err nine
+        times in ten.
         """
         return as_table(self.solved.amounts)
 
     @cached_property
     def rms(self) -> float:
-        """The root mean square residual in the space that was fitted: ln R for EGO and MGM, else the data's own."""
+        """The root mean square residual in the space that was fitted: ln R for EGO and MGM, else
+        the data's own.
+        """
         return self.solved.rms
 
     @cached_property
@@ -206,7 +242,9 @@ class Result(pictures.Pictured):
 
     @cached_property
     def curves(self) -> pd.DataFrame:
-        """A row a fitted point: data, model, continuum and each band on it, then the residual in the fitted space."""
+        """A row a fitted point: data, model, continuum and each band on it, then the residual in
+        the fitted space.
+        """
         import pandas as pd
 
         spectrum, model = self.spectrum, self.model
@@ -230,8 +268,9 @@ class Result(pictures.Pictured):
     ) -> Result:
         """Take the errors from refits of the data with fresh noise added.
 
-        Prefer these errors where bands overlap. The noise has each point's error or, where there are none, the
-        residual's size. With ``convention="fwhm", correlated=False`` this is the method of Potin et al. (2020).
+        Prefer these errors where bands overlap. The noise has each point's error or, where there
+        are none, the residual's size. With ``convention="fwhm", correlated=False`` this is the
+        method of Potin et al. (2020).
 
         Parameters
         ----------
@@ -260,21 +299,29 @@ class Result(pictures.Pictured):
         """
         require_choice("The convention", convention, montecarlo.CONVENTIONS)
         if not (isinstance(count, int | np.integer) and 2 <= count <= montecarlo.MAX_REFITS):
-            raise InputError(f"The number of refits must be a whole number from 2 to {montecarlo.MAX_REFITS:,}.")
+            raise InputError(
+                f"The number of refits must be a whole number from 2 to {montecarlo.MAX_REFITS:,}."
+            )
         seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
         if not (isinstance(seed, int | np.integer) and seed >= 0):
             raise InputError(f"The seed is {seed!r:.40}, but must be a whole number from 0 up.")
         if not self.model.bands:
             raise InputError("This fit has no bands to refit; add one first.")
         if self.pooled is not None:
-            raise InputError("This fit shares parameters with a series; fit the spectrum alone to refit it.")
+            raise InputError(
+                "This fit shares parameters with a series; fit the spectrum alone to refit it."
+            )
         noise = self.solved.covariance.noise
         if not correlated:
             given = self.solved.problem.data.sigma is not None
-            noise = Noise(1.0 if given else self.statistics.see * float(self.solved.problem.weight[0]), 1.0)
+            noise = Noise(
+                1.0 if given else self.statistics.see * float(self.solved.problem.weight[0]), 1.0
+            )
         with tracked(progress, count, "refit") as advance:
             found = montecarlo.refit(self.solved.problem, noise, count, seed, advance, cancel)
-        return replace(self, refits=Refits(int(count), int(seed), convention, bool(correlated), *found))
+        return replace(
+            self, refits=Refits(int(count), int(seed), convention, bool(correlated), *found)
+        )
 
     def to_lmfit(self) -> tuple[lmfit.Model, lmfit.Parameters]:
         """The same curve as an lmfit model, for its other minimisers.
@@ -297,14 +344,20 @@ class Result(pictures.Pictured):
         return convert(self.model, self.solved.errors)
 
     def plot(
-        self, ax: Axes | None = None, *, unit: str = "nm", zoom: Range | None = None, divided: bool = False
+        self,
+        ax: Axes | None = None,
+        *,
+        unit: str = "nm",
+        zoom: Range | None = None,
+        divided: bool = False,
     ) -> Figure:
         """Draw the data, the model, its continuum and its bands with matplotlib.
 
         Parameters
         ----------
         ax : matplotlib Axes, optional
-            Where to draw. Otherwise in a new figure, which also has the residual and any verdict that warns.
+            Where to draw. Otherwise in a new figure, which also has the residual and any verdict
+            that warns.
         unit, zoom, divided
             As in ``bw.save``.
 
@@ -334,4 +387,6 @@ class Result(pictures.Pictured):
         return report.as_text(self.solved, self.assessment)
 
     def _repr_html_(self) -> str:
-        return report.as_html(self.solved, self.assessment, pictures.as_html(self._picture, self.spectrum.label))
+        return report.as_html(
+            self.solved, self.assessment, pictures.as_html(self._picture, self.spectrum.label)
+        )

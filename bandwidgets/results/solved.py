@@ -1,4 +1,7 @@
-"""A solved problem as one plain value. Statistics, warnings and reports are all worked out from it."""
+"""A solved problem as one plain value.
+
+Statistics, warnings and reports are all worked out from it.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +21,9 @@ from bandwidgets.model.measure import MEASURES, Measurement
 from bandwidgets.model.space import Space
 from bandwidgets.results.dips import Dip, find_dips
 from bandwidgets.results.origin import Origin
-from bandwidgets.silicates.amounts import Amount
-from bandwidgets.silicates.composition import composition, covers, whole_groups
+from bandwidgets.silicates.composition import Amount, composition, covers, whole_groups
 from bandwidgets.silicates.minerals import groups, shipped
+from bandwidgets.silicates.parameters import BandParameters, band_parameters
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import Array
 
@@ -37,7 +40,8 @@ class Measured:
     values: Array
     errors: Array
     gradients: Array  # (band, measure, parameter)
-    linear_errors: Array  # from the covariance, which knows no bounds. They are ``errors`` unless there are refits
+    # From the covariance, which knows no bounds. They are ``errors`` unless there are refits.
+    linear_errors: Array
 
     @property
     def rows(self) -> Array:
@@ -64,14 +68,17 @@ class Solved:
 
     @cached_property
     def problem(self) -> Problem:
+        """The least-squares problem, standing at its optimum."""
         return Problem(self.model, self.data)
 
     @cached_property
     def residual(self) -> Array:
+        """Data less model, in the fitted space."""
         return self.data.y - self.model.space.enter(self.model(self.data.x))
 
     @cached_property
     def rms(self) -> float:
+        """The root mean square of the residual."""
         return float(np.sqrt(np.mean(self.residual**2)))
 
     @cached_property
@@ -83,14 +90,20 @@ class Solved:
     def stated_errors(self) -> Array | None:
         """The spectrum's own errors, in the fitted space and without the misfit."""
         error = errors(self.spectrum, self.used)
-        return None if error is None else self.model.space.enter_error(self.spectrum.value[self.used], error)
+        return (
+            None
+            if error is None
+            else self.model.space.enter_error(self.spectrum.value[self.used], error)
+        )
 
     @cached_property
     def quality(self) -> Quality:
+        """How closely the model follows the data."""
         return quality(self.model, self.data._replace(sigma=self.stated_errors))
 
     @cached_property
     def covariance(self) -> Covariance:
+        """Of the parameters."""
         return Covariance(self.problem, self.pooled)
 
     @cached_property
@@ -100,7 +113,10 @@ class Solved:
 
     @cached_property
     def bands(self) -> Measured:
-        return self._measured(Measurement(self.model.layout), self.refits.bands if self.refits else None)
+        """The measures of each band."""
+        return self._measured(
+            Measurement(self.model.layout), self.refits.bands if self.refits else None
+        )
 
     @cached_property
     def whole(self) -> Measured:
@@ -128,18 +144,28 @@ class Solved:
     def _measured_dip(self, dip: Dip) -> Measured:
         layout, samples = self.model.layout, None
         if self.refits:
-            samples = Measurement(layout, self.refits.params[:_DIP_REFITS], dip.within, to_ends=True).values
+            samples = Measurement(
+                layout, self.refits.params[:_DIP_REFITS], dip.within, to_ends=True
+            ).values
         found = self._measured(Measurement(layout, within=dip.within, to_ends=True), samples)
         if not self.origin.recipe:
             return found
-        # A recipe chose the continuum, and with other bands it would have chosen another, down to the hull.
+        # A recipe chose the continuum, and with other bands it would have chosen another, down to
+        # the hull.
         height, (_, _, fwhm, _) = found.on.height[0, 0], found.values[0]
         level = _UNSEEN * dip.unseen
         if self.model.space in (Space.RATIO, Space.SUBTRACTED):
             level /= float(self.model.continuum_at(found.on.position[0])[0])
         depth = level * np.ravel(self.model.space.depth(found.on.height)[1])[0]
         extra = np.nan_to_num(
-            [[0, depth, fwhm * level / max(height, 1e-30), level * min(np.ptp(dip.within), 2 * fwhm)]]
+            [
+                [
+                    0,
+                    depth,
+                    fwhm * level / max(height, 1e-30),
+                    level * min(np.ptp(dip.within), 2 * fwhm),
+                ]
+            ]
         )
         if self.refits:
             extra = extra * CONVENTIONS[self.refits.convention]
@@ -147,13 +173,32 @@ class Solved:
 
     @cached_property
     def amounts(self) -> dict[str, Amount]:
-        """The composition. It is empty unless the model holds whole minerals, and the points show their bands."""
+        """The composition.
+
+        It is empty unless the model holds whole minerals, and the points show their bands.
+        """
         if not (groups(self.model) and covers(self.data.x) and whole_groups(self.model, shipped())):
             return {}
         return composition(self.model, float(self.data.x[0]), self.noise_errors, shipped())
 
+    @cached_property
+    def measured_bands(self) -> dict[float | None, BandParameters]:
+        """The band parameters that have been asked for, by temperature in K."""
+        return {}
+
+    def band_parameters(self, temperature: float | None) -> BandParameters:
+        """Those of the spectrum less its masks, corrected from this temperature in K."""
+        if temperature not in self.measured_bands:
+            self.measured_bands[temperature] = band_parameters(
+                self.spectrum, temperature, self.selection.mask
+            )
+        return self.measured_bands[temperature]
+
     def noise_errors(self, gradients: Array) -> Array:
-        """The part of a value's error that comes from the noise. A calibration's own scatter covers the misfit."""
+        """The part of a value's error that comes from the noise.
+
+        A calibration's own scatter covers the misfit.
+        """
         share = self.quality.noise * np.median(self.problem.weight) if self.misfit else 1.0
         return self.covariance.errors(gradients) * min(share, 1.0)
 

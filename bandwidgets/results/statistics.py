@@ -18,12 +18,15 @@ from bandwidgets.units import Array
 if TYPE_CHECKING:
     import pandas as pd
 
-_CORRELATION_PENALTY = 9.0  # in AIC: the gain that a correlation three standard deviations from zero brings
+# In AIC: the gain that a correlation three standard deviations from zero brings.
+_CORRELATION_PENALTY = 9.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Statistics:
-    """SS is the plain sum of squared residuals in the fitted space, over n points with p free parameters."""
+    """SS is the plain sum of squared residuals in the fitted space, over n points with p free
+    parameters.
+    """
 
     points: int
     free: int
@@ -36,11 +39,14 @@ class Statistics:
     chi2: float  # NaN when the spectrum has no errors
     reduced_chi2: float
     independent_points: float  # n, less what the residual's correlation takes away
-    intervals: pd.DataFrame  # by parameter: value, err, low and high at 95 %, and the prior's share in its precision
+    # By parameter: value, err, low and high at 95 %, and the prior's share in its precision.
+    intervals: pd.DataFrame
     correlation: pd.DataFrame  # of the free parameters
 
     def scalars(self) -> dict[str, float]:
-        return {f.name: value for f in fields(self) if isinstance(value := getattr(self, f.name), int | float)}
+        """The statistics that are single numbers, by name."""
+        values = {one.name: getattr(self, one.name) for one in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, int | float)}
 
     def __repr__(self) -> str:
         lines = [f"{name:<19}{value:.6g}" for name, value in self.scalars().items()]
@@ -55,7 +61,11 @@ def of(fit: Solved) -> Statistics:
     n, p = len(y), len(layout.free)
     ss, total = float(np.sum(fit.residual**2)), float(np.sum((y - y.mean()) ** 2))
     r2 = 1 - ss / total if total else np.nan
-    chi2 = np.nan if fit.stated_errors is None else float(np.sum((fit.residual / fit.stated_errors) ** 2))
+    chi2 = (
+        np.nan
+        if fit.stated_errors is None
+        else float(np.sum((fit.residual / fit.stated_errors) ** 2))
+    )
     rows = fit.covariance.root[layout.free]
     if fit.refits:
         samples = fit.refits.params[:, layout.free]
@@ -83,16 +93,20 @@ def of(fit: Solved) -> Statistics:
 
 
 def _aic(residual: Array, weight: Array, free: int) -> float:
-    """From the likelihood of the weighted residual, as white or as autoregressive noise, whichever suits it better.
+    """From the likelihood of the weighted residual, as white or as autoregressive noise, whichever
+    suits it better.
 
-    The weights are scaled to a geometric mean of 1, so that fits with different weights can be compared.
+    The weights are scaled to a geometric mean of 1, so that fits with different weights can be
+    compared.
     """
     count = len(residual)
     weighted = residual * weight / np.exp(np.mean(np.log(weight)))
     rho = max(lag_one(weighted), 0.0)
     fresh = np.append(weighted[0] * np.sqrt(1 - rho**2), weighted[1:] - rho * weighted[:-1])
     white, correlated = (count * np.log(max(r @ r, 1e-300) / count) for r in (weighted, fresh))
-    return float(min(white, correlated - np.log(1 - rho**2) + _CORRELATION_PENALTY) + 2 * (free + 1))
+    return float(
+        min(white, correlated - np.log(1 - rho**2) + _CORRELATION_PENALTY) + 2 * (free + 1)
+    )
 
 
 def intervals(fit: Solved) -> tuple[Array, Array, Array]:
@@ -108,7 +122,11 @@ def saturation_rows(fit: Solved) -> dict[int, tuple[float, float, float, float, 
     layout, rows = fit.model.layout, {}
     errors, lows, highs = intervals(fit)
     for i, spec in enumerate(layout.specs):
-        if spec.name != "t" or layout.owner[i] < 0 or not isinstance(fit.model.bands[layout.owner[i]], EGO):
+        if (
+            spec.name != "t"
+            or layout.owner[i] < 0
+            or not isinstance(fit.model.bands[layout.owner[i]], EGO)
+        ):
             continue
         if not layout.params[i].vary:
             verdict = "t is held"
@@ -125,4 +143,6 @@ def saturation(fit: Solved) -> pd.DataFrame:
     import pandas as pd
 
     rows = saturation_rows(fit)
-    return pd.DataFrame(list(rows.values()), index=list(rows), columns=["t", "t_err", "low", "high", "verdict"])
+    return pd.DataFrame(
+        list(rows.values()), index=list(rows), columns=["t", "t_err", "low", "high", "verdict"]
+    )

@@ -31,8 +31,13 @@ def assess(fit: Solved) -> Assessment:
 def _sound(fit: Solved) -> str:
     if not fit.model.bands:
         return "No band: this is a continuum alone, so add a band or use a recipe."
-    how = "within their noise" if fit.quality.at_noise else f"to {fit.quality.share:.1%} of the deepest dip"
-    if minerals := list(groups(fit.model)):
+    how = (
+        "within their noise"
+        if fit.quality.at_noise
+        else f"to {fit.quality.share:.1%} of the deepest dip"
+    )
+    minerals = list(groups(fit.model))
+    if minerals:
         named = f"{minerals[0]} alone"
         if len(minerals) > 1:
             named = f"{', '.join(minerals[:-1])} and {minerals[-1]}"
@@ -43,8 +48,18 @@ def _sound(fit: Solved) -> str:
     if not loose:
         return f"Good fit: the model follows the data {how}."
     if count == 1:
-        return "No sure band: it is no deeper than twice its error, so quote it only as an upper limit."
+        return (
+            "No sure band: it is no deeper than twice its error, so quote it only as an upper "
+            "limit."
+        )
     if len(loose) == count:
-        return "Good fit of the whole, but the data determine no band by itself: quote only the whole, or its dips."
-    which = ", ".join(map(fit.band_name, loose[:_MOST_NAMED])) + (", …" if len(loose) > _MOST_NAMED else "")
-    return f"Good fit, but quote {which} with care: the data leave the depth unsure by half or more."
+        return (
+            "Good fit of the whole, but the data determine no band by itself: quote only the "
+            "whole, or its dips."
+        )
+    which = ", ".join(map(fit.band_name, loose[:_MOST_NAMED])) + (
+        ", …" if len(loose) > _MOST_NAMED else ""
+    )
+    return (
+        f"Good fit, but quote {which} with care: the data leave the depth unsure by half or more."
+    )

@@ -37,7 +37,9 @@ def draw(figure: Figure, series: Series, part: str, look: Look) -> None:
 
 
 def _origin(series: Series) -> str:
-    made = {f"The spectra are a {one.provenance}." for one in series.spectra if one and one.provenance}
+    made = {
+        f"The spectra are a {one.provenance}." for one in series.spectra if one and one.provenance
+    }
     credits = {f"Data: {one.credit}." for one in series.spectra if one and one.credit}
     return " ".join([*sorted(made), *sorted(credits)])
 
@@ -50,9 +52,19 @@ def _spectra(axes: Axes, series: Series, look: Look, **legend: Any) -> None:
     for result, tint in zip(results, tints):
         view, curves = Projection(result.model, look.unit, look.divided), result.curves
         at = curves.wavelength
-        axes.plot(view.x(at), view.y(at, curves.data), ".", color=tint, markersize=1.5, rasterized=len(at) > 2000)
+        axes.plot(
+            view.x(at),
+            view.y(at, curves.data),
+            ".",
+            color=tint,
+            markersize=1.5,
+            rasterized=len(at) > 2000,
+        )
         marks += axes.plot(view.x(at), view.y(at, curves.model), color=tint, linewidth=1)
-    ends = look.zoom or (min(r.solved.data.x[0] for r in results), max(r.solved.data.x[-1] for r in results))
+    ends = look.zoom or (
+        min(r.solved.data.x[0] for r in results),
+        max(r.solved.data.x[-1] for r in results),
+    )
     axes.set_xlim(*view.x(ends))
     title = f"Data and fits, by {trend.axis_title(series)}"
     pictures.label(axes, units.axis_label(look.unit), view.label(result.spectrum.quantity), title)
@@ -68,7 +80,10 @@ def draw_trend(axes: Axes, series: Series, look: Look, **legend: Any) -> None:
     if look.log and x.min() <= 0:
         raise InputError("A log axis needs values above zero; change them, or use a plain axis.")
     heading, lines = trend.lines(results, look.plot, look.band, look.unit, look.temperature)
-    marks = [axes.errorbar(x, one.values, one.errors, color=one.colour, marker="o", linewidth=1) for one in lines]
+    marks = [
+        axes.errorbar(x, one.values, one.errors, color=one.colour, marker="o", linewidth=1)
+        for one in lines
+    ]
     pictures.label(axes, trend.axis_title(series), heading)
     if len(lines) > 1:
         pictures.legend(axes, marks, [line.label for line in lines], **legend)

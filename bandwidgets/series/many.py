@@ -26,7 +26,9 @@ from bandwidgets.series.series import Series
 from bandwidgets.single import check_request, run
 from bandwidgets.spectrum import Spectrum
 
-_KILLED = "its process was killed, perhaps for want of memory; fit it alone, or with fewer processes."
+_KILLED = (
+    "its process was killed, perhaps for want of memory; fit it alone, or with fewer processes."
+)
 
 
 def fit_series(
@@ -45,7 +47,9 @@ def fit_series(
     progress: Progress = True,
     cancel: Event | None = None,
 ) -> Series:
-    """Fit many spectra, so that band 1 is the same band in all of them. One that fails does not stop the rest.
+    """Fit many spectra, so that band 1 is the same band in all of them.
+
+    One that fails does not stop the rest.
 
     Parameters
     ----------
@@ -54,7 +58,8 @@ def fit_series(
     model, bands, window, mask, misfit, cancel
         As in ``bw.fit``. Ranges are in nm.
     values : list of float, optional
-        The quantity that varies, with a value for each spectrum. Otherwise it is read from their names.
+        The quantity that varies, with a value for each spectrum. Otherwise it is read from their
+        names.
     quantity : str, optional
         Its name and unit, such as "Grain size (µm)".
     shared : list of str, optional
@@ -78,10 +83,14 @@ def fit_series(
     [0.4, 0.6, 0.7, 0.6, 0.5]
     """
     check_request(model, bands)
-    if not isinstance(spectra, Iterable) or isinstance(spectra, str) or not (spectra := list(spectra)):
+    spectra = (
+        list(spectra) if isinstance(spectra, Iterable) and not isinstance(spectra, str) else []
+    )
+    if not spectra:
         raise InputError("A series needs a list of one or more spectra; bw.read_all makes one.")
     names = [
-        (getattr(s, "name", "") and getattr(s, "label", s.name)) or f"spectrum {i + 1}" for i, s in enumerate(spectra)
+        (getattr(s, "name", "") and getattr(s, "label", s.name)) or f"spectrum {i + 1}"
+        for i, s in enumerate(spectra)
     ]
     if values is None:
         named = varying([name for name, s in zip(names, spectra) if isinstance(s, Spectrum)])
@@ -92,7 +101,9 @@ def fit_series(
     selection = Selection(window, mask)  # type: ignore[arg-type]
     method = model
     if same_bands and not isinstance(model, Model):
-        requests = [Request(s, selection, bands, cancel) for s in spectra if isinstance(s, Spectrum)]
+        requests = [
+            Request(s, selection, bands, cancel) for s in spectra if isinstance(s, Spectrum)
+        ]
         method = resolve(model).for_series(requests) if requests else model
 
     def fit_all(method: Model | Recipe | str) -> list[Result | str]:
@@ -103,14 +114,24 @@ def fit_series(
     outcomes = fit_all(method)
     if same_bands and bands is None and isinstance(method, Recipe):
         outcomes = _without_undetermined(method, outcomes, fit_all)
-    outcomes = [f"{name}: {_KILLED}" if one is _KILLED else one for name, one in zip(names, outcomes)]
+    outcomes = [
+        f"{name}: {_KILLED}" if one is _KILLED else one for name, one in zip(names, outcomes)
+    ]
     results = [outcome if isinstance(outcome, Result) else None for outcome in outcomes]
-    if shared and (fitted := [result for result in results if result]):
+    fitted = [result for result in results if result]
+    if shared and fitted:
         each = partial(_each, executor=executor, cancel=cancel)
-        joint = iter(sharing.fit_together(fitted, sharing.resolve(fitted[0].model, shared), each, cancel))
+        joint = iter(
+            sharing.fit_together(fitted, sharing.resolve(fitted[0].model, shared), each, cancel)
+        )
         results = [result and next(joint) for result in results]
     reasons = [outcome if isinstance(outcome, str) else "" for outcome in outcomes]
-    request: dict[str, Any] = {"model": model, "bands": bands, "window": selection.window, "mask": list(selection.mask)}
+    request: dict[str, Any] = {
+        "model": model,
+        "bands": bands,
+        "window": selection.window,
+        "mask": list(selection.mask),
+    }
     request |= {
         "misfit": misfit,
         "shared": shared if isinstance(shared, str) else list(shared or ()),
@@ -134,7 +155,10 @@ def _without_undetermined(
             break
         again = fit_all(leaner)
         if _count_sound(again) >= _count_sound(outcomes):
-            note = f"Dropped the band {fits[0].model.band_label(band)}, which no spectrum of the series determines."
+            note = (
+                f"Dropped the band {fits[0].model.band_label(band)}, which no spectrum of the "
+                "series determines."
+            )
             return [_noted(one, note) for one in _without_undetermined(leaner, again, fit_all)]
     return outcomes
 
@@ -153,7 +177,9 @@ def _checked(values: Sequence[float], count: int) -> list[float]:
     try:
         numbers = [float(value) for value in values]
     except (TypeError, ValueError):
-        raise InputError("The varying quantity must be a list of numbers, one for each spectrum.") from None
+        raise InputError(
+            "The varying quantity must be a list of numbers, one for each spectrum."
+        ) from None
     if len(numbers) != count:
         raise InputError(f"There are {len(numbers)} values for {count} spectra; give one for each.")
     return numbers
@@ -185,7 +211,9 @@ def _each(
 ) -> list[Any]:
     """``lost`` stands for the outcome of a job whose process died. Without it, that is an error."""
     futures = [executor.submit(work, *job) for job in jobs] if executor else []
-    pending = [future.result for future in futures] if executor else [partial(work, *job) for job in jobs]
+    pending = (
+        [future.result for future in futures] if executor else [partial(work, *job) for job in jobs]
+    )
     outcomes = []
     try:
         for outcome in pending:

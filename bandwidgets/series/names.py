@@ -10,12 +10,24 @@ from typing import NamedTuple
 
 from bandwidgets.rounding import significant
 
-NO_VALUES = "The names give no values for what varies, so the spectra are only counted; give the values yourself."
+NO_VALUES = (
+    "The names give no values for what varies, so the spectra are only counted; give the values "
+    "yourself."
+)
 
 # Each kind of quantity, with the size of each of its units.
 _SIZES: dict[str, dict[str, float]] = {
     "Grain size": {"nm": 1e-3, "µm": 1, "mm": 1e3, "cm": 1e4},
-    "Pressure": {"Pa": 1, "hPa": 1e2, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "mbar": 1e2, "bar": 1e5, "kbar": 1e8}
+    "Pressure": {
+        "Pa": 1,
+        "hPa": 1e2,
+        "kPa": 1e3,
+        "MPa": 1e6,
+        "GPa": 1e9,
+        "mbar": 1e2,
+        "bar": 1e5,
+        "kbar": 1e8,
+    }
     | {"Torr": 101_325 / 760, "mTorr": 101.325 / 760, "atm": 101_325},
     "Time": {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86_400},
     "Temperature": {"K": 1, "°C": 1},
@@ -24,9 +36,16 @@ _SIZES: dict[str, dict[str, float]] = {
 }
 _ZERO_CELSIUS = 273.15  # K
 _KINDS = {unit: kind for kind, sizes in _SIZES.items() for unit in sizes}
-_SPELLINGS = {"µm": "um μm micron microns", "°C": "C degC", "%": "wt wt% vol vol% pct", "RH": "%RH rh"}
+_SPELLINGS = {
+    "µm": "um μm micron microns",
+    "°C": "C degC",
+    "%": "wt wt% vol vol% pct",
+    "RH": "%RH rh",
+}
 _SPELLINGS |= {"Torr": "torr", "s": "sec", "h": "hr hrs hour hours", "d": "day days"}
-_UNITS = {unit: unit for unit in _KINDS} | {one: unit for unit, ones in _SPELLINGS.items() for one in ones.split()}
+_UNITS = {unit: unit for unit in _KINDS} | {
+    one: unit for unit, ones in _SPELLINGS.items() for one in ones.split()
+}
 
 _DIGITS = r"\d+(?:[.,p]\d+)?(?:[eE][-+]\d{1,2}|e\d(?=[^\W\d]))?"
 _UNIT = "(?:" + "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True))) + r")(?![^\W\d])"
@@ -50,13 +69,18 @@ def varying(names: Sequence[str]) -> Varying:
     """A number with a unit is preferred, and a range gives its middle."""
     found = [list(_NUMBER.finditer(name.replace("_", " "))) for name in names]
     kinds = dict.fromkeys(_kind(match) for matches in found for match in matches if match["unit"])
-    columns = [[next((m for m in matches if _kind(m) == kind), None) for matches in found] for kind in kinds]
+    columns = [
+        [next((m for m in matches if _kind(m) == kind), None) for matches in found]
+        for kind in kinds
+    ]
     columns += map(list, zip(*map(reversed, found)))
     for column in columns:
         matches = [match for match in column if match]
         if len(matches) < len(names) or len({match[0] for match in matches}) == 1:
             continue
-        unclear = any(_THOUSANDS.fullmatch(match[end] or "") for match in matches for end in ("low", "high"))
+        unclear = any(
+            _THOUSANDS.fullmatch(match[end] or "") for match in matches for end in ("low", "high")
+        )
         if unclear or len({(_kind(match), match["letters"]) for match in matches}) > 1:
             return Varying()
         read = _in_one_unit(matches)
@@ -73,7 +97,10 @@ def _in_one_unit(matches: list[re.Match[str]]) -> Varying:
     """That is the smallest of their units."""
     kind = _kind(matches[0])
     ends = [
-        [(match["low"], match["low_unit"] or match["unit"]), (match["high"] or match["low"], match["unit"])]
+        [
+            (match["low"], match["low_unit"] or match["unit"]),
+            (match["high"] or match["low"], match["unit"]),
+        ]
         for match in matches
     ]
     units = {_UNITS[unit] for pair in ends for _, unit in pair if unit}
@@ -96,13 +123,23 @@ def _number(text: str) -> float:
 
 
 def distinct(names: Sequence[str]) -> list[str]:
-    """Long names less the words that they all open and close with. Names that are still alike are numbered."""
+    """Long names less the words that they all open and close with.
+
+    Names that are still alike are numbered.
+    """
     short = list(names)
     if len(set(names)) > 1 and max(map(len, names)) > 24:
         words = [re.findall(r"[^_\s]*[_\s]?", name)[:-1] for name in names]
         start, end = _alike(words), _alike([one[::-1] for one in words])
-        short = ["".join(one[start : len(one) - end]).strip("_ ") or name for one, name in zip(words, names)]
-    return short if len(set(short)) == len(short) else [f"{i}. {name}" for i, name in enumerate(short, 1)]
+        short = [
+            "".join(one[start : len(one) - end]).strip("_ ") or name
+            for one, name in zip(words, names)
+        ]
+    return (
+        short
+        if len(set(short)) == len(short)
+        else [f"{i}. {name}" for i, name in enumerate(short, 1)]
+    )
 
 
 def _alike(words: list[list[str]]) -> int:

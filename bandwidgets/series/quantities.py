@@ -1,23 +1,22 @@
-"""Everything that can be plotted or tabulated along a series: measures, parameters and composition."""
+"""Everything that can be plotted or tabulated along a series: measures,
+parameters and composition.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import NamedTuple
 
-from bandwidgets.fitting.selection import Range
 from bandwidgets.model.measure import MEASURES
 from bandwidgets.results import Result, cells
 from bandwidgets.results.cells import Cell
-from bandwidgets.silicates.amounts import Amount
-from bandwidgets.silicates.parameters import LABELS, BandParameters, band_parameters
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.rounding import capitalised
+from bandwidgets.silicates.composition import Amount
+from bandwidgets.silicates.parameters import LABELS, band_parameters
 
 MISSING = Cell(math.nan, math.nan)
-_MEASURED: WeakKeyDictionary[Spectrum, dict[Any, BandParameters]] = WeakKeyDictionary()
 
 
 class Quantity(NamedTuple):
@@ -28,7 +27,10 @@ class Quantity(NamedTuple):
 
 
 def of_bands(result: Result, unit: str = "nm") -> list[dict[str, Quantity]]:
-    """For each band, its measures and its parameters. A measure wins over a parameter of the same name."""
+    """For each band, its measures and its parameters.
+
+    A measure wins over a parameter of the same name.
+    """
     fit, found = result.solved, []
     headings = cells.headings(result.model.peaks, unit)
     for band, (_, measures), parameters in zip(
@@ -45,42 +47,49 @@ def of_whole(result: Result, unit: str = "nm") -> dict[str, Quantity]:
     return dict(zip(MEASURES, map(Quantity, cells.headings(result.model.peaks, unit), measures)))
 
 
-def of_sample(result: Result, temperature: float | None = None, always: bool = False) -> dict[str, Quantity]:
-    """Both routes to the composition, and the band parameters. Without ``always``, only if minerals are named."""
+def of_sample(
+    result: Result, temperature: float | None = None, always: bool = False
+) -> dict[str, Quantity]:
+    """Both routes to the composition, and the band parameters.
+
+    Without ``always``, only if minerals are named.
+    """
     found = {row: _percent(row, amount) for row, amount in result.solved.amounts.items()}
     if has_band_parameters(result, always):
-        measured = measured_bands(result.spectrum, temperature, result.mask)
+        measured = result.solved.band_parameters(temperature)
         found |= {row: Quantity(LABELS[row], Cell(*pair)) for row, pair in measured.values.items()}
-        found |= {f"published {row}": _percent(f"{row}, published", one) for row, one in measured.amounts.items()}
+        found |= {
+            f"published {row}": _percent(f"{row}, published", one)
+            for row, one in measured.amounts.items()
+        }
     return found
 
 
-def measured_bands(spectrum: Spectrum, temperature: float | None, mask: tuple[Range, ...]) -> BandParameters:
-    """``band_parameters``, kept for the next table or plot."""
-    kept = _MEASURED.setdefault(spectrum, {})
-    if (temperature, mask) not in kept:
-        kept[temperature, mask] = band_parameters(spectrum, temperature, mask)
-    return kept[temperature, mask]
-
-
-def measure_ahead(results: Iterable[Result | None], temperature: float | None, always: bool, pool: Executor) -> None:
+def measure_ahead(
+    results: Iterable[Result | None], temperature: float | None, always: bool, pool: Executor
+) -> None:
     """Works out on a pool what ``of_sample`` is about to ask for."""
     wanted = [result for result in results if result and has_band_parameters(result, always)]
-    futures = [pool.submit(band_parameters, result.spectrum, temperature, result.mask) for result in wanted]
+    futures = [
+        pool.submit(band_parameters, result.spectrum, temperature, result.mask) for result in wanted
+    ]
     for result, future in zip(wanted, futures):
-        _MEASURED.setdefault(result.spectrum, {})[temperature, result.mask] = future.result()
+        result.solved.measured_bands[temperature] = future.result()
 
 
 def has_band_parameters(result: Result, always: bool) -> bool:
+    """Whether a fit's tables include the centres and areas of bands I and II."""
     return result.spectrum.quantity == "reflectance" and bool(always or result.minerals)
 
 
 def _percent(name: str, amount: Amount) -> Quantity:
     mark = f"{amount.limit} limit" if amount.limit else ""
-    return Quantity(f"{name[0].upper()}{name[1:]} (%)", Cell(amount.value, amount.err, mark))
+    return Quantity(f"{capitalised(name)} (%)", Cell(amount.value, amount.err, mark))
 
 
-def headings(results: Iterable[Result], unit: str = "nm", temperature: float | None = None) -> dict[str, str]:
+def headings(
+    results: Iterable[Result], unit: str = "nm", temperature: float | None = None
+) -> dict[str, str]:
     """The name and heading of all that these fits offer."""
     found: dict[str, str] = {}
     for result in results:

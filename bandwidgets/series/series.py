@@ -20,7 +20,7 @@ from bandwidgets.results.look import Look
 from bandwidgets.results.solved import COLUMNS
 from bandwidgets.series import figure
 from bandwidgets.series.names import NO_VALUES
-from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates.composition import Amount
 from bandwidgets.spectrum import Spectrum
 
 if TYPE_CHECKING:
@@ -33,7 +33,9 @@ _MOST_NAMED = 3  # in one verdict
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Series(pictures.Pictured):
-    """What ``bw.fit_series`` gives. Each list has an item for every spectrum, in the order in which they were given.
+    """What ``bw.fit_series`` gives.
+
+    Each list has an item for every spectrum, in the order in which they were given.
 
     Attributes
     ----------
@@ -63,7 +65,10 @@ class Series(pictures.Pictured):
 
     @property
     def order(self) -> list[int]:
-        """The places of the spectra, by rising value of the quantity. Plots and saved tables follow it."""
+        """The places of the spectra, by rising value of the quantity.
+
+        Plots and saved tables follow it.
+        """
         return np.argsort(self.values, kind="stable").tolist()
 
     def with_result(self, index: int, result: Result) -> Series:
@@ -83,17 +88,33 @@ class Series(pictures.Pictured):
         Examples
         --------
         >>> series = bw.fit_series(bw.examples.sieved(), "band1")
-        >>> series.with_result(0, bw.fit(series.spectra[0], "band1", window=(750, 1200))).results[0].window
+        >>> narrower = bw.fit(series.spectra[0], "band1", window=(750, 1200))
+        >>> series.with_result(0, narrower).results[0].window
         (750.0, 1200.0)
         """
-        if not (isinstance(index, int | np.integer) and 0 <= index < len(self.names) and isinstance(result, Result)):
-            raise InputError(f"with_result takes a place from 0 to {len(self.names) - 1}, and a result of bw.fit.")
+        if not (
+            isinstance(index, int | np.integer)
+            and 0 <= index < len(self.names)
+            and isinstance(result, Result)
+        ):
+            raise InputError(
+                f"with_result takes a place from 0 to {len(self.names) - 1}, and a result of "
+                "bw.fit."
+            )
         own = self.spectra[index]
         if own is not None and not np.array_equal(own.value, result.spectrum.value):
-            raise InputError(f"That is a fit of {result.spectrum.label}, but place {index} holds {own.label}.")
+            raise InputError(
+                f"That is a fit of {result.spectrum.label}, but place {index} holds {own.label}."
+            )
         results, reasons, spectra = list(self.results), list(self.reasons), list(self.spectra)
         results[index], reasons[index], spectra[index] = result, "", result.spectrum
-        return replace(self, results=results, reasons=reasons, spectra=spectra, corrected=self.corrected | {int(index)})
+        return replace(
+            self,
+            results=results,
+            reasons=reasons,
+            spectra=spectra,
+            corrected=self.corrected | {int(index)},
+        )
 
     def monte_carlo(
         self,
@@ -124,18 +145,27 @@ class Series(pictures.Pictured):
         with tracked(progress, len(self.results), "spectrum") as advance:
             for result in self.results:
                 if result and result.model.bands:
-                    result = result.monte_carlo(count, seed, progress=False, cancel=cancel, **options)
+                    result = result.monte_carlo(
+                        count, seed, progress=False, cancel=cancel, **options
+                    )
                 results.append(result)
                 advance(1)
         return replace(self, results=results)
 
     @cached_property
     def composition(self) -> pd.DataFrame:
-        """Each fit's ``composition``, one under the other. ``spectrum`` names the fit, and ``name`` the row."""
+        """Each fit's ``composition``, one under the other.
+
+        ``spectrum`` names the fit, and ``name`` the row.
+        """
         import pandas as pd
 
         fits = [(name, result) for name, result in zip(self.names, self.results) if result]
-        rows = [(name, row, *amount) for name, result in fits for row, amount in result.solved.amounts.items()]
+        rows = [
+            (name, row, *amount)
+            for name, result in fits
+            for row, amount in result.solved.amounts.items()
+        ]
         return pd.DataFrame(rows, columns=["spectrum", "name", *Amount._fields])
 
     @cached_property
@@ -147,12 +177,38 @@ class Series(pictures.Pictured):
         for name, value, result, reason in zip(self.names, self.values, self.results, self.reasons):
             head: dict[str, Any] = {"spectrum": name, "value": value}
             if result is None or not result.model.bands:
-                rows.append(head | {"reason": reason if result is None else " ".join(result.warnings), "warnings": ""})
+                rows.append(
+                    head
+                    | {
+                        "reason": reason if result is None else " ".join(result.warnings),
+                        "warnings": "",
+                    }
+                )
                 continue
-            tail = {"rms": result.rms, "warnings": " ".join(result.warnings), "reason": "", "verdict": result.verdict}
+            tail = {
+                "rms": result.rms,
+                "warnings": " ".join(result.warnings),
+                "reason": "",
+                "verdict": result.verdict,
+            }
             for i, row in enumerate(result.solved.band_rows):
-                rows.append(head | {"band": i, "name": result.model.band_label(i)} | dict(zip(COLUMNS, row)) | tail)
-        columns = ["spectrum", "value", "band", "name", *COLUMNS, "rms", "warnings", "reason", "verdict"]
+                rows.append(
+                    head
+                    | {"band": i, "name": result.model.band_label(i)}
+                    | dict(zip(COLUMNS, row))
+                    | tail
+                )
+        columns = [
+            "spectrum",
+            "value",
+            "band",
+            "name",
+            *COLUMNS,
+            "rms",
+            "warnings",
+            "reason",
+            "verdict",
+        ]
         return pd.DataFrame(rows, columns=columns).astype({"band": "Int64"})
 
     @cached_property
@@ -160,17 +216,32 @@ class Series(pictures.Pictured):
         """Each fit's ``params``, one under the other, with the spectrum's name in front."""
         import pandas as pd
 
-        tables = [r.params.assign(spectrum=name) for name, r in zip(self.names, self.results) if r is not None]
+        tables = [
+            r.params.assign(spectrum=name)
+            for name, r in zip(self.names, self.results)
+            if r is not None
+        ]
         columns = ["spectrum", "band", "name", "value", "err"]
-        return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
+        return (
+            pd.concat(tables, ignore_index=True)[columns]
+            if tables
+            else pd.DataFrame(columns=columns)
+        )
 
     @property
     def verdict(self) -> str:
         """One sentence: whether every fit can be used and, if not, which to look at."""
-        doubtful = [name for name, result in zip(self.names, self.results) if result is None or result.warnings]
+        doubtful = [
+            name
+            for name, result in zip(self.names, self.results)
+            if result is None or result.warnings
+        ]
         count = len(self.names)
         if doubtful:
-            return f"Check before use: {len(doubtful)} of {count} fits failed or have a warning ({_listed(doubtful)})."
+            return (
+                f"Check before use: {len(doubtful)} of {count} fits failed or have a warning "
+                f"({_listed(doubtful)})."
+            )
         faint = [
             [fit.model.band_label(i) for i in marks.faint(fit.solved)]
             for fit in self.results
@@ -178,7 +249,10 @@ class Series(pictures.Pictured):
         ]
         if any(faint):
             bands = _listed(list(dict.fromkeys(name for names in faint for name in names)))
-            unsure = f"in {sum(map(bool, faint))} of {count} the data leave the depth unsure by half or more"
+            unsure = (
+                f"in {sum(map(bool, faint))} of {count} the data leave the depth unsure by half "
+                "or more"
+            )
             return f"Good fits, but quote {bands} with care: {unsure}."
         return f"Good fits: none of the {count} has a warning."
 
@@ -228,8 +302,11 @@ class Series(pictures.Pictured):
         axes.set_title("No spectrum has a band")
 
     def _repr_html_(self) -> str:
-        table = self._shown().to_html(max_rows=40, index=False, float_format="{:.5g}".format, na_rep="")
-        return f"<p><b>{escape(self.verdict)}</b></p>{pictures.as_html(self._picture, 'The series')}{table}"
+        table = self._shown().to_html(
+            max_rows=40, index=False, float_format="{:.5g}".format, na_rep=""
+        )
+        picture = pictures.as_html(self._picture, "The series")
+        return f"<p><b>{escape(self.verdict)}</b></p>{picture}{table}"
 
     def __repr__(self) -> str:
         unknown = f"\n{NO_VALUES}" if len(self.values) > 1 and np.isnan(self.values).all() else ""
@@ -240,7 +317,9 @@ class Series(pictures.Pictured):
         table, row = self.bands.drop(columns=["warnings", "verdict"]), 0
         for result in self.results:
             for marked in marks.of_bands(result.solved) if result and result.model.bands else [[]]:
-                for column in (f"{name}_err" for name, mark in zip(MEASURES, marked) if mark == marks.LOOSE):
+                for column in (
+                    f"{name}_err" for name, mark in zip(MEASURES, marked) if mark == marks.LOOSE
+                ):
                     table[column] = table[column].astype(object)
                     table.loc[row, column] = marks.LOOSE
                 row += 1

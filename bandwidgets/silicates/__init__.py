@@ -1,1 +1,3 @@
-"""From bands to minerals: what was learned from samples of known make-up, and the published calibrations."""
+"""From bands to minerals: what was learned from samples of known make-up, and the published
+calibrations.
+"""

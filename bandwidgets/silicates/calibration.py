@@ -13,29 +13,39 @@ from bandwidgets.silicates.minerals import HIGH_CA, LOW_CA, MAFIC, OLIVINE
 from bandwidgets.units import Array
 
 Groups = dict[str, list[int]]
-# nm: where olivine absorbs more than pyroxene, and where it does not absorb
-_PROBES = np.array([1100.0, 1250.0, 1400.0, 1950.0])
+_GRID = np.arange(850, 2401, 25.0)  # nm
+# In nm: where olivine absorbs more than pyroxene, and where band II begins.
+_SHOULDER, _BETWEEN = 1250.0, 1550.0
 _BAND_ONE = np.arange(850, 1151, 5.0)
-# In nm: where enstatite's two bands lie, the σ of an orthopyroxene's band I, and how far iron moves band I for each nm
-# that it moves band II.
+# In nm: where enstatite's two bands lie, the σ of an orthopyroxene's band I, and how far iron moves
+# band I for each nm that it moves band II.
 _ENSTATITE, _IRON_WIDTH, _IRON_SLOPE = (905.0, 1820.0), 80.0, 0.135
 _CLEAR = 0.6  # in ln R: bands as strong as this are no surer for being stronger
-_LATE = (700.0, 850.0)  # nm: between these first wavelengths, the data lose the short side of band I
+# In nm: between these first wavelengths, the data lose the short side of band I.
+_LATE = (700.0, 850.0)
 _FLOOR = 1e-3  # added to a strength, so that its logarithm stays finite
 
 
 class Calibration(NamedTuple):
-    """``features`` turns a batch of parameter vectors into the numbers that the calibration is linear in."""
+    """``features`` turns a batch of parameter vectors into the numbers that the calibration is
+    linear in.
+    """
 
     row: str  # of `Result.composition`
     of: str
     features: Callable[[Layout, Array, Groups], Array]
-    share: bool = False  # it is linear in ln(share / (100 − share)), and not in the percentage itself
+    # It is linear in ln(share / (100 − share)), and not in the percentage itself.
+    share: bool = False
 
     def value(self, weights: list[float], features: Array, shift: float = 0.0) -> Array:
-        """In percent. ``shift`` allows for olivine, whose bands pull a pyroxene's to longer wavelengths."""
+        """In percent.
+
+        ``shift`` allows for olivine, whose bands pull a pyroxene's to longer wavelengths.
+        """
         linear = weights[0] + shift + features @ np.array(weights[1:])
-        return 100 / (1 + np.exp(-np.clip(linear, -30, 30))) if self.share else np.clip(linear, 0, 100)
+        return (
+            100 / (1 + np.exp(-np.clip(linear, -30, 30))) if self.share else np.clip(linear, 0, 100)
+        )
 
 
 def _parameter(layout: Layout, p: Array, name: str, bands: list[int]) -> Array:
@@ -43,9 +53,15 @@ def _parameter(layout: Layout, p: Array, name: str, bands: list[int]) -> Array:
 
 
 def _shape(layout: Layout, p: Array, groups: Groups) -> Array:
-    """The sum of the mafic bands, against its own peak. The sum is sure even where the bands trade with each other."""
-    peak = _mafic(layout, p, groups, _BAND_ONE).max(axis=1, keepdims=True) + _FLOOR
-    return np.hstack([np.log(_mafic(layout, p, groups, _PROBES) / peak + 0.01), np.log(peak)])
+    """Olivine's shoulder against band I's peak, and the area of band II against that of band I.
+
+    Both are of the sum of the mafic bands, which is sure even where the bands trade with each
+    other.
+    """
+    total = _mafic(layout, p, groups, _GRID)
+    peak = total[:, _BAND_ONE[-1] >= _GRID].max(axis=1) + _FLOOR
+    one, two = total[:, _GRID <= _BETWEEN].sum(axis=1), total[:, _GRID > _BETWEEN].sum(axis=1)
+    return np.stack([total[:, _GRID == _SHOULDER][:, 0] / peak, two / (one + _FLOOR)], axis=1)
 
 
 def _mafic(layout: Layout, p: Array, groups: Groups, x: Array) -> Array:
@@ -60,14 +76,18 @@ def strength(layout: Layout, groups: Groups) -> float:
 
 def _strength_ratios(layout: Layout, p: Array, groups: Groups) -> Array:
     """Of the two pyroxenes, as a mean over bands I and II (after Sunshine and Pieters 1993)."""
-    high, low = (_parameter(layout, p, "s", groups[mineral][:2]) + _FLOOR for mineral in (HIGH_CA, LOW_CA))
+    high, low = (
+        _parameter(layout, p, "s", groups[mineral][:2]) + _FLOOR for mineral in (HIGH_CA, LOW_CA)
+    )
     return np.log(high / low).mean(axis=1, keepdims=True)
 
 
 def _olivine_centres(layout: Layout, p: Array, groups: Groups) -> Array:
     """The strength is there because saturation moves the centres too."""
     bands = groups[OLIVINE]
-    return np.hstack([_parameter(layout, p, "mu", bands), np.log(_parameter(layout, p, "s", bands[:1]) + _FLOOR)])
+    return np.hstack(
+        [_parameter(layout, p, "mu", bands), np.log(_parameter(layout, p, "s", bands[:1]) + _FLOOR)]
+    )
 
 
 def _pyroxene_centres(mineral: str, layout: Layout, p: Array, groups: Groups) -> Array:
@@ -75,7 +95,10 @@ def _pyroxene_centres(mineral: str, layout: Layout, p: Array, groups: Groups) ->
 
 
 def _iron_of_low_calcium(layout: Layout, p: Array, groups: Groups) -> Array:
-    """Iron moves band II, and so does calcium. Calcium also widens band I, and moves it further than iron."""
+    """Iron moves band II, and so does calcium.
+
+    Calcium also widens band I, and moves it further than iron.
+    """
     one, two = _parameter(layout, p, "mu", groups[LOW_CA][:2]).T - np.array(_ENSTATITE)[:, None]
     wider = _parameter(layout, p, "sigma", groups[LOW_CA][:1])[:, 0] - _IRON_WIDTH
     further = one - _IRON_SLOPE * two
@@ -95,7 +118,10 @@ CALIBRATIONS[f"Fs of {LOW_CA}"] = Calibration("Fs", LOW_CA, _iron_of_low_calcium
 
 
 def applicable(groups: Groups) -> dict[str, str]:
-    """The calibrations for these minerals. Each maps to "upper" or "lower" if only a limit can be given, else to ""."""
+    """The calibrations for these minerals.
+
+    Each maps to "upper" or "lower" if only a limit can be given, else to "".
+    """
     olivine, low, high = (mineral in groups for mineral in MAFIC)
     found = {}
     if olivine or low or high:
@@ -116,10 +142,19 @@ def _limit(mineral: bool, rest: bool) -> str:
 
 
 def circumstances(layout: Layout, groups: Groups, first: float, value: float) -> list[float]:
-    """What the logarithm of a calibration's scatter is linear in. ``first`` is the data's first wavelength, in nm.
+    """What the logarithm of a calibration's scatter is linear in.
+
+    ``first`` is the data's first wavelength, in nm.
 
     The last three can only widen it: other minerals, faint bands, and a start inside band I.
     """
     share = value / 100
     faint = max(np.log(_CLEAR / (strength(layout, groups) + _FLOOR)), 0)
-    return [1.0, share, 4 * share * (1 - share), float(len(groups) > 1), faint, np.interp(first, _LATE, (0, 1))]
+    return [
+        1.0,
+        share,
+        4 * share * (1 - share),
+        float(len(groups) > 1),
+        faint,
+        np.interp(first, _LATE, (0, 1)),
+    ]

@@ -3,17 +3,52 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from bandwidgets.model import EGO, Model
-from bandwidgets.silicates.amounts import Amount
+from bandwidgets.rounding import plus_minus
 from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, circumstances, strength
 from bandwidgets.silicates.minerals import NEEDED, OLIVINE, Learned, groups
 from bandwidgets.units import Array
 
-# Below this percentage, pyroxene hides where olivine's bands lie. Fo then misses by 25 points, which tells nothing.
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Amount(NamedTuple):
+    """In percent. Under a limit, the truth lies within value ± err nine times in ten."""
+
+    value: float
+    err: float
+    of: str  # what it is a share of
+    limit: str = ""  # "upper" or "lower"
+
+    def __str__(self) -> str:
+        if self.limit == "upper":
+            return f"under {self.value + self.err:.0f}"
+        return (
+            f"over {self.value - self.err:.0f}" if self.limit else plus_minus(self.value, self.err)
+        )
+
+
+def as_table(amounts: Mapping[str, Amount]) -> pd.DataFrame:
+    """A row for each amount."""
+    import pandas as pd
+
+    table = pd.DataFrame(list(amounts.values()), index=list(amounts), columns=list(Amount._fields))
+    return table.astype({"value": float, "err": float})
+
+
+def as_lines(amounts: Mapping[str, Amount]) -> list[str]:
+    """Such as ``Fo: 88 ± 6 % of olivine``."""
+    return [f"{row}: {amount} % of {amount.of}" for row, amount in amounts.items()]
+
+
+# Below this percentage, pyroxene hides where olivine's bands lie. Fo then misses by 25 points,
+# which tells nothing.
 _MOSTLY_OLIVINE = 75.0
 _FAINT = 0.15  # in ln R
 _EXTRAPOLATED = 0.5  # of the way beyond the range that was learned
@@ -28,15 +63,21 @@ def covers(x: Array) -> bool:
 
 
 def whole_groups(model: Model, learned: Learned) -> bool:
-    """Whether every mineral still has the bands that the recipe gave it. A user may have taken some away."""
+    """Whether every mineral still has the bands that the recipe gave it.
+
+    A user may have taken some away.
+    """
     return all(
-        len(places) == len(learned["minerals"][mineral]) and all(isinstance(model.bands[i], EGO) for i in places)
+        len(places) == len(learned["minerals"][mineral])
+        and all(isinstance(model.bands[i], EGO) for i in places)
         for mineral, places in groups(model).items()
     )
 
 
 def is_faint(model: Model) -> bool:
-    """Whether the bands are so faint, as on a dark sample, that another mineral's could hide among them."""
+    """Whether the bands are so faint, as on a dark sample, that another mineral's could hide among
+    them.
+    """
     return strength(model.layout, groups(model)) < _FAINT
 
 
@@ -53,16 +94,25 @@ def composition(
     for key, limit in applicable(found).items():
         calibration, numbers = CALIBRATIONS[key], learned["calibrations"][key]
         if limit:
-            amounts[calibration.row] = _limit(numbers[limit], calibration.of, limit, is_faint(model))
+            amounts[calibration.row] = _limit(
+                numbers[limit], calibration.of, limit, is_faint(model)
+            )
             continue
         shift = numbers.get("beside olivine", 0.0) if OLIVINE in found else 0.0
-        value, *moved = calibration.value(numbers["weights"], calibration.features(layout, nudged, found), shift)
+        value, *moved = calibration.value(
+            numbers["weights"], calibration.features(layout, nudged, found), shift
+        )
         scatter = np.exp(np.dot(numbers["scatter"], circumstances(layout, found, first, value)))
-        beyond = abs(value - np.clip(value, *numbers["range"]))  # of what was learned, so nothing checks it
-        error = math.hypot(scatter, _EXTRAPOLATED * beyond, noise_errors((np.array(moved) - value) / steps))
+        # Of what was learned, so nothing checks it.
+        beyond = abs(value - np.clip(value, *numbers["range"]))
+        error = math.hypot(
+            scatter, _EXTRAPOLATED * beyond, noise_errors((np.array(moved) - value) / steps)
+        )
         # An orthopyroxene has next to no calcium, so for Wo zero is an answer, and no edge.
         limit = "upper" if calibration.row == "Wo" and value == 0 else ""
-        amounts[calibration.row] = Amount(float(value), error * (_NINE_IN_TEN if limit else 1), calibration.of, limit)
+        amounts[calibration.row] = Amount(
+            float(value), error * (_NINE_IN_TEN if limit else 1), calibration.of, limit
+        )
     if "Fo" in amounts and not amounts[OLIVINE].limit and amounts[OLIVINE].value < _MOSTLY_OLIVINE:
         del amounts["Fo"]
     return amounts

@@ -1,7 +1,9 @@
-"""Band parameters of data that start inside band I, brought to what the whole spectrum would have given.
+"""Band parameters of data that start inside band I, brought to what the whole spectrum would have
+given.
 
-The line over band I then starts from the first point, as in Sanchez et al. (2020). What that cuts off depends on
-where the data start and where the band lies, and was learned by cutting whole spectra.
+The line over band I then starts from the first point, as in Sanchez et al. (2020). What that cuts
+off depends on where the data start and where the band lies, and was learned by cutting whole
+spectra.
 """
 
 from __future__ import annotations
@@ -11,8 +13,10 @@ import numpy as np
 from bandwidgets.silicates.minerals import Learned
 from bandwidgets.units import Array
 
-STARTS = (780.0, 860.0)  # nm: data that start by the first are whole, and beyond the second too much is lost
-SCALED = ("band1_depth", "band1_area", "area_ratio")  # these change by a factor, and the centre by a shift
+# In nm: data that start by the first are whole, and beyond the second too much is lost.
+STARTS = (780.0, 860.0)
+# These change by a factor, and the centre by a shift.
+SCALED = ("band1_depth", "band1_area", "area_ratio")
 _CENTRES = (890.0, 1100.0)  # nm: the range that was learned
 
 
@@ -20,7 +24,9 @@ def terms(start: float, centre: Array) -> Array:
     """What each correction is linear in (sample, term). Wavelengths are in nm."""
     late = np.full(np.shape(centre), (start - STARTS[0]) / np.ptp(STARTS))
     place = (np.clip(centre, *_CENTRES) - 950) / 100
-    return np.stack([np.ones_like(late), late, late**2, place, place**2, late * place, late * place**2], axis=-1)
+    return np.stack(
+        [np.ones_like(late), late, late**2, place, place**2, late * place, late * place**2], axis=-1
+    )
 
 
 def corrected(samples: dict[str, Array], start: float, learned: Learned) -> dict[str, Array]:

@@ -8,12 +8,19 @@ from importlib.resources import files
 from typing import Any
 
 from bandwidgets.model import EGO, Band, Model, Param
+from bandwidgets.model.band import strength_of
 from bandwidgets.rounding import significant
 
-OLIVINE, LOW_CA, HIGH_CA, PLAGIOCLASE = MINERALS = ("olivine", "low-Ca pyroxene", "high-Ca pyroxene", "plagioclase")
+OLIVINE, LOW_CA, HIGH_CA, PLAGIOCLASE = MINERALS = (
+    "olivine",
+    "low-Ca pyroxene",
+    "high-Ca pyroxene",
+    "plagioclase",
+)
 MAFIC = MINERALS[:3]
 FITTED = (600.0, 2450.0)  # nm: the range on which everything was learned
-NEEDED = (860.0, 2300.0)  # nm: data that do not span this miss a side of band I or the centre of band II
+# In nm: data that do not span this miss a side of band I or the centre of band II.
+NEEDED = (860.0, 2300.0)
 MOST_SATURATION = 40.0
 DARK = 0.1  # reflectance: a sample below this is opaque, or full of something that is
 
@@ -22,21 +29,31 @@ Learned = dict[str, Any]
 
 @cache
 def shipped() -> Learned:
-    """The numbers in ``learned.json``, which also holds their credit and the command that makes them."""
+    """The numbers in ``learned.json``, which also holds their credit and the command that makes
+    them.
+    """
     return json.loads((files(__package__) / "learned.json").read_text(encoding="utf-8"))
 
 
 def bands_of(mineral: str, learned: Learned, strength: float, first: int) -> list[Band]:
-    """A mineral's bands, numbered from ``first``. The main one leads, and the priors of the others follow it.
+    """A mineral's bands, numbered from ``first``.
+
+    The main one leads, and the priors of the others follow it.
 
     ``strength`` is a first guess at the main band's, which also sets how far the others' may stray.
     """
     main, *others = learned["minerals"][mineral]
     centre = main["mu"][0]
-    bands = [_band(main, Param(significant(strength, 3), 0), Param(centre, prior=main["mu"]), mineral)]
+    bands = [
+        _band(main, Param(significant(strength, 3), 0), Param(centre, prior=main["mu"]), mineral)
+    ]
     for site in others:
         ratio, spread = site["ratio"]
-        s = Param(significant(ratio * strength, 3), 0, prior=(f"{ratio}*s{first}", significant(spread * strength, 2)))
+        s = Param(
+            significant(ratio * strength, 3),
+            0,
+            prior=(f"{ratio}*s{first}", significant(spread * strength, 2)),
+        )
         mean, sd = site["mu"]
         mu = Param(mean, prior=(f"{mean} + {site['follows']}*(mu{first} - {centre})", sd))
         bands.append(_band(site, s, mu, mineral))
@@ -45,11 +62,25 @@ def bands_of(mineral: str, learned: Learned, strength: float, first: int) -> lis
 
 def _band(site: dict[str, Any], s: Param, mu: Param, mineral: str) -> Band:
     sigma = Param(site["sigma"][0], significant(site["sigma"][0] / 3, 2), prior=site["sigma"])
-    t = Param(site["t"][0], 0, MOST_SATURATION, prior=site["t"]) if "t" in site else Param(0, vary=False)
+    t = (
+        Param(site["t"][0], 0, MOST_SATURATION, prior=site["t"])
+        if "t" in site
+        else Param(0, vary=False)
+    )
     return EGO(s, mu, sigma, t, name=site["name"], mineral=mineral)
 
 
 def groups(model: Model) -> dict[str, list[int]]:
-    """The places in a model of each mineral's bands. A mineral whose main band has no strength is not there."""
-    found = {mineral: [i for i, band in enumerate(model.bands) if band.mineral == mineral] for mineral in MINERALS}
-    return {mineral: places for mineral, places in found.items() if places and model.bands[places[0]].values[0] > 0}
+    """The places in a model of each mineral's bands.
+
+    A mineral whose main band has no strength is not there.
+    """
+    found = {
+        mineral: [i for i, band in enumerate(model.bands) if band.mineral == mineral]
+        for mineral in MINERALS
+    }
+    return {
+        mineral: places
+        for mineral, places in found.items()
+        if places and strength_of(model.bands[places[0]]) > 0
+    }

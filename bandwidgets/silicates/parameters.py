@@ -1,4 +1,6 @@
-"""``band_parameters``: the centres and areas of bands I and II, and the composition that they imply."""
+"""``band_parameters``: the centres and areas of bands I and II, and the composition that they
+imply.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +17,8 @@ from bandwidgets.fitting.quality import REPEATABLE
 from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import plus_minus
-from bandwidgets.silicates import amounts, late_start, published, tangents
-from bandwidgets.silicates.amounts import Amount
+from bandwidgets.silicates import late_start, published, tangents
+from bandwidgets.silicates.composition import Amount, as_lines, as_table
 from bandwidgets.silicates.minerals import shipped
 from bandwidgets.silicates.tangents import RED_EDGE, ROWS
 from bandwidgets.spectrum import Spectrum, outline, telescope
@@ -36,10 +38,12 @@ LABELS = {
     "slope": "Slope (per µm)",
 }
 _DRAWS = 120
-_BAND_ONE = (late_start.STARTS[1], 1400.0)  # nm that the data must span to show both sides of band I
+# In nm that the data must span to show both sides of band I.
+_BAND_ONE = (late_start.STARTS[1], 1400.0)
 _SHORTEST_EDGE = 2390.0  # nm: there the area ratio is already a tenth too low
 _CENTRES = (870.0, 1130.0)  # nm: what band I can be, from enstatite to fayalite
-_HIGH_CALCIUM = 2100.0  # nm: two pyroxenes can land in the zone of the chondrites, but with band II beyond this
+# In nm: two pyroxenes can land in the zone of the chondrites, but with band II beyond this.
+_HIGH_CALCIUM = 2100.0
 _FAINTEST = 0.015
 _ROOM = 300.0  # K
 
@@ -51,8 +55,9 @@ class BandParameters:
     Attributes
     ----------
     table : pandas.DataFrame
-        ``value`` and ``err`` of ``band1_centre`` (nm), ``band1_depth`` (a fraction), ``band1_area`` (nm), the same for
-        band 2, ``area_ratio``, and ``slope`` (of the tangent over band I, per µm, against its left end).
+        ``value`` and ``err`` of ``band1_centre`` (nm), ``band1_depth`` (a fraction), ``band1_area``
+        (nm), the same for band 2, ``area_ratio``, and ``slope`` (of the tangent over band I, per
+        µm, against its left end).
     composition : pandas.DataFrame
         ``value`` and ``err`` in percent, by the calibration that applies. It is empty if none does.
     zone, calibration : str or None
@@ -82,7 +87,7 @@ class BandParameters:
     @cached_property
     def composition(self) -> pd.DataFrame:
         """Rows "olivine", "Fo", "Fs" and "Wo", where they apply."""
-        return amounts.as_table(self.amounts)
+        return as_table(self.amounts)
 
     @property
     def calibration(self) -> str | None:
@@ -91,19 +96,25 @@ class BandParameters:
 
     def __repr__(self) -> str:
         lines = [f"{LABELS[row]}: {plus_minus(*pair)}" for row, pair in self.values.items()]
-        return "\n".join([self.verdict, *lines, *amounts.as_lines(self.amounts), *(f"- {n}" for n in self.notes)])
+        return "\n".join(
+            [self.verdict, *lines, *as_lines(self.amounts), *(f"- {n}" for n in self.notes)]
+        )
 
 
-def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: Sequence[Range] = ()) -> BandParameters:
-    """Measure bands I and II of a silicate as asteroid papers do, and apply the published calibration that suits.
+def band_parameters(
+    spectrum: Spectrum, temperature: float | None = None, mask: Sequence[Range] = ()
+) -> BandParameters:
+    """Measure bands I and II of a silicate as asteroid papers do, and apply the published
+    calibration that suits.
 
-    The errors come from measuring again on copies with fresh noise. Those of the composition include the
-    calibration's own misses on samples of known make-up.
+    The errors come from measuring again on copies with fresh noise. Those of the composition
+    include the calibration's own misses on samples of known make-up.
 
     Parameters
     ----------
     spectrum : Spectrum
-        Reflectance, best from 700 to 2450 nm. Data that start as late as 860 nm are corrected for it.
+        Reflectance, best from 700 to 2450 nm. Data that start as late as 860 nm are corrected for
+        it.
     temperature : float, optional
         Of the surface, in K. An S type is then corrected to room temperature (Sanchez et al. 2012).
     mask : list of tuple of float, optional
@@ -121,21 +132,27 @@ def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: 
     np.float64(920.0)
     """
     if not isinstance(spectrum, Spectrum) or spectrum.quantity != "reflectance":
-        raise InputError("Band parameters are measured on a bw.Spectrum of reflectance; bw.read makes one.")
+        raise InputError(
+            "Band parameters are measured on a bw.Spectrum of reflectance; bw.read makes one."
+        )
     temperature = checked_temperature(temperature)
     selection = Selection((500, RED_EDGE + 100), mask)  # type: ignore[arg-type]
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
     if len(x) < 15 or x[0] > _BAND_ONE[0] or x[-1] < _BAND_ONE[1]:
         needed = "start by {:g} nm and go on to {:g} nm".format(*_BAND_ONE)
-        return BandParameters({}, f"Cut off: to show both sides of band I, 15 points or more must {needed}.")
-    data = points(spectrum.as_telescope(False), Space.RATIO, selection)  # the air's errors are no noise to smooth away
+        return BandParameters(
+            {}, f"Cut off: to show both sides of band I, 15 points or more must {needed}."
+        )
+    # The air's errors are no noise to smooth away.
+    data = points(spectrum.as_telescope(False), Space.RATIO, selection)
     samples, lines = _samples(data, x[-1] >= _SHORTEST_EDGE, spectrum.from_telescope)
     notes = []
     if x[0] > late_start.STARTS[0]:
         samples = late_start.corrected(samples, x[0], shipped())
         notes.append(
-            f"The data start at {x[0]:.0f} nm, inside band I. Its centre, depth and area are corrected to those of a "
-            "whole spectrum, and their errors include that; bw.splice with a visible spectrum does better."
+            f"The data start at {x[0]:.0f} nm, inside band I. Its centre, depth and area are "
+            "corrected to those of a whole spectrum, and their errors include that; bw.splice "
+            "with a visible spectrum does better."
         )
     found = _judged(samples, lines, temperature)
     if spectrum.thermal_tail:
@@ -146,13 +163,21 @@ def band_parameters(spectrum: Spectrum, temperature: float | None = None, mask: 
 
 def checked_temperature(kelvin: float | None) -> float | None:
     """Refuses what cannot be the temperature of a surface."""
-    if kelvin is not None and not (isinstance(kelvin, int | float | np.number) and 50 <= kelvin <= 700):
-        raise InputError(f"The temperature is {kelvin!r:.40}, but must be from 50 to 700, in kelvin.")
+    if kelvin is not None and not (
+        isinstance(kelvin, int | float | np.number) and 50 <= kelvin <= 700
+    ):
+        raise InputError(
+            f"The temperature is {kelvin!r:.40}, but must be from 50 to 700, in kelvin."
+        )
     return None if kelvin is None else float(kelvin)
 
 
-def _samples(data: Points, with_band_two: bool, through_air: bool) -> tuple[dict[str, Array], tuple[Array, Array]]:
-    """Each parameter as measured, followed by its values on noisy copies; and the corners of the tangents."""
+def _samples(
+    data: Points, with_band_two: bool, through_air: bool
+) -> tuple[dict[str, Array], tuple[Array, Array]]:
+    """Each parameter as measured, followed by its values on noisy copies; and the corners of the
+    tangents.
+    """
     x, y, sigma = data
     sigma = np.maximum(outline.local_scatter(y), _least_noise(x, y) if sigma is None else sigma)
     (x, y, sigma), grid, smooth = tangents.smoother(Points(x, y, sigma))
@@ -168,14 +193,20 @@ def _samples(data: Points, with_band_two: bool, through_air: bool) -> tuple[dict
 
 
 def _least_noise(x: Array, y: Array) -> Array:
-    """Smoothed data show no noise, but are no surer for that: what a spectrometer repeats to, for each 5 nm."""
+    """Smoothed data show no noise, but are no surer for that: what a spectrometer repeats to, for
+    each 5 nm.
+    """
     return REPEATABLE * np.median(y) * np.sqrt(5 / np.gradient(x))
 
 
 def _with_error(samples: Array) -> tuple[float, float]:
-    """Noise biases an area as well as scattering it, so the error is the copies' rms distance from the value."""
+    """Noise biases an area as well as scattering it, so the error is the copies' rms distance from
+    the value.
+    """
     misses = samples[1:][np.isfinite(samples[1:])] - samples[0]
-    return float(samples[0]), float(np.sqrt(np.mean(misses**2))) if len(misses) > _DRAWS / 2 else np.inf
+    return float(samples[0]), float(np.sqrt(np.mean(misses**2))) if len(
+        misses
+    ) > _DRAWS / 2 else np.inf
 
 
 def _shows(samples: dict[str, Array], band: str) -> bool:
@@ -183,7 +214,9 @@ def _shows(samples: dict[str, Array], band: str) -> bool:
     return bool(depth > max(_FAINTEST, 4 * error) and np.isfinite(samples[f"{band}_centre"][0]))
 
 
-def _judged(samples: dict[str, Array], lines: tuple[Array, Array], temperature: float | None) -> BandParameters:
+def _judged(
+    samples: dict[str, Array], lines: tuple[Array, Array], temperature: float | None
+) -> BandParameters:
     if not _shows(samples, "band1") or not _CENTRES[0] <= samples["band1_centre"][0] <= _CENTRES[1]:
         return BandParameters({}, "No band: the data show no silicate band near 1000 nm.", lines)
     notes = _corrected(samples, temperature)
@@ -191,24 +224,39 @@ def _judged(samples: dict[str, Array], lines: tuple[Array, Array], temperature: 
         samples["band2_centre"] *= np.nan
     values = {row: _with_error(found) for row, found in samples.items() if np.isfinite(found[0])}
     if "area_ratio" not in values:
-        verdict = f"Cut off: the data end before {_SHORTEST_EDGE:g} nm, so there is no area ratio and no composition."
+        verdict = (
+            f"Cut off: the data end before {_SHORTEST_EDGE:g} nm, so there is no area ratio and "
+            "no composition."
+        )
         return BandParameters(values, verdict, lines)
     if lines[0][-1] < RED_EDGE - 10:
-        notes.append(f"The data end at {lines[0][-1]:.0f} nm and not {RED_EDGE:g}, so the area ratio is a little low.")
+        notes.append(
+            f"The data end at {lines[0][-1]:.0f} nm and not {RED_EDGE:g}, so the area ratio is a "
+            "little low."
+        )
     point = samples["band1_centre"] / 1000, samples["band2_centre"] / 1000, samples["area_ratio"]
     zone = published.zone(point[2][0], point[0][0])
     if zone is None:
-        verdict = "No composition: the point lies outside the zones where a published calibration holds."
+        verdict = (
+            "No composition: the point lies outside the zones where a published calibration holds."
+        )
         return BandParameters(values, verdict, lines, tuple(notes))
     if zone != "S(I)" and samples["band2_centre"][0] > _HIGH_CALCIUM:
-        verdict = "No composition: band II lies where high-Ca pyroxene absorbs, and no published calibration holds."
+        verdict = (
+            "No composition: band II lies where high-Ca pyroxene absorbs, and no published "
+            "calibration holds."
+        )
         return BandParameters(values, verdict, lines, tuple(notes), zone)
     source, formulas = published.BY_ZONE[zone]
     scatter, found = shipped()["published"][zone], {}
     for row, percent in formulas(*point).items():
         value, error = _with_error(percent)
         if np.isfinite(value):
-            found[row] = Amount(float(np.clip(value, 0, 100)), float(np.hypot(error, scatter[row])), published.OF[row])
+            found[row] = Amount(
+                float(np.clip(value, 0, 100)),
+                float(np.hypot(error, scatter[row])),
+                published.OF[row],
+            )
     verdict = f"Zone {zone}: the composition is by {source}, and holds only for such material."
     return BandParameters(values, verdict, lines, tuple(notes), zone, found)
 
@@ -217,12 +265,17 @@ def _corrected(samples: dict[str, Array], temperature: float | None) -> list[str
     """Brings an S type's samples to room temperature, in place, and says what was done."""
     if temperature is None or not np.isfinite(samples["area_ratio"][0]):
         return []
-    if published.zone(samples["area_ratio"][0], samples["band1_centre"][0] / 1000) == published.BASALTIC:
-        return ["The temperature was not used: its correction is for S types, and this is a basalt."]
+    if (
+        published.zone(samples["area_ratio"][0], samples["band1_centre"][0] / 1000)
+        == published.BASALTIC
+    ):
+        return [
+            "The temperature was not used: its correction is for S types, and this is a basalt."
+        ]
     centre, ratio = published.to_room_temperature(temperature)
     samples["band2_centre"] += 1000 * centre
     samples["area_ratio"] = np.maximum(samples["area_ratio"] + ratio, 0)
     return [
-        f"From {temperature:g} to {_ROOM:g} K, band II's centre moved by {1000 * centre:+.0f} nm and the area ratio by "
-        f"{ratio:+.2f} (Sanchez et al. 2012)."
+        f"From {temperature:g} to {_ROOM:g} K, band II's centre moved by {1000 * centre:+.0f} nm "
+        f"and the area ratio by {ratio:+.2f} (Sanchez et al. 2012)."
     ]

@@ -1,6 +1,7 @@
 """The published calibrations of band centres and the area ratio, and the zones where they hold.
 
-The coefficients are as S. Lindsay's program SARA restates them. Centres are in µm here, as in the papers.
+The coefficients are as S. Lindsay's program SARA restates them. Centres are in µm here, as in the
+papers.
 """
 
 from __future__ import annotations
@@ -33,7 +34,9 @@ OF = {"olivine": "olivine + pyroxene", "Fo": "olivine", "Fs": "pyroxene", "Wo": 
 
 
 class Published(NamedTuple):
-    """``formulas`` takes the centres of bands I and II and the area ratio, and gives percentages by row."""
+    """``formulas`` takes the centres of bands I and II and the area ratio, and gives percentages by
+    row.
+    """
 
     source: str
     formulas: Callable[[Array, Array, Array], dict[str, Array]]

@@ -1,4 +1,7 @@
-"""What else has a wide band of iron near 1 µm. A silicate is named only where it follows the data better."""
+"""What else has a wide band of iron near 1 µm.
+
+A silicate is named only where it follows the data better.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,10 @@ _NARROWEST = 0.55  # of a band's usual width: narrower than this, it would stand
 
 
 def bands_of(rival: str, strength: float) -> list[Band]:
-    """A rival's bands, to stand first in a model. ``strength`` is a first guess at that of the first."""
+    """A rival's bands, to stand first in a model.
+
+    ``strength`` is a first guess at that of the first.
+    """
     bands: list[Band] = []
     for mu, sigma, (ratio, spread) in RIVALS[rival]:
         s = Param(ratio * strength, 0, prior=(f"{ratio}*s1", spread * strength) if bands else None)

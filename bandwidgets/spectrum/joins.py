@@ -1,4 +1,6 @@
-"""Steps where one detector of a spectrometer takes over from another: finding them, and taking them out."""
+"""Steps where one detector of a spectrometer takes over from another: finding them, and taking them
+out.
+"""
 
 from __future__ import annotations
 
@@ -14,38 +16,56 @@ _WHERE = (500.0, 2700.0)  # nm: field and laboratory spectrometers change detect
 _SIDE = 12  # points on either side that show how the curve would have gone on
 _LEAST = 0.01  # of the value: a smaller step moves no band by much
 _CLEAR = 6.0  # times the scatter of the rises nearby
-_ANCHOR = 1400.0  # nm: the detector that sees this is cooled and steady, so the others are scaled to it
+# In nm: the detector that sees this is cooled and steady, so the others are scaled to it.
+_ANCHOR = 1400.0
 
 
 class Step(NamedTuple):
-    """``after`` is the last wavelength before the step, in nm, and ``size`` is its share of the value there."""
+    """``after`` is the last wavelength before the step, in nm, and ``size`` is its share of the
+    value there.
+    """
 
     after: float
     size: float
 
     def __str__(self) -> str:
         return (
-            f"There is a step of {abs(self.size):.1%} after {self.after:g} nm, as at a detector join; remove it with "
-            f"the button, spectrum.joined({self.after:g}) or --join."
+            f"There is a step of {abs(self.size):.1%} after {self.after:g} nm, as at a detector "
+            f"join; remove it with the button, spectrum.joined({self.after:g}) or --join."
         )
 
 
 def find(x: Array, y: Array) -> list[Step]:
-    """Single rises that stand far out from those around them, and that the curve does not come back from."""
+    """Single rises that stand far out from those around them, and that the curve does not come back
+    from.
+    """
     inside = slice(*np.searchsorted(x, _WHERE))
     x, y = x[inside], y[inside]
     if len(x) < 4 * _SIDE:
         return []
     rise, gap = np.diff(y), np.diff(x)
-    large = np.flatnonzero(np.abs(rise[_SIDE:-_SIDE]) > _LEAST * np.abs(y[_SIDE : -_SIDE - 1])) + _SIDE
+    large = (
+        np.flatnonzero(np.abs(rise[_SIDE:-_SIDE]) > _LEAST * np.abs(y[_SIDE : -_SIDE - 1])) + _SIDE
+    )
+    # A step stands out from all the rises around it, and so from its own neighbours. Few in noise
+    # do.
+    beside = np.array([rise[large + shift] for shift in (-2, -1, 1, 2)])
+    large = large[np.abs(rise[large] - beside).min(axis=0) > np.ptp(beside, axis=0)]
+    if not len(large):
+        return []
     around = np.delete(sliding_window_view(rise, 2 * _SIDE + 1)[large - _SIDE], _SIDE, axis=1)
-    usual = np.median(around, axis=1) if len(large) else np.empty(0)
+    usual = np.median(around, axis=1)
     jump, strays = rise[large] - usual, np.abs(around - usual[:, None])
-    alone = (np.abs(jump) > _CLEAR * np.sqrt(np.mean(strays**2, axis=1))) & (np.abs(jump) > 3 * strays.max(axis=1))
+    alone = (np.abs(jump) > _CLEAR * np.sqrt(np.mean(strays**2, axis=1))) & (
+        np.abs(jump) > 3 * strays.max(axis=1)
+    )
     steps = []
     for i in large[alone]:
         across_gap = gap[i] > 2.5 * max(gap[i - 1], gap[i + 1])
-        if not across_gap and min(y[i], y[i + 1]) > 0 and abs(size := _offset(x, y, i) / y[i]) > _LEAST:
+        if across_gap or min(y[i], y[i + 1]) <= 0:
+            continue
+        size = _offset(x, y, i) / y[i]
+        if abs(size) > _LEAST:
             steps.append(Step(float(x[i]), float(size)))
     return steps
 
@@ -59,8 +79,12 @@ def _offset(x: Array, y: Array, last: int) -> float:
     return float(np.linalg.lstsq(design, y[near], rcond=None)[0][0])
 
 
-def levelled(x: Array, y: Array, joins: list[float], additive: bool) -> tuple[Array, Array, list[Step]]:
-    """The values without their steps, the factor that each was scaled by, and the steps that were taken out."""
+def levelled(
+    x: Array, y: Array, joins: list[float], additive: bool
+) -> tuple[Array, Array, list[Step]]:
+    """The values without their steps, the factor that each was scaled by, and the steps that were
+    taken out.
+    """
     known, scale, shift = find(x, y), np.ones(len(x)), np.zeros(len(x))
     removed: list[Step] = []
     for join in sorted(set(joins)):
@@ -69,16 +93,19 @@ def levelled(x: Array, y: Array, joins: list[float], additive: bool) -> tuple[Ar
         last = int(np.searchsorted(x, near[0] if near else join * (1 + 1e-9), side="right")) - 1
         if not 3 <= last < len(x) - 4:
             raise InputError(
-                f"a join at {join:g} nm needs points on both sides; the data cover {x[0]:.0f}-{x[-1]:.0f} nm."
+                f"a join at {join:g} nm needs points on both sides; the data cover "
+                f"{x[0]:.0f}-{x[-1]:.0f} nm."
             )
         if any(step.after == x[last] for step in removed):
             continue
         moved = slice(0, last + 1) if x[last] < _ANCHOR else slice(last + 1, None)
         towards = 1 if x[last] < _ANCHOR else -1
         if additive or y[max(last - 2 * _SIDE, 0) : last + 2 * _SIDE + 1].min() <= 0:
-            shift[moved] += towards * (offset := _offset(x, y, last))
+            offset = _offset(x, y, last)
+            shift[moved] += towards * offset
             removed.append(Step(float(x[last]), offset / (abs(y[last]) or 1.0)))
         else:
-            scale[moved] *= np.exp(towards * (offset := _offset(x, np.log(np.maximum(y, 1e-300)), last)))
+            offset = _offset(x, np.log(np.maximum(y, 1e-300)), last)
+            scale[moved] *= np.exp(towards * offset)
             removed.append(Step(float(x[last]), float(np.expm1(offset))))
     return y * scale + shift, scale, removed

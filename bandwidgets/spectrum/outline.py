@@ -6,7 +6,8 @@ import numpy as np
 
 from bandwidgets.units import Array
 
-# The median size of the fourth differences of unit noise. One deviate's is 0.6745, and 1, 4, 6, 4, 1 combine to √70.
+# The median size of the fourth differences of unit noise. One deviate's is 0.6745, and 1, 4, 6, 4,
+# 1 combine to √70.
 _FOURTH_DIFFERENCE = 0.6745 * np.sqrt(70)
 _TOO_FEW = 8  # points: no more than these show no noise
 _SMOOTH = 0.002  # in ln R: the noise that smoothing should leave
@@ -16,7 +17,9 @@ _NOISY = 1e-3  # of the data's range
 
 def scatter(y: Array) -> float:
     """The point-to-point noise, from fourth differences, which a smooth curve hardly reaches."""
-    return float(np.median(np.abs(np.diff(y, 4))) / _FOURTH_DIFFERENCE) if len(y) > _TOO_FEW else 0.0
+    return (
+        float(np.median(np.abs(np.diff(y, 4))) / _FOURTH_DIFFERENCE) if len(y) > _TOO_FEW else 0.0
+    )
 
 
 def running_median(y: Array, size: int) -> Array:
@@ -27,16 +30,21 @@ def running_median(y: Array, size: int) -> Array:
 
 
 def local_scatter(y: Array) -> Array:
-    """The point-to-point noise around each point. It often grows towards the ends of a detector's range."""
+    """The point-to-point noise around each point.
+
+    It often grows towards the ends of a detector's range.
+    """
     if len(y) <= _TOO_FEW:
         return np.zeros(len(y))
-    # A short stretch follows such growth, but is often low by chance. A long one keeps it from that.
+    # A short stretch follows such growth, but is often low by chance. A long one keeps it from
+    # that.
     steps = np.abs(np.diff(y, 4))
     usual = np.maximum(running_median(steps, 41), running_median(steps, 241))
     return np.pad(usual, 2, "edge") / _FOURTH_DIFFERENCE
 
 
 def is_noisy(y: Array) -> bool:
+    """Whether the noise would show on a plot."""
     return bool(scatter(y) > _NOISY * np.ptp(y))
 
 
@@ -49,21 +57,28 @@ def binned(most: int, *arrays: Array) -> list[Array]:
 
 
 def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
-    """A curve whose highest points are the spectrum's and not its noise's. Clean data come back as they are."""
+    """A curve whose highest points are the spectrum's and not its noise's.
+
+    Clean data come back as they are.
+    """
     x, y = binned(2000, x, y)
     half = len(y) // 40
     if half < 2 or not is_noisy(y):
         return x, y
-    # A local parabola (Savitzky and Golay), which does not flatten a shoulder as a mean would. scipy.signal has it
-    # too, but takes longer to import than all the rest that a fit needs.
+    # A local parabola (Savitzky and Golay), which does not flatten a shoulder as a mean would.
+    # scipy.signal has it too, but takes longer to import than all the rest that a fit needs.
     basis = np.vander(np.arange(-half, half + 1.0), 3)
     weights = basis @ np.linalg.pinv(basis)
     middle = np.convolve(y, weights[half], mode="valid")
-    return x, np.concatenate([weights[:half] @ y[: len(basis)], middle, weights[half + 1 :] @ y[-len(basis) :]])
+    return x, np.concatenate(
+        [weights[:half] @ y[: len(basis)], middle, weights[half + 1 :] @ y[-len(basis) :]]
+    )
 
 
 def evened(x: Array, y: Array, noise: Array) -> Array:
-    """Each of a few hundred points averaged with its neighbours, as far as its noise in ln R calls for."""
+    """Each of a few hundred points averaged with its neighbours, as far as its noise in ln R calls
+    for.
+    """
     reach = np.median(np.diff(x)) * np.clip((noise / _SMOOTH) ** (2 / 3), *_REACH)
     offset = (x - x[:, None]) / reach[:, None]
     weight = np.exp(-0.5 * offset**2)
@@ -79,14 +94,22 @@ def reaches(x: Array, wavelength: float) -> bool:
 
 
 def level_at(x: Array, y: Array, wavelength: float) -> float:
-    """The data's value near a wavelength: the median over a fiftieth of their span, or of the nearest three."""
+    """The data's value near a wavelength: the median over a fiftieth of their span, or of the
+    nearest three.
+    """
     distance = np.abs(x - wavelength)
     nearest = min(2, len(x) - 1)
-    return float(np.median(y[distance <= max((x[-1] - x[0]) / 100, np.partition(distance, nearest)[nearest])]))
+    return float(
+        np.median(
+            y[distance <= max((x[-1] - x[0]) / 100, np.partition(distance, nearest)[nearest])]
+        )
+    )
 
 
 def upper_hull(x: Array, y: Array) -> Array:
-    """Indices of the corners of the upper convex hull, for ascending x (Andrew's monotone chain)."""
+    """Indices of the corners of the upper convex hull,
+    for ascending x (Andrew's monotone chain).
+    """
     corners: list[int] = []
     xs, ys = x.tolist(), y.tolist()
     for i in range(len(xs)):

@@ -26,7 +26,9 @@ MAX_POINTS = 1_000_000
 
 
 class Columns(NamedTuple):
-    """The top of the table that a spectrum was read from, with the role that each column was given."""
+    """The top of the table that a spectrum was read from,
+    with the role that each column was given.
+    """
 
     header: tuple[str, ...]
     rows: Array
@@ -34,7 +36,9 @@ class Columns(NamedTuple):
 
 
 class Made(NamedTuple):
-    """How a spectrum came from others: ``by`` names ``splice`` or a method of the first, which took ``arguments``."""
+    """How a spectrum came from others: ``by`` names ``splice`` or a method of the first, which took
+    ``arguments``.
+    """
 
     by: str
     parts: tuple[Spectrum, ...]
@@ -45,8 +49,8 @@ class Made(NamedTuple):
 class Spectrum(pictures.Pictured):
     """Values against wavelength. It never changes. ``bw.read`` makes one from a file.
 
-    The points are sorted. Those that are not finite are left out, repeated wavelengths are averaged, and ``cautions``
-    says so.
+    The points are sorted. Those that are not finite are left out, repeated wavelengths are
+    averaged, and ``cautions`` says so.
 
     Parameters
     ----------
@@ -65,7 +69,8 @@ class Spectrum(pictures.Pictured):
     credit : str, optional
         Who measured it. Plots show it.
     telescope : bool, optional
-        Whether it was taken through the air. Otherwise that is judged from the data; see ``from_telescope``.
+        Whether it was taken through the air. Otherwise that is judged from the data; see
+        ``from_telescope``.
     read_as, from_percent, notes, guesses, cautions, minor, columns, source, made
         A reader sets these. ``notes`` lists what it assumed, and ``cautions`` what it repaired.
 
@@ -87,10 +92,12 @@ class Spectrum(pictures.Pictured):
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     minor: tuple[str, ...] = ()  # the cautions that a fit only notes; any other becomes a warning
-    guesses: tuple[str, ...] = ()  # the notes that rest on no label, and so are shown beside every result
+    # The notes that rest on no label, and so are shown beside every result.
+    guesses: tuple[str, ...] = ()
     from_percent: bool = False
     columns: Columns | None = None
-    source: dict[str, Any] | None = None  # the arguments of the `read` call that gives this spectrum again
+    # The arguments of the `read` call that gives this spectrum again.
+    source: dict[str, Any] | None = None
     telescope: bool | None = None
     made: Made | None = None
 
@@ -100,7 +107,9 @@ class Spectrum(pictures.Pictured):
         require_choice("The provenance", self.provenance, PROVENANCES)
         require_choice("The unit", self.read_as, SYMBOLS)
         if self.telescope not in (None, True, False):
-            raise InputError(f"telescope is {self.telescope!r:.40}, but must be True, False or None.")
+            raise InputError(
+                f"telescope is {self.telescope!r:.40}, but must be True, False or None."
+            )
         repairs: list[str] = []
         try:
             x, y, error = _cleaned(*_arrays(self.wavelength, self.value, self.error), repairs)
@@ -109,23 +118,30 @@ class Spectrum(pictures.Pictured):
         for array in (x, y, error):
             if array is not None:
                 array.flags.writeable = False
-        vars(self).update(wavelength=x, value=y, error=error, name=str(self.name), quantity=quantity)
+        vars(self).update(
+            wavelength=x, value=y, error=error, name=str(self.name), quantity=quantity
+        )
         vars(self).update(cautions=(*self.cautions, *repairs), minor=(*self.minor, *repairs))
 
     @cached_property
     def steps(self) -> list[joins.Step]:
-        """The steps that look like detector joins. Each has the wavelength ``after`` (nm) which it comes."""
+        """The steps that look like detector joins.
+
+        Each has the wavelength ``after`` (nm) which it comes.
+        """
         return [] if self.quantity == "emissivity" else joins.find(self.wavelength, self.value)
 
     def joined(self, *wavelengths: float) -> Spectrum:
         """The spectrum without its steps at detector joins.
 
-        The stretch that holds 1400 nm stays as it is, and the others are scaled to meet it. Absorbance is shifted.
+        The stretch that holds 1400 nm stays as it is, and the others are scaled to meet it.
+        Absorbance is shifted.
 
         Parameters
         ----------
         *wavelengths : float
-            The joins, in nm: the last wavelength of each detector. Without any, the ``steps`` that were found.
+            The joins, in nm: the last wavelength of each detector. Without any, the ``steps`` that
+            were found.
 
         Returns
         -------
@@ -142,18 +158,25 @@ class Spectrum(pictures.Pictured):
             raise InputError("Give each join as a number in nm, as in joined(1000, 1800).")
         places = [float(join) for join in wavelengths] or [step.after for step in self.steps]
         try:
-            value, scale, removed = joins.levelled(self.wavelength, self.value, places, self.quantity == "absorbance")
+            value, scale, removed = joins.levelled(
+                self.wavelength, self.value, places, self.quantity == "absorbance"
+            )
         except InputError as fault:
             raise InputError(f"{self.label}: {fault}") from None
-        mended = {str(step) for step in self.steps if any(step.after == one.after for one in removed)}
-        done = tuple(f"Removed a step of {abs(step.size):.1%} after {step.after:g} nm." for step in removed)
+        mended = {
+            str(step) for step in self.steps if any(step.after == one.after for one in removed)
+        }
+        done = tuple(
+            f"Removed a step of {abs(step.size):.1%} after {step.after:g} nm." for step in removed
+        )
         return replace(
             self,
             value=value,
             error=None if self.error is None else self.error * scale,
             cautions=(*(text for text in self.cautions if text not in mended), *done),
             minor=(*self.minor, *done),
-            source=self.source and self.source | {"joined": [*self.source.get("joined", []), *places]},
+            source=self.source
+            and self.source | {"joined": [*self.source.get("joined", []), *places]},
             made=Made("joined", (self,), tuple(places)) if self.made else None,
         )
 
@@ -161,7 +184,8 @@ class Spectrum(pictures.Pictured):
     def from_telescope(self) -> bool:
         """Whether fits allow for a telescope's systematic errors.
 
-        Unless ``telescope`` says, they do for reflectance that is scaled to 1 and is noisier where the air absorbs.
+        Unless ``telescope`` says, they do for reflectance that is scaled to 1 and is noisier where
+        the air absorbs.
         """
         if self.telescope is not None:
             return bool(self.telescope)
@@ -192,12 +216,22 @@ class Spectrum(pictures.Pictured):
 
     @property
     def air_bands(self) -> tuple[tuple[float, float], ...]:
-        """The ranges of the data, in nm, where the air absorbs. Give them to a fit as its ``mask``."""
-        return tuple(band for band in ground.AIR if self.wavelength[0] < band[1] and band[0] < self.wavelength[-1])
+        """The ranges of the data, in nm, where the air absorbs.
+
+        Give them to a fit as its ``mask``.
+        """
+        return tuple(
+            band
+            for band in ground.AIR
+            if self.wavelength[0] < band[1] and band[0] < self.wavelength[-1]
+        )
 
     @cached_property
     def thermal_tail(self) -> thermal.Tail | None:
-        """The asteroid's own heat, or None. It has an ``excess`` at 2400 nm, as a fraction, and its ``error``."""
+        """The asteroid's own heat, or None.
+
+        It has an ``excess`` at 2400 nm, as a fraction, and its ``error``.
+        """
         if not (self._is_scaled if self.telescope is None else self.telescope):
             return None
         x, y = self.wavelength, self.value
@@ -207,7 +241,8 @@ class Spectrum(pictures.Pictured):
     def without_thermal_tail(self) -> Spectrum:
         """The spectrum less a fitted Planck curve. Without a tail, it comes back unchanged.
 
-        The errors grow by that of the curve, and ``notes`` gives the excess at 2.4 µm. No albedo follows from it.
+        The errors grow by that of the curve, and ``notes`` gives the excess at 2.4 µm. No albedo
+        follows from it.
 
         Returns
         -------
@@ -289,7 +324,10 @@ class Spectrum(pictures.Pictured):
         return len(self.wavelength)
 
     def __repr__(self) -> str:
-        head = f"<Spectrum {self.label!r}: {self.quantity}, {counted(len(self), 'point')}, {self.coverage}>"
+        head = (
+            f"<Spectrum {self.label!r}: {self.quantity}, {counted(len(self), 'point')}, "
+            f"{self.coverage}>"
+        )
         return "\n  ".join([head, *self.notes, *self.cautions])
 
     @property
@@ -305,6 +343,7 @@ class Spectrum(pictures.Pictured):
 
     @property
     def coverage(self) -> str:
+        """Its range in words, such as ``400-2500 nm``."""
         return f"{self.wavelength[0]:.0f}-{self.wavelength[-1]:.0f} nm"
 
 
@@ -315,18 +354,26 @@ def _arrays(wavelength: Any, value: Any, error: Any) -> tuple[Array, Array, Arra
 
             wavelength = wavelength.to_value("nm", equivalencies=spectral())
         if error is not None and hasattr(value, "to_value"):
-            error = error << value.unit  # converts a quantity, and gives plain numbers the values' unit
+            # Converts a quantity, and gives plain numbers the values' unit.
+            error = error << value.unit
         x, y = _numbers(wavelength), _numbers(value)
         spread = None if error is None else _numbers(error)
     except (TypeError, ValueError) as fault:
-        raise InputError(f"wavelength, value and error must be numbers on a spectral axis ({fault}).") from None
+        raise InputError(
+            f"wavelength, value and error must be numbers on a spectral axis ({fault})."
+        ) from None
     if spread is not None and spread.ndim == 0:
         spread = np.full(y.shape, spread)
     shapes = [a.shape for a in (x, y, spread) if a is not None]
     if x.ndim != 1 or len(set(shapes)) > 1:
-        raise InputError(f"wavelength, value and error must be flat lists of one length; their shapes are {shapes}.")
+        raise InputError(
+            "wavelength, value and error must be flat lists of one length; their shapes are "
+            f"{shapes}."
+        )
     if len(x) > MAX_POINTS:
-        raise InputError(f"{len(x):,} points is over the limit of {MAX_POINTS:,}; crop or bin the spectrum.")
+        raise InputError(
+            f"{len(x):,} points is over the limit of {MAX_POINTS:,}; crop or bin the spectrum."
+        )
     return x, y, spread
 
 
@@ -340,20 +387,29 @@ def _numbers(values: Any) -> Array:
     return np.array(values, dtype=float)
 
 
-def _cleaned(x: Array, y: Array, error: Array | None, repairs: list[str]) -> tuple[Array, Array, Array | None]:
+def _cleaned(
+    x: Array, y: Array, error: Array | None, repairs: list[str]
+) -> tuple[Array, Array, Array | None]:
     good = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & (x > 0))
     if not len(good):
-        raise InputError("no point has a positive wavelength and a finite value; check the columns.")
+        raise InputError(
+            "no point has a positive wavelength and a finite value; check the columns."
+        )
     if len(good) < len(x):
-        repairs.append(f"Left out {counted(len(x) - len(good), 'point')} with no finite value or wavelength.")
-    good = good[np.argsort(x[good], kind="stable")]
-    x, y = x[good], y[good]
+        repairs.append(
+            f"Left out {counted(len(x) - len(good), 'point')} with no finite value or wavelength."
+        )
+    if len(good) < len(x) or (x[1:] < x[:-1]).any():
+        good = good[np.argsort(x[good], kind="stable")]
+        x, y = x[good], y[good]
     if error is not None:
         error = _usable_errors(error[good], repairs)
-    first = np.flatnonzero(np.diff(x, prepend=0.0) > 0)
-    if len(first) == len(x):
+    if (x[1:] > x[:-1]).all():
         return x, y, error
-    repairs.append(f"Averaged {counted(len(x) - len(first), 'point')} into others at the same wavelength.")
+    first = np.flatnonzero(np.diff(x, prepend=0.0) > 0)
+    repairs.append(
+        f"Averaged {counted(len(x) - len(first), 'point')} into others at the same wavelength."
+    )
     weight = np.ones(len(x)) if error is None else (error.min() / error) ** 2 + 1e-300
     total = np.add.reduceat(weight, first)
     mean = np.add.reduceat(weight * y, first) / total
@@ -372,6 +428,7 @@ def _usable_errors(error: Array, repairs: list[str]) -> Array | None:
         repairs.append("No error is a positive number, so the points weigh the same.")
         return None
     repairs.append(
-        f"Gave the median error to {counted(int((~usable).sum()), 'point')} with a zero, negative or missing one."
+        f"Gave the median error to {counted(int((~usable).sum()), 'point')} with a zero, negative "
+        "or missing one."
     )
     return np.where(usable, error, np.median(error[usable]))

@@ -23,13 +23,15 @@ _VISIBLE_END, _FURTHER = 1300.0, 150.0  # nm
 def splice(visible: Spectrum, infrared: Spectrum) -> Spectrum:
     """One spectrum from two, with the infrared one scaled to the visible one where they overlap.
 
-    Every point of both is kept. The error of the scale is added to the errors of the scaled points. Two spectra that
-    miss each other by 50 nm or less are scaled so that one smooth curve runs through both ends.
+    Every point of both is kept. The error of the scale is added to the errors of the scaled points.
+    Two spectra that miss each other by 50 nm or less are scaled so that one smooth curve runs
+    through both ends.
 
     Parameters
     ----------
     visible, infrared : Spectrum
-        Of the same quantity, in either order. The one that starts at the shorter wavelength keeps its scale.
+        Of the same quantity, in either order. The one that starts at the shorter wavelength keeps
+        its scale.
 
     Returns
     -------
@@ -45,17 +47,21 @@ def splice(visible: Spectrum, infrared: Spectrum) -> Spectrum:
     np.float64(2.71)
     """
     if not isinstance(visible, Spectrum) or not isinstance(infrared, Spectrum):
-        raise InputError("splice takes two bw.Spectrum, the visible one and the infrared one; bw.read makes them.")
+        raise InputError(
+            "splice takes two bw.Spectrum, the visible one and the infrared one; bw.read makes "
+            "them."
+        )
     if visible.quantity != infrared.quantity or visible.quantity == "absorbance":
         raise InputError(
-            f"{visible.label} is {visible.quantity} and {infrared.label} is {infrared.quantity}. A splice scales two "
-            "spectra of one quantity, and not absorbance; check how they were read."
+            f"{visible.label} is {visible.quantity} and {infrared.label} is {infrared.quantity}. "
+            "A splice scales two spectra of one quantity, and not absorbance; check how they were "
+            "read."
         )
     short, long = sorted((visible, infrared), key=lambda one: tuple(one.wavelength[[0, -1]]))
     scale, share, how, doubts = _scale(short, long)
     done = (
-        f"Spliced {long.label} to {short.label}: it was scaled by {plus_minus(scale, scale * share)} {how}, and its "
-        "errors include that of the scale."
+        f"Spliced {long.label} to {short.label}: it was scaled by "
+        f"{plus_minus(scale, scale * share)} {how}, and its errors include that of the scale."
     )
     parts = (short, long)
     seen_from = {one.from_telescope for one in parts if one.telescope is not None}
@@ -78,50 +84,70 @@ def splice(visible: Spectrum, infrared: Spectrum) -> Spectrum:
 
 
 def are_halves(spectra: list[Spectrum]) -> bool:
-    """Whether these are two spectra of reflectance, one of the visible and one that goes on into the infrared."""
+    """Whether these are two spectra of reflectance, one of the visible and one that goes on into
+    the infrared.
+    """
     if len(spectra) != 2 or any(one.quantity != "reflectance" for one in spectra):
         return False
     short, long = sorted((one.wavelength for one in spectra), key=lambda x: x[0])
-    return bool(short[-1] < _VISIBLE_END and long[0] > short[0] + _FURTHER and long[-1] > short[-1] + _FURTHER)
+    return bool(
+        short[-1] < _VISIBLE_END
+        and long[0] > short[0] + _FURTHER
+        and long[-1] > short[-1] + _FURTHER
+    )
 
 
 def _errors(spectrum: Spectrum) -> Array:
     if spectrum.error is not None:
         return spectrum.error
-    return np.maximum(outline.local_scatter(spectrum.value), _LEAST_ERROR * np.median(np.abs(spectrum.value)))
+    return np.maximum(
+        outline.local_scatter(spectrum.value), _LEAST_ERROR * np.median(np.abs(spectrum.value))
+    )
 
 
 def _logarithm(spectrum: Spectrum, low: float, high: float) -> tuple[Array, Array, Array]:
     """The wavelengths, the logarithms of the values and their errors, in a range."""
     keep = (spectrum.wavelength >= low) & (spectrum.wavelength <= high) & (spectrum.value > 0)
-    return spectrum.wavelength[keep], np.log(spectrum.value[keep]), (_errors(spectrum) / spectrum.value)[keep]
+    return (
+        spectrum.wavelength[keep],
+        np.log(spectrum.value[keep]),
+        (_errors(spectrum) / spectrum.value)[keep],
+    )
 
 
 def _scale(short: Spectrum, long: Spectrum) -> tuple[float, float, str, tuple[str, ...]]:
-    """The scale of the second spectrum, its relative error, how it was found, and any doubt of it."""
+    """The scale of the second spectrum, its relative error, how it was found,
+    and any doubt of it.
+    """
     low, high = long.wavelength[0], min(short.wavelength[-1], long.wavelength[-1])
     if low - high > _WIDEST_GAP:
         raise InputError(
-            f"{short.label} ends at {high:.0f} nm and {long.label} starts at {low:.0f} nm, so nothing shows how to "
-            f"scale one to the other. They must overlap, or come within {_WIDEST_GAP:g} nm; check their units, or fit "
-            "each by itself."
+            f"{short.label} ends at {high:.0f} nm and {long.label} starts at {low:.0f} nm, so "
+            "nothing shows how to scale one to the other. They must overlap, or come within "
+            f"{_WIDEST_GAP:g} nm; check their units, or fit each by itself."
         )
     # The sparser one is compared with the other, which can be interpolated.
     parts = [_logarithm(one, low, high) for one in (short, long)]
     sparser = int(len(parts[1][0]) < len(parts[0][0]))
     x, y, error = parts[sparser]
     if len(x) < _FEWEST:
-        return (*_across_gap(short, long, low, high), f"so that the two meet near {(low + high) / 2:.0f} nm", ())
+        return (
+            *_across_gap(short, long, low, high),
+            f"so that the two meet near {(low + high) / 2:.0f} nm",
+            (),
+        )
     other_x, other_y, other_error = _logarithm((long, short)[sparser], 0, np.inf)
     ratio = (y - np.interp(x, other_x, other_y)) * (-1 if sparser else 1)
     error = np.hypot(error, np.interp(x, other_x, other_error))
     (offset,), (spread,) = _solved(np.ones((1, len(x))), ratio, error)
-    (_, drift), (_, unsure) = _solved(np.array([np.ones(len(x)), (x - x.mean()) / np.ptp(x)]), ratio, error)
+    (_, drift), (_, unsure) = _solved(
+        np.array([np.ones(len(x)), (x - x.mean()) / np.ptp(x)]), ratio, error
+    )
     doubts: tuple[str, ...] = ()
     if abs(drift) > _DISAGREE + 2 * unsure:
         doubts = (
-            f"The two spliced spectra differ in slope by {abs(drift):.0%} across their overlap, so band I is unsure; "
-            "check that they show the same object, or crop the worse one.",
+            f"The two spliced spectra differ in slope by {abs(drift):.0%} across their overlap, "
+            "so band I is unsure; check that they show the same object, or crop the worse one.",
         )
     how = f"on {counted(len(x), 'point')} from {x[0]:.0f} to {x[-1]:.0f} nm"
     # A drift is no noise, and does not average away: the scale depends on where one takes it.
@@ -135,19 +161,22 @@ def _across_gap(short: Spectrum, long: Spectrum, low: float, high: float) -> tup
     parts = [_logarithm(one, middle - reach, middle + reach) for one in (short, long)]
     if min(len(part[0]) for part in parts) < _FEWEST:
         raise InputError(
-            f"{short.label} and {long.label} have too few points near {middle:.0f} nm to scale one to the other; "
-            f"each needs {_FEWEST} within {_REACH:g} nm of where they meet."
+            f"{short.label} and {long.label} have too few points near {middle:.0f} nm to scale "
+            f"one to the other; each needs {_FEWEST} within {_REACH:g} nm of where they meet."
         )
     x, y, error = np.hstack(parts)
     u, is_short = (x - middle) / reach, np.arange(len(x)) < len(parts[0][0])
     design = np.array([is_short, np.ones(len(x)), u, u**2, u**3])
     (offset, *_), (spread, *_) = _solved(design[:-1], y, error)
-    by_cubic = _solved(design, y, error)[0][0]  # how far it differs shows what the choice of curve is worth
+    # How far it differs shows what the choice of curve is worth.
+    by_cubic = _solved(design, y, error)[0][0]
     return float(np.exp(offset)), float(np.hypot(spread, offset - by_cubic))
 
 
 def _solved(design: Array, y: Array, error: Array) -> tuple[Array, Array]:
-    """The weighted amounts of these curves, with errors that widen if the data scatter more than they should."""
+    """The weighted amounts of these curves, with errors that widen if the data scatter more than
+    they should.
+    """
     weighted = design / error
     covariance = np.linalg.pinv(weighted @ weighted.T)
     amounts = covariance @ weighted @ (y / error)

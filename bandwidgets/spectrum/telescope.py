@@ -1,4 +1,6 @@
-"""What the air does to a spectrum that is taken from the ground, and how to know such a spectrum."""
+"""What the air does to a spectrum that is taken from the ground,
+and how to know such a spectrum.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +13,14 @@ WIDE_AIR = ((1340.0, 1480.0), (1780.0, 2080.0))  # nm: water, and CO₂ beyond 2
 AIR = ((755.0, 775.0), (925.0, 960.0), (1110.0, 1150.0), (1260.0, 1280.0), *WIDE_AIR)
 _SPLICE = (800.0, 900.0)  # nm: where a visible spectrum meets an infrared one
 _RED_END = (2400.0, np.inf)
-# Shares of the value that stated errors leave out: everywhere, and more where the air or the instrument is worst.
+# Shares of the value that stated errors leave out: everywhere, and more where the air or the
+# instrument is worst.
 _EVERYWHERE, _WORST = 0.01, 0.015
-# Where each leftover of the air lies and how wide it is (σ), in nm. Its height has an sd of _LEFTOVER.
-_LEFTOVERS = np.array([(765, 10), (850, 50), (940, 25), (1130, 25), (1410, 50), (1900, 90), (2500, 70)])
+# Where each leftover of the air lies and how wide it is (σ), in nm. Its height has an sd of
+# _LEFTOVER.
+_LEFTOVERS = np.array(
+    [(765, 10), (850, 50), (940, 25), (1130, 25), (1410, 50), (1900, 90), (2500, 70)]
+)
 _LEFTOVER = 0.006
 
 _REACH = (290.0, 2600.0)  # nm: the air is opaque on either side
@@ -28,13 +34,22 @@ _APART, _STRETCH = 3, 61  # points
 _FEWEST = 5  # points in a range
 
 _REMEDY = "To overrule this, use the button, spectrum.as_telescope(False) or --no-telescope."
-TREATMENT = "Errors are widened by 1 %, and by more in the air's bands, and a narrow band must be deep to count."
+TREATMENT = (
+    "Errors are widened by 1 %, and by more in the air's bands, and a narrow band must be deep to "
+    "count."
+)
 
 
 def note(judged: bool) -> str:
-    """What a fit says of a telescope's spectrum. ``judged`` is False if the user said that it is one."""
+    """What a fit says of a telescope's spectrum.
+
+    ``judged`` is False if the user said that it is one.
+    """
     if judged:
-        return f"Taken for a telescope's spectrum: it is scaled to 1, and shows the air's noise. {TREATMENT} {_REMEDY}"
+        return (
+            "Taken for a telescope's spectrum: it is scaled to 1, and shows the air's noise. "
+            f"{TREATMENT} {_REMEDY}"
+        )
     return f"Treated as a telescope's spectrum. {TREATMENT}"
 
 
@@ -44,7 +59,9 @@ def inside(x: Array, ranges: tuple[tuple[float, float], ...]) -> Array:
 
 
 def is_scaled(x: Array, y: Array) -> bool:
-    """Whether these could be an asteroid's data: within the air's window, and scaled to 1 somewhere."""
+    """Whether these could be an asteroid's data: within the air's window, and scaled to 1
+    somewhere.
+    """
     in_window = _REACH[0] <= x[0] and x[-1] <= _REACH[1]
     return bool(in_window and y.max() > _LEAST_TOP and _MEDIAN[0] < np.median(y) < _MEDIAN[1])
 
@@ -52,7 +69,8 @@ def is_scaled(x: Array, y: Array) -> bool:
 def shows_air(x: Array, y: Array, error: Array | None) -> bool:
     """Whether the data are noisier, or thinner, where the air absorbs than beside it."""
     opaque, clear = inside(x, _OPAQUE), inside(x, _CLEAR)
-    if clear.sum() < _FEWEST:  # visible light alone: the errors of counted photons follow the sky and the detector
+    # Visible light alone: the errors of counted photons follow the sky and the detector.
+    if clear.sum() < _FEWEST:
         return error is not None and x[-1] < _CLEAR[0][0] and bool(error.max() > 2 * error.min())
     if x[-1] < _OPAQUE[0][1]:
         return False
@@ -61,26 +79,38 @@ def shows_air(x: Array, y: Array, error: Array | None) -> bool:
     if error is not None and np.ptp(error / y.clip(1e-3)) > 0 and np.ptp(error) > 0:
         return bool(np.mean(error[opaque]) > _NOISIER * np.median(error[clear]))
     # A laboratory's water bands are sharp in the first opaque range, and smooth in the second.
-    noisy, quiet = (outline.scatter(y[where]) for where in (inside(x, _OPAQUE[1:]), inside(x, _CLEAR[1:])))
-    return noisy > max(_NOISIER**2 * quiet, _QUIETEST) and quiet > _QUIETEST / 3 and not _has_narrow_band(x, y)
+    noisy, quiet = (
+        outline.scatter(y[where]) for where in (inside(x, _OPAQUE[1:]), inside(x, _CLEAR[1:]))
+    )
+    return (
+        noisy > max(_NOISIER**2 * quiet, _QUIETEST)
+        and quiet > _QUIETEST / 3
+        and not _has_narrow_band(x, y)
+    )
 
 
 def _has_narrow_band(x: Array, y: Array) -> bool:
     """Whether the infrared has a dip that no noise explains, as clays, carbonates and salts do."""
     x, y = x[x > _CLEAR[0][0]], y[x > _CLEAR[0][0]]
-    fine, coarse = (outline.running_median(y, int(nm / np.median(np.diff(x))) // 2 * 2 + 3) for nm in (15, 250))
+    fine, coarse = (
+        outline.running_median(y, int(nm / np.median(np.diff(x))) // 2 * 2 + 3) for nm in (15, 250)
+    )
     return bool(np.any(coarse - fine > np.maximum(_PLAIN_BAND, 4 * outline.local_scatter(y))))
 
 
 def total_error(x: Array, y: Array, error: Array | None) -> Array:
-    """The stated errors or the scatter, whichever is larger, with the systematic ones added in quadrature."""
+    """The stated errors or the scatter, whichever is larger, with the systematic ones added in
+    quadrature.
+    """
     worst = inside(x, (*WIDE_AIR, _RED_END)) + inside(x, (*AIR[:-2], _SPLICE)) / 2
     systematic = np.abs(y) * np.hypot(_EVERYWHERE, _WORST * worst)
     return np.hypot(np.maximum(_scatter(y), 0 if error is None else error), systematic)
 
 
 def _scatter(y: Array) -> Array:
-    """Between points that are a few apart, since neighbours were often resampled from the same pixels."""
+    """Between points that are a few apart, since neighbours were often resampled from the same
+    pixels.
+    """
     if len(y) < 4 * _APART:
         return np.zeros(len(y))
     bends = np.abs(y[2 * _APART :] - 2 * y[_APART:-_APART] + y[: -2 * _APART])
@@ -88,6 +118,10 @@ def _scatter(y: Array) -> Array:
 
 
 def leftovers(x: Array, generator: np.random.Generator, count: int) -> Array:
-    """Random smooth errors (draw, point), as shares of the value, such as a correction for the air leaves."""
+    """Random smooth errors (draw, point), as shares of the value, such as a correction for the air
+    leaves.
+    """
     centre, width = _LEFTOVERS.T[:, :, None]
-    return generator.normal(0, _LEFTOVER, (count, len(centre))) @ np.exp(-0.5 * ((x - centre) / width) ** 2)
+    return generator.normal(0, _LEFTOVER, (count, len(centre))) @ np.exp(
+        -0.5 * ((x - centre) / width) ** 2
+    )

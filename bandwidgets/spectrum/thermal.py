@@ -16,9 +16,11 @@ _LEAST_END, _FEWEST = 2380.0, 25  # nm, and points
 _SECOND_CONSTANT = 1.438777e7  # nm K
 _SUN = 5772.0  # K
 _TEMPERATURES = np.arange(300.0, 461, 20)  # K: the hottest ground of an asteroid near the Earth
-# The rival of a tail is the climb out of pyroxene's band II. These are its centres and widths (σ), in nm.
+# The rival of a tail is the climb out of pyroxene's band II. These are its centres and widths (σ),
+# in nm.
 _BANDS = tuple(product(np.arange(1850.0, 2351, 50), (150.0, 200.0, 260.0)))
-_DEEPEST_BAND = 0.4  # of the excess: only a dark surface grows hot, and a dark surface has faint bands
+# Of the excess: only a dark surface grows hot, and a dark surface has faint bands.
+_DEEPEST_BAND = 0.4
 _LEAST_EXCESS = 0.04  # less than this is within the errors of the last points
 _SIGNIFICANT = 5.0  # standard deviations
 _STEEPER = 0.4  # of the last stretch's slope: the most that the reflected light may climb there
@@ -31,8 +33,9 @@ _SHAPE_ERROR = 0.1  # of the tail: a surface has many temperatures, and we fit o
 class Tail(NamedTuple):
     """Heat in the red end of a spectrum.
 
-    ``excess`` is its share of the reflected light at 2400 nm, and ``error`` is the error of that. It is under 1 %
-    short of ``start``, in nm. ``height`` and ``temperature`` (K) only shape the curve.
+    ``excess`` is its share of the reflected light at 2400 nm, and ``error`` is the error of that.
+    It is under 1 % short of ``start``, in nm. ``height`` and ``temperature`` (K) only shape the
+    curve.
     """
 
     excess: float
@@ -60,7 +63,9 @@ class _Fit(NamedTuple):
 def _glow(x: Array | float, temperature: float) -> Array:
     """A Planck curve over the Sun's, scaled to 1 at the reference."""
     at = np.append(x, REFERENCE)
-    ratio = np.expm1(_SECOND_CONSTANT / (at * _SUN)) * np.exp(-_SECOND_CONSTANT / (at * temperature))
+    ratio = np.expm1(_SECOND_CONSTANT / (at * _SUN)) * np.exp(
+        -_SECOND_CONSTANT / (at * temperature)
+    )
     return ratio[:-1] / ratio[-1]
 
 
@@ -72,7 +77,9 @@ def find(x: Array, y: Array, error: Array) -> Tail | None:
     x, y, error = x[red], y[red], error[red]
     line = [np.ones(len(x)), (x - REFERENCE) / 1000]
     banded = [[*line, -np.exp(-0.5 * ((x - centre) / width) ** 2)] for centre, width in _BANDS]
-    without = min(_solved(np.array([line]), y, error)[0].min(), _solved(np.array(banded), y, error)[0].min())
+    without = min(
+        _solved(np.array([line]), y, error)[0].min(), _solved(np.array(banded), y, error)[0].min()
+    )
     plain, with_band = _best(x, y, error, [line]), _best(x, y, error, banded)
     least = min(plain.cost, with_band.cost)
     if not least < min(without, _POOR * len(x)):
@@ -80,7 +87,11 @@ def find(x: Array, y: Array, error: Array) -> Tail | None:
     scale = max(least / len(x), 1.0)
     best = with_band if with_band.cost < plain.cost - _SIGNIFICANT**2 * scale / 2 else plain
     level = float(np.interp(REFERENCE, x, best.reflected))
-    if not (level > 0 and without - best.cost > _SIGNIFICANT**2 * scale and best.height > _LEAST_EXCESS * level):
+    if not (
+        level > 0
+        and without - best.cost > _SIGNIFICANT**2 * scale
+        and best.height > _LEAST_EXCESS * level
+    ):
         return None
     if level < _BLUEST * best.reflected[0]:  # the "tail" is the climb out of a deep band
         return None
@@ -102,13 +113,26 @@ def _best(x: Array, y: Array, error: Array, bases: list[list[Array]]) -> _Fit:
         costs[amounts[:, 2] > _DEEPEST_BAND * amounts[:, -1]] = np.inf
     i = int(costs.argmin())
     temperature, reflected = _TEMPERATURES[i % len(glows)], amounts[i, :-1] @ designs[i, :-1]
-    return _Fit(costs[i], float(temperature), float(amounts[i, -1]), float(np.sqrt(variances[i, -1])), reflected)
+    return _Fit(
+        costs[i],
+        float(temperature),
+        float(amounts[i, -1]),
+        float(np.sqrt(variances[i, -1])),
+        reflected,
+    )
 
 
 def _solved(designs: Array, y: Array, error: Array) -> tuple[Array, Array, Array]:
-    """χ², the amounts and their variances, for each design (curve, point). Only the line's may be negative."""
+    """χ², the amounts and their variances, for each design (curve, point).
+
+    Only the line's may be negative.
+    """
     weighted, target = designs / error, y / error
     covariance = np.linalg.pinv(weighted @ weighted.mT, hermitian=True)
     amounts = (covariance @ (weighted @ target)[..., None])[..., 0]
     costs = np.sum(((amounts[:, None] @ weighted)[:, 0] - target) ** 2, axis=1)
-    return np.where((amounts[:, 2:] >= 0).all(axis=1), costs, np.inf), amounts, covariance.diagonal(0, 1, 2)
+    return (
+        np.where((amounts[:, 2:] >= 0).all(axis=1), costs, np.inf),
+        amounts,
+        covariance.diagonal(0, 1, 2),
+    )

@@ -1,9 +1,12 @@
-"""The parts from which a dashboard is built. Each is an ipywidget, and several on one ``bw.State`` stay in step.
+"""The parts from which a dashboard is built.
+
+Each is an ipywidget, and several on one ``bw.State`` stay in step.
 
 Examples
 --------
 >>> import ipywidgets as w
->>> state = bw.State(bw.examples.pallas(), bw.Model(bw.EMG(h=0.5, mu=2700, sigma=40, tau=100), "line"))
+>>> model = bw.Model(bw.EMG(h=0.5, mu=2700, sigma=40, tau=100), "line")
+>>> state = bw.State(bw.examples.pallas(), model)
 >>> controls = w.VBox([BandSliders(state, 0), ContinuumSliders(state), FitButton(state)])
 >>> dashboard = w.VBox([w.HBox([Plot(state), controls]), Table(state)])
 

@@ -18,13 +18,27 @@ INK = "var(--bw-ink)"
 FAINT = "var(--bw-rule)"
 MOST_DOTS = 600  # more points than this are drawn as a line
 MOST_DRAWN = 1200  # and a line through more than this is thinned
-_STROKES = {"line": 1.7, "thin": 1.0, "dashed": 1.2, "points": 3.6, "markers": 8.0, "fill": 1.3, "shade": 0.0}
+_STROKES = {
+    "line": 1.7,
+    "thin": 1.0,
+    "dashed": 1.2,
+    "points": 3.6,
+    "markers": 8.0,
+    "fill": 1.3,
+    "shade": 0.0,
+}
 _STROKES |= {"faint": 4.0, "fan": 0.5}
 
 
 class Canvas:
+    """A bqplot figure with its scales and axes, in our style."""
+
     def __init__(
-        self, classes: str = "", x: bq.LinearScale | None = None, x_axis: bool = True, y_ticks: int = 6
+        self,
+        classes: str = "",
+        x: bq.LinearScale | None = None,
+        x_axis: bool = True,
+        y_ticks: int = 6,
     ) -> None:
         self.x = x or bq.LinearScale(allow_padding=False, min=0, max=1)
         self.y = bq.LinearScale(allow_padding=False, min=0, max=1)
@@ -35,7 +49,12 @@ class Canvas:
         self._y_ticks = y_ticks
         self.figure = bq.Figure(
             axes=[self.x_axis, self.y_axis],
-            fig_margin={"top": 6, "bottom": 38 if x_axis else 4, "left": 62 if y_ticks else 14, "right": 16},
+            fig_margin={
+                "top": 6,
+                "bottom": 38 if x_axis else 4,
+                "left": 62 if y_ticks else 14,
+                "right": 16,
+            },
             padding_y=0,
             display_toolbar=False,
             _dom_classes=["bw-figure", *classes.split()],
@@ -43,23 +62,37 @@ class Canvas:
         self.y_axis.visible = bool(y_ticks)
 
     def lines(self, style: str, colour: str) -> Lines:
-        """Points too are a path, of dashes without length: a browser draws that far faster than a node for each."""
+        """Points too are a path, of dashes without length: a browser draws that far faster than a
+        node for each.
+        """
         return Lines(x=[], y=[], scales=self.scales, **appearance(style, colour))
 
     def span_x(
-        self, low: float, high: float, label: str, reverse: bool = False, ticks: int = 8, log: bool = False
+        self,
+        low: float,
+        high: float,
+        label: str,
+        reverse: bool = False,
+        ticks: int = 8,
+        log: bool = False,
     ) -> None:
-        """With ``log``, the marks are given the logarithm of x, and the ticks are labelled with x itself."""
+        """With ``log``, the marks are given the logarithm of x, and the ticks are labelled with x
+        itself.
+        """
         values = log_ticks(10**low, 10**high) if log else round_ticks(low, high, ticks)
         # Multiples of 1/256 are exact in any precision, so that each tick finds its label.
         places = np.round(256 * np.log10(values)) / 256 if log else values
-        # The labels go first, because bqplot moves the ticks with the labels that it had when the move began.
-        self.x_axis.tick_labels = {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)} if log else None
+        # The labels go first, because bqplot moves the ticks with the labels that it had when the
+        # move began.
+        self.x_axis.tick_labels = (
+            {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)} if log else None
+        )
         with self.x.hold_sync():
             self.x.min, self.x.max, self.x.reverse = float(low), float(high), reverse
         self.x_axis.label, self.x_axis.tick_values = label, places
 
     def span_y(self, low: float, high: float, label: str) -> None:
+        """Sets the range and the label of the upright axis."""
         with self.y.hold_sync():
             self.y.min, self.y.max = float(low), float(high)
         self.y_axis.label = label
@@ -67,6 +100,7 @@ class Canvas:
 
 
 def appearance(style: str, colour: str) -> dict[str, Any]:
+    """The traits of a bqplot line in one of our styles."""
     return {
         "colors": [colour],
         "stroke_width": _STROKES[style],
@@ -82,7 +116,8 @@ def draw(mark: bq.Lines | bq.Scatter, x: Any, y: Any) -> None:
     with np.errstate(over="ignore"):
         x, y = np.asarray(x, dtype=np.float32), np.asarray(y, dtype=np.float32)
     finite = np.isfinite(x) & np.isfinite(y)
-    end = np.flatnonzero(finite).max(initial=-1) + 1  # bqplot logs an error for a line that ends in a gap
+    # bqplot logs an error for a line that ends in a gap.
+    end = np.flatnonzero(finite).max(initial=-1) + 1
     with mark.hold_sync():
         for name, values in (("x", x[:end]), ("y", np.where(finite, y, np.nan)[:end])):
             if not np.array_equal(getattr(mark, name), values, equal_nan=True):
@@ -95,12 +130,19 @@ def strokes(x: Array, low: Array, high: Array) -> tuple[Array, Array]:
 
 
 def boxes(ranges: Iterable[Any], low: float, high: float) -> tuple[Array, Array]:
-    corners = [(x, y) for a, b in ranges for x, y in ((a, low), (a, high), (b, high), (b, low), (b, np.nan))]
+    """The outline of a shaded box over each range."""
+    corners = [
+        (x, y)
+        for a, b in ranges
+        for x, y in ((a, low), (a, high), (b, high), (b, low), (b, np.nan))
+    ]
     return tuple(np.array(corners).reshape(-1, 2).T)  # type: ignore[return-value]
 
 
 def thinned(y: Array) -> Array:
-    """Indices of the lowest and highest point in each of many short runs, so that no spike is lost."""
+    """Indices of the lowest and highest point in each of many short runs,
+    so that no spike is lost.
+    """
     if len(y) <= MOST_DRAWN:
         return np.arange(len(y))
     run = -(-2 * len(y) // MOST_DRAWN)
@@ -110,10 +152,15 @@ def thinned(y: Array) -> Array:
 
 
 def extent(arrays: Iterable[Any], pad: float = 0.05) -> tuple[float, float]:
+    """The range that holds all these values, with a margin."""
     values = np.concatenate([np.zeros(0), *(np.ravel(array) for array in arrays)])
     values = values[np.isfinite(values)]
     low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-    margin = pad * (high - low) if high - low > 1e-6 * max(abs(high), 1e-3) else 0.01 * max(abs(high), 1e-3)
+    margin = (
+        pad * (high - low)
+        if high - low > 1e-6 * max(abs(high), 1e-3)
+        else 0.01 * max(abs(high), 1e-3)
+    )
     return float(low - margin), float(high + margin)
 
 
@@ -121,7 +168,9 @@ def round_ticks(low: float, high: float, wanted: int) -> Array:
     """Multiples of 1, 2 or 5, about as many as wanted."""
     power = 10 ** np.floor(np.log10((high - low) / wanted))
     steps = power * np.array([10, 5, 2, 1])
-    candidates = [np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0 for step in steps]
+    candidates = [
+        np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0 for step in steps
+    ]
     return min(candidates, key=lambda ticks: abs(len(ticks) - wanted) + 9 * (len(ticks) < 2))
 
 

@@ -26,12 +26,15 @@ class ColumnRoles(w.HBox):
         self._showing = False
 
     def show(self, columns: Columns | None) -> None:
+        """Shows the top of a table, with a list over each column."""
         old, self.choices, children = self.children, [], []
         for i, role in enumerate(columns.roles if columns else ()):
             assert columns
             choice = w.Dropdown(options=ROLES, value=role, tooltip=f"The role of column {i + 1}")
             self.choices.append(on_value(choice, lambda role, i=i: self._choose(i, role)))  # type: ignore[misc]
-            cells = "<br>".join(f"{value:.7g}" if np.isfinite(value) else "–" for value in columns.rows[:, i])
+            cells = "<br>".join(
+                f"{value:.7g}" if np.isfinite(value) else "–" for value in columns.rows[:, i]
+            )
             title = escape(columns.header[i][:24]) or f"column {i + 1}"
             children.append(column([choice, html(f"<b>{title}</b><br>{cells}")]))
         self.children = children

@@ -1,4 +1,6 @@
-"""The Fitter's Composition tab: the fit's minerals beside the published route of band centres and areas."""
+"""The Fitter's Composition tab: the fit's minerals beside the published route of band centres and
+areas.
+"""
 
 from __future__ import annotations
 
@@ -12,15 +14,19 @@ import numpy as np
 from bandwidgets.errors import InputError
 from bandwidgets.palette import colour
 from bandwidgets.rounding import plus_minus
-from bandwidgets.series.quantities import measured_bands
-from bandwidgets.silicates.amounts import Amount
-from bandwidgets.silicates.parameters import LABELS, BandParameters, checked_temperature
+from bandwidgets.silicates.composition import Amount
+from bandwidgets.silicates.parameters import (
+    LABELS,
+    BandParameters,
+    band_parameters,
+    checked_temperature,
+)
 from bandwidgets.silicates.published import ZONES
-from bandwidgets.state import State
 from bandwidgets.widgets.canvas import INK, extent
 from bandwidgets.widgets.chart import Charts, Graph, Trace
 from bandwidgets.widgets.parts import View, button, column, html, on_edit, row, set_class, show
 from bandwidgets.widgets.table import table_html
+from bandwidgets.workspace.state import State
 
 _TEMPERATURE = "Of the asteroid's surface. Leave it empty for a laboratory spectrum"
 
@@ -34,7 +40,10 @@ class CompositionPane(View):
         self._shown: Any = None
         self.active = True
         self.temperature = w.Text(
-            description="Temperature (K)", placeholder="room", tooltip=_TEMPERATURE, continuous_update=False
+            description="Temperature (K)",
+            placeholder="room",
+            tooltip=_TEMPERATURE,
+            continuous_update=False,
         )
         self.temperature.layout.width = "180px"
         self._find = button("Find the minerals", self._fit, 'Auto fit with the recipe "silicates"')
@@ -69,10 +78,14 @@ class CompositionPane(View):
             self.charts.show([])
             self._draw_tangents()
             return
-        measured = measured_bands(work.spectrum, work.temperature, work.mask)
+        measured = band_parameters(work.spectrum, work.temperature, work.mask)
         fitted = work.result.solved.amounts if work.result else {}
         show(self._find, not fitted)
-        verdict = work.result.verdict if work.result and (fitted or work.result.recipe == "silicates") else ""
+        verdict = (
+            work.result.verdict
+            if work.result and (fitted or work.result.recipe == "silicates")
+            else ""
+        )
         self.text.value = _described(fitted, verdict, measured)
         self.charts.show([[diagram(measured)]])
         self._draw_tangents(*measured.tangents)
@@ -90,16 +103,27 @@ def typed_temperature(text: str) -> float | None:
 def _described(fitted: Mapping[str, Amount], verdict: str, measured: BandParameters) -> str:
     both = {**measured.amounts, **fitted}
     rows = [
-        [f"{name}, % of {both[name].of}", *(str(route.get(name, "–")) for route in (fitted, measured.amounts))]
+        [
+            f"{name}, % of {both[name].of}",
+            *(str(route.get(name, "–")) for route in (fitted, measured.amounts)),
+        ]
         for name in dict.fromkeys([*fitted, *measured.amounts])
     ]
-    tables = table_html(["Composition", "From the fit", "From centres and areas"], rows) if rows else ""
+    tables = (
+        table_html(["Composition", "From the fit", "From centres and areas"], rows) if rows else ""
+    )
     values = [(LABELS[name], plus_minus(*pair)) for name, pair in measured.values.items()]
     tables += table_html(["Band parameter", "Value"], values) if values else ""
     said = [f"The fit: {verdict}" if verdict else "", measured.verdict, *measured.notes]
-    apart = [name for name in fitted if name in measured.amounts and _disagree(fitted[name], measured.amounts[name])]
+    apart = [
+        name
+        for name in fitted
+        if name in measured.amounts and _disagree(fitted[name], measured.amounts[name])
+    ]
     warning = (
-        f'<p class="bw-differs">The two routes disagree on {", ".join(apart)}; trust neither.</p>' if apart else ""
+        f'<p class="bw-differs">The two routes disagree on {", ".join(apart)}; trust neither.</p>'
+        if apart
+        else ""
     )
     remarks = "".join(f"<p>{escape(text)}</p>" for text in said if text)
     return f'<div class="bw-results">{tables}<div class="bw-remarks">{warning}{remarks}</div></div>'
@@ -117,7 +141,9 @@ def diagram(measured: BandParameters) -> Graph:
         ratio, centre = np.array([*corners, corners[0]]).T
         traces.append(Trace(ratio, 1000 * centre, name.split()[0], colour(i), "fill"))
     if "area_ratio" in measured.values:
-        (ratio, across), (centre, upright) = (measured.values[name] for name in ("area_ratio", "band1_centre"))
+        (ratio, across), (centre, upright) = (
+            measured.values[name] for name in ("area_ratio", "band1_centre")
+        )
         traces.append(Trace([ratio], [centre], "this spectrum", INK, "markers", [upright], across))
     y_range = extent([trace.y for trace in traces], 0.08)
     return Graph(traces, LABELS["area_ratio"], "Band I (nm)", y_range=y_range)

@@ -1,45 +1,57 @@
-"""The Fitter's side panel: the buttons, the recipe, the continuum, the bands, and the fitted range."""
+"""The Fitter's side panel: the buttons, the recipe, the continuum, the bands,
+and the fitted range.
+"""
 
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import ipywidgets as w
 import numpy as np
 
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.model import Line, profiles
 from bandwidgets.model.continuum import continua
 from bandwidgets.model.registry import is_own
 from bandwidgets.model.shaping import shape_of
 from bandwidgets.recipes import RECIPES, Recipe, resolve
-from bandwidgets.recipes.envelope import envelope
+from bandwidgets.recipes.features_search import envelope
 from bandwidgets.recipes.survey import Survey
+from bandwidgets.results.origin import Region
 from bandwidgets.rounding import counted
-from bandwidgets.state import State
 from bandwidgets.widgets.fit_button import FitButton
 from bandwidgets.widgets.menu import Menu
-from bandwidgets.widgets.parts import View, button, column, dispose, on_edit, row, show
+from bandwidgets.widgets.parts import View, button, column, dispose, html, on_edit, row, show
 from bandwidgets.widgets.ranges import mask_field, window_field
-from bandwidgets.widgets.regions import Regions
 from bandwidgets.widgets.sliders import BandSliders, ContinuumSliders
+from bandwidgets.workspace.state import State
+from bandwidgets.workspace.workspace import Workspace
 
 RECIPE_CHOICES = [(recipe.title, name) for name, recipe in RECIPES.items()]
 COUNT_CHOICES = [("any count", 0), *((counted(count, "band"), count) for count in range(1, 9))]
-_MISFIT = "Added in quadrature to every error, so that priors have a say. The silicate recipes set it; usually it is 0"
+_MISFIT = (
+    "Added in quadrature to every error, so that priors have a say. The silicate recipes set it; "
+    "usually it is 0"
+)
 _LIVE = "While you drag one slider or handle, the other parameters refit around it"
 _OPEN_CARDS = 2
 _SUBTRACTED = "line, bands subtracted"
 
 
 class Controls(View):
+    """The Fitter's side: its buttons, its choices and the sliders of every band."""
+
     def __init__(self, state: State) -> None:
         super().__init__("bw-side")
         self._state = state
         self._shown: Workspace | None = None
         self.bands: list[BandSliders] = []
-        self.recipe = w.Dropdown(options=RECIPE_CHOICES, description="Recipe", _dom_classes=["bw-grow", "bw-field"])
-        self.count = w.Dropdown(options=COUNT_CHOICES, tooltip="How many bands Auto fit uses", layout={"width": "98px"})
+        self.recipe = w.Dropdown(
+            options=RECIPE_CHOICES, description="Recipe", _dom_classes=["bw-grow", "bw-field"]
+        )
+        self.count = w.Dropdown(
+            options=COUNT_CHOICES, tooltip="How many bands Auto fit uses", layout={"width": "98px"}
+        )
         self.continuum = w.Dropdown(description="Continuum", _dom_classes=["bw-grow", "bw-field"])
         self.window, self.mask = window_field(), mask_field()
         self.misfit = w.FloatText(description="Misfit", tooltip=_MISFIT, _dom_classes=["bw-field"])
@@ -49,7 +61,11 @@ class Controls(View):
         self.live = w.Checkbox(description="Live fit", tooltip=_LIVE, indent=False)
         w.link((state, "live"), (self.live, "value"))
         auto = button(
-            "Auto fit", self._auto_fit, "Find the bands by the recipe, and fit them", "bw-grow", button_style="primary"
+            "Auto fit",
+            self._auto_fit,
+            "Find the bands by the recipe, and fit them",
+            "bw-grow",
+            button_style="primary",
         )
         self._cards = column()
         self._add = Menu("+ Add band", {})
@@ -70,7 +86,9 @@ class Controls(View):
         on_edit(self.mask, lambda: self.mask.shown, self._type_mask)
 
     def _auto_fit(self) -> None:
-        self._state.auto_fit((self.count.value or None) if resolve(self._state.work.recipe).most_bands else None)
+        self._state.auto_fit(
+            (self.count.value or None) if resolve(self._state.work.recipe).most_bands else None
+        )
 
     def _show_recipe(self, recipe: str | Recipe) -> None:
         """A recipe of the user's own joins the list."""
@@ -88,7 +106,11 @@ class Controls(View):
         continuum = self._state.work.model.continuum
         if is_own(type(continuum)):
             return type(continuum).__name__
-        return _SUBTRACTED if getattr(continuum, "subtract", False) else type(continuum).__name__.lower()
+        return (
+            _SUBTRACTED
+            if getattr(continuum, "subtract", False)
+            else type(continuum).__name__.lower()
+        )
 
     def _show_continuum(self) -> None:
         """The list holds the user's own continua too, which may be defined at any time."""
@@ -127,7 +149,11 @@ class Controls(View):
         self.mask.show(work.mask, work.unit)
         self.misfit.value = work.misfit
         self._add.offer(
-            {name: partial(state.add_band, name) for name, kind in profiles().items() if work.model.takes(kind)}
+            {
+                name: partial(state.add_band, name)
+                for name, kind in profiles().items()
+                if work.model.takes(kind)
+            }
         )
         self._match_cards()
 
@@ -136,11 +162,23 @@ class Controls(View):
         work, before = self._state.work, self._shown
         self._shown, count, had = work, len(work.model.bands), len(self.bands)
         spare, self.bands = self.bands[count:], self.bands[:count]
-        self.bands += [BandSliders(self._state, i, folded=True, styled=False) for i in range(had, count)]
+        self.bands += [
+            BandSliders(self._state, i, folded=True, styled=False) for i in range(had, count)
+        ]
         by_recipe = work.result is not None and work.result.recipe and not work.stale
-        if before is None or work.spectrum is not before.spectrum or (by_recipe and _values(work) != _values(before)):
-            seen = [work.selection.covers(np.array([shape_of(band).position]))[0] for band in work.model.bands]
-            heights = [shape_of(band).height if inside else 0.0 for band, inside in zip(work.model.bands, seen)]
+        if (
+            before is None
+            or work.spectrum is not before.spectrum
+            or (by_recipe and _values(work) != _values(before))
+        ):
+            seen = [
+                work.selection.covers(np.array([shape_of(band).position]))[0]
+                for band in work.model.bands
+            ]
+            heights = [
+                shape_of(band).height if inside else 0.0
+                for band, inside in zip(work.model.bands, seen)
+            ]
             strongest = np.argsort(np.negative(heights), kind="stable")[:_OPEN_CARDS]
             for i, card in enumerate(self.bands):
                 card.fold(i not in strongest)
@@ -154,3 +192,35 @@ class Controls(View):
 def _values(work: Workspace) -> list[float]:
     """Of the fitted model, which neither a new name nor refits change."""
     return work.result.model.layout.values.tolist() if work.result else []
+
+
+class Regions(View):
+    """A button for each region that the latest fit offers."""
+
+    children: Any
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._shown: tuple[Region, ...] | None = None
+        self.watch(state, "work", self._redraw)
+
+    def _redraw(self) -> None:
+        result = self._state.work.result
+        regions = result.regions if result else ()
+        if regions == self._shown:
+            return
+        self._shown, old = regions, self.children
+        buttons = [
+            button(
+                f"Fit {region.title}",
+                partial(self._state.fit_region, region),
+                "Auto fit from {:g} to {:g} nm".format(*region.window),
+                "bw-small",
+            )
+            for region in regions
+        ]
+        self.children = [row([html("More bands:", "bw-soft"), *buttons], "bw-wrap")]
+        show(self, bool(regions))
+        for widget in old:
+            dispose(widget)

@@ -1,6 +1,7 @@
 """Sends the new points of several marks to the browser in one message.
 
-One message for each mark lets the browser draw a frame in between, and the later marks then wait for the next.
+One message for each mark lets the browser draw a frame in between, and the later marks then wait
+for the next.
 """
 
 from __future__ import annotations
@@ -25,7 +26,8 @@ class Courier(anywidget.AnyWidget):
     def __init__(self) -> None:
         super().__init__()
         self.ready = False
-        self.parcel: list[tuple[str, dict[str, Any]]] = []  # each mark's id, with its arrays by name
+        # Each mark's id, with its arrays by name.
+        self.parcel: list[tuple[str, dict[str, Any]]] = []
         self.on_msg(lambda *_: setattr(self, "ready", True))
 
     @contextmanager
@@ -51,6 +53,7 @@ class Carried(bq.Mark):
     courier: Courier | None = None
 
     def send_state(self, key: Any = None) -> None:
+        """Hands new points to the courier, while that is gathering them."""
         names = {key} if isinstance(key, str) else set(key or ())
         if self.courier is not None and names and names <= _POINTS:
             self.courier.parcel.append((self.model_id, self.get_state(names)))
@@ -59,8 +62,12 @@ class Carried(bq.Mark):
 
 
 class Lines(Carried, bq.Lines):
+    """Lines whose points can travel with others'."""
+
     pass
 
 
 class Scatter(Carried, bq.Scatter):
+    """Dots whose points can travel with others'."""
+
     pass

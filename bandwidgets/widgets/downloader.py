@@ -7,9 +7,12 @@ from collections.abc import Callable
 from bandwidgets.examples import archive
 from bandwidgets.examples.download import download
 from bandwidgets.widgets.parts import Activity, View, button, show
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
-_TIP = "Fetch other people's measurements from their public addresses, to use in place of the made-up examples"
+_TIP = (
+    "Fetch other people's measurements from their public addresses, to use in place of the "
+    "made-up examples"
+)
 
 
 class Downloader(View):
@@ -26,7 +29,11 @@ class Downloader(View):
     def _start(self) -> None:
         if len(self.children) == 1:
             self.children = [self.button, Activity(self.worker)]
-        self.worker.start("Downloading", lambda cancel, progress: download(progress, cancel), lambda _: self.check())
+        self.worker.start(
+            "Downloading",
+            lambda cancel, progress: download(progress, cancel),
+            lambda _: self.check(),
+        )
 
     def check(self) -> None:
         """The files may also have come through another page, or the command line."""

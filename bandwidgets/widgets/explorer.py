@@ -13,7 +13,6 @@ from bandwidgets.model import EGO, EMG, Band, Model, registry
 from bandwidgets.model.shaping import new_band, shape_of
 from bandwidgets.palette import GREY
 from bandwidgets.rounding import significant
-from bandwidgets.sketch import Sketch
 from bandwidgets.widgets.canvas import INK, extent
 from bandwidgets.widgets.chart import Chart, Graph, Note, Trace, picture_of
 from bandwidgets.widgets.graphs import WAVELENGTH
@@ -21,20 +20,26 @@ from bandwidgets.widgets.kit import Mirror, Part
 from bandwidgets.widgets.parts import column, dispose
 from bandwidgets.widgets.sliders import BandSliders, ContinuumSliders
 from bandwidgets.widgets.still import Still, values_of
+from bandwidgets.workspace.sketch import Sketch
 
-_FIRST_BAND = {"position": 2000.0, "height": 0.4, "fwhm": 200.0}  # for a profile that is given without values
+# For a profile that is given without values.
+_FIRST_BAND = {"position": 2000.0, "height": 0.4, "fwhm": 200.0}
 _MEASURED, _GIVEN = "var(--bw-link)", "var(--bw-warn)"  # the colours of measures and of parameters
 _HEADROOM = 0.3  # of the curve's range: above the continuum, where the widths are marked
 
 
-def explore(model: Band | type[Band] | Model, window: Range | None = None, **traits: Any) -> Explorer:
-    """Sliders beside a live curve, with each band's position, depth and FWHM marked on it. It needs no data.
+def explore(
+    model: Band | type[Band] | Model, window: Range | None = None, **traits: Any
+) -> Explorer:
+    """Sliders beside a live curve, with each band's position, depth and FWHM marked on it.
+
+    It needs no data.
 
     Parameters
     ----------
     model : band, profile or Model
-        Such as ``bw.EMG(h=0.7, mu=2690, sigma=35, tau=130)``, or just ``bw.EMG``, or a profile of your
-        own. A ``Param`` with two bounds gives its slider that range.
+        Such as ``bw.EMG(h=0.7, mu=2690, sigma=35, tau=130)``, or just ``bw.EMG``, or a profile of
+        your own. A ``Param`` with two bounds gives its slider that range.
     window : tuple of float, optional
         The range to show, in nm. Otherwise it follows the bands.
     **traits
@@ -59,9 +64,13 @@ def explore(model: Band | type[Band] | Model, window: Range | None = None, **tra
 class Explorer(Part):
     """What ``bw.explore`` gives."""
 
-    model = Mirror(lambda self, model: self._state.set_model(_as_model(model)), "The model on screen")
+    model = Mirror(
+        lambda self, model: self._state.set_model(_as_model(model)), "The model on screen"
+    )
 
-    def __init__(self, model: Band | type[Band] | Model, window: Range | None, **traits: Any) -> None:
+    def __init__(
+        self, model: Band | type[Band] | Model, window: Range | None, **traits: Any
+    ) -> None:
         sketch = Sketch(_as_model(model), Selection(window).window)
         super().__init__("bw-explorer", sketch, True, traits)
         self.sliders: list[BandSliders] = []
@@ -79,7 +88,10 @@ class Explorer(Part):
         self._chart.show(self._graph, 6)
         count = len(model.bands)
         spare, self.sliders = self.sliders[count:], self.sliders[:count]
-        self.sliders += [BandSliders(self._state, i, i > 1, styled=False) for i in range(len(self.sliders), count)]
+        self.sliders += [
+            BandSliders(self._state, i, i > 1, styled=False)
+            for i in range(len(self.sliders), count)
+        ]
         self._cards.children = self.sliders
         for card in spare:
             dispose(card)
@@ -97,19 +109,27 @@ def _as_model(given: Any) -> Model:
         given = given(*values) if usual else new_band(given, **_FIRST_BAND)  # type: ignore[arg-type]
     if not isinstance(given, Band | Model):
         raise InputError(
-            f"Give a band, such as bw.EMG(0.7, 2690, 35, 130), or a bw.Model, not a {type(given).__name__}."
+            "Give a band, such as bw.EMG(0.7, 2690, 35, 130), or a bw.Model, not a "
+            f"{type(given).__name__}."
         )
     model = given if isinstance(given, Model) else Model(given)
     model.continuum_at(np.ones(1))  # refuses a continuum that only data could place
     return model
 
 
-def marked_curve(model: Model, span: Range, y_range: Range | None = None, behind: Sequence[Trace] = ()) -> Graph:
-    """A model with its measures marked and, for one band, its parameters. ``y_range`` stays while it suits."""
+def marked_curve(
+    model: Model, span: Range, y_range: Range | None = None, behind: Sequence[Trace] = ()
+) -> Graph:
+    """A model with its measures marked and, for one band, its parameters.
+
+    ``y_range`` stays while it suits.
+    """
     x = np.linspace(*span, 500)
     curve, base = model(x), model.continuum_at(x)
     lone = len(model.bands) == 1
-    y_range = _upright_range(np.append(curve, _strength_level(model) if lone else []), base, y_range)
+    y_range = _upright_range(
+        np.append(curve, _strength_level(model) if lone else []), base, y_range
+    )
     traces = [*behind, Trace(x, base, style="dashed")]
     notes: list[Note] = []
     for i, tint in enumerate(model.colours):
@@ -122,7 +142,15 @@ def marked_curve(model: Model, span: Range, y_range: Range | None = None, behind
     label = "Absorbance" if model.peaks else "Reflectance"
     if np.all(base == 1):
         label += " / continuum"
-    return Graph(traces, WAVELENGTH, label, provenance="simulation", x_range=span, y_range=y_range, notes=notes)
+    return Graph(
+        traces,
+        WAVELENGTH,
+        label,
+        provenance="simulation",
+        x_range=span,
+        y_range=y_range,
+        notes=notes,
+    )
 
 
 def _upright_range(curve: Any, base: Any, before: Range | None) -> Range:
@@ -134,7 +162,9 @@ def _upright_range(curve: Any, base: Any, before: Range | None) -> Range:
     return (max(deeper, min(low, 0.0)) if curve.min() > 0 else low), high + _HEADROOM * size
 
 
-def _mark_measures(model: Model, band: Band, tint: str, traces: list[Trace], notes: list[Note]) -> None:
+def _mark_measures(
+    model: Model, band: Band, tint: str, traces: list[Trace], notes: list[Note]
+) -> None:
     shape = shape_of(band)
     position, half = np.full(2, shape.position), np.array([shape.short, shape.long])
     upright = model.under_continuum(position, np.array([0, shape.height]))
@@ -154,13 +184,18 @@ def _mark_measures(model: Model, band: Band, tint: str, traces: list[Trace], not
 
 
 def _strength_level(model: Model) -> float:
-    """Where the only band's strength would take the curve at its centre. An area has no such place."""
+    """Where the only band's strength would take the curve at its centre.
+
+    An area has no such place.
+    """
     (band,) = model.bands
     strength, centre, *_ = band.values
     return float(model.under_continuum(centre, band(centre) if band.specs[0].unit else strength))
 
 
-def _mark_parameters(model: Model, x: Any, size: float, traces: list[Trace], notes: list[Note]) -> None:
+def _mark_parameters(
+    model: Model, x: Any, size: float, traces: list[Trace], notes: list[Note]
+) -> None:
     """The centre is an upright line, and each width a bar from it, above the continuum."""
     (band,) = model.bands
     strength, centre, *_ = band.values
@@ -172,16 +207,28 @@ def _mark_parameters(model: Model, x: Any, size: float, traces: list[Trace], not
     notes.append(Note(centre, level + 2 * step, band.specs[1].symbol, _GIVEN, "above"))
     if is_height:
         traces.append(Trace([centre], [bottom], "", _GIVEN, "markers"))
-        notes.append(Note(centre, bottom, f"{band.specs[0].symbol} = {strength:.3g}", _GIVEN, "left"))
+        notes.append(
+            Note(centre, bottom, f"{band.specs[0].symbol} = {strength:.3g}", _GIVEN, "left")
+        )
     if isinstance(band, EMG | EGO):
         gaussian = strength * np.exp(-0.5 * ((x - centre) / band.sigma.value) ** 2)
-        traces.append(Trace(x, model.under_continuum(x, gaussian), "the Gaussian under it", GREY, "dashed"))
+        traces.append(
+            Trace(x, model.under_continuum(x, gaussian), "the Gaussian under it", GREY, "dashed")
+        )
     widths = [spec for spec in band.specs if spec.role == "width"]
     for spec, side, place in zip(widths, (-1, 1), ("left", "right")):
         width = band.params[spec.name].value
-        ends = [centre + width / 2, centre - width / 2] if spec.name == "fwhm" else [centre, centre + side * width]
+        ends = (
+            [centre + width / 2, centre - width / 2]
+            if spec.name == "fwhm"
+            else [centre, centre + side * width]
+        )
         traces.append(Trace(ends, [level + step] * 2, "", _GIVEN))
         notes.append(Note(ends[1], level + step, spec.symbol, _GIVEN, place))
-    shapes = [f"{spec.symbol} = {band.params[spec.name].value:.3g}" for spec in band.specs if spec.role == "shape"]
+    shapes = [
+        f"{spec.symbol} = {band.params[spec.name].value:.3g}"
+        for spec in band.specs
+        if spec.role == "shape"
+    ]
     if shapes:
         notes.append(Note(x[-1], level + step, ", ".join(shapes).replace("-", "−"), _GIVEN, "left"))

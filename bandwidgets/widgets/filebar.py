@@ -12,7 +12,6 @@ import ipywidgets as w
 from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
 from bandwidgets.export.files import is_saved_work, load_one
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.io import read
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.source import Folder, Source
@@ -21,13 +20,25 @@ from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import QUANTITIES, Spectrum
 from bandwidgets.spectrum.splice import are_halves, splice
 from bandwidgets.spectrum.telescope import TREATMENT
-from bandwidgets.state import State
 from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.column_roles import ColumnRoles
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import ExampleMenu, SaveMenu
-from bandwidgets.widgets.parts import Message, View, button, column, html, on_edit, on_value, row, show, toggle
+from bandwidgets.widgets.parts import (
+    Message,
+    View,
+    button,
+    column,
+    html,
+    on_edit,
+    on_value,
+    row,
+    show,
+    toggle,
+)
 from bandwidgets.widgets.upload import SpectrumOpener, Upload
+from bandwidgets.workspace.state import State
+from bandwidgets.workspace.workspace import Workspace
 
 _EXAMPLES = (
     "Pallas (measured)",
@@ -52,19 +63,24 @@ _AS_READ = "as read"
 
 
 class FileBar(View):
+    """The buttons for files and examples, and what was assumed in reading."""
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
         self._spectra: list[Spectrum] = []  # of the files last opened
-        self._places: dict[Spectrum, int] = {}  # among them, also of one that has since been joined or read again
-        self._previous: Workspace = state.work  # the last one with bands, before another spectrum was opened
+        # Among them, also of one that has since been joined or read again.
+        self._places: dict[Spectrum, int] = {}
+        # The last one with bands, before another spectrum was opened.
+        self._previous: Workspace = state.work
         self._left: dict[Spectrum, Workspace] = {}  # the work on each of them, as it was left
         self._shown: Workspace = state.work
         self._opener = SpectrumOpener(state, self._opened)
         self.upload = Upload("Open file…", state, self.open_files)
         self._summary, self._notes = html(classes="bw-line"), html(classes="bw-soft")
         self._picker = on_value(
-            w.Dropdown(tooltip="The spectra in these files", layout={"max_width": "280px"}), self._pick
+            w.Dropdown(tooltip="The spectra in these files", layout={"max_width": "280px"}),
+            self._pick,
         )
         self._change = button(
             "change",
@@ -78,9 +94,12 @@ class FileBar(View):
             "Put the last spectrum's model, window and masks on this one",
         )
         self.unit = w.ToggleButtons(
-            options=[(_AS_READ, ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())], description="Axis"
+            options=[(_AS_READ, ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())],
+            description="Axis",
         )
-        self.quantity = w.Dropdown(options=[(_AS_READ, ""), *zip(QUANTITIES, QUANTITIES)], description="Quantity")
+        self.quantity = w.Dropdown(
+            options=[(_AS_READ, ""), *zip(QUANTITIES, QUANTITIES)], description="Quantity"
+        )
         self.scale = w.Dropdown(options=[_AS_READ, "fraction", "percent"], description="Values")
         for choice in (self.unit, self.quantity, self.scale):
             on_value(choice, self._reread)
@@ -100,8 +119,12 @@ class FileBar(View):
             "Subtract a Planck curve",
             "bw-alarm",
         )
-        self._air = button("Mask the air", state.mask_air, "Leave out the shaded bands, where the air absorbs")
-        self.telescope = w.Checkbox(description="Telescope", indent=False, tooltip=TREATMENT, layout={"width": "auto"})
+        self._air = button(
+            "Mask the air", state.mask_air, "Leave out the shaded bands, where the air absorbs"
+        )
+        self.telescope = w.Checkbox(
+            description="Telescope", indent=False, tooltip=TREATMENT, layout={"width": "auto"}
+        )
         on_edit(
             self.telescope,
             lambda: state.work.spectrum.from_telescope,
@@ -123,16 +146,26 @@ class FileBar(View):
             self._reuse,
             self.save,
         ]
-        self.children = [row(bar, "bw-bar"), self.save.choices, self._reading, Message(state), self._opener.question]
+        self.children = [
+            row(bar, "bw-bar"),
+            self.save.choices,
+            self._reading,
+            Message(state),
+            self._opener.question,
+        ]
         self.watch(state, "work", self._redraw)
 
     def open_files(self, sources: list[Source]) -> None:
+        """Opens spectra, or one saved workspace."""
         with self._state.attempt():
             saved = [source for source in sources if is_saved_work(source)]
             if saved:
-                with_spectrum = saved[0].suffix == ".fit"  # Brown's MGM keeps its spectrum in another file
+                # Brown's MGM keeps its spectrum in another file.
+                with_spectrum = saved[0].suffix == ".fit"
                 if len(saved) > 1 or len(sources) > 1 + with_spectrum:
-                    raise InputError("Open a workspace by itself, and a .fit file with its spectrum alone.")
+                    raise InputError(
+                        "Open a workspace by itself, and a .fit file with its spectrum alone."
+                    )
                 self._state.open(load_one(_beside(saved[0], self._opener.sources)))
                 return
             self._options = Options()
@@ -144,7 +177,11 @@ class FileBar(View):
         work = self._state.work
         if work.spectrum not in self._spectra:
             return {"work": work}
-        others = {str(i): self._left.get(one, one) for i, one in enumerate(self._spectra) if one is not work.spectrum}
+        others = {
+            str(i): self._left.get(one, one)
+            for i, one in enumerate(self._spectra)
+            if one is not work.spectrum
+        }
         return {"work": work, **others}
 
     def restore(self, pieces: dict[str, Source]) -> None:
@@ -157,7 +194,9 @@ class FileBar(View):
 
     def _offer(self, spectra: list[Spectrum]) -> None:
         self._spectra = []  # so that the new options pick nothing
-        self._picker.options = list(zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra))))
+        self._picker.options = list(
+            zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra)))
+        )
         self._spectra, self._left = list(spectra), {}
         self._places = {spectrum: i for i, spectrum in enumerate(spectra)}
 
@@ -171,15 +210,25 @@ class FileBar(View):
                 spectra = [splice(*spectra), *spectra]
             except InputError as fault:
                 refusal = str(fault)
-        index = (self._picker.index or 0) if self._options != Options() and len(spectra) == len(self._spectra) else 0
+        index = (
+            (self._picker.index or 0)
+            if self._options != Options() and len(spectra) == len(self._spectra)
+            else 0
+        )
         self._offer(spectra)
         self._picker.value = index
         self._pick(index)
         if refusal or spectra[index].made:
-            self._state.notice = refusal or f"{spectra[index].notes[-1]} The list also has each by itself."
+            self._state.notice = (
+                refusal or f"{spectra[index].notes[-1]} The list also has each by itself."
+            )
 
     def _pick(self, index: int | None) -> None:
-        if index is not None and self._spectra and self._spectra[index] is not self._state.work.spectrum:
+        if (
+            index is not None
+            and self._spectra
+            and self._spectra[index] is not self._state.work.spectrum
+        ):
             self._state.open(self._left.get(self._spectra[index], self._spectra[index]))
 
     def _mend(self, action: Callable[[], object]) -> None:
@@ -193,13 +242,18 @@ class FileBar(View):
     def _reread_as(self, roles: tuple[str, ...]) -> None:
         """Only the file on screen is read again."""
         name = self._state.work.spectrum.name
-        own = [source for source in self._opener.sources if source.stem == name] or self._opener.sources
+        own = [
+            source for source in self._opener.sources if source.stem == name
+        ] or self._opener.sources
         self._options = replace(self._chosen(), roles=roles)
         if len(own) == len(self._opener.sources):
             self._opener.open(own, self._options, self._opener.answer)
             return
         with self._state.attempt():
-            place, spectrum = self._places[self._state.work.spectrum], read(own, **vars(self._options))
+            place, spectrum = (
+                self._places[self._state.work.spectrum],
+                read(own, **vars(self._options)),
+            )
             self._places[spectrum], self._options = place, self._chosen()
             self._state.open(spectrum)
 
@@ -208,7 +262,8 @@ class FileBar(View):
         return Options(self.unit.value or None, None, self.quantity.value or None, percent)
 
     def _show_options(self) -> None:
-        sources, self._opener.sources = self._opener.sources, []  # so that resetting the choices reads nothing
+        # So that resetting the choices reads nothing.
+        sources, self._opener.sources = self._opener.sources, []
         self.unit.value, self.quantity.value, self.scale.value = "", "", _AS_READ
         self._opener.sources = sources
 
@@ -226,7 +281,9 @@ class FileBar(View):
             self._previous = before if before.model.bands else self._previous
         show(
             self._reuse,
-            bool(self._previous.model.bands) and self._previous.spectrum is not spectrum and not work.model.bands,
+            bool(self._previous.model.bands)
+            and self._previous.spectrum is not spectrum
+            and not work.model.bands,
         )
         show(self._air, spectrum.from_telescope and not set(spectrum.air_bands) <= set(work.mask))
         if spectrum is not before.spectrum or not self._summary.value:
@@ -234,7 +291,8 @@ class FileBar(View):
 
     def _describe(self) -> None:
         spectrum = self._state.work.spectrum
-        if from_files := spectrum in self._places:
+        from_files = spectrum in self._places
+        if from_files:
             self._spectra[self._places[spectrum]] = spectrum
             self._picker.value = self._places[spectrum]
         self.roles.show(spectrum.columns if from_files and self._opener.sources else None)
@@ -246,11 +304,15 @@ class FileBar(View):
         show(self._choices, from_files and bool(self._opener.sources))
         show(self._change, bool(spectrum.notes or spectrum.cautions))
         self._change.description = "change" if from_files else "notes"
-        facts = [counted(len(spectrum), "point"), spectrum.quantity + (" in percent" if spectrum.from_percent else "")]
+        facts = [
+            counted(len(spectrum), "point"),
+            spectrum.quantity + (" in percent" if spectrum.from_percent else ""),
+        ]
         facts += [f"read as {SYMBOLS[spectrum.read_as]}"] if spectrum.notes else []
         facts += ["partly guessed"] if spectrum.guesses else []
         self._summary.value = (
-            f'&nbsp;<b>{escape(spectrum.label[:70])}</b> <span class="bw-soft">· {" · ".join(facts)}</span>'
+            f'&nbsp;<b>{escape(spectrum.label[:70])}</b> <span class="bw-soft">· '
+            f"{' · '.join(facts)}</span>"
         )
         self._notes.value = escape(" ".join(spectrum.notes + spectrum.cautions))
 

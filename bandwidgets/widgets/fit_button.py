@@ -6,15 +6,18 @@ from typing import Any
 
 import ipywidgets as w
 
-from bandwidgets.state import State
 from bandwidgets.widgets.kit import Part, require_state
 from bandwidgets.widgets.parts import Message, button, show
+from bandwidgets.workspace.state import State
 
 
 class FitButton(Part):
-    """A button that fits a state from its sliders. While a fit runs it shows the progress, and cancels.
+    """A button that fits a state from its sliders.
 
-    Where the model has no band yet, the state's recipe finds them. What is refused is said beside the button.
+    While a fit runs it shows the progress, and cancels.
+
+    Where the model has no band yet, the state's recipe finds them. What is refused is said beside
+    the button.
 
     Parameters
     ----------
@@ -36,7 +39,9 @@ class FitButton(Part):
     2740.0
     """
 
-    def __init__(self, state: State, description: str = "Fit", styled: bool = True, **traits: Any) -> None:
+    def __init__(
+        self, state: State, description: str = "Fit", styled: bool = True, **traits: Any
+    ) -> None:
         super().__init__("bw-fit", require_state(state, "FitButton"), styled, traits)
         self._text = description
         self._button = button(description, self.click, button_style="primary" if styled else "")
@@ -45,7 +50,10 @@ class FitButton(Part):
         self.watch(state, ["busy", "progress"], self._redraw)
 
     def click(self) -> None:
-        """Start a fit, or cancel the one that is running. It returns at once; ``state.wait()`` blocks."""
+        """Start a fit, or cancel the one that is running.
+
+        It returns at once; ``state.wait()`` blocks.
+        """
         if self._state.busy:
             self._state.cancel()
         elif self._state.work.model.bands:
@@ -56,6 +64,8 @@ class FitButton(Part):
     def _redraw(self) -> None:
         busy = self._state.busy
         self._button.description = "Cancel" if busy else self._text
-        self._button.tooltip = "Stop, and keep what is on screen" if busy else "Fit, starting from the sliders"
+        self._button.tooltip = (
+            "Stop, and keep what is on screen" if busy else "Fit, starting from the sliders"
+        )
         self._progress.description, self._progress.value = f"{busy}…", self._state.progress
         show(self._progress, bool(busy))

@@ -10,12 +10,10 @@ from traitlets import Any as AnyTrait
 
 from bandwidgets import examples
 from bandwidgets.errors import InputError
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.model import Model
 from bandwidgets.recipes import Recipe
 from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
-from bandwidgets.state import State
 from bandwidgets.widgets.composition import CompositionPane
 from bandwidgets.widgets.controls import Controls
 from bandwidgets.widgets.filebar import FileBar
@@ -25,6 +23,8 @@ from bandwidgets.widgets.plot import Plot
 from bandwidgets.widgets.reports import ComparePane, MonteCarloPane, StatisticsPane
 from bandwidgets.widgets.still import Still, picture_of, table_of
 from bandwidgets.widgets.table import Table
+from bandwidgets.workspace.state import State
+from bandwidgets.workspace.workspace import Workspace
 
 _COMPOSITION = "Composition"
 
@@ -58,7 +58,10 @@ class Fitter(Part):
     """
 
     model = Mirror(lambda self, model: self._assign(model), "The model on screen")
-    result = AnyTrait(read_only=True, help="The latest fit, or None; `state.work.stale` says if the model has moved on")
+    result = AnyTrait(
+        read_only=True,
+        help="The latest fit, or None; `state.work.stale` says if the model has moved on",
+    )
 
     def __init__(
         self,
@@ -68,7 +71,11 @@ class Fitter(Part):
     ) -> None:
         self.state = state = State(examples.tagish_lake() if spectrum is None else spectrum, model)
         super().__init__("bw-fitter bw-drop-zone", state, True, traits)
-        self._plot, self._files, self._controls = Plot(state, styled=False), FileBar(state), Controls(state)
+        self._plot, self._files, self._controls = (
+            Plot(state, styled=False),
+            FileBar(state),
+            Controls(state),
+        )
         panes = {
             "Bands": partial(Table, state, styled=False),
             _COMPOSITION: partial(CompositionPane, state, self._plot.show_tangents),
@@ -89,7 +96,8 @@ class Fitter(Part):
 
     def _switched(self, title: str) -> None:
         set_class(self._panes, "bw-tall", title == _COMPOSITION)
-        if pane := self._panes.built.get(_COMPOSITION):
+        pane = self._panes.built.get(_COMPOSITION)
+        if pane:
             pane.active = title == _COMPOSITION
             pane.redraw()
 

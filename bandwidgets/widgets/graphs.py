@@ -19,22 +19,39 @@ WAVELENGTH = "Wavelength (nm)"
 
 
 def data(spectrum: Spectrum, window: tuple[float, float] | None = None, log: bool = False) -> Trace:
+    """A spectrum's points inside a window."""
     x, y = spectrum.wavelength, spectrum.value
     inside = (x >= window[0]) & (x <= window[1]) if window else slice(None)
-    return Trace(x[inside], Space.LOG.enter(y[inside]) if log else y[inside], "data", GREY, "points")
+    return Trace(
+        x[inside], Space.LOG.enter(y[inside]) if log else y[inside], "data", GREY, "points"
+    )
 
 
-def curves(model: Model, points: Trace, spectrum: Spectrum, log: bool = False, named: int | None = None) -> Graph:
-    """A model with its continuum and its bands, over these points. The legend lists the first ``named`` bands."""
+def curves(
+    model: Model, points: Trace, spectrum: Spectrum, log: bool = False, named: int | None = None
+) -> Graph:
+    """A model with its continuum and its bands, over these points.
+
+    The legend lists the first ``named`` bands.
+    """
     x = np.linspace(points.x[0], points.x[-1], 400)
     scaled = Space.LOG.enter if log else np.asarray
     base, traces = scaled(model.continuum_at(x)), []
     for i in range(len(model.bands)):
         outline = np.append(x, x[::-1]), np.append(scaled(model.band_at(i, x)), base[::-1])
         traces.append(
-            Trace(*outline, model.band_label(i) if named is None or i < named else "", model.colours[i], "fill")
+            Trace(
+                *outline,
+                model.band_label(i) if named is None or i < named else "",
+                model.colours[i],
+                "fill",
+            )
         )
-    traces += [points, Trace(x, base, "", INK, "dashed"), Trace(x, scaled(model(x)), "model", remembered=True)]
+    traces += [
+        points,
+        Trace(x, base, "", INK, "dashed"),
+        Trace(x, scaled(model(x)), "model", remembered=True),
+    ]
     label = f"ln {spectrum.quantity}" if log else spectrum.quantity.capitalize()
     return Graph(traces, WAVELENGTH, label, provenance=spectrum.badge)
 
@@ -55,14 +72,22 @@ def residual(result: Result, values: Array | None = None) -> Graph:
 
 
 def with_residual(result: Result, log: bool = False, named: int | None = None) -> list[list[Graph]]:
+    """A fit's graph above that of its residual."""
     return [[fit(result, log, named)], [residual(result)]]
 
 
 def histograms(result: Result, band: int, unit: str = "nm") -> list[Graph]:
+    """How the refits spread each measure of one band."""
     graphs = []
     for heading, (edges, counts) in zip(
         cells.headings(result.model.peaks, unit), cells.histograms(result.solved, band, unit)
     ):
-        outline = Trace(np.repeat(edges, 2), np.pad(np.repeat(counts, 2), 1), "", result.model.colours[band], "fill")
+        outline = Trace(
+            np.repeat(edges, 2),
+            np.pad(np.repeat(counts, 2), 1),
+            "",
+            result.model.colours[band],
+            "fill",
+        )
         graphs.append(Graph([outline], heading, "", y_range=(0, 1.05 * max(counts.max(), 1))))
     return graphs

@@ -1,4 +1,6 @@
-"""The handles on the plot: a band's minimum, its width at half depth, and the levels of the continuum."""
+"""The handles on the plot: a band's minimum, its width at half depth, and the levels of the
+continuum.
+"""
 
 from __future__ import annotations
 
@@ -15,18 +17,27 @@ from bandwidgets.model.projection import Projection
 from bandwidgets.model.shaping import reshaped, shape_of
 from bandwidgets.palette import COLOURS
 from bandwidgets.rounding import significant
-from bandwidgets.state import State
 from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import INK, Canvas, draw
 from bandwidgets.widgets.courier import Scatter
+from bandwidgets.workspace.state import State
 
 
 class Handles:
+    """The dots, diamonds and squares by which a model is dragged."""
+
     def __init__(self, state: State, canvas: Canvas, projection: Callable[[], Projection]) -> None:
         self._state, self._projection = state, projection
-        self._held: tuple[bq.Scatter, int, Projection] | None = None  # with the view as it was when the drag began
-        # A drag arrives as changes of x and y, which ipywidgets merges while the kernel is busy, so none queue up.
-        common = {"scales": canvas.scales, "colors": list(COLOURS), "stroke": "var(--bw-paper)", "stroke_width": 1.5}
+        # With the view as it was when the drag began.
+        self._held: tuple[bq.Scatter, int, Projection] | None = None
+        # A drag arrives as changes of x and y, which ipywidgets merges while the kernel is busy, so
+        # none queue up.
+        common = {
+            "scales": canvas.scales,
+            "colors": list(COLOURS),
+            "stroke": "var(--bw-paper)",
+            "stroke_width": 1.5,
+        }
         common |= {"x": [], "y": [], "enable_move": True, "update_on_move": True, "drag_size": 1.6}
         self.minima = Scatter(default_size=130, **common)
         self.widths = Scatter(default_size=70, marker="diamond", restrict_x=True, **common)
@@ -38,15 +49,19 @@ class Handles:
             mark.on_drag_end(self._release)
 
     def redraw(self) -> None:
+        """Puts each where the model now is."""
         view = self._projection()
         self.minima.colors = self.widths.colors = view.model.colours or [INK]
-        position, height, _, long = np.array([shape_of(band) for band in view.model.bands]).reshape(-1, 4).T
+        position, height, _, long = (
+            np.array([shape_of(band) for band in view.model.bands]).reshape(-1, 4).T
+        )
         for mark, x, absorption in (
             (self.minima, position, height),
             (self.widths, np.where(np.isfinite(long), long, position), height / 2),
             (self.levels, self._anchors(view.model.continuum), 0.0),
         ):
-            if not (self._held and self._held[0] is mark):  # the one under the pointer is the browser's to move
+            # The one under the pointer is the browser's to move.
+            if not (self._held and self._held[0] is mark):
                 x = np.maximum(x, 1.0)
                 draw(mark, view.x(x), view.y_of_height(x, absorption))
 
@@ -59,7 +74,9 @@ class Handles:
             work = self._state.work
             x = work.spectrum.wavelength[work.selection.covers(work.spectrum.wavelength)]
             return np.linspace(x[0], x[-1], len(_free(continuum)))
-        return np.array(getattr(continuum, "anchors", None) or getattr(continuum, "knots", ()), dtype=float)
+        return np.array(
+            getattr(continuum, "anchors", None) or getattr(continuum, "knots", ()), dtype=float
+        )
 
     def _grab(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
         self._held = (mark, event["index"], self._projection())
@@ -97,7 +114,9 @@ class Handles:
             widen = float(np.fmax((at - shape.position) / (shape.long - shape.position), 0.05))
             return model.with_band(index, reshaped(before, widen=widen))
 
-        self._state.edit_model(edit, gesture=self._held, lasting=True, held=self._parameters(mark, index, view.model))
+        self._state.edit_model(
+            edit, gesture=self._held, lasting=True, held=self._parameters(mark, index, view.model)
+        )
 
     def _parameters(self, mark: bq.Scatter, index: int, model: Model) -> list[str]:
         """Those that a handle stands for, which a live fit holds."""
@@ -115,11 +134,19 @@ def _free(continuum: Continuum) -> list[str]:
 
 
 def _lifted(continuum: Continuum, index: int, wavelength: float, level: float) -> Continuum:
-    """One level moved by hand, which frees it of the bounds that a recipe gave it. A line's anchor moves too."""
+    """One level moved by hand, which frees it of the bounds that a recipe gave it.
+
+    A line's anchor moves too.
+    """
     name, before = list(continuum.params.items())[index]
-    changes: dict[str, Any] = {} if before.expr else {name: Param(significant(level), vary=before.vary)}
+    changes: dict[str, Any] = (
+        {} if before.expr else {name: Param(significant(level), vary=before.vary)}
+    )
     if isinstance(continuum, Line) and continuum.anchors:
         low, high = continuum.anchors
         at = significant(wavelength)
-        changes |= {"anchors": (low, max(at, low + 1)) if index else (min(at, high - 1), high), "hold": None}
+        changes |= {
+            "anchors": (low, max(at, low + 1)) if index else (min(at, high - 1), high),
+            "hold": None,
+        }
     return continuum.replace(**changes)

@@ -1,4 +1,6 @@
-"""Keeps a page's work in the browser's storage, and lets the browser know that the kernel is alive."""
+"""Keeps a page's work in the browser's storage,
+and lets the browser know that the kernel is alive.
+"""
 
 from __future__ import annotations
 
@@ -18,19 +20,24 @@ from bandwidgets.widgets.parts import static
 Pieces = dict[str, Savable | str]  # the one named "work" is what the user can download
 _BEAT = 2.0  # seconds
 _SETTLE = 0.3  # seconds without a change before a drag is stored
-_GONE = 300.0  # seconds without a word from the browser: the beats then stop, so that the kernel can be culled
+# In seconds without a word from the browser: the beats then stop, so that the kernel can be culled.
+_GONE = 300.0
 
 
 class Kept(Protocol):
     """What a page provides."""
 
-    def pieces(self) -> Pieces: ...
+    def pieces(self) -> Pieces:
+        """The work to keep, by name."""
 
-    def restore(self, pieces: dict[str, Source]) -> None: ...
+    def restore(self, pieces: dict[str, Source]) -> None:
+        """Brings back what ``pieces`` gave."""
 
-    def afresh(self) -> None: ...
+    def afresh(self) -> None:
+        """Goes back to what the page opened on."""
 
-    def visited(self) -> None: ...
+    def visited(self) -> None:
+        """Called when a browser has joined the page."""
 
 
 class Keeper(anywidget.AnyWidget):
@@ -65,7 +72,9 @@ class Keeper(anywidget.AnyWidget):
         with self._lock:
             self._due = None
             pieces = self._kept.pieces()
-            fresh = [name for name, piece in pieces.items() if not _same(piece, self._sent.get(name))]
+            fresh = [
+                name for name, piece in pieces.items() if not _same(piece, self._sent.get(name))
+            ]
             self._sent = pieces
             message = {"names": list(pieces), "fresh": fresh, "changed": changed}
             self.send(message, [_as_bytes(pieces[name]) for name in fresh])
@@ -76,7 +85,9 @@ class Keeper(anywidget.AnyWidget):
             self._kept.visited()
             Thread(target=self._beat, daemon=True).start()
         if "stored" in content:
-            self._restore({f"{name}.json": bytes(data) for name, data in zip(content["stored"], buffers)})
+            self._restore(
+                {f"{name}.json": bytes(data) for name, data in zip(content["stored"], buffers)}
+            )
         elif "afresh" in content:
             self._listening = False
             self._kept.afresh()

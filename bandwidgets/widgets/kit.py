@@ -10,9 +10,9 @@ from IPython import get_ipython
 from traitlets import TraitError, TraitType
 
 from bandwidgets.errors import InputError
-from bandwidgets.state import State
 from bandwidgets.widgets.parts import View, plain, shared
 from bandwidgets.widgets.still import Keepsake
+from bandwidgets.workspace.state import State
 
 
 class Refused(InputError, TraitError):
@@ -20,7 +20,10 @@ class Refused(InputError, TraitError):
 
 
 class Mirror(TraitType[Any, Any]):
-    """A trait whose value is kept in a state. Setting it asks for a change there, which may be refused."""
+    """A trait whose value is kept in a state.
+
+    Setting it asks for a change there, which may be refused.
+    """
 
     default_value, allow_none = None, True
 
@@ -29,6 +32,7 @@ class Mirror(TraitType[Any, Any]):
         self._assign = assign
 
     def set(self, widget: Any, value: Any) -> None:
+        """Passes a new value on. A refusal becomes a ``TraitError``."""
         try:
             self._assign(widget, value)
         except InputError as fault:
@@ -40,10 +44,15 @@ class Mirror(TraitType[Any, Any]):
 
 
 class Part(Keepsake, View):
-    """A public widget. One that is not ``styled`` stands inside another, which brings the stylesheet."""
+    """A public widget.
+
+    One that is not ``styled`` stands inside another, which brings the stylesheet.
+    """
 
     def __init__(self, classes: str, source: Any, styled: bool, traits: dict[str, Any]) -> None:
-        super().__init__(f"{classes} bw-part" if styled else classes, **(traits if styled else plain() | traits))
+        super().__init__(
+            f"{classes} bw-part" if styled else classes, **(traits if styled else plain() | traits)
+        )
         self._state, self._styled = source, styled
         self._access = shared()[-1]
         if styled:
@@ -76,20 +85,27 @@ class Part(Keepsake, View):
 
 
 def is_echo(value: float, current: float) -> bool:
-    """Whether a slider in the browser is only reporting that it has rounded ``current`` to its step.
+    """Whether a slider in the browser is only reporting that it has rounded ``current`` to its
+    step.
 
-    ipywidgets' sliders do that with every value that they are given. Through a link, it would undo a fit.
+    ipywidgets' sliders do that with every value that they are given. Through a link, it would undo
+    a fit.
     """
     kernel = getattr(get_ipython(), "kernel", None)
     content = kernel.get_parent().get("content", {}) if kernel else {}
     if content.get("data", {}).get("state", {}).get("value") != value:
         return False
     sender = w.widget_serialization["from_json"](f"IPY_MODEL_{content['comm_id']}", None)
-    return isinstance(sender, w.FloatSlider | w.IntSlider) and abs(value - current) <= 0.501 * (sender.step or 0)
+    return isinstance(sender, w.FloatSlider | w.IntSlider) and abs(value - current) <= 0.501 * (
+        sender.step or 0
+    )
 
 
 def require_state(state: Any, part: str) -> State:
     """Refuses anything else with the way to make one."""
     if not isinstance(state, State):
-        raise InputError(f"{part} takes a bw.State, not a {type(state).__name__}; write state = bw.State(spectrum).")
+        raise InputError(
+            f"{part} takes a bw.State, not a {type(state).__name__}; write state = "
+            "bw.State(spectrum)."
+        )
     return state

@@ -15,12 +15,12 @@ from traitlets import List, Unicode
 from bandwidgets.errors import InputError
 from bandwidgets.examples import stock
 from bandwidgets.export.files import FIGURES, Savable, render
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.results import Result
 from bandwidgets.results.look import WIDTHS, Look
 from bandwidgets.series import Series
 from bandwidgets.widgets.parts import html, on_value, row, static, toggle
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
+from bandwidgets.workspace.workspace import Workspace
 
 # What each entry saves: the file's extension, and the part.
 SERIES_FILES = {
@@ -30,7 +30,11 @@ SERIES_FILES = {
     "Band table, LaTeX": ("tex", "bands"),
     "Dips, CSV": ("csv", "dips"),
     "Composition, CSV": ("csv", "composition"),
-    **{f"Figure of the {part}, {kind.upper()}": (kind, part) for part in ("trend", "spectra") for kind in FIGURES},
+    **{
+        f"Figure of the {part}, {kind.upper()}": (kind, part)
+        for part in ("trend", "spectra")
+        for kind in FIGURES
+    },
     "Python script": ("py", "bands"),
 }
 FIT_FILES = {
@@ -51,6 +55,8 @@ SPECTRUM_FILES = {"Spectrum, CSV": ("csv", "curves"), "Spectrum, Excel": ("xlsx"
 
 
 class Menu(anywidget.AnyWidget):
+    """A button that opens a list of actions."""
+
     _esm = static("menu.js")
     label = Unicode().tag(sync=True)
     items = List(Unicode()).tag(sync=True)
@@ -61,9 +67,11 @@ class Menu(anywidget.AnyWidget):
         self.on_msg(lambda _, content, __: self.choose(content.get("item")))
 
     def offer(self, actions: Mapping[str, Callable[[], object]]) -> None:
+        """Replaces the list."""
         self._actions, self.items = actions, list(actions)
 
     def choose(self, item: Any) -> None:
+        """Does what this entry stands for."""
         if item in self.items:
             self._actions[item]()
 
@@ -76,6 +84,7 @@ class ExampleMenu(Menu):
         self.refresh()
 
     def refresh(self) -> None:
+        """Lists the examples that are at hand now."""
         self.items = stock.offered(self._actions)
 
 
@@ -89,7 +98,9 @@ class SaveMenu(Menu):
         files: Mapping[str, tuple[str, str]] = FIT_FILES,
         look: Callable[[], Look] | None = None,
     ) -> None:
-        actions: dict[str, Callable[[], object]] = {title: partial(self._save, *file) for title, file in files.items()}
+        actions: dict[str, Callable[[], object]] = {
+            title: partial(self._save, *file) for title, file in files.items()
+        }
         if look:  # a page that has a look also has a place for `choices`
             actions["Title and width of figures…"] = self._offer_choices
         super().__init__("Save", actions)
@@ -98,7 +109,10 @@ class SaveMenu(Menu):
 
     @cached_property
     def choices(self) -> w.HBox:
-        """The row in which a figure's title and width are chosen. It is empty until they are asked for."""
+        """The row in which a figure's title and width are chosen.
+
+        It is empty until they are asked for.
+        """
         return row([], "bw-wrap")
 
     def _offer_choices(self) -> None:
@@ -111,9 +125,15 @@ class SaveMenu(Menu):
         width = w.Dropdown(options=sizes, value="page", description="Width")
 
         def chosen(_: object) -> None:
-            self._figure = {"title": (title.value or None) if titled.value else "", "width": width.value}
+            self._figure = {
+                "title": (title.value or None) if titled.value else "",
+                "width": width.value,
+            }
 
-        self.choices.children = [html("Saved figures:"), *(on_value(one, chosen) for one in (titled, title, width))]
+        self.choices.children = [
+            html("Saved figures:"),
+            *(on_value(one, chosen) for one in (titled, title, width)),
+        ]
 
     def _save(self, kind: str, part: str) -> None:
         with self._worker.attempt():
@@ -127,5 +147,6 @@ class SaveMenu(Menu):
             stem = re.sub(r"[^\w.-]+", "_", name).strip("_.-")[:80] or "spectrum"
             ending = {"json": "workspace", "py": "fit"}.get(kind, part)
             self.send(
-                {"name": f"{stem}_{ending}.{kind}"}, [render(what, kind, part, replace(self._look(), **self._figure))]
+                {"name": f"{stem}_{ending}.{kind}"},
+                [render(what, kind, part, replace(self._look(), **self._figure))],
             )

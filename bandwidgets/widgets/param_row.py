@@ -40,30 +40,42 @@ _DETAILS = {
 
 
 class Scale(NamedTuple):
-    """How a parameter in nm is shown in another unit. In cm⁻¹, a width is converted at its band's centre."""
+    """How a parameter in nm is shown in another unit.
+
+    In cm⁻¹, a width is converted at its band's centre.
+    """
 
     unit: str = "nm"
     centre: float | None = None  # nm; None for the centre itself
 
     def shown(self, value: float) -> float:
+        """A value in nm, in the unit on screen."""
         if self.centre is None:
             return float(units.from_nm(value, self.unit))
         return value * units.per_nm(self.centre, self.unit)
 
     def typed(self, value: float) -> float:
+        """A value in the unit on screen, in nm."""
         if self.centre is None:
             return significant(float(units.to_nm(value, self.unit)), 10)
         return significant(value / units.per_nm(self.centre, self.unit), 10)
 
-    def bounds(self, convert: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+    def bounds(
+        self, convert: Callable[[float], float], low: float, high: float
+    ) -> tuple[float, float]:
         """The lower wavelength is the higher wavenumber."""
         if self.unit == "cm-1" and self.centre is None:
-            return convert(high) if high < math.inf else -math.inf, convert(low) if low > 0 else math.inf
+            return convert(high) if high < math.inf else -math.inf, convert(
+                low
+            ) if low > 0 else math.inf
         return convert(low), convert(high)
 
 
 class ParamRow(w.VBox):
-    """Slider, typed value and lock; bounds, tie and prior unfold. Without ``fits`` there is nothing to hold."""
+    """Slider, typed value and lock; bounds, tie and prior unfold.
+
+    Without ``fits`` there is nothing to hold.
+    """
 
     children: Any
 
@@ -78,25 +90,44 @@ class ParamRow(w.VBox):
         self._param: Any = None
         self._name, self._scale = "", Scale()
         self._about = html(classes="bw-unit bw-soft")
-        # The slider only counts notches, and its range never changes. Given floats or a new range, a slider in the
-        # browser adjusts its own value and sends that back, as if the user had moved it.
+        # The slider only counts notches, and its range never changes. Given floats or a new range,
+        # a slider in the browser adjusts its own value and sends that back, as if the user had
+        # moved it.
         self.origin, self.step = 0.0, 1.0
         self.slider = w.IntSlider(
-            max=_NOTCHES, description=spec.symbol, tooltip=spec.help, readout=False, **plain(w.SliderStyle)
+            max=_NOTCHES,
+            description=spec.symbol,
+            tooltip=spec.help,
+            readout=False,
+            **plain(w.SliderStyle),
         )
         self.slider.add_class("bw-grow")
         self.typed = w.FloatText(
-            tooltip=f"{spec.symbol}: {spec.help}", _dom_classes=["bw-value"], **plain(DescriptionStyle)
+            tooltip=f"{spec.symbol}: {spec.help}",
+            _dom_classes=["bw-value"],
+            **plain(DescriptionStyle),
         )
         self.details: dict[str, w.Text] = {}
         controls = [self.slider, self.typed, self._about]
         if fits:
             tooltip = f"Keep {spec.symbol} fixed in a fit"
             self.lock = w.ToggleButton(
-                description="lock", tooltip=tooltip, _dom_classes=["bw-small"], **plain(ToggleButtonStyle)
+                description="lock",
+                tooltip=tooltip,
+                _dom_classes=["bw-small"],
+                **plain(ToggleButtonStyle),
             )
-            on_edit(self.lock, lambda: not self._param.vary, lambda locked: edit(lambda p: replace(p, vary=not locked)))
-            more = button("⋯", self.unfold, f"Bounds, tie and prior of {spec.symbol}", "bw-small bw-plain bw-icon")
+            on_edit(
+                self.lock,
+                lambda: not self._param.vary,
+                lambda locked: edit(lambda p: replace(p, vary=not locked)),
+            )
+            more = button(
+                "⋯",
+                self.unfold,
+                f"Bounds, tie and prior of {spec.symbol}",
+                "bw-small bw-plain bw-icon",
+            )
             controls += [self.lock, more]
         super().__init__([row(controls, "bw-param")], **plain())
         on_edit(self.slider, self._notch, self._slid)
@@ -109,17 +140,25 @@ class ParamRow(w.VBox):
         """The unit, with what access.js tells a screen reader."""
         spec, band = self._spec, self._name.removeprefix(self._spec.name)
         name = f"{spec.symbol} of band {band}" if band else f"continuum {spec.symbol}"
-        low, high = sorted(self._scale.shown(self.origin + self.step * notch) for notch in (0, _NOTCHES))
+        low, high = sorted(
+            self._scale.shown(self.origin + self.step * notch) for notch in (0, _NOTCHES)
+        )
         symbol = units.SYMBOLS[self._scale.unit] if spec.unit == "nm" else escape(spec.unit)
         self._about.value = (
-            f'<span data-name="{escape(name)}" data-min="{low:.4g}" data-max="{high:.4g}">{symbol}</span>'
+            f'<span data-name="{escape(name)}" data-min="{low:.4g}" '
+            f'data-max="{high:.4g}">{symbol}</span>'
         )
 
     def show(self, param: Param, name: str, scale: Scale, force: bool = False) -> None:
+        """Shows a parameter on the slider and in the boxes."""
         if (param, name, scale) == (self._param, self._name, self._scale) and not force:
             return
         before, self._param, self._name, self._scale = self._param, param, name, scale
-        if before is None or (before.min, before.max) != (param.min, param.max) or not self._reaches():
+        if (
+            before is None
+            or (before.min, before.max) != (param.min, param.max)
+            or not self._reaches()
+        ):
             self._set_range()
         self.slider.value = self._notch()
         self.typed.value = self._shown_value()
@@ -134,6 +173,7 @@ class ParamRow(w.VBox):
             self._note.value = f"In ties this is <b>{name}</b>. {escape(self._spec.help)}.{in_nm}"
 
     def unfold(self) -> None:
+        """Opens or closes the boxes for bounds, a tie and a prior."""
         if self.details:
             toggle(self.children[1])
             return
@@ -142,11 +182,16 @@ class ParamRow(w.VBox):
             key: w.Text(description=key, tooltip=tip, placeholder="none", continuous_update=False)
             for key, tip in _DETAILS.items()
         }
-        for place, (field, text) in enumerate(zip(fields.values(), _detail_texts(self._param, self._scale))):
+        for place, (field, text) in enumerate(
+            zip(fields.values(), _detail_texts(self._param, self._scale))
+        ):
             field.value = text
             on_value(field, partial(self._detailed, place))
         self.details = fields
-        self.children = [*self.children, column([w.Box(list(fields.values()), _dom_classes=["bw-pairs"]), self._note])]
+        self.children = [
+            *self.children,
+            column([w.Box(list(fields.values()), _dom_classes=["bw-pairs"]), self._note]),
+        ]
         self.show(self._param, self._name, self._scale, force=True)
 
     def _set_range(self) -> None:
@@ -161,7 +206,10 @@ class ParamRow(w.VBox):
         }.get(spec.role, (value - 2 * (abs(value) or 0.5), value + 2 * (abs(value) or 0.5)))
         if not self._fits and math.isfinite(param.max - param.min):
             low, high = param.min, param.max
-        low, high = min(max(low, param.min, spec.low), value), max(min(high, param.max, spec.high), value)
+        low, high = (
+            min(max(low, param.min, spec.low), value),
+            max(min(high, param.max, spec.high), value),
+        )
         least = max(high - low, 1e-6 * abs(value), 1e-9) / _NOTCHES
         power = 10.0 ** math.floor(math.log10(least))
         self.step = power * math.ceil(2 * least / power - 1e-9) / 2
@@ -174,7 +222,9 @@ class ParamRow(w.VBox):
         return min(max(round(self._place()), 0), _NOTCHES)
 
     def _reaches(self) -> bool:
-        """Whether the slider's range can stay: it was dragged there, or the value lies well inside."""
+        """Whether the slider's range can stay: it was dragged there,
+        or the value lies well inside.
+        """
         return abs(self.slider.value - self._place()) < 1 or 0.03 < self._place() / _NOTCHES < 0.97
 
     def _slid(self, notch: int) -> None:
@@ -184,7 +234,8 @@ class ParamRow(w.VBox):
 
     def _typed(self, value: float) -> None:
         self._edit(lambda param: replace(param, value=self._scale.typed(value)))
-        self.show(self._param, self._name, self._scale, force=True)  # puts back a value that was refused
+        # Puts back a value that was refused.
+        self.show(self._param, self._name, self._scale, force=True)
 
     def _detailed(self, place: int, text: str) -> None:
         texts = _detail_texts(self._param, self._scale)
@@ -198,7 +249,11 @@ def _detail_texts(param: Param, scale: Scale) -> list[str]:
     bounds = [f"{bound:.9g}" if math.isfinite(bound) else "" for bound in ends]
     prior = ""
     if param.prior:
-        prior = f"{param.link} ± {param.prior[1]:.9g}" if param.link else "{:.9g} {:.9g}".format(*param.prior)
+        prior = (
+            f"{param.link} ± {param.prior[1]:.9g}"
+            if param.link
+            else "{:.9g} {:.9g}".format(*param.prior)
+        )
     return [*bounds, param.expr or "", prior]
 
 
@@ -208,7 +263,10 @@ def _with_details(param: Param, texts: list[str], scale: Scale) -> Param:
         bounds = scale.bounds(scale.typed, float(low or "-inf"), float(high or "inf"))
         pair: Any = re.split(r"\s*[±,]\s*|\s+(?=[^\s±,]+$)", prior) if prior else None
     except ValueError:
-        raise InputError("A bound is one number, and a prior is two: its mean and its standard deviation.") from None
-    if texts[:2] == _detail_texts(param, scale)[:2]:  # rounding must not move a bound past the value that rests on it
+        raise InputError(
+            "A bound is one number, and a prior is two: its mean and its standard deviation."
+        ) from None
+    # Rounding must not move a bound past the value that rests on it.
+    if texts[:2] == _detail_texts(param, scale)[:2]:
         bounds = param.min, param.max
     return Param(param.value, *bounds, param.vary, tie or None, pair)

@@ -14,20 +14,27 @@ import ipywidgets as w
 from ipywidgets.widgets.widget_string import HTMLStyle
 
 from bandwidgets.palette import COLOURS
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
-_LENGTH, _GROWING = re.compile(r"(?<![\w.-])([2-9]|\d\d+|\d\.\d)px"), r"calc(\1 * var(--bw-px, 1px))"
+_LENGTH, _GROWING = (
+    re.compile(r"(?<![\w.-])([2-9]|\d\d+|\d\.\d)px"),
+    r"calc(\1 * var(--bw-px, 1px))",
+)
 
 W = TypeVar("W", bound=w.Widget)
 
 
 @cache
 def static(name: str) -> str:
+    """The text of one of the scripts or stylesheets."""
     return (files(__package__) / "static" / name).read_text(encoding="utf-8")
 
 
 class Access(anywidget.AnyWidget):
-    """Shows nothing. It names the controls for a screen reader, and reports drags and the keys for undo."""
+    """Shows nothing.
+
+    It names the controls for a screen reader, and reports drags and the keys for undo.
+    """
 
     _esm = static("access.js")
 
@@ -36,14 +43,20 @@ _SHARED: dict[str, Any] = {}
 
 
 def _one(name: str, make: Callable[[], W]) -> W:
-    """A widget that serves all the views of a kernel. Each widget costs the browser time when a page opens."""
+    """A widget that serves all the views of a kernel.
+
+    Each widget costs the browser time when a page opens.
+    """
     if name not in _SHARED or _SHARED[name].comm is None:
         _SHARED[name] = make()
     return _SHARED[name]
 
 
 def plain(style: type[w.Widget] | None = None) -> dict[str, Any]:
-    """The layout and the style of a widget that changes neither. Otherwise each widget would have its own two."""
+    """The layout and the style of a widget that changes neither.
+
+    Otherwise each widget would have its own two.
+    """
     traits = {"layout": _one("layout", w.Layout)}
     return traits | {"style": _one(style.__name__, style)} if style else traits
 
@@ -54,10 +67,14 @@ def shared() -> list[w.Widget]:
 
 
 def _stylesheet() -> w.HTML:
-    """Its lengths are written in px, and are here made to grow with ``--bw-px``, as they do on a projector."""
+    """Its lengths are written in px, and are here made to grow with ``--bw-px``, as they do on a
+    projector.
+    """
     rules = "".join(map(static, ("style.css", "kit.css", "narrow.css")))
     rules += "".join(f".bw-band-{i} {{ --bw-band: {colour}; }}" for i, colour in enumerate(COLOURS))
-    rules = re.sub(r"(?<=[{;])[^{};]*(?=[;}])", lambda found: _LENGTH.sub(_GROWING, found[0]), rules)
+    rules = re.sub(
+        r"(?<=[{;])[^{};]*(?=[;}])", lambda found: _LENGTH.sub(_GROWING, found[0]), rules
+    )
     return html(f"<style>{rules}{static('projector.css')}</style>", "bw-style")
 
 
@@ -67,47 +84,62 @@ def html(markup: str = "", classes: str = "") -> w.HTML:
 
 
 def row(children: Iterable[w.Widget], classes: str = "") -> w.HBox:
+    """Widgets side by side."""
     return w.HBox(list(children), _dom_classes=["bw-row", *classes.split()], **plain())
 
 
 def column(children: Iterable[w.Widget] = (), classes: str = "") -> w.VBox:
+    """Widgets one under the other."""
     return w.VBox(list(children), _dom_classes=classes.split(), **plain())
 
 
-def button(text: str, action: Callable[[], object], tooltip: str = "", classes: str = "", **traits: Any) -> w.Button:
+def button(
+    text: str, action: Callable[[], object], tooltip: str = "", classes: str = "", **traits: Any
+) -> w.Button:
+    """A button that calls ``action``."""
     traits |= plain(w.ButtonStyle)
-    made = w.Button(description=text, tooltip=tooltip or text, _dom_classes=classes.split(), **traits)
+    made = w.Button(
+        description=text, tooltip=tooltip or text, _dom_classes=classes.split(), **traits
+    )
     made.on_click(lambda _: action())
     return made
 
 
 def on_value(widget: W, action: Callable[[Any], object]) -> W:
+    """The same widget, which now calls ``action`` with each new value."""
     widget.observe(lambda change: action(change.new), "value")
     return widget
 
 
 def on_edit(widget: w.Widget, shown: Callable[[], Any], action: Callable[[Any], object]) -> None:
-    """Acts only on a value that differs from the state's, so that showing the state never edits it."""
+    """Acts only on a value that differs from the state's,
+    so that showing the state never edits it.
+    """
     on_value(widget, lambda value: None if value == shown() else action(value))
 
 
 def set_class(widget: w.DOMWidget, name: str, on: bool) -> None:
+    """Adds a CSS class, or takes it away."""
     if on != (name in widget._dom_classes):
         (widget.add_class if on else widget.remove_class)(name)
 
 
 def show(widget: w.DOMWidget, visible: bool) -> None:
+    """Shows a widget, or hides it."""
     set_class(widget, "bw-hidden", not visible)
 
 
 def toggle(widget: w.DOMWidget) -> None:
+    """Shows a widget that is hidden, and hides one that is shown."""
     show(widget, "bw-hidden" in widget._dom_classes)
 
 
 def bring_forward(box: w.Box, shown: Sequence[w.Widget], fixed: int = 0) -> None:
-    """Show these among the box's children, after the first ``fixed``, and park the rest out of sight.
+    """Show these among the box's children, after the first ``fixed``, and park the rest out of
+    sight.
 
-    A bqplot figure that is hidden or removed measures itself as nothing, and logs errors about negative sizes.
+    A bqplot figure that is hidden or removed measures itself as nothing, and logs errors about
+    negative sizes.
     """
     box.children = [*box.children, *(widget for widget in shown if widget not in box.children)]
     for widget in box.children[fixed:]:
@@ -115,8 +147,15 @@ def bring_forward(box: w.Box, shown: Sequence[w.Widget], fixed: int = 0) -> None
 
 
 def dispose(widget: w.Widget) -> None:
-    """Close a widget with all that it owns. ``close`` alone leaves its children, layout and style alive."""
-    for owned in (*getattr(widget, "children", ()), getattr(widget, "layout", None), getattr(widget, "style", None)):
+    """Close a widget with all that it owns.
+
+    ``close`` alone leaves its children, layout and style alive.
+    """
+    for owned in (
+        *getattr(widget, "children", ()),
+        getattr(widget, "layout", None),
+        getattr(widget, "style", None),
+    ):
         if isinstance(owned, w.Widget) and owned not in _SHARED.values():
             dispose(owned)
     widget.close()
@@ -142,6 +181,7 @@ class View(w.VBox):
         redraw()
 
     def close(self) -> None:
+        """Also stops watching."""
         while self._watches:
             source, handler, names = self._watches.pop()
             source.unobserve(handler, names)
@@ -153,11 +193,16 @@ class Message(View):
 
     def __init__(self, worker: Worker) -> None:
         super().__init__(**plain())
-        self.children = [text := html()]
+        text = html()
+        self.children = [text]
 
         def redraw() -> None:
-            kind, role = ("bw-message", "alert") if worker.message else ("bw-message bw-notice", "status")
-            text.value = f'<div class="{kind}" role="{role}">{escape(worker.message or worker.notice)}</div>'
+            kind, role = (
+                ("bw-message", "alert") if worker.message else ("bw-message bw-notice", "status")
+            )
+            text.value = (
+                f'<div class="{kind}" role="{role}">{escape(worker.message or worker.notice)}</div>'
+            )
             show(self, bool(worker.message or worker.notice))
 
         self.watch(worker, ["message", "notice"], redraw)
@@ -181,18 +226,24 @@ class Activity(View):
 class Tabs(View):
     """Each pane is built when it is first shown."""
 
-    def __init__(self, panes: Mapping[str, Callable[[], w.Widget]], classes: str = "", first: str = "") -> None:
+    def __init__(
+        self, panes: Mapping[str, Callable[[], w.Widget]], classes: str = "", first: str = ""
+    ) -> None:
         super().__init__(classes)
         self._builders, self.built = panes, {}  # type: ignore[var-annotated]
-        self.selector = w.ToggleButtons(options=list(panes), value=first or next(iter(panes)), _dom_classes=["bw-tabs"])
+        self.selector = w.ToggleButtons(
+            options=list(panes), value=first or next(iter(panes)), _dom_classes=["bw-tabs"]
+        )
         self.watch(self.selector, "value", self._switch)
 
     @property
     def current(self) -> Any:
+        """The pane in view."""
         return self.built[self.selector.value]
 
     def _switch(self) -> None:
-        if (title := self.selector.value) not in self.built:
+        title = self.selector.value
+        if title not in self.built:
             self.built[title] = self._builders[title]()
         bring_forward(self, [self.selector, self.current])
 
@@ -200,13 +251,18 @@ class Tabs(View):
 class Fold(w.VBox):
     """A line that opens to show more. ``opened`` is called each time that it does."""
 
-    def __init__(self, title: str, content: w.DOMWidget, opened: Callable[[], object] = lambda: None) -> None:
+    def __init__(
+        self, title: str, content: w.DOMWidget, opened: Callable[[], object] = lambda: None
+    ) -> None:
         self._content, self._opened, self.title, self.is_open = content, opened, title, False
-        self._head = button("", lambda: self.set_open(not self.is_open), "Show or hide", "bw-fold bw-plain")
+        self._head = button(
+            "", lambda: self.set_open(not self.is_open), "Show or hide", "bw-fold bw-plain"
+        )
         super().__init__([self._head, content], **plain())
         self.set_open(False)
 
     def set_open(self, is_open: bool) -> None:
+        """Shows the content, or folds it away."""
         self.is_open = is_open
         self._head.description = f"{'▾' if is_open else '▸'} {self.title}"
         set_class(self._content, "bw-parked", not is_open)

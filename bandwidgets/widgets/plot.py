@@ -15,7 +15,6 @@ from bandwidgets.model import Band, Model
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space
 from bandwidgets.palette import AIR_TINT, GREY, colour
-from bandwidgets.state import State
 from bandwidgets.units import Array
 from bandwidgets.widgets import canvas as c
 from bandwidgets.widgets.courier import Courier
@@ -23,6 +22,7 @@ from bandwidgets.widgets.handles import Handles
 from bandwidgets.widgets.kit import Part, require_state
 from bandwidgets.widgets.parts import button, dispose, html, on_edit, on_value, row, show
 from bandwidgets.widgets.still import Still, picture_of
+from bandwidgets.workspace.state import State
 
 _TOOLS = {
     "Shape": "Drag a dot to move a band, a diamond to widen it, and a square to move the continuum",
@@ -34,7 +34,8 @@ _CURVE_POINTS = 500
 
 
 class Plot(Part):
-    """A state's data, model, continuum, bands and residual, with handles to drag and tools to choose points.
+    """A state's data, model, continuum, bands and residual, with handles to drag and tools to
+    choose points.
 
     Parameters
     ----------
@@ -77,7 +78,8 @@ class Plot(Part):
         self._air = top.lines("shade", AIR_TINT)
         self._continuum, self._model = top.lines("dashed", c.INK), top.lines("line", c.INK)
         self._zero, self._residual = bottom.lines("dashed", c.INK), bottom.lines("points", GREY)
-        self._clearing = top.lines("line", "var(--bw-paper)")  # under the continuum, where the bands' outlines return
+        # Under the continuum, where the bands' outlines return.
+        self._clearing = top.lines("line", "var(--bw-paper)")
         self._tangents = top.lines("line", colour(5))
         self._corners: tuple[Any, Any] = ([], [])
         self._bars.opacities = [0.4]
@@ -87,17 +89,32 @@ class Plot(Part):
         self._brush.observe(self._brushed, ["brushing", "selected"])
         bottom.figure.marks = [self._zero, self._residual]
 
-        self.tool = on_value(w.ToggleButtons(options=list(_TOOLS), tooltips=list(_TOOLS.values())), self._pick_tool)
-        self.unit = w.Dropdown(options=[(symbol, unit) for unit, symbol in units.SYMBOLS.items()], description="Unit")
+        self.tool = on_value(
+            w.ToggleButtons(options=list(_TOOLS), tooltips=list(_TOOLS.values())), self._pick_tool
+        )
+        self.unit = w.Dropdown(
+            options=[(symbol, unit) for unit, symbol in units.SYMBOLS.items()], description="Unit"
+        )
         on_edit(self.unit, lambda: state.work.unit, state.set_unit)
         self.removed = on_value(
-            w.Checkbox(description="Divide out continuum", indent=False), lambda _: self._redraw_all()
+            w.Checkbox(description="Divide out continuum", indent=False),
+            lambda _: self._redraw_all(),
         )
         self._legend, self._courier = html(), Courier()
-        tools = [self.tool, button("Reset zoom", self._unzoom, "Show the window; again for all the data")]
+        tools = [
+            self.tool,
+            button("Reset zoom", self._unzoom, "Show the window; again for all the data"),
+        ]
         tools += [html(classes="bw-grow"), self.removed, self.unit]
         self._reading = html(classes="bw-reading")
-        self._fill(self._courier, row(tools, "bw-wrap"), self._legend, top.figure, self._reading, bottom.figure)
+        self._fill(
+            self._courier,
+            row(tools, "bw-wrap"),
+            self._legend,
+            top.figure,
+            self._reading,
+            bottom.figure,
+        )
         self.watch(state, "work", self._redraw)
         self.watch(state, ["live", "reading"], self._show_reading)
 
@@ -122,8 +139,14 @@ class Plot(Part):
 
     def _draw_tangents(self) -> None:
         (corners, values), view = self._corners, self._projection()
-        x = np.union1d(np.linspace(corners[0], corners[-1], 100), corners) if len(corners) else np.empty(0)
-        c.draw(self._tangents, view.x(x), view.y(x, np.interp(x, corners, values)) if len(x) else [])
+        x = (
+            np.union1d(np.linspace(corners[0], corners[-1], 100), corners)
+            if len(corners)
+            else np.empty(0)
+        )
+        c.draw(
+            self._tangents, view.x(x), view.y(x, np.interp(x, corners, values)) if len(x) else []
+        )
 
     def _projection(self) -> Projection:
         return Projection(self._state.work.model, self._state.work.unit, self.removed.value)
@@ -199,17 +222,25 @@ class Plot(Part):
         self._dots = len(self._drawn) <= c.MOST_DOTS
         first, last = np.clip(work.window or (x[0], x[-1]), low, high)
         self._grid = np.geomspace(first, last, _CURVE_POINTS)
-        self._curves: dict[Band, tuple[Array, Array]] = {}  # on the grid and at the points, kept while a band rests
+        # On the grid and at the points, kept while a band rests.
+        self._curves: dict[Band, tuple[Array, Array]] = {}
         for mark in (self._data, self._residual):
-            mark.stroke_width = c.appearance("points" if self._dots else "thin", GREY)["stroke_width"]
+            mark.stroke_width = c.appearance("points" if self._dots else "thin", GREY)[
+                "stroke_width"
+            ]
         start, end = sorted(view.x(self._range))
         for canvas, label in ((self._top, ""), (self._bottom, units.axis_label(view.unit))):
             canvas.span_x(start, end, label, reverse=view.unit == "cm-1")
-        curves = [view.y(self._grid, curve(self._grid)) for curve in (work.model, work.model.continuum_at)]
+        curves = [
+            view.y(self._grid, curve(self._grid)) for curve in (work.model, work.model.continuum_at)
+        ]
         bottom, top = c.extent([self._draw_data(), *curves])
         self._top.span_y(bottom, top, view.label(work.spectrum.quantity))
         left_out = [(low, first), *work.mask, (last, high)] if work.window else work.mask
-        c.draw(self._masks, *c.boxes([view.x(np.clip(ends, low, high)) for ends in left_out], bottom, top))
+        c.draw(
+            self._masks,
+            *c.boxes([view.x(np.clip(ends, low, high)) for ends in left_out], bottom, top),
+        )
         air = work.spectrum.air_bands if work.spectrum.from_telescope else ()
         c.draw(self._air, *c.boxes([view.x(np.clip(ends, low, high)) for ends in air], bottom, top))
         c.draw(self._zero, view.x(self._range), [0, 0])
@@ -224,7 +255,10 @@ class Plot(Part):
         if spectrum.error is not None and self._dots:
             c.draw(
                 self._bars,
-                *c.strokes(view.x(x), *(view.y(x, value + s * spectrum.error[self._drawn]) for s in (-1, 1))),
+                *c.strokes(
+                    view.x(x),
+                    *(view.y(x, value + s * spectrum.error[self._drawn]) for s in (-1, 1)),
+                ),
             )
         else:
             c.draw(self._bars, [], [])
@@ -234,10 +268,15 @@ class Plot(Part):
         return c.strokes(x, y, y) if self._dots else (x, y)
 
     def _draw_model(self, rescale: bool = False, since: Model | None = None) -> None:
-        """``since`` is the model that is on screen, if it has the same continuum. Only what differs is then drawn."""
+        """``since`` is the model that is on screen, if it has the same continuum.
+
+        Only what differs is then drawn.
+        """
         work, view, grid = self._state.work, self._projection(), self._grid
         model, x = work.model, view.x(grid)
-        self._curves = {band: self._curves.get(band) or self._evaluated(band) for band in model.bands}
+        self._curves = {
+            band: self._curves.get(band) or self._evaluated(band) for band in model.bands
+        }
         heights = [self._curves[band][0] for band in model.bands]
         c.draw(self._model, x, view.y_of_height(grid, sum(heights)))
         base = view.y_of_height(grid, 0.0)
@@ -246,10 +285,15 @@ class Plot(Part):
                 c.draw(mark, x, base)
         self._match_bands(len(heights))
         drawn = dict(enumerate(since.bands)) if since else {}
-        back = np.linspace(len(grid) - 1, 0, 60).astype(int)  # an outline returns on a few points of the continuum
+        # An outline returns on a few points of the continuum.
+        back = np.linspace(len(grid) - 1, 0, 60).astype(int)
         for i, (mark, height) in enumerate(zip(self._bands, heights)):
             if model.bands[i] != drawn.get(i):
-                c.draw(mark, np.append(x, x[back]), np.append(view.y_of_height(grid, height), base[back]))
+                c.draw(
+                    mark,
+                    np.append(x, x[back]),
+                    np.append(view.y_of_height(grid, height), base[back]),
+                )
         self._draw_residual(rescale)
         self._handles.redraw()
         self._draw_legend()
@@ -262,18 +306,29 @@ class Plot(Part):
         keys = [c.DATA_KEY, ("model", "line", c.INK), ("continuum", "dashed", c.INK)]
         keys += [("the air", "shade", AIR_TINT)] if work.spectrum.from_telescope else []
         keys += [("tangents", "line", colour(5))] if len(self._corners[0]) else []
-        keys += [(work.model.band_label(i), "line", tint) for i, tint in enumerate(work.model.colours)]
+        keys += [
+            (work.model.band_label(i), "line", tint) for i, tint in enumerate(work.model.colours)
+        ]
         self._legend.value = c.legend(keys, work.spectrum.badge)
 
     def _draw_residual(self, rescale: bool) -> None:
         work = self._state.work
-        x, value, space = work.spectrum.wavelength[self._fitted], work.spectrum.value[self._fitted], work.model.space
-        curve = work.model.under_continuum(x, sum(self._curves[band][1] for band in work.model.bands))
-        residual = np.where((value > 0) | (space is not Space.LOG), space.enter(value) - space.enter(curve), np.nan)
+        x, value, space = (
+            work.spectrum.wavelength[self._fitted],
+            work.spectrum.value[self._fitted],
+            work.model.space,
+        )
+        curve = work.model.under_continuum(
+            x, sum(self._curves[band][1] for band in work.model.bands)
+        )
+        residual = np.where(
+            (value > 0) | (space is not Space.LOG), space.enter(value) - space.enter(curve), np.nan
+        )
         c.draw(self._residual, *self._as_points(self._projection().x(x), residual))
         reach = max(float(np.nanmax(np.abs(residual), initial=0)), 1e-5)
         if rescale or not self._bottom.y.max / 20 < reach < self._bottom.y.max:
-            reach = min(reach * (1.15 if rescale else 3), 1e30)  # room to spare, so that a drag seldom moves the axis
+            # Room to spare, so that a drag seldom moves the axis.
+            reach = min(reach * (1.15 if rescale else 3), 1e30)
             self._bottom.span_y(-reach, reach, "Residual, ln" if space is Space.LOG else "Residual")
 
     def _match_bands(self, count: int) -> None:
@@ -286,8 +341,22 @@ class Plot(Part):
         added = [mark for mark in self.figure.marks if mark not in self._own]  # by a user
         spare, self._bands = self._bands[count:], self._bands[:count]
         self._bands += [self._top.lines("fill", colour(i)) for i in range(len(self._bands), count)]
-        curves = [self._clearing, self._bars, self._data, self._continuum, self._model, self._tangents]
+        curves = [
+            self._clearing,
+            self._bars,
+            self._data,
+            self._continuum,
+            self._model,
+            self._tangents,
+        ]
         self._own = [self._masks, self._air, *self._bands, *curves, *self._handles.marks]
-        self.figure.marks = [self._masks, self._air, *self._bands, *curves, *added, *self._handles.marks]
+        self.figure.marks = [
+            self._masks,
+            self._air,
+            *self._bands,
+            *curves,
+            *added,
+            *self._handles.marks,
+        ]
         for mark in spare:
             dispose(mark)

@@ -11,12 +11,12 @@ from bandwidgets.errors import InputError
 from bandwidgets.results import Result, band_minimum, cells, compare
 from bandwidgets.results.comparison import describe
 from bandwidgets.rounding import plus_minus
-from bandwidgets.state import State
 from bandwidgets.units import SYMBOLS, per_nm
 from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Charts
 from bandwidgets.widgets.parts import View, button, html, on_value, row
 from bandwidgets.widgets.table import ResultView, table_html
+from bandwidgets.workspace.state import State
 
 _SCALARS = {
     "points": "points",
@@ -31,31 +31,47 @@ _SCALARS = {
 
 
 class StatisticsPane(ResultView):
+    """The tab with goodness of fit, intervals and correlations."""
+
     def describe(self, result: Result) -> str:
+        """Those tables, as HTML."""
         found = result.statistics
-        scalars = table_html(["Statistic", ""], [(label, getattr(found, name)) for name, label in _SCALARS.items()])
+        scalars = table_html(
+            ["Statistic", ""], [(label, getattr(found, name)) for name, label in _SCALARS.items()]
+        )
         unit, rows = self._state.work.unit, []
         for r, cell in zip(found.intervals.itertuples(), cells.parameters(result.solved, unit)):
             scale = cell.value / r.value if r.value else 1.0
             rows.append((r.Index, str(cell), scale * r.low, scale * r.high, f"{r.prior_share:.0%}"))
-        intervals = table_html(["Parameter", f"Value ({SYMBOLS[unit]})", "95 % from", "to", "Prior's share"], rows)
+        intervals = table_html(
+            ["Parameter", f"Value ({SYMBOLS[unit]})", "95 % from", "to", "Prior's share"], rows
+        )
         matrix = found.correlation
         correlation = table_html(
-            ["Correlation", *matrix], [(name, *(f"{v:.2f}" for v in matrix[name])) for name in matrix]
+            ["Correlation", *matrix],
+            [(name, *(f"{v:.2f}" for v in matrix[name])) for name in matrix],
         )
         try:
             minimum = band_minimum(result)
             at = plus_minus(*(per_nm(minimum.position, unit) * number for number in minimum[:2]))
-            check = f"A polynomial through the deepest band puts its minimum at {at} {SYMBOLS[unit]}."
+            check = (
+                f"A polynomial through the deepest band puts its minimum at {at} {SYMBOLS[unit]}."
+            )
         except InputError as fault:
             check = str(fault)
         return f'{scalars}{intervals}{correlation}<div class="bw-remarks">{escape(check)}</div>'
 
 
 class ComparePane(ResultView):
+    """The tab that sets the latest fits side by side."""
+
     def describe(self, result: Result) -> str:
+        """Their table, as HTML."""
         return comparison_html(
-            [(f"{describe(fit)} (on screen)" if fit is result else describe(fit), fit) for fit in self._state.fits],
+            [
+                (f"{describe(fit)} (on screen)" if fit is result else describe(fit), fit)
+                for fit in self._state.fits
+            ],
             self._state.work.unit,
         )
 
@@ -64,27 +80,43 @@ def comparison_html(fits: Sequence[tuple[str, Result]], unit: str = "nm") -> str
     """Named fits of one spectrum, with the measures of each one's whole band."""
     rows = []
     for (name, fit), found in zip(fits, compare(fit for _, fit in fits).itertuples()):
-        whole = [str(cell) for _, last in cells.rows(fit.solved, unit)[-1:] for cell in last[:3]]
-        judged = f"{found.rms:.3g}", found.adjusted_r2, round(found.delta_aic, 1), f"{found.worst_correlation:.3f}"
+        whole = []
+        if fit.model.bands:
+            _, measures = cells.rows(fit.solved, unit)[-1]
+            whole = [str(cell) for cell in measures[:3]]
+        judged = (
+            f"{found.rms:.3g}",
+            found.adjusted_r2,
+            round(found.delta_aic, 1),
+            f"{found.worst_correlation:.3f}",
+        )
         rows.append([name, found.free, *judged, *whole])
     head = ["Fit", "Free", "rms", "Adjusted R²", "ΔAIC", "Worst correlation"]
     return table_html([*head, *cells.headings(fits[0][1].model.peaks, unit)[:3]], rows)
 
 
 class MonteCarloPane(View):
+    """The tab that runs refits, and shows their histograms."""
+
     def __init__(self, state: State) -> None:
         super().__init__("bw-scroll")
         self._state = state
         self._shown: Result | None = None
         self._unit = state.work.unit
         count = w.Dropdown(options=[200, 1000, 5000], value=1000, description="Refits")
-        seed = w.BoundedIntText(0, min=0, max=2**31 - 1, description="Seed", layout={"width": "110px"})
-        paper = w.Checkbox(description="Quote the FWHM of the spread, as Potin et al. do", indent=False)
+        seed = w.BoundedIntText(
+            0, min=0, max=2**31 - 1, description="Seed", layout={"width": "110px"}
+        )
+        paper = w.Checkbox(
+            description="Quote the FWHM of the spread, as Potin et al. do", indent=False
+        )
         self._band = on_value(w.Dropdown(description="Histograms of"), lambda _: self._draw())
         self._note, self._charts = html(classes="bw-soft bw-grow bw-line"), Charts("bw-histograms")
 
         def run() -> None:
-            state.monte_carlo(count.value, seed=seed.value, convention="fwhm" if paper.value else "sd")
+            state.monte_carlo(
+                count.value, seed=seed.value, convention="fwhm" if paper.value else "sd"
+            )
 
         controls = [
             button("Run refits", run, "Add noise, fit again, and take the errors from the spread"),
@@ -111,5 +143,8 @@ class MonteCarloPane(View):
             self._charts.show([])
             return
         refits = result.refits
-        self._note.value = f"{refits.failed} failed, {refits.swapped} swapped bands. The table has these errors now."
+        self._note.value = (
+            f"{refits.failed} failed, {refits.swapped} swapped bands. The table has these errors "
+            "now."
+        )
         self._charts.show([graphs.histograms(result, self._band.value, self._unit)])

@@ -1,4 +1,6 @@
-"""Sliders for the parameters of one band or of the continuum, built from what its profile declares."""
+"""Sliders for the parameters of one band or of the continuum,
+built from what its profile declares.
+"""
 
 from __future__ import annotations
 
@@ -16,20 +18,33 @@ from bandwidgets.model import Band, Continuum, Model, Param
 from bandwidgets.model.layout import CONTINUUM
 from bandwidgets.model.param import Component, Spec, from_lmfit
 from bandwidgets.palette import COLOURS
-from bandwidgets.sketch import Sketch
-from bandwidgets.state import State
 from bandwidgets.widgets.kit import Mirror, Part, is_echo
 from bandwidgets.widgets.param_row import ParamRow, Scale
-from bandwidgets.widgets.parts import button, column, dispose, html, on_edit, row, set_class, show, toggle
+from bandwidgets.widgets.parts import (
+    button,
+    column,
+    dispose,
+    html,
+    on_edit,
+    row,
+    set_class,
+    show,
+    toggle,
+)
 from bandwidgets.widgets.still import Still, values_of
+from bandwidgets.workspace.sketch import Sketch
+from bandwidgets.workspace.state import State
 
 _ICON = "bw-small bw-plain bw-icon"
 
 
 class BandSliders(Part):
-    """A slider for each parameter of one band. Each parameter is a trait too, in nm, and can be linked.
+    """A slider for each parameter of one band.
 
-    A value that is refused, such as one outside its bounds, raises ``TraitError`` and changes nothing.
+    Each parameter is a trait too, in nm, and can be linked.
+
+    A value that is refused, such as one outside its bounds, raises ``TraitError`` and changes
+    nothing.
 
     Parameters
     ----------
@@ -50,7 +65,8 @@ class BandSliders(Part):
     value : band
         It can be set and observed.
     h, mu, sigma, ... : float
-        A trait for each parameter. One whose name a widget has already, such as ``layout``, gets a ``_`` after it.
+        A trait for each parameter. One whose name a widget has already, such as ``layout``, gets a
+        ``_`` after it.
 
     Examples
     --------
@@ -66,13 +82,18 @@ class BandSliders(Part):
     value = Mirror(lambda self, part: self._assign(part), "The band or the continuum")
 
     def __init__(
-        self, state: State | Sketch | Band, index: int = 0, folded: bool = False, styled: bool = True, **traits: Any
+        self,
+        state: State | Sketch | Band,
+        index: int = 0,
+        folded: bool = False,
+        styled: bool = True,
+        **traits: Any,
     ) -> None:
         source = Sketch(Model(state)) if isinstance(state, Band) else state
         if not isinstance(source, State | Sketch):
             raise InputError(
-                f"{type(self).__name__} takes a bw.State or a band such as bw.EMG(0.7, 2690, 35, 130), "
-                f"not a {type(state).__name__}."
+                f"{type(self).__name__} takes a bw.State or a band such as bw.EMG(0.7, 2690, 35, "
+                f"130), not a {type(state).__name__}."
             )
         if not (isinstance(index, int) and index >= CONTINUUM):
             raise InputError(f"There is no band {index!r:.20}; they count from 0.")
@@ -83,11 +104,17 @@ class BandSliders(Part):
         self.rows: dict[str, ParamRow] = {}
         self.folded = folded
         self.name: w.Text | None = None
-        self._title = button("", lambda: self.fold(not self.folded), "Show or hide the sliders", "bw-title bw-plain")
+        self._title = button(
+            "", lambda: self.fold(not self.folded), "Show or hide the sliders", "bw-title bw-plain"
+        )
         self._body, head = column(), [self._title]
         if index != CONTINUUM and self._fits:
             head.append(button("✎", self.offer_name, f"Rename band {index + 1}", _ICON))
-            head.append(button("✕", lambda: self._state.remove_band(index), f"Remove band {index + 1}", _ICON))
+            head.append(
+                button(
+                    "✕", lambda: self._state.remove_band(index), f"Remove band {index + 1}", _ICON
+                )
+            )
         self._card = column([row(head), self._body], "bw-card")
         self._said = html() if styled or not self._fits else None  # in the Fitter, the page says it
         self._fill(*filter(None, [self._card, self._said]))
@@ -103,8 +130,14 @@ class BandSliders(Part):
         if self.name is not None:
             toggle(self.name)
             return
-        self.name = w.Text(self.value.name, description="Name", continuous_update=False, _dom_classes=["bw-param"])
-        on_edit(self.name, lambda: self._part().name, lambda text: self._state.rename_band(self._index, text.strip()))
+        self.name = w.Text(
+            self.value.name, description="Name", continuous_update=False, _dom_classes=["bw-param"]
+        )
+        on_edit(
+            self.name,
+            lambda: self._part().name,
+            lambda text: self._state.rename_band(self._index, text.strip()),
+        )
         self._card.children = [self._card.children[0], self.name, self._body]
 
     def _part(self) -> Any:
@@ -119,9 +152,15 @@ class BandSliders(Part):
         if self._index == CONTINUUM:
             changed = model.with_continuum(part)
         elif not isinstance(part, Band):
-            raise InputError(f"value must be a band such as bw.EMG(0.7, 2690, 35, 130), not a {type(part).__name__}.")
+            raise InputError(
+                "value must be a band such as bw.EMG(0.7, 2690, 35, 130), not a "
+                f"{type(part).__name__}."
+            )
         elif self._index > len(model.bands):
-            raise InputError(f"The model has no band {self._index - 1} yet, so it cannot take a band {self._index}.")
+            raise InputError(
+                f"The model has no band {self._index - 1} yet, so it cannot take a band "
+                f"{self._index}."
+            )
         else:
             changed = model.with_band(self._index, part)
         self._state.set_model(changed, gesture=self)
@@ -139,7 +178,9 @@ class BandSliders(Part):
             if param.expr:
                 raise InputError(f"{key} is tied to {param.expr}; move that, or remove the tie.")
             if not param.min <= float(value) <= param.max:
-                raise InputError(f"{key} is {value}, but must be from {param.min:g} to {param.max:g}.")
+                raise InputError(
+                    f"{key} is {value}, but must be from {param.min:g} to {param.max:g}."
+                )
             value = replace(param, value=value)
         name = self._full_name(key)
         self._state.set_model(self._state.work.model.with_params(**{name: value}), gesture=name)
@@ -148,7 +189,11 @@ class BandSliders(Part):
         part = self._part()
         show(self._card, part is not None)
         if self._said is not None:
-            self._said.value = "" if part else f'<p class="bw-soft">The model has no band {self._index + 1} yet.</p>'
+            self._said.value = (
+                ""
+                if part
+                else f'<p class="bw-soft">The model has no band {self._index + 1} yet.</p>'
+            )
         if part is not None:
             self._draw(part)
         self._mirror(part)
@@ -203,26 +248,40 @@ class BandSliders(Part):
     def _build(self, part: Component) -> None:
         old, self._kind = self._body.children, (type(part), part.specs)
         self.rows = {
-            spec.name: ParamRow(spec, partial(self._edit, spec.name), lambda: self._state.work.span, self._fits)
+            spec.name: ParamRow(
+                spec, partial(self._edit, spec.name), lambda: self._state.work.span, self._fits
+            )
             for spec in part.specs
         }
-        self._body.children = list(self.rows.values()) or [html(f"{getattr(part, 'help', '')}.", "bw-soft bw-param")]
+        self._body.children = list(self.rows.values()) or [
+            html(f"{getattr(part, 'help', '')}.", "bw-soft bw-param")
+        ]
         for widget in old:
             dispose(widget)
 
     def _edit(self, key: str, change: Callable[[Param], Param]) -> None:
         name = self._full_name(key)
-        self._state.edit_model(lambda model: model.with_params(**{name: change(model.params[name])}), gesture=name)
+        self._state.edit_model(
+            lambda model: model.with_params(**{name: change(model.params[name])}), gesture=name
+        )
         if self._said is not None and self._state.message:
-            self._said.value = f'<div class="bw-message" role="alert">{escape(self._state.message)}</div>'
+            self._said.value = (
+                f'<div class="bw-message" role="alert">{escape(self._state.message)}</div>'
+            )
 
     def _still(self) -> Still:
         part = self._part()
-        return Still(table=values_of(self._state.work.model, list(map(self._full_name, part.params))) if part else "")
+        return Still(
+            table=values_of(self._state.work.model, list(map(self._full_name, part.params)))
+            if part
+            else ""
+        )
 
 
 class ContinuumSliders(BandSliders):
-    """A slider for each parameter of a state's continuum. Each parameter is a trait too, as in ``BandSliders``.
+    """A slider for each parameter of a state's continuum.
+
+    Each parameter is a trait too, as in ``BandSliders``.
 
     Parameters
     ----------
@@ -244,7 +303,11 @@ class ContinuumSliders(BandSliders):
     0.98
     """
 
-    def __init__(self, state: State | Sketch, folded: bool = False, styled: bool = True, **traits: Any) -> None:
+    def __init__(
+        self, state: State | Sketch, folded: bool = False, styled: bool = True, **traits: Any
+    ) -> None:
         if isinstance(state, Band | Continuum):
-            raise InputError("ContinuumSliders takes a bw.State; write state = bw.State(spectrum, model).")
+            raise InputError(
+                "ContinuumSliders takes a bw.State; write state = bw.State(spectrum, model)."
+            )
         super().__init__(state, CONTINUUM, folded, styled, **traits)

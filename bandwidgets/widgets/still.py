@@ -18,10 +18,10 @@ from IPython import get_ipython
 from IPython.display import display
 
 from bandwidgets import pictures
-from bandwidgets.export.workspace import Workspace
 from bandwidgets.model import Model
 from bandwidgets.results import Result, report
 from bandwidgets.results.look import Look
+from bandwidgets.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -88,7 +88,8 @@ class Keepsake:
     def __init__(self, *arguments: Any, **named: Any) -> None:
         super().__init__(*arguments, **named)
         shell = get_ipython()
-        if shell is not None and not under_voila():  # so that a user's own box of parts leaves one too
+        # So that a user's own box of parts leaves one too.
+        if shell is not None and not under_voila():
             shell.display_formatter.ipython_display_formatter.for_type(w.Box, _display_box)
 
 
@@ -129,7 +130,9 @@ def _display_box(box: w.Box) -> None:
 
 
 def _display(widget: Any) -> None:
-    live = w.Widget._repr_mimebundle_(widget) | {"text/plain": f"<{type(widget).__name__}: run this cell to use it>"}
+    live = w.Widget._repr_mimebundle_(widget) | {
+        "text/plain": f"<{type(widget).__name__}: run this cell to use it>"
+    }
     display(live, raw=True)
     parts = [] if under_voila() else list(_keepsakes(widget))
     bundle = _bundle(parts)

@@ -18,20 +18,25 @@ from bandwidgets.io.source import MAX_MEMBERS, MAX_UNPACKED, Source, check_size,
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import SYMBOLS
 from bandwidgets.widgets.parts import button, dispose, html, row, static
-from bandwidgets.worker import Worker
+from bandwidgets.workspace.worker import Worker
 
 _BROKEN = "A part of the upload was lost on the way, so nothing was opened; open the file again."
 
 
 class Upload(anywidget.AnyWidget):
+    """A button that takes files from the browser, in pieces."""
+
     _esm = static("upload.js")
     label = Unicode().tag(sync=True)
 
-    def __init__(self, label: str, worker: Worker, receive: Callable[[list[Source]], object]) -> None:
+    def __init__(
+        self, label: str, worker: Worker, receive: Callable[[list[Source]], object]
+    ) -> None:
         super().__init__(label=label)
         self._worker, self._receive = worker, receive
         self._pending: list[tuple[str, int, bytearray]] = []
-        self._kept: dict[str, bytes] = {}  # USGS wavelength files, which later spectra will need too
+        # USGS wavelength files, which later spectra will need too.
+        self._kept: dict[str, bytes] = {}
         self._waiting: dict[str, bytes] = {}  # USGS spectra that came before their wavelength file
         self.on_msg(self._answer)
 
@@ -51,17 +56,25 @@ class Upload(anywidget.AnyWidget):
                     raise InputError(_BROKEN)
                 self.take({name: bytes(data) for name, _, data in pending})
             else:
-                raise InputError("The browser could not read that; for a folder, select its files or zip it.")
+                raise InputError(
+                    "The browser could not read that; for a folder, select its files or zip it."
+                )
         self.send({"go": bool(self._pending), "id": content.get("id")})
 
     def take(self, files: dict[str, bytes]) -> None:
-        """A USGS spectrum and its wavelength file may come together, or one after the other in either order."""
-        companions = {one.name: files[one.name] for one in from_uploads(files) if usgs.is_companion(one)}
+        """A USGS spectrum and its wavelength file may come together, or one after the other in
+        either order.
+        """
+        companions = {
+            one.name: files[one.name] for one in from_uploads(files) if usgs.is_companion(one)
+        }
         self._kept |= companions
         if len(companions) == len(files):
             files = self._waiting
             if not files:
-                self._worker.notice = f"Kept {', '.join(companions)}. Now open the spectra that go with it."
+                self._worker.notice = (
+                    f"Kept {', '.join(companions)}. Now open the spectra that go with it."
+                )
                 return
         sources = from_uploads(files | self._kept)[: len(files)]
         lacking = [source for source in sources if usgs.lacks_wavelengths(source)]
@@ -82,7 +95,8 @@ def _checked(files: list[tuple[str, int]]) -> list[tuple[str, int, bytearray]]:
             check_size(size, name)
     if len(files) > MAX_MEMBERS or sum(size for _, size in files) > MAX_UNPACKED:
         raise InputError(
-            f"These files are over the limit of {MAX_UNPACKED / 1e6:.0f} MB together; open fewer at a time."
+            f"These files are over the limit of {MAX_UNPACKED / 1e6:.0f} MB together; open fewer "
+            "at a time."
         )
     return [(str(name), size, bytearray()) for name, size in files]
 
@@ -96,7 +110,9 @@ class SpectrumOpener:
         self.answer: str | None = None
         self.question = row([])
 
-    def open(self, sources: list[Source], options: Options | None = None, unclear_unit: str | None = None) -> None:
+    def open(
+        self, sources: list[Source], options: Options | None = None, unclear_unit: str | None = None
+    ) -> None:
         """``unclear_unit`` answers the question, for those files alone that raised it."""
         with self._worker.attempt():
             self._ask([], ())
@@ -105,7 +121,8 @@ class SpectrumOpener:
                 answered = scan(sources, replace(options or Options(), unit=unclear_unit))
                 found = [new if _unclear(old) else old for old, new in zip(found, answered)]
             faults = [item.fault for item in found if isinstance(item, Unread)]
-            if spectra := [item for item in found if isinstance(item, Spectrum)]:
+            spectra = [item for item in found if isinstance(item, Spectrum)]
+            if spectra:
                 self.sources, self.answer = sources, unclear_unit
                 self._deliver(spectra)
             for item in found:

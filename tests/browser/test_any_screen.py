@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import CURVE
+from tools.browser import CURVE
 
 SHOWN = "one => one.checkVisibility({visibilityProperty: true})"
 
@@ -26,10 +26,21 @@ def test_a_finger_drags_a_band(visit, address):
     visitor = visit(address, "fit", width=390, height=800, touch=True)
     page = visitor.page
     visitor.settle()
-    box, mu = page.locator(".bw-plot .dot").last.bounding_box(), page.get_by_role("spinbutton", name="μ of band 1")
-    before, x, y = float(mu.input_value()), box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    box, mu = (
+        page.locator(".bw-plot .dot").last.bounding_box(),
+        page.get_by_role("spinbutton", name="μ of band 1"),
+    )
+    before, x, y = (
+        float(mu.input_value()),
+        box["x"] + box["width"] / 2,
+        box["y"] + box["height"] / 2,
+    )
     device = visitor.context.new_cdp_session(page)
-    for kind, dx in [("touchStart", 0), *(("touchMove", step) for step in range(5, 45, 5)), ("touchEnd", None)]:
+    for kind, dx in [
+        ("touchStart", 0),
+        *(("touchMove", step) for step in range(5, 45, 5)),
+        ("touchEnd", None),
+    ]:
         points = [] if dx is None else [{"x": x + dx, "y": y}]
         device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
         page.wait_for_timeout(40)

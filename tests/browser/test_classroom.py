@@ -1,10 +1,12 @@
-"""What a class sees: pages that start together, a start that fails, and an address that is handed out."""
+"""What a class sees: pages that start together, a start that fails, and an address that is handed
+out.
+"""
 
 import re
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import CURVE
+from tools.browser import CURVE
 
 COVER = "#bw-starting"
 
@@ -57,7 +59,8 @@ def test_an_address_holds_the_tab_and_its_sliders(visit, address):
 def test_a_tab_that_is_being_computed_says_so(visit, address):
     visitor = visit(address, "mixtures")
     visitor.page.evaluate(
-        """() => new MutationObserver(() => (window.said ||= document.body.innerText.includes("Computing…")))
+        """() => new MutationObserver(
+            () => (window.said ||= document.body.innerText.includes("Computing…")))
             .observe(document.body, {subtree: true, childList: true})"""
     )
     visitor.press("Which n?")

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import bandwidgets as bw
 from tests import references
-from tests.browser.harness import CURVE, TABLE, auto_fit
+from tools.browser import CURVE, TABLE, auto_fit
 
 
 def first_band(page):
@@ -33,7 +33,8 @@ def test_pallas_is_opened_fitted_reshaped_and_undone(visit, address, downloaded)
         expect(stale).to_be_visible()
         visitor.settle()
         assert float(mu.input_value()) > float(fitted) + 15
-        while stale.is_visible():  # a slow machine may pause in a drag, and each pause is a step of undo
+        # A slow machine may pause in a drag, and each pause is a step of undo.
+        while stale.is_visible():
             visitor.press("Undo")
             visitor.settle()
         expect(mu).to_have_value(fitted)
@@ -46,7 +47,9 @@ def test_masks_and_the_window_are_drawn_on_the_plot(visit, address):
         visitor.page.locator(".bw-plot").get_by_role("button", name=tool, exact=True).click()
         visitor.page.wait_for_selector(".bqplot .selector .overlay")
         visitor.drag(visitor.page.locator(".bw-figure").first, 80 if tool == "Mask" else -400)
-        expect(visitor.page.get_by_role("textbox", name=field)).to_have_value(re.compile(r"[23]\d{3}\S*–3\d{3}"))
+        expect(visitor.page.get_by_role("textbox", name=field)).to_have_value(
+            re.compile(r"[23]\d{3}\S*–3\d{3}")
+        )
     visitor.press("Fit")
     expect(visitor.page.locator(".bw-foot")).to_contain_text(re.compile(r"over \d\d points"))
 
@@ -93,26 +96,35 @@ def test_20_mb_upload_and_one_over_the_limit_gets_a_message(visit, address, tmp_
     visitor = visit(address, "fit")
     auto_fit(visitor, tmp_path / "long.txt")
     expect(
-        visitor.page.get_by_text("over 420,000 points").or_(visitor.page.get_by_text("420,000 points ·")).first
+        visitor.page.get_by_text("over 420,000 points")
+        .or_(visitor.page.get_by_text("420,000 points ·"))
+        .first
     ).to_be_visible()
     with (tmp_path / "huge.txt").open("wb") as stream:
         stream.truncate(101_000_000)
     visitor.upload("Open file…", tmp_path / "huge.txt")
-    expect(visitor.page.get_by_role("alert")).to_contain_text("huge.txt: the file is 101.0 MB, over the limit")
+    expect(visitor.page.get_by_role("alert")).to_contain_text(
+        "huge.txt: the file is 101.0 MB, over the limit"
+    )
     assert first_band(visitor.page)[0] == pytest.approx(2739.5, abs=1)
 
 
 def test_a_dropped_file_opens_and_its_name_stays_text(visit, address):
     visitor = visit(address, "fit")
     content = "".join(f"{x} 0.5\n" for x in range(400, 500))
-    make = "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d }"
+    make = (
+        "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); "
+        "return d }"
+    )
     files = visitor.page.evaluate_handle(make, [references.NAMES[0], content])
     visitor.page.locator(".bw-plot").dispatch_event("drop", {"dataTransfer": files})
     expect(visitor.page.get_by_text(references.NAMES[0]).last).to_be_visible()
     assert visitor.page.locator(".bw img").count() == 0
 
 
-@pytest.mark.parametrize("name", ["profiles", "tagish_lake", "humidity", "grain_size", "mixtures", "ftir"])
+@pytest.mark.parametrize(
+    "name", ["profiles", "tagish_lake", "humidity", "grain_size", "mixtures", "ftir"]
+)
 def test_a_teaching_page_draws_every_tab_and_follows_the_keyboard(visit, address, name):
     visitor = visit(address, name)
     page = visitor.page
@@ -132,8 +144,8 @@ def test_a_teaching_page_draws_every_tab_and_follows_the_keyboard(visit, address
             expect(fold).to_contain_text("▾")
         expect(page.locator(".bw-busy")).to_have_count(0)
         overflow = (
-            "all => all.filter(one => one.checkVisibility({visibilityProperty: true}) && one.scrollWidth "
-            "> one.clientWidth + 1).length"
+            "all => all.filter(one => one.checkVisibility({visibilityProperty: true}) && "
+            "one.scrollWidth > one.clientWidth + 1).length"
         )
         assert page.eval_on_selector_all("html, .bw-scroll", overflow) == 0
     tabs.first.click()
@@ -163,7 +175,9 @@ def test_a_log_axis_is_labelled_with_the_values_themselves(visit, address):
     visitor = visit(address, "series")
     visitor.page.get_by_label("Log axis").check()
     for value in ("50", "100", "500"):
-        expect(visitor.page.locator(".bw-chart .tick text").get_by_text(value, exact=True)).to_have_count(1)
+        expect(
+            visitor.page.locator(".bw-chart .tick text").get_by_text(value, exact=True)
+        ).to_have_count(1)
 
 
 def test_the_composition_tab_shows_both_routes(visit, address):
@@ -180,7 +194,9 @@ def test_the_composition_tab_shows_both_routes(visit, address):
 
 def test_home_leads_to_every_page_and_the_bar_leads_on(visit, address):
     page = visit(address, "home").page
-    links = page.eval_on_selector_all(".bw-cards a", "all => all.map(one => one.getAttribute('href'))")
+    links = page.eval_on_selector_all(
+        ".bw-cards a", "all => all.map(one => one.getAttribute('href'))"
+    )
     assert sorted(links) == sorted(f"{name}.ipynb" for name in bw.pages.__all__ if name != "home")
     page.locator(".bw-cards a").first.click()
     page.locator(".bw-nav").get_by_text("Humidity").wait_for()
@@ -209,7 +225,9 @@ def status(url, **headers):
 
 def test_leaving_a_page_ends_its_kernel(visit, address):
     page = visit(address, "fit").page
-    kernel = page.evaluate("JSON.parse(document.getElementById('jupyter-config-data').textContent).kernelId")
+    kernel = page.evaluate(
+        "JSON.parse(document.getElementById('jupyter-config-data').textContent).kernelId"
+    )
     url = f"{address}/api/kernels/{kernel}"
     assert status(url) == 200
     page.goto("about:blank")
@@ -232,6 +250,8 @@ def test_a_fast_drag_is_merged_and_ends_where_the_pointer_did(visit, address):
     page = visitor.open("fit")
     visitor.settle()
     sent.clear()
-    page.locator(".noUi-target").nth(1).evaluate("one => { for (let n = 0; n <= 500; n++) one.noUiSlider.set(n) }")
+    page.locator(".noUi-target").nth(1).evaluate(
+        "one => { for (let n = 0; n <= 500; n++) one.noUiSlider.set(n) }"
+    )
     expect(page.locator(".bw-value input").nth(1)).to_have_value("4050")  # the slider's far end
     assert len(sent) < 10

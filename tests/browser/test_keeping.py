@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import bandwidgets as bw
 from tests import references
-from tests.browser.harness import TABLE, auto_fit, free_port, serving
+from tools.browser import TABLE, auto_fit, free_port, serving
 
 SERVER = [sys.executable, "-m", "bandwidgets", "--no-browser"]
 
@@ -37,7 +37,8 @@ def test_work_in_a_copied_tab_leaves_that_of_the_first_alone(visit, address):
     visitor.choose("Example", "Olivine (simulation)")
     expect(first.locator(".bw-bar")).to_contain_text("Olivine")
     first.wait_for_function("sessionStorage['bandwidgets fit']")
-    with first.expect_popup() as opened:  # which gets a copy of sessionStorage, as a duplicated tab does
+    # Which gets a copy of sessionStorage, as a duplicated tab does.
+    with first.expect_popup() as opened:
         first.evaluate("window.open(location.href)")
     copy = visitor.page = opened.value
     expect(copy.locator(".bw-bar")).to_contain_text("Olivine")
@@ -62,10 +63,14 @@ def test_values_that_are_pasted_go_to_the_files_beside_their_boxes(visit, addres
         box.dispatchEvent(new ClipboardEvent("paste", {clipboardData, cancelable: true}));
     }"""
     visitor.page.get_by_label("Value of c_10um").evaluate(paste)
-    expect(visitor.page.locator(".bw-table")).to_contain_text(re.compile(r"c_10um1\.5.*b_20um2\.5.*a_30um3\.5"))
+    expect(visitor.page.locator(".bw-table")).to_contain_text(
+        re.compile(r"c_10um1\.5.*b_20um2\.5.*a_30um3\.5")
+    )
 
 
-def test_a_stopped_server_is_noticed_and_the_work_saved_and_brought_back(visit, downloaded, tmp_path):
+def test_a_stopped_server_is_noticed_and_the_work_saved_and_brought_back(
+    visit, downloaded, tmp_path
+):
     port = free_port()
     with serving(SERVER, port, cwd=tmp_path) as address:
         visitor = visit(address, "fit")
@@ -107,10 +112,14 @@ def test_the_socket_outlives_the_servers_pings(visit, address):
     expect(visitor.page.get_by_role("alert")).to_have_count(0)
 
 
-def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(visit, address, downloaded, tmp_path):
+def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(
+    visit, address, downloaded, tmp_path
+):
     visitor = visit(address, "series")
     page = visitor.page
-    visitor.upload("Open files…", *downloaded.glob("usgs/*/*PYX02*"), *downloaded.glob("usgs/*BECK*"))
+    visitor.upload(
+        "Open files…", *downloaded.glob("usgs/*/*PYX02*"), *downloaded.glob("usgs/*BECK*")
+    )
     expect(page.get_by_label("What varies")).to_have_value("Grain size (µm)")
     page.get_by_label("Recipe").select_option("Pyroxene band I (EGO)")
     visitor.press("Fit all")
@@ -135,6 +144,7 @@ def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(visit, ad
     assert table["Grain size (µm)"].tolist() == [7, 12, 23, 34, 60, 120, 180, 250]
     assert table["t"].iloc[-1] == 9
     after = visitor.download("Figure of the trend, SVG", tmp_path).read_text()
-    labels = [re.findall(r"<!-- (.*?) -->", figure) for figure in (before, after)]  # the text, and with it the ticks
+    # The text, and with it the ticks.
+    labels = [re.findall(r"<!-- (.*?) -->", figure) for figure in (before, after)]
     assert ["8" in texts for texts in labels] == [False, True]
     assert {"t", "Grain size (µm)"} <= set(labels[1])

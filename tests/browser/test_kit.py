@@ -8,8 +8,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import CURVE, lab, serving
-from tests.docs import DOCS
+from tools.browser import CURVE, lab, serving
+from tools.docs import DOCS
 
 TUTORIAL = nbformat.read(DOCS / "dashboard.ipynb", 4)
 DASHBOARD = [cell.source for cell in TUTORIAL.cells if cell.cell_type == "code"][-1]
@@ -22,16 +22,22 @@ parts = lambda: [Plot(state), BandSliders(state, 0), Table(state)]
 BOXES = """
 grid = w.GridspecLayout(1, 3)
 grid[0, 0], grid[0, 1], grid[0, 2] = parts()
-tab = w.Tab([BandSliders(bw.MGM(0.5, 1000, 200)), Plot(state), bw.explore(bw.EGO)], titles=["first", "plot", "EGO"])
+tab = w.Tab([BandSliders(bw.MGM(0.5, 1000, 200)), Plot(state), bw.explore(bw.EGO)],
+            titles=["first", "plot", "EGO"])
 sized = Plot(state, layout=w.Layout(width="520px", height="600px")).add_class("sized")
 explorers = [bw.explore(bw.EMG(0.7, 2690, 35, 130)), bw.explore(state.work.model)]
-w.VBox([w.HBox(parts()), grid, tab, *explorers, w.HBox([sized, w.VBox([ContinuumSliders(state), FitButton(state)])])])
+w.VBox([w.HBox(parts()), grid, tab, *explorers,
+        w.HBox([sized, w.VBox([ContinuumSliders(state), FitButton(state)])])])
 """
-SIZES = "all => all.filter(one => one.checkVisibility({visibilityProperty: true})).map(one => one.%s)"
+SIZES = (
+    "all => all.filter(one => one.checkVisibility({visibilityProperty: true})).map(one => one.%s)"
+)
 
 
 def write(folder, source):
-    notebook = nbformat.v4.new_notebook(metadata=TUTORIAL.metadata, cells=[nbformat.v4.new_code_cell(source)])
+    notebook = nbformat.v4.new_notebook(
+        metadata=TUTORIAL.metadata, cells=[nbformat.v4.new_code_cell(source)]
+    )
     nbformat.write(notebook, folder / "my.ipynb")
 
 
@@ -39,11 +45,17 @@ def write(folder, source):
 def running(visit, folder, source, host, theme="Light", **screen):
     """A window on a notebook of one cell, which has been run."""
     write(folder, source)
-    settings = folder / "JUPYTERLAB_SETTINGS_DIR/@jupyterlab/apputils-extension/themes.jupyterlab-settings"
+    settings = (
+        folder / "JUPYTERLAB_SETTINGS_DIR/@jupyterlab/apputils-extension/themes.jupyterlab-settings"
+    )
     settings.parent.mkdir(parents=True)
     settings.write_text(f'{{"theme": "JupyterLab {theme}"}}')
     voila = [sys.executable, "-m", "voila", "my.ipynb", "--no-browser", "--Voila.ip=127.0.0.1"]
-    with lab(folder) if host == "lab" else serving([*voila, f"--theme={theme.lower()}"], cwd=folder) as address:
+    with (
+        lab(folder)
+        if host == "lab"
+        else serving([*voila, f"--theme={theme.lower()}"], cwd=folder) as address
+    ):
         visitor = visit(address, **screen)
         visitor.page.goto(f"{address}/lab/tree/my.ipynb?reset" if host == "lab" else address)
         if host == "lab":
@@ -51,16 +63,22 @@ def running(visit, folder, source, host, theme="Light", **screen):
             visitor.page.locator(".jp-Notebook .cm-content").first.press("Control+Enter")
         visitor.page.wait_for_selector(CURVE, state="attached")
         visitor.settle()
-        if host == "voila":  # its own template asks for a font, which the test's browser cannot reach
+        # Its own template asks for a font, which the test's browser cannot reach.
+        if host == "voila":
             visitor.outside.clear()
-            visitor.errors[:] = [text for text in visitor.errors if "ERR_NAME_NOT_RESOLVED" not in text]
+            visitor.errors[:] = [
+                text for text in visitor.errors if "ERR_NAME_NOT_RESOLVED" not in text
+            ]
         yield visitor
         visitor.page.goto("about:blank")
 
 
 def assert_roomy(page):
     assert min(page.eval_on_selector_all(".bw .noUi-base", SIZES % "clientWidth")) >= 100
-    assert min(page.eval_on_selector_all(".bw-figure:not(.bw-residual)", SIZES % "clientHeight")) >= 250
+    assert (
+        min(page.eval_on_selector_all(".bw-figure:not(.bw-residual)", SIZES % "clientHeight"))
+        >= 250
+    )
 
 
 @pytest.mark.parametrize("host", ["lab", "voila"])
@@ -73,9 +91,12 @@ def test_the_tutorials_dashboard_follows_a_plain_slider_fits_and_fits_live(visit
         visitor.drag(mine, 30)
         visitor.curves_change_from(before)
         visitor.press("Fit")
-        expect(page.locator(".bw-report .bw-table")).to_contain_text(re.compile(r"OH\s*27(3[89]|40)"))
+        expect(page.locator(".bw-report .bw-table")).to_contain_text(
+            re.compile(r"OH\s*27(3[89]|40)")
+        )
         visitor.settle()
-        expect(page.get_by_text("Out of date")).to_be_hidden()  # the linked slider has not rounded the fit away
+        # The linked slider has not rounded the fit away.
+        expect(page.get_by_text("Out of date")).to_be_hidden()
         fitted = h.input_value(), tau.input_value()
         page.get_by_label("Live fit").check()
         visitor.drag(mine, 25)
@@ -97,18 +118,31 @@ def test_the_parts_have_room_in_every_box_and_obey_a_layout(visit, tmp_path, hos
         page.locator(".lm-TabBar-tab", has_text="EGO").click()
         visitor.settle()
         assert_roomy(page)
-        assert page.eval_on_selector(".sized", "one => [one.offsetWidth, one.offsetHeight]") == [520, 600]
+        assert page.eval_on_selector(".sized", "one => [one.offsetWidth, one.offsetHeight]") == [
+            520,
+            600,
+        ]
         visitor.picture(f"boxes {host}")
 
 
-def test_the_fitter_undoes_in_a_dark_jupyterlab_and_leaves_its_picture_when_the_kernel_is_gone(visit, tmp_path):
+def test_the_fitter_undoes_in_a_dark_jupyterlab_and_leaves_its_picture_when_the_kernel_is_gone(
+    visit, tmp_path
+):
     with running(
-        visit, tmp_path, "import bandwidgets as bw\nbw.Fitter(bw.examples.hermione())", "lab", "Dark", height=1000
+        visit,
+        tmp_path,
+        "import bandwidgets as bw\nbw.Fitter(bw.examples.hermione())",
+        "lab",
+        "Dark",
+        height=1000,
     ) as visitor:
         page = visitor.page
         visitor.press("Auto fit")
         expect(page.locator(".bw-fitter .bw-table")).to_contain_text("structural H₂O")
-        assert page.eval_on_selector(".bw-fitter", "one => getComputedStyle(one).color") == "rgb(255, 255, 255)"
+        assert (
+            page.eval_on_selector(".bw-fitter", "one => getComputedStyle(one).color")
+            == "rgb(255, 255, 255)"
+        )
         visitor.settle()
         mu, sigma = (page.get_by_role("spinbutton", name=f"{name} of band 2") for name in "μσ")
         before = mu.input_value(), sigma.input_value()
@@ -121,7 +155,9 @@ def test_the_fitter_undoes_in_a_dark_jupyterlab_and_leaves_its_picture_when_the_
         expect(mu).to_have_value(before[0])
         expect(page.locator(".bw-still")).to_contain_text("structural H₂O")
         expect(page.locator(".bw-still")).to_be_hidden()
-        with page.expect_response(lambda response: response.request.method == "PUT" and "my.ipynb" in response.url):
+        with page.expect_response(
+            lambda response: response.request.method == "PUT" and "my.ipynb" in response.url
+        ):
             page.keyboard.press("Control+s")
         (tmp_path / "copy.ipynb").write_bytes((tmp_path / "my.ipynb").read_bytes())
         page.goto(f"{visitor.address}/lab/tree/copy.ipynb?reset")

@@ -3,15 +3,19 @@
 from playwright.sync_api import expect
 
 import bandwidgets as bw
-from tests.browser.harness import TABLE
 from tests.test_telescope import RED, dip, halves, heated, observed
+from tools.browser import TABLE
 
 
-def test_two_files_are_spliced_and_one_click_removes_the_tail_or_masks_the_air(visit, address, tmp_path):
+def test_two_files_are_spliced_and_one_click_removes_the_tail_or_masks_the_air(
+    visit, address, tmp_path
+):
     spectrum = observed(heated(0.3).value - RED + RED * dip(700, 200, 0.05), seed=1)
     visitor = visit(address, "fit")
     page = visitor.page
-    visitor.upload("Open file…", *(bw.save(one, tmp_path / f"{one.name}.csv") for one in halves(spectrum)))
+    visitor.upload(
+        "Open file…", *(bw.save(one, tmp_path / f"{one.name}.csv") for one in halves(spectrum))
+    )
     expect(page.get_by_text("The list also has each by itself")).to_be_visible()
     expect(page.locator(".bw-legend")).to_contain_text("the air")
     visitor.press("Auto fit")

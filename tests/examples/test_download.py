@@ -45,8 +45,12 @@ def test_files_arrive_once_and_a_damaged_one_is_fetched_again(serve, tmp_path):
     assert (tmp_path / "b.txt").read_bytes() == b"other"
 
 
-@pytest.mark.parametrize(("served", "message"), [({"b.txt": b"changed"}, "wrong checksum"), ({}, "error 404")])
-def test_a_bad_answer_is_not_kept_and_what_came_before_it_is(serve, tmp_path, capsys, served, message):
+@pytest.mark.parametrize(
+    ("served", "message"), [({"b.txt": b"changed"}, "wrong checksum"), ({}, "error 404")]
+)
+def test_a_bad_answer_is_not_kept_and_what_came_before_it_is(
+    serve, tmp_path, capsys, served, message
+):
     serve({"akari/0002_Pallas.txt": FILES["akari/0002_Pallas.txt"], **served}, FILES)
     assert main(["data"]) == 2
     assert message in capsys.readouterr().err
@@ -69,7 +73,10 @@ def test_offline_the_command_and_the_button_say_so(monkeypatch, tmp_path, capsys
 def test_tables_are_cut_from_the_rows_of_an_array(serve, tmp_path):
     packed = io.BytesIO()
     np.savez(packed, wavelengths=[450, 455, 460], spectra=np.arange(9).reshape(3, 3) / 10 + 0.1)
-    serve({"all.npz": packed.getvalue()}, rows=[("t.csv: last", "all.npz", 2), ("t.csv: first", "all.npz", 0)])
+    serve(
+        {"all.npz": packed.getvalue()},
+        rows=[("t.csv: last", "all.npz", 2), ("t.csv: first", "all.npz", 0)],
+    )
     download.download(False)
     assert bw.read(tmp_path / "t.csv", column="last").value.tolist() == [0.7, 0.8, 0.9]
     assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
@@ -83,7 +90,12 @@ def test_the_shipped_checksums_are_those_of_the_measured_files(downloaded):
 def test_after_the_button_the_pages_show_measured_spectra(serve, downloaded):
     names = {row["file"].partition(": ")[0] for row in SHIPPED}
     asked = serve({name: (downloaded / name).read_bytes() for name in names})
-    fit, lesson, series, begun = bw.pages.fit(), bw.pages.grain_size(), bw.pages.series(), bw.pages.fit()
+    fit, lesson, series, begun = (
+        bw.pages.fit(),
+        bw.pages.grain_size(),
+        bw.pages.series(),
+        bw.pages.fit(),
+    )
     begun.fitter.state.set_misfit(0.01)
     assert (asked, fit.fitter.spectrum.provenance) == ([], "reconstruction")
     lesson.downloader.button.click()

@@ -6,26 +6,33 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets.examples import humidity, hydration, saturation
-from tests import measured, references
-from tests.validation.relab import relab_fits
+from tests import references
+from tools import measured
+from tools.validation.relab import relab_fits
 
 
 @pytest.mark.parametrize("cation", ["Na", "Ca"])
 def test_three_emg_leave_structure_that_four_remove(cation):
-    three, four = (humidity.with_count(bw.examples.montmorillonite(cation), count) for count in (3, 4))
+    three, four = (
+        humidity.with_count(bw.examples.montmorillonite(cation), count) for count in (3, 4)
+    )
     worst = three.curves.loc[three.curves.residual.abs().idxmax()]
     assert abs(worst.residual) > 0.006
     assert 2700 < worst.wavelength < 2800
-    assert [any("structure" in text for text in result.notes) for result in (three, four)] == [True, False]
+    assert [any("structure" in text for text in result.notes) for result in (three, four)] == [
+        True,
+        False,
+    ]
 
 
 @pytest.mark.parametrize(
-    ("sigma", "apart", "t"), [(50, 105, 6.85), (70, 105, 1.95), (70, 120, 3.18), (70, 150, 7.42), (80, 150, 4.43)]
+    ("sigma", "apart", "t"),
+    [(50, 105, 6.85), (70, 105, 1.95), (70, 120, 3.18), (70, 150, 7.42), (80, 150, 4.43)],
 )
 def test_two_bands_pass_for_one_saturated_band(sigma, apart, t):
-    assert saturation.one_ego(bw.examples.two_bands(apart, sigma, noise=0)).saturation.t[0] == pytest.approx(
-        t, abs=0.02
-    )
+    assert saturation.one_ego(bw.examples.two_bands(apart, sigma, noise=0)).saturation.t[
+        0
+    ] == pytest.approx(t, abs=0.02)
 
 
 @pytest.mark.parametrize("sample", saturation.SAMPLES)
@@ -33,9 +40,13 @@ def test_two_bands_pass_for_one_saturated_band(sigma, apart, t):
 def test_the_rows_of_pompilios_tables_come_back_from_their_reconstructions(sample, number, make):
     for spectrum, row in zip(make(sample, noise=0), saturation.rows(sample, number), strict=True):
         printed = [row.s, 1000 * row.mu_um, 1000 * row.sigma_um, row.t, 0]
-        assert saturation.recovered(spectrum, row).model.bands[0].values == pytest.approx(printed, rel=1e-5)
+        assert saturation.recovered(spectrum, row).model.bands[0].values == pytest.approx(
+            printed, rel=1e-5
+        )
         x = spectrum.wavelength
-        assert np.log(spectrum.value) == pytest.approx(row.c0 + 1000 * row.c1_um / x - references.ego(x, *printed))
+        assert np.log(spectrum.value) == pytest.approx(
+            row.c0 + 1000 * row.c1_um / x - references.ego(x, *printed)
+        )
 
 
 def test_potins_table_3_comes_back_from_its_reconstruction():
@@ -47,7 +58,10 @@ def test_potins_table_3_comes_back_from_its_reconstruction():
 
 def test_the_telluric_gap_multiplies_the_first_bands_errors():
     full = hydration.as_published(bw.examples.hermione())
-    before, after = (r.monte_carlo(100).bands.position_err[0] for r in (full, hydration.from_the_ground(full, True)))
+    before, after = (
+        r.monte_carlo(100).bands.position_err[0]
+        for r in (full, hydration.from_the_ground(full, True))
+    )
     assert after > 5 * before
 
 

@@ -12,7 +12,10 @@ BAND = -0.3 * np.exp(-4 * np.log(2) * ((X - 1000) / 200) ** 2)
 
 
 def files(kind, line, continuum):
-    fit = f"C:\\old\nrock\n-100, 25, 10\n600,1600,1\n0.002,1D-06\n{kind}\n{line}\n0 0 0 0\n1\n1000 200 -0.3\n9 9 1\n"
+    fit = (
+        f"C:\\old\nrock\n-100, 25, 10\n600,1600,1\n0.002,1D-06\n{kind}\n{line}\n0 0 0 0\n1\n1000 "
+        "200 -0.3\n9 9 1\n"
+    )
     rows = "".join(f"{x} {y}\n" for x, y in zip(X, continuum * np.exp(BAND)))
     return {"rock_fin.fit": fit.encode(), "rock.asc": rows.encode()}
 
@@ -21,7 +24,9 @@ def test_browns_own_result_has_browns_rms_here_in_a_workspace_and_in_a_script(da
     result = bw.load(data / "mgm" / "olivine_fin.fit").result
     again = bw.load(bw.save(result, tmp_path / "a.json")).result
     repeated = runpy.run_path(bw.save(again, tmp_path / "a.py"))["result"]
-    assert [one.rms for one in (result, again, repeated)] == pytest.approx([0.002679972] * 3, abs=1e-8)
+    assert [one.rms for one in (result, again, repeated)] == pytest.approx(
+        [0.002679972] * 3, abs=1e-8
+    )
     assert "not fitted again" in result.notes[0]
 
 

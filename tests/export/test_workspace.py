@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bandwidgets as bw
-from bandwidgets.export.workspace_file import VERSION
+from bandwidgets.workspace.file import VERSION
 from tests.references import X, one_emg, pallas_like
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -44,14 +44,24 @@ def test_the_sample_of_every_version_opens_whole(version):
 def test_a_workspace_comes_back_as_it_was_saved(tmp_path, make):
     result = make()
     work = bw.load(bw.save(result, tmp_path / "a.json"))
-    assert (work.model, work.result.start, work.result.warnings) == (result.model, result.start, result.warnings)
+    assert (work.model, work.result.start, work.result.warnings) == (
+        result.model,
+        result.start,
+        result.warnings,
+    )
     pd.testing.assert_frame_equal(work.result.bands, result.bands)
-    assert (work.stale, work.result.recipe, work.result.notes) == (False, result.recipe, result.notes)
+    assert (work.stale, work.result.recipe, work.result.notes) == (
+        False,
+        result.recipe,
+        result.notes,
+    )
 
 
 def test_a_saved_model_fits_a_darker_spectrum(tmp_path):
     saved = bw.load(bw.save(bw.fit(pallas_like(), "3um"), tmp_path / "a.json"))
-    assert saved.apply(bw.Spectrum(X, 0.05 * pallas_like(1).value)).bands.depth[0] == pytest.approx(0.296, abs=0.01)
+    assert saved.apply(bw.Spectrum(X, 0.05 * pallas_like(1).value)).bands.depth[0] == pytest.approx(
+        0.296, abs=0.01
+    )
 
 
 def edited(tmp_path, old, new):
@@ -81,8 +91,13 @@ def test_a_damaged_workspace_is_refused_by_name_or_opens_whole(tmp_path):
     def check(data):
         node = content = json.loads((SAMPLES / "version_1.json").read_text())
         while True:
-            key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
-            if not (node[key] and isinstance(node[key], dict | list)) or data.draw(st.integers(0, 3)) == 0:
+            key = data.draw(
+                st.sampled_from(list(node) if isinstance(node, dict) else range(len(node)))
+            )
+            if (
+                not (node[key] and isinstance(node[key], dict | list))
+                or data.draw(st.integers(0, 3)) == 0
+            ):
                 break
             node = node[key]
         node[key] = data.draw(st.sampled_from([None, "x", -1, 0, [], {}, [1], 1e300, True]))
@@ -112,7 +127,10 @@ def test_a_save_that_fails_leaves_the_old_file_and_no_other(tmp_path, monkeypatc
 
 def test_a_workspace_opens_however_many_refits_it_holds(tmp_path):
     result = bw.fit(bw.examples.tagish_lake(), "features").monte_carlo(10)
-    arrays = {name: np.repeat(getattr(result.refits, name), 10_000, axis=0) for name in ("params", "bands", "whole")}
+    arrays = {
+        name: np.repeat(getattr(result.refits, name), 10_000, axis=0)
+        for name in ("params", "bands", "whole")
+    }
     result = replace(result, refits=replace(result.refits, count=100_000, **arrays))
     path = bw.save(result, tmp_path / "a.json")
     with path.open("a") as stream:

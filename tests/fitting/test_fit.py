@@ -43,7 +43,10 @@ def test_the_window_and_masks_leave_points_out():
 def test_a_bound_that_binds_gives_scipys_optimum_and_a_note():
     spectrum = pallas_like()
     expected = least_squares(
-        lambda p: dip(X, *p) - spectrum.value, [0.6, 2670, 40, 120], bounds=(0, [9, 2680, 999, 999]), x_scale="jac"
+        lambda p: dip(X, *p) - spectrum.value,
+        [0.6, 2670, 40, 120],
+        bounds=(0, [9, 2680, 999, 999]),
+        x_scale="jac",
     )
     result = bw.fit(spectrum, one_emg(mu=bw.Param(2670, max=2680)))
     assert result.model.bands[0].values == pytest.approx(expected.x, rel=1e-4)
@@ -55,7 +58,9 @@ def test_locked_and_tied_parameters_match_the_reduced_problem():
     values, covariance = curve_fit(
         lambda x, h, sigma: dip(x, h, 2691, sigma, sigma**2 / 10), X, spectrum.value, (0.7, 36)
     )
-    params = bw.fit(spectrum, one_emg(mu=bw.Param(2691, vary=False), tau=bw.Param(expr="sigma**2 / 10"))).params
+    params = bw.fit(
+        spectrum, one_emg(mu=bw.Param(2691, vary=False), tau=bw.Param(expr="sigma**2 / 10"))
+    ).params
     (h, sigma), (dh, dsigma) = values, np.sqrt(np.diag(covariance))
     assert params.value[:4].tolist() == pytest.approx([h, 2691, sigma, sigma**2 / 10], rel=1e-5)
     assert params.err[:4].tolist() == pytest.approx([dh, 0, dsigma, sigma / 5 * dsigma], rel=1e-3)
@@ -64,7 +69,9 @@ def test_locked_and_tied_parameters_match_the_reduced_problem():
 def test_a_prior_counts_as_one_more_measurement_and_says_when_it_decides():
     spectrum = pallas_like(error=0.005)
     expected = least_squares(
-        lambda p: [*(dip(X, *p) - spectrum.value) / 0.005, (p[3] - 134) / 0.3], PALLAS, x_scale="jac"
+        lambda p: [*(dip(X, *p) - spectrum.value) / 0.005, (p[3] - 134) / 0.3],
+        PALLAS,
+        x_scale="jac",
     )
     result = bw.fit(spectrum, one_emg(tau=bw.Param(120, prior=(134, 0.3))))
     assert result.model.bands[0].values == pytest.approx(expected.x, rel=1e-5)
@@ -84,7 +91,12 @@ def test_a_prior_without_errors_is_weighed_against_the_residual():
 
 def test_logarithmic_bands_are_fitted_in_ln_r():
     x = np.arange(700, 1250, 3.0)
-    ln_r = -0.5 - 200 / x - references.ego(x, 0.9, 920, 70, 2) + np.random.default_rng(0).normal(0, 0.01, len(x))
+    ln_r = (
+        -0.5
+        - 200 / x
+        - references.ego(x, 0.9, 920, 70, 2)
+        + np.random.default_rng(0).normal(0, 0.01, len(x))
+    )
 
     def curve(x, c0, c1, *band):
         return c0 + c1 / x - references.ego(x, *band)
@@ -97,13 +109,17 @@ def test_logarithmic_bands_are_fitted_in_ln_r():
 
 @pytest.mark.parametrize("model", ["3um", one_emg("line")])
 @pytest.mark.parametrize(
-    ("quantity", "curve"), [("transmission", lambda a: 0.8 * (1 - a)), ("absorbance", lambda a: 0.1 + a)]
+    ("quantity", "curve"),
+    [("transmission", lambda a: 0.8 * (1 - a)), ("absorbance", lambda a: 0.1 + a)],
 )
 def test_transmission_dips_and_absorbance_peaks(quantity, curve, model):
     value = curve(references.emg(X, *PALLAS)) + np.random.default_rng(0).normal(0, 0.001, len(X))
     result = bw.fit(bw.Spectrum(X, value, quantity=quantity), model)
     (band,) = result.bands.itertuples()
-    assert (band.position, band.depth) == (pytest.approx(2739.5, abs=1), pytest.approx(0.296, abs=0.003))
+    assert (band.position, band.depth) == (
+        pytest.approx(2739.5, abs=1),
+        pytest.approx(0.296, abs=0.003),
+    )
     assert np.abs(result.model(X) - value).max() < 0.005
 
 
@@ -120,7 +136,10 @@ def test_a_bad_point_neither_moves_the_fit_nor_passes_in_silence(bad, where):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"window": (3700, 3800)}, "x: no points between 3700 and 3800 nm; the data cover 2500-3600 nm."),
+        (
+            {"window": (3700, 3800)},
+            "x: no points between 3700 and 3800 nm; the data cover 2500-3600 nm.",
+        ),
         ({"window": (2700, 2720)}, "3 points cannot determine 4 free parameters"),
         ({"mask": [(2000, 4000)]}, "the masks leave no points"),
         ({"window": 3}, "two different wavelengths"),
@@ -144,4 +163,6 @@ def test_lmfit_reaches_the_same_optimum_from_the_converted_model():
     model, params = result.to_lmfit()
     params["mu1"].value += 10
     refit = model.fit(spectrum.value, params, x=X)
-    assert [p.value for p in refit.params.values()] == pytest.approx(result.params.value.tolist(), rel=1e-4)
+    assert [p.value for p in refit.params.values()] == pytest.approx(
+        result.params.value.tolist(), rel=1e-4
+    )

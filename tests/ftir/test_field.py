@@ -33,14 +33,24 @@ def test_what_a_sample_reflects_is_taken_off(outdoors):
         falling = sky if outdoors else lambda nu: radiance(nu, 295)
         return bw.ftir.Interferogram(
             forward.signal(
-                kelvin, lambda nu: emissivity(nu) + (1 - emissivity(nu)) * falling(nu) / radiance(nu, kelvin)
+                kelvin,
+                lambda nu: (
+                    emissivity(nu) + (1 - emissivity(nu)) * falling(nu) / radiance(nu, kelvin)
+                ),
             ),
             STEP,
         )
 
     scans = view(330, truth), *forward.views(330)[1:]
-    plate = {"environment": view(305, lambda nu: 0.2), "plate_temperature": 305, "plate_emissivity": 0.2}
-    for options, low, high in ((plate if outdoors else {"environment": 295}, 0, 0.002), ({}, 0.03, 1)):
+    plate = {
+        "environment": view(305, lambda nu: 0.2),
+        "plate_temperature": 305,
+        "plate_emissivity": 0.2,
+    }
+    for options, low, high in (
+        (plate if outdoors else {"environment": 295}, 0, 0.002),
+        ({}, 0.03, 1),
+    ):
         found = bw.ftir.emissivity(*scans, 400, 330, **options)
         assert low < np.abs(found.value - truth(1e7 / found.wavelength)).max() < high
 
@@ -57,12 +67,19 @@ def test_a_plate_without_its_temperature_is_refused():
         bw.ftir.emissivity(*scans, 400, environment=scans[0])
 
 
-def test_the_correction_for_a_nonlinear_detector_is_applied_when_opus_asks_for_it(downloaded, monkeypatch):
+def test_the_correction_for_a_nonlinear_detector_is_applied_when_opus_asks_for_it(
+    downloaded, monkeypatch
+):
     """No measured file at hand has NLI = 1, so the three settings are put into one that has not."""
     path = downloaded / "ftir" / "617262_1TP_C-1_A5.0"
     file = read_opus(str(path))
     raw = np.asarray(file.igsm.y, dtype=float)
     assert bw.ftir.read(path).signal == pytest.approx(raw)
-    file.params = {key: file.params[key] for key in file.params.keys()} | {"nli": 1, "nla": 1.02, "nlb": 0.3}  # noqa: SIM118
+    keys = file.params.keys()
+    file.params = {key: file.params[key] for key in keys} | {
+        "nli": 1,
+        "nla": 1.02,
+        "nlb": 0.3,
+    }
     monkeypatch.setattr(reader.opus, "open_file", lambda _: file)
     assert bw.ftir.read(path).signal == pytest.approx(1.02 * raw + 0.3 * raw**2)

@@ -29,14 +29,19 @@ def test_the_instruments_own_spectrum_comes_back(data, name, block, key):
 @pytest.mark.parametrize("name", FILES)
 def test_mertz_and_forman_agree_on_measured_scans(data, name):
     mertz, forman = (
-        bw.ftir.transform(bw.ftir.read(data / "ftir" / name), phase).value for phase in ("mertz", "forman")
+        bw.ftir.transform(bw.ftir.read(data / "ftir" / name), phase).value
+        for phase in ("mertz", "forman")
     )
     assert np.abs(mertz - forman).max() < 0.005 * mertz.max()
 
 
 def test_settings_come_from_the_file(data):
     scan = bw.ftir.read(data / "ftir" / "peach_juice.0")
-    assert (scan.directions, scan.laser_wavenumber, scan.settings.apodisation) == (2, 15799.88, "norton-beer-medium")
+    assert (scan.directions, scan.laser_wavenumber, scan.settings.apodisation) == (
+        2,
+        15799.88,
+        "norton-beer-medium",
+    )
     assert scan.step_cm == pytest.approx(1 / 15799.88)
 
 
@@ -44,7 +49,9 @@ def test_settings_come_from_the_file(data):
 @pytest.mark.parametrize("sides", [(700, 700), (120, 1200), (1200, 120)])
 @pytest.mark.parametrize("phase", ["mertz", "forman"])
 def test_any_scan_gives_the_spectrum_that_made_it(phase, sides, polarity):
-    scan = bw.ftir.Interferogram(polarity * forward.signal(400, late=0.3, before=sides[0], after=sides[1]), STEP)
+    scan = bw.ftir.Interferogram(
+        polarity * forward.signal(400, late=0.3, before=sides[0], after=sides[1]), STEP
+    )
     assert miss(bw.ftir.transform(scan, phase)) < 0.005
 
 
@@ -55,14 +62,22 @@ def test_every_apodisation_keeps_a_broad_spectrum(apodisation):
 
 
 def test_repeats_are_aligned_before_they_are_added():
-    repeats = [bw.ftir.Interferogram(forward.signal(400, late=late), STEP) for late in (0, 2.4, -5.7)]
-    assert np.abs(bw.ftir.coadd(repeats).signal - repeats[0].scans[0]).max() < 1e-3 * np.ptp(repeats[0].signal)
+    repeats = [
+        bw.ftir.Interferogram(forward.signal(400, late=late), STEP) for late in (0, 2.4, -5.7)
+    ]
+    assert np.abs(bw.ftir.coadd(repeats).signal - repeats[0].scans[0]).max() < 1e-3 * np.ptp(
+        repeats[0].signal
+    )
 
 
 @pytest.mark.parametrize("numbered", [False, True])
 def test_text_needs_its_step(tmp_path, numbered):
     signal = forward.signal(400)
-    np.savetxt(tmp_path / "a.txt", np.c_[np.arange(len(signal)), signal] if numbered else signal, header="one scan")
+    np.savetxt(
+        tmp_path / "a.txt",
+        np.c_[np.arange(len(signal)), signal] if numbered else signal,
+        header="one scan",
+    )
     assert bw.ftir.read(tmp_path / "a.txt", step_cm=STEP).signal == pytest.approx(signal)
     with pytest.raises(bw.InputError, match="give the step"):
         bw.ftir.read(tmp_path / "a.txt")
@@ -78,7 +93,13 @@ def test_a_file_without_an_interferogram_says_so(data, tmp_path):
 def test_a_drifting_detector_level_is_taken_out():
     signal = forward.signal(400)
     assert (
-        miss(bw.ftir.transform(bw.ftir.Interferogram(signal + np.linspace(0, 2 * np.ptp(signal), len(signal)), STEP)))
+        miss(
+            bw.ftir.transform(
+                bw.ftir.Interferogram(
+                    signal + np.linspace(0, 2 * np.ptp(signal), len(signal)), STEP
+                )
+            )
+        )
         < 0.005
     )
 
@@ -98,7 +119,8 @@ def test_omnics_own_spectrum_comes_back_from_its_interferogram(data):
 
 
 @pytest.mark.parametrize(
-    ("name", "window"), [("happ-genzel", "hamming"), ("hann", "hann"), ("blackman-harris-4", "blackmanharris")]
+    ("name", "window"),
+    [("happ-genzel", "hamming"), ("hann", "hann"), ("blackman-harris-4", "blackmanharris")],
 )
 def test_apodisations_are_scipys_windows(name, window):
     expected = get_window(window, 201, fftbins=False)

@@ -16,28 +16,43 @@ THIRD = np.arange(len(NM)) == 2
 
 
 def check(spectrum, kept=slice(None), flux=False, errors=True):
-    assert (spectrum.wavelength, spectrum.value) == (pytest.approx(NM[kept]), pytest.approx(VALUE[kept]))
+    assert (spectrum.wavelength, spectrum.value) == (
+        pytest.approx(NM[kept]),
+        pytest.approx(VALUE[kept]),
+    )
     assert spectrum.error == (pytest.approx(ERROR[kept]) if errors else None)
     assert any("solar analogue" in text for text in spectrum.cautions) == flux
 
 
 @pytest.mark.parametrize("kind", ["fits", "ascii.ecsv", "ascii.ipac"])
-@pytest.mark.parametrize(("name", "spread"), [("err", ERROR), ("variance", ERROR**2), ("ivar", ERROR**-2)])
+@pytest.mark.parametrize(
+    ("name", "spread"), [("err", ERROR), ("variance", ERROR**2), ("ivar", ERROR**-2)]
+)
 def test_a_table_gives_its_units_and_any_kind_of_error(tmp_path, kind, name, spread):
-    Table({"reflectance": VALUE, "wave": 10 * NM * u.AA, name: spread}).write(tmp_path / "a.dat", format=kind)
+    Table({"reflectance": VALUE, "wave": 10 * NM * u.AA, name: spread}).write(
+        tmp_path / "a.dat", format=kind
+    )
     check(bw.read(tmp_path / "a.dat"))
 
 
 def test_a_table_of_one_row_of_arrays_is_a_spectrum(tmp_path):
-    Table({"WAVE": [NM] * u.nm, "FLUX": [VALUE] * u.Jy, "ERR": [ERROR] * u.Jy}).write(tmp_path / "a.fits")
+    Table({"WAVE": [NM] * u.nm, "FLUX": [VALUE] * u.Jy, "ERR": [ERROR] * u.Jy}).write(
+        tmp_path / "a.fits"
+    )
     check(bw.read(tmp_path / "a.fits"), flux=True)
     check(bw.read(tmp_path / "a.fits", quantity="reflectance"))
 
 
 def test_jwsts_x1d_loses_only_the_points_that_are_not_to_be_used(tmp_path):
     columns = {"WAVELENGTH": NM / 1000 * u.um, "FLUX": VALUE * u.Jy, "FLUX_ERROR": ERROR * u.Jy}
-    columns |= {"FLUX_VAR_POISSON": ERROR, "SURF_BRIGHT": VALUE * 9, "DQ": np.where(THIRD, 5, 4).astype("uint32")}
-    table = fits.BinTableHDU(Table(columns | {"BACKGROUND": VALUE / 2, "NPIXELS": VALUE * 0 + 6}), name="EXTRACT1D")
+    columns |= {
+        "FLUX_VAR_POISSON": ERROR,
+        "SURF_BRIGHT": VALUE * 9,
+        "DQ": np.where(THIRD, 5, 4).astype("uint32"),
+    }
+    table = fits.BinTableHDU(
+        Table(columns | {"BACKGROUND": VALUE / 2, "NPIXELS": VALUE * 0 + 6}), name="EXTRACT1D"
+    )
     fits.HDUList([fits.PrimaryHDU(), table]).writeto(tmp_path / "a_x1d.fits")
     (spectrum,) = bw.read_all(tmp_path / "a_x1d.fits")
     check(spectrum, ~THIRD, flux=True)
@@ -57,7 +72,12 @@ def test_spextools_rows_are_wavelength_value_error_and_flag(tmp_path, unit, flux
     [
         {"CRVAL1": 8400, "CDELT1": 100, "CRPIX1": 5, "CUNIT1": "Angstrom"},
         {"CRVAL1": 8e-7, "CD1_1": 1e-8, "CTYPE1": "WAVE"},
-        {"CRVAL1": 8000, "CD1_1": 100, "CTYPE1": "LINEAR", "WAT1_001": "wtype=linear units=angstroms"},
+        {
+            "CRVAL1": 8000,
+            "CD1_1": 100,
+            "CTYPE1": "LINEAR",
+            "WAT1_001": "wtype=linear units=angstroms",
+        },
     ],
 )
 def test_an_image_takes_its_axis_from_its_header_unless_that_is_not_linear(tmp_path, cards):
@@ -71,14 +91,21 @@ def test_an_image_takes_its_axis_from_its_header_unless_that_is_not_linear(tmp_p
 def test_a_specutils_spectrum_brings_its_mask_and_its_uncertainty():
     from specutils import Spectrum
 
-    check(bw.read(Spectrum(VALUE * u.Jy, NM * u.nm, uncertainty=InverseVariance(ERROR**-2), mask=THIRD)), ~THIRD, True)
+    check(
+        bw.read(
+            Spectrum(VALUE * u.Jy, NM * u.nm, uncertainty=InverseVariance(ERROR**-2), mask=THIRD)
+        ),
+        ~THIRD,
+        True,
+    )
 
 
 STRUCTURE = """
 OBJECT = COLUMN\n NAME = REFLECTANCE
  DATA_TYPE = {0}\n START_BYTE = {1}\n BYTES = {2}\n ITEMS = 2\n ITEM_BYTES = {3}
  MISSING_CONSTANT = 7777\n SCALING_FACTOR = 0.0001\nEND_OBJECT = COLUMN
-OBJECT = COLUMN\n NAME = WAVELENGTH\n UNIT = NM\n DATA_TYPE = {0}\n START_BYTE = 1\n BYTES = {3}\nEND_OBJECT = COLUMN
+OBJECT = COLUMN\n NAME = WAVELENGTH\n UNIT = NM\n DATA_TYPE = {0}\n START_BYTE = 1
+ BYTES = {3}\nEND_OBJECT = COLUMN
 """
 
 
@@ -94,10 +121,10 @@ def test_a_pds3_label_places_its_columns_by_their_bytes(tmp_path, layout, opened
     (tmp_path / "DATA.TAB").write_bytes(data)
     (tmp_path / "COLUMNS.FMT").write_text(STRUCTURE.format(kind, size + 1, 2 * size, size))
     (tmp_path / ("A.LBL" if opened == "A.LBL" else "DATA.LBL")).write_text(
-        f"PDS_VERSION_ID = PDS3\nRECORD_TYPE = FIXED_LENGTH\nRECORD_BYTES = {len(data) // len(NM)}\n"
-        '^TABLE = "DATA.TAB"\n'
-        f"OBJECT = TABLE\n INTERCHANGE_FORMAT = {form}\n ROWS = {len(NM)}\n COLUMNS = 2\n"
-        f' ROW_BYTES = {len(data) // len(NM)}\n ^STRUCTURE = "COLUMNS.FMT"\nEND_OBJECT = TABLE\nEND\n'
+        "PDS_VERSION_ID = PDS3\nRECORD_TYPE = FIXED_LENGTH\nRECORD_BYTES = "
+        f'{len(data) // len(NM)}\n^TABLE = "DATA.TAB"\nOBJECT = TABLE\n INTERCHANGE_FORMAT = '
+        f"{form}\n ROWS = {len(NM)}\n COLUMNS = 2\n ROW_BYTES = {len(data) // len(NM)}\n "
+        '^STRUCTURE = "COLUMNS.FMT"\nEND_OBJECT = TABLE\nEND\n'
     )
     first, second = bw.read_all([tmp_path / name for name in opened.split()] or tmp_path)
     check(first, ~THIRD, errors=False)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bandwidgets as bw
-from tests.measured import DATA
+from tools.measured import DATA
 
 FOLDER = DATA / "awkward"
 ROWS = [
@@ -63,22 +63,30 @@ def test_what_matters_about_it_holds(data, name, holds):
 
 def test_overlapping_detectors_make_no_sawtooth(data):
     spectrum = bw.read(FOLDER / "overlap.sig")
-    in_the_file = np.loadtxt((FOLDER / "overlap.sig").read_text().partition("\ndata=")[2].splitlines())[
-        :, [0, 3]
-    ].tolist()
-    places = [in_the_file.index([x, round(100 * y, 2)]) for x, y in zip(spectrum.wavelength, spectrum.value)]
+    in_the_file = np.loadtxt(
+        (FOLDER / "overlap.sig").read_text().partition("\ndata=")[2].splitlines()
+    )[:, [0, 3]].tolist()
+    places = [
+        in_the_file.index([x, round(100 * y, 2)])
+        for x, y in zip(spectrum.wavelength, spectrum.value)
+    ]
     assert (places == sorted(places), len(places) > 990) == (True, True)
 
 
 def test_a_step_is_warned_of_and_its_removal_puts_the_band_back(data, tmp_path):
     spectrum = bw.read(FOLDER / "step.csv")
-    assert any("step of 4" in text or "step of 3.9" in text for text in bw.fit(spectrum, "band1").warnings)
+    assert any(
+        "step of 4" in text or "step of 3.9" in text for text in bw.fit(spectrum, "band1").warnings
+    )
     for joined in (spectrum.joined(1000), spectrum.joined(1000, 1800), spectrum.joined()):
         for recipe in ("band1", "auto"):
             result = bw.fit(joined, recipe)
             assert (result.whole.position, result.warnings) == (pytest.approx(1000, abs=2), [])
     again = runpy.run_path(str(bw.save(result, tmp_path / "a.py")))["spectrum"]
-    assert (again.value.tolist(), ".joined(1000.0)" in (tmp_path / "a.py").read_text()) == (joined.value.tolist(), True)
+    assert (again.value.tolist(), ".joined(1000.0)" in (tmp_path / "a.py").read_text()) == (
+        joined.value.tolist(),
+        True,
+    )
 
 
 def test_one_click_removes_the_step_and_undo_brings_it_back(data):
@@ -91,15 +99,25 @@ def test_one_click_removes_the_step_and_undo_brings_it_back(data):
 
 
 def test_sharp_bands_are_not_taken_for_steps(data):
-    spectra = [*bw.read_all(data / "minerals" / "asd.csv"), *bw.read_all(data / "silicates" / "spectra.csv")]
+    spectra = [
+        *bw.read_all(data / "minerals" / "asd.csv"),
+        *bw.read_all(data / "silicates" / "spectra.csv"),
+    ]
     assert np.mean([bool(spectrum.steps) for spectrum in spectra]) < 0.01
 
 
 def test_a_guess_is_printed_with_the_result_and_one_click_changes_it(data):
-    assert "widths of the filters" in repr(bw.fit(bw.read(FOLDER / "1015christa.tab"), bw.Model([], "line")))
+    assert "widths of the filters" in repr(
+        bw.fit(bw.read(FOLDER / "1015christa.tab"), bw.Model([], "line"))
+    )
     fitter = bw.Fitter()
     fitter._files.upload.take({"a.tab": (FOLDER / "1015christa.tab").read_bytes()})
-    assert [choice.value for choice in fitter._files.roles.choices] == ["axis", "skip", "value", "error"]
+    assert [choice.value for choice in fitter._files.roles.choices] == [
+        "axis",
+        "skip",
+        "value",
+        "error",
+    ]
     fitter._files.roles.choices[3].value = "skip"
     assert (fitter.spectrum.error, fitter.spectrum.value[0]) == (None, 0.52)
 
@@ -112,13 +130,18 @@ def test_one_spoiled_cell_changes_no_columns_role(data, tmp_path, spoiled, colum
     rows[60][column] = spoiled
     (tmp_path / "a.txt").write_text("\n".join(map(" ".join, rows)))
     (spectrum,) = bw.read_all(tmp_path / "a.txt")
-    assert spectrum.columns.roles == bw.read(path).columns.roles == ("axis", "value", "error", *["flag"] * 4)
+    assert (
+        spectrum.columns.roles
+        == bw.read(path).columns.roles
+        == ("axis", "value", "error", *["flag"] * 4)
+    )
     assert len(spectrum) in (108, 109)
 
 
 def test_interferograms_go_to_the_ftir_reader(data):
     assert len(bw.ftir.read(FOLDER / "omnic_interferogram.spa").signal) == 4160
-    assert bw.ftir.read(FOLDER / "IG_SAMP.SPC").step_cm == pytest.approx(1 / 15800.823)  # its log: one sample a fringe
+    # Its log: one sample a fringe.
+    assert bw.ftir.read(FOLDER / "IG_SAMP.SPC").step_cm == pytest.approx(1 / 15800.823)
 
 
 def test_no_break_spaces_do_not_hide_an_instruments_format(data, tmp_path):

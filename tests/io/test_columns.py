@@ -94,7 +94,10 @@ def test_samples_whose_names_hold_such_words_stay_samples(read):
 
 
 def test_errors_find_their_values_by_name(read):
-    spectra = read([NM, 0.02 * ERROR, VALUE, VALUE / 2, 0.01 * ERROR], ["nm", "wet_err", "dry", "wet", "dry_err"])
+    spectra = read(
+        [NM, 0.02 * ERROR, VALUE, VALUE / 2, 0.01 * ERROR],
+        ["nm", "wet_err", "dry", "wet", "dry_err"],
+    )
     assert [spectrum.error[0] / ERROR[0] for spectrum in spectra] == pytest.approx([0.01, 0.02])
 
 
@@ -112,4 +115,7 @@ def test_a_curve_that_comes_down_to_zero_keeps_its_zeros(read):
 @pytest.mark.parametrize("cell", ["NaN", "n/a", "#DIV/0!"])
 def test_a_spoiled_first_cell_does_not_hide_the_header(read, cell):
     (spectrum,) = read([[cell, *VALUE[1:]], 0.01 * ERROR, NM / 1000], ["refl", "refl_err", "wave"])
-    assert (spectrum.wavelength, spectrum.value) == (pytest.approx(NM[1:]), pytest.approx(VALUE[1:]))
+    assert (spectrum.wavelength, spectrum.value) == (
+        pytest.approx(NM[1:]),
+        pytest.approx(VALUE[1:]),
+    )

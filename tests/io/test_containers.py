@@ -1,4 +1,6 @@
-"""Formats for which no measured sample is at hand are written here, by their own libraries or specifications."""
+"""Formats for which no measured sample is at hand are written here, by their own libraries or
+specifications.
+"""
 
 import io
 import pickle
@@ -47,7 +49,11 @@ def xls(folder):
 
 
 def library(folder):
-    header = {"wavelength": NM / 1000, "wavelength units": "Micrometers", "spectra names": ["first", "second"]}
+    header = {
+        "wavelength": NM / 1000,
+        "wavelength units": "Micrometers",
+        "spectra names": ["first", "second"],
+    }
     envi.SpectralLibrary(np.array([VALUE, VALUE / 2]), header).save(str(folder / "a"))
     return folder / "a.sli"
 
@@ -56,12 +62,17 @@ def asd(folder):
     header = bytearray(484)
     header[:3] = b"as5"
     struct.pack_into("<9h", header, 160, 0, 0, 12, 1, 0, 120, 0, 0, 0)
-    struct.pack_into("<blffb", header, 186, 1, 1, 400.0, 50.0, 2)  # reflectance; first wavelength and step; doubles
+    # In reflectance; first wavelength and step; doubles.
+    struct.pack_into("<blffb", header, 186, 1, 1, 400.0, 50.0, 2)
     struct.pack_into("<H", header, 204, len(NM))
     struct.pack_into("<L", header, 390, 23)  # an integration time in ms that no menu offers
     white = np.linspace(900, 30_000, len(NM))
     (folder / "a.asd").write_bytes(
-        header + (VALUE * white).tobytes() + b"\xff\xff" + struct.pack("<ddh", 4e4, 4e4, 0) + white.tobytes()
+        header
+        + (VALUE * white).tobytes()
+        + b"\xff\xff"
+        + struct.pack("<ddh", 4e4, 4e4, 0)
+        + white.tobytes()
     )
     return folder / "a.asd"
 
@@ -69,7 +80,8 @@ def asd(folder):
 def pds(folder):
     columns = [("WAVENUMBER", "1/CM"), ("REFLECTANCE", "PERCENT")]
     label = "".join(
-        f'OBJECT = COLUMN\n NAME = "{name}"\n UNIT = "{unit}"\nEND_OBJECT = COLUMN\n' for name, unit in columns
+        f'OBJECT = COLUMN\n NAME = "{name}"\n UNIT = "{unit}"\nEND_OBJECT = COLUMN\n'
+        for name, unit in columns
     )
     (folder / "a.lbl").write_text(f"PDS_VERSION_ID = PDS3\n{label}END\n")
     np.savetxt(folder / "a.tab", np.c_[1e7 / NM, 100 * VALUE])
@@ -87,7 +99,9 @@ WRITERS = [csv, xlsx, xls, library, asd, pds, zipped]
 
 
 @pytest.mark.parametrize("write", WRITERS)
-def test_every_reader_gives_back_what_was_written_and_leaves_no_file_behind(write, tmp_path, monkeypatch):
+def test_every_reader_gives_back_what_was_written_and_leaves_no_file_behind(
+    write, tmp_path, monkeypatch
+):
     path = write(tmp_path)
     before = set(tmp_path.iterdir())
     monkeypatch.chdir(tmp_path)
@@ -99,8 +113,16 @@ def test_every_reader_gives_back_what_was_written_and_leaves_no_file_behind(writ
     assert set(tmp_path.iterdir()) == before
 
 
-MEASURED = ["formats/POLYS.SPC", "formats/jtpolysd.jdx", "ftir/617262_1TP_C-1_A5.0", "akari/0002_Pallas.txt"]
-MEASURED += [f"awkward/{name}" for name in ("omnic_spectrum.spa", "perkinelmer.sp", "svc.sig", "envi_plot.txt")]
+MEASURED = [
+    "formats/POLYS.SPC",
+    "formats/jtpolysd.jdx",
+    "ftir/617262_1TP_C-1_A5.0",
+    "akari/0002_Pallas.txt",
+]
+MEASURED += [
+    f"awkward/{name}"
+    for name in ("omnic_spectrum.spa", "perkinelmer.sp", "svc.sig", "envi_plot.txt")
+]
 
 
 @pytest.mark.parametrize("origin", [*WRITERS, *MEASURED])
@@ -204,7 +226,10 @@ def test_a_pds_label_beside_a_csv_gives_units_scaling_and_missing_values(tmp_pat
     stored = [77777, 88888, *((VALUE[2:] - 0.1) * 1e5)]
     np.savetxt(tmp_path / "a.csv", np.c_[NM / 1000, stored], "%g", ",")
     (spectrum,) = bw.read_all(tmp_path)
-    assert (spectrum.wavelength, spectrum.value) == (pytest.approx(NM[2:]), pytest.approx(VALUE[2:]))
+    assert (spectrum.wavelength, spectrum.value) == (
+        pytest.approx(NM[2:]),
+        pytest.approx(VALUE[2:]),
+    )
 
 
 def envi_with(folder, lines, values=VALUE):
@@ -250,16 +275,24 @@ def test_empty_formatted_cells_in_the_last_row_and_column_change_nothing(tmp_pat
     assert bw.read(tmp_path / "a.xlsx").value == pytest.approx(VALUE)
 
 
-@pytest.mark.parametrize("content", ["only words", "".join(f"{x} 0.5\n" for x in range(400, 4001, 2))])
+@pytest.mark.parametrize(
+    "content", ["only words", "".join(f"{x} 0.5\n" for x in range(400, 4001, 2))]
+)
 def test_an_error_crosses_to_another_process_whole(tmp_path, content):
     (tmp_path / "a.txt").write_text(content)
     with pytest.raises(bw.InputError) as caught:
         bw.read(tmp_path / "a.txt")
     again = pickle.loads(pickle.dumps(caught.value))
-    assert (type(again), str(again), vars(again)) == (caught.type, str(caught.value), vars(caught.value))
+    assert (type(again), str(again), vars(again)) == (
+        caught.type,
+        str(caught.value),
+        vars(caught.value),
+    )
 
 
 def test_the_lmfit_model_can_be_pickled():
     result = bw.fit(bw.examples.pallas(), "3um")
     model, params = pickle.loads(pickle.dumps(result.to_lmfit()))
-    assert model.eval(params, x=result.curves.wavelength) == pytest.approx(result.curves.model.to_numpy())
+    assert model.eval(params, x=result.curves.wavelength) == pytest.approx(
+        result.curves.model.to_numpy()
+    )

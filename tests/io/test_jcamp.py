@@ -9,9 +9,19 @@ import bandwidgets as bw
 @pytest.fixture
 def read(tmp_path):
     def read(data, points=5, newline="\n", table="XYDATA=(X++(Y..Y))", **labels):
-        about = {"JCAMP-DX": 5, "XUNITS": "nm", "YUNITS": "ABSORBANCE", "FIRSTX": 4000, "LASTX": 3999 + points}
-        lines = [f"##{key}={value}" for key, value in (about | {"NPOINTS": points} | labels).items()]
-        (tmp_path / "a.jdx").write_bytes(newline.join(["##TITLE=t", *lines, f"##{table}", *data, "##END="]).encode())
+        about = {
+            "JCAMP-DX": 5,
+            "XUNITS": "nm",
+            "YUNITS": "ABSORBANCE",
+            "FIRSTX": 4000,
+            "LASTX": 3999 + points,
+        }
+        lines = [
+            f"##{key}={value}" for key, value in (about | {"NPOINTS": points} | labels).items()
+        ]
+        (tmp_path / "a.jdx").write_bytes(
+            newline.join(["##TITLE=t", *lines, f"##{table}", *data, "##END="]).encode()
+        )
         return bw.read(tmp_path / "a.jdx")
 
     return read
@@ -42,10 +52,15 @@ def test_a_repeat_count_may_have_several_digits(read):
 
 def test_pairs_factors_and_a_decimal_comma_in_the_header(read):
     spectrum = read(["4000, 2; 4010, 4", "4030, 6"], 3, table="XY POINTS=(XY..XY)", Y_FACTOR="0,5")
-    assert (spectrum.wavelength.tolist(), spectrum.value.tolist()) == ([4000, 4010, 4030], [1, 2, 3])
+    assert (spectrum.wavelength.tolist(), spectrum.value.tolist()) == (
+        [4000, 4010, 4030],
+        [1, 2, 3],
+    )
 
 
-@pytest.mark.parametrize("units", ["A", "(micromol/mol)-1m-1 (base 10)", "Logarithm epsilon", "ABSORPTION INDEX"])
+@pytest.mark.parametrize(
+    "units", ["A", "(micromol/mol)-1m-1 (base 10)", "Logarithm epsilon", "ABSORPTION INDEX"]
+)
 def test_units_of_absorption_point_upward(read, units):
     assert read(["4000 1 2 3 4 5"], YUNITS=units).quantity == "absorbance"
 
@@ -66,4 +81,9 @@ def test_a_file_that_fails_its_own_checks_is_refused(read, data, message):
 
 def test_the_two_forms_of_indene_agree(data):
     plain, packed = (bw.read(data / "awkward" / name) for name in ("xyinc1.jdx", "dupinc2.jdx"))
-    assert np.median(np.abs(np.interp(plain.wavelength, packed.wavelength, packed.value) - plain.value)) < 0.001
+    assert (
+        np.median(
+            np.abs(np.interp(plain.wavelength, packed.wavelength, packed.value) - plain.value)
+        )
+        < 0.001
+    )

@@ -28,7 +28,9 @@ def test_akari_leaves_out_flagged_points(downloaded):
 
 def test_usgs_takes_its_wavelengths_from_the_instruments_file(downloaded):
     for path in downloaded.glob("usgs/*/*"):
-        um = np.loadtxt(next(downloaded.glob(f"usgs/*{'BECK' if 'BECK' in path.name else 'NIC4'}*")), skiprows=1)
+        um = np.loadtxt(
+            next(downloaded.glob(f"usgs/*{'BECK' if 'BECK' in path.name else 'NIC4'}*")), skiprows=1
+        )
         value = np.loadtxt(path, skiprows=1)
         matches(bw.read(path), 1000 * um[value > -1], value[value > -1])
 
@@ -44,7 +46,9 @@ def test_a_zip_gives_what_its_folder_gives(downloaded, tmp_path):
         bw.read_all(downloaded / "usgs"),
     )
     assert (
-        [s.name for s in zipped] == [s.name for s in plain] == sorted(path.stem for path in downloaded.glob("usgs/*/*"))
+        [s.name for s in zipped]
+        == [s.name for s in plain]
+        == sorted(path.stem for path in downloaded.glob("usgs/*/*"))
     )
     assert all(np.array_equal(a.wavelength, b.wavelength) for a, b in zip(zipped, plain))
 
@@ -64,7 +68,13 @@ def test_relab_tables_give_a_spectrum_a_column(data):
         ("bkr1mm074ws.txt", {"skiprows": 2}, lambda x: 1000 * x, 1, "reflectance"),
         ("c9mb29.tab", {}, lambda x: x, 1, "reflectance"),
         ("vesta01.tab", {}, lambda x: 1000 * x, 1, "reflectance"),
-        ("jpl.nicolet.ps21a.spectrum.txt", {"skiprows": 26}, lambda x: 1000 * x, 100, "reflectance"),
+        (
+            "jpl.nicolet.ps21a.spectrum.txt",
+            {"skiprows": 26},
+            lambda x: 1000 * x,
+            100,
+            "reflectance",
+        ),
         ("Hexa_00000.asd.rts.txt", {}, lambda x: x, 1, "reflectance"),
         ("AC4_OL49_021920_30x30_H2O_a.CSV", {"delimiter": ","}, lambda x: 1e7 / x, 1, "absorbance"),
         ("peach_juice.dpt", {"comments": ["#", ";"]}, lambda x: 1e7 / x, 1, "reflectance"),
@@ -81,7 +91,9 @@ def test_text_formats(data, name, options, to_nm, scale, quantity):
 
 
 def test_mithneos_keeps_counted_points_and_averages_its_overlap(data):
-    rows = pd.DataFrame(np.loadtxt(data / "formats" / "a000004.sp86.txt"), columns=["um", "value", "error", "count"])
+    rows = pd.DataFrame(
+        np.loadtxt(data / "formats" / "a000004.sp86.txt"), columns=["um", "value", "error", "count"]
+    )
     rows = (
         rows[rows["count"] > 0]
         .assign(weight=lambda t: t.error**-2, weighted=lambda t: t.value * t.weight)
@@ -95,10 +107,14 @@ def test_mithneos_keeps_counted_points_and_averages_its_overlap(data):
     )
 
 
-@pytest.mark.parametrize(("name", "factor"), [("jtpolys.jdx", 2.384185791e-09), ("jtpolysd.jdx", 2.3884185791e-09)])
+@pytest.mark.parametrize(
+    ("name", "factor"), [("jtpolys.jdx", 2.384185791e-09), ("jtpolysd.jdx", 2.3884185791e-09)]
+)
 def test_jcamp_plain_and_compressed_hold_the_same_integers(data, name, factor):
     lines = (data / "formats" / "jtpolys.jdx").read_text().splitlines()
-    integers = np.array([word for line in lines if re.match(r"\d", line) for word in line.split()[1:]], dtype=float)
+    integers = np.array(
+        [word for line in lines if re.match(r"\d", line) for word in line.split()[1:]], dtype=float
+    )
     spectrum = bw.read(data / "formats" / name)
     matches(spectrum, 1e7 / np.linspace(447.484259, 4002.284, 1844), integers * factor, rtol=1e-5)
     assert spectrum.quantity == "transmission"
@@ -119,7 +135,12 @@ def test_opus_matches_the_instrument_softwares_own_export(data):
 def test_opus_absorbance_is_that_of_its_two_single_channels(downloaded):
     path = downloaded / "ftir" / "617262_1TP_C-1_A5.0"
     spectrum = bw.read(path)
-    sample, reference = (bw.ftir.transform(bw.ftir.read(path, block)) for block in ("sample", "reference"))
-    at = [np.interp(1e7 / spectrum.wavelength, one.wavenumber, one.value) for one in (sample, reference)]
+    sample, reference = (
+        bw.ftir.transform(bw.ftir.read(path, block)) for block in ("sample", "reference")
+    )
+    at = [
+        np.interp(1e7 / spectrum.wavelength, one.wavenumber, one.value)
+        for one in (sample, reference)
+    ]
     assert spectrum.quantity == "absorbance"
     assert np.median(np.abs(spectrum.value + np.log10(at[0] / at[1]))) < 0.002

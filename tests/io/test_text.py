@@ -22,7 +22,9 @@ def read(tmp_path_factory):
 
 
 def lines(*columns, header=""):
-    return header + "".join(" ".join(f"{number:.10g}" for number in row) + "\n" for row in zip(*columns))
+    return header + "".join(
+        " ".join(f"{number:.10g}" for number in row) + "\n" for row in zip(*columns)
+    )
 
 
 @settings(max_examples=400)
@@ -31,18 +33,29 @@ def lines(*columns, header=""):
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
     newline=st.sampled_from(["\n", "\r\n", "\r"]),
     unit=st.sampled_from(list(AXES)),
-    order=st.sampled_from([range(26), range(25, -1, -1), [*range(26), 3, 4]]) | st.permutations(range(26)),
+    order=st.sampled_from([range(26), range(25, -1, -1), [*range(26), 3, 4]])
+    | st.permutations(range(26)),
     extras=st.sets(st.sampled_from(["title", "notes", "blank", "percent", "fill", "errors"])),
 )
-def test_a_spectrum_comes_back_the_same_however_it_is_spelled(read, marks, encoding, newline, unit, order, extras):
+def test_a_spectrum_comes_back_the_same_however_it_is_spelled(
+    read, marks, encoding, newline, unit, order, extras
+):
     delimiter, decimal = marks
     scale = 100 if "percent" in extras else 1
     width = 3 if "errors" in extras else 2
     rows = [[AXES[unit][i], scale * VALUE[i], scale * 0.01] for i in order]
     rows[9:9] = [[AXES[unit][5:7].mean(), -999, -999]] * ("fill" in extras)
-    text = [delimiter.join(f"{number:.12g}".replace(".", decimal) for number in row[:width]) for row in rows]
+    text = [
+        delimiter.join(f"{number:.12g}".replace(".", decimal) for number in row[:width])
+        for row in rows
+    ]
     text[5:5] = [""] * ("blank" in extras)
-    text.insert(0, delimiter.join([f"Wavelength ({unit})", "Reflectance" + " (%)" * (scale > 1), "Error"][:width]))
+    text.insert(
+        0,
+        delimiter.join(
+            [f"Wavelength ({unit})", "Reflectance" + " (%)" * (scale > 1), "Error"][:width]
+        ),
+    )
     text = (
         ["Olivine 45-75 µm, run 2", ""] * ("title" in extras)
         + text
@@ -68,7 +81,9 @@ def test_a_spectrum_comes_back_the_same_however_it_is_spelled(read, marks, encod
         (np.arange(4500, 24501, 50), "angstrom"),
     ],
 )
-def test_a_bare_axis_is_decided_by_range_direction_and_spacing_and_the_decision_is_shown(read, axis, unit):
+def test_a_bare_axis_is_decided_by_range_direction_and_spacing_and_the_decision_is_shown(
+    read, axis, unit
+):
     spectrum = read(lines(axis, np.full(len(axis), 0.5)))
     assert spectrum.read_as == unit
     assert spectrum.notes[0].startswith("Read the axis as")
@@ -97,7 +112,9 @@ def test_percent_is_recognised_without_a_header_and_can_be_overridden(read):
 
 
 def test_a_column_is_picked_by_name_or_number(read):
-    text = lines(NM, VALUE, VALUE / 100, VALUE / 2, VALUE / 50, header="nm dry dry_err wet wet_err\n")
+    text = lines(
+        NM, VALUE, VALUE / 100, VALUE / 2, VALUE / 50, header="nm dry dry_err wet wet_err\n"
+    )
     assert [spectrum.name for spectrum in read(text, bw.read_all)] == ["dry", "wet"]
     for column in ("wet", 3):
         assert read(text, column=column).error == pytest.approx(VALUE / 50)
@@ -111,7 +128,10 @@ def test_a_bare_third_column_is_errors_only_if_it_is_small(read):
 
 
 def test_spectra_in_rows_are_turned(read):
-    text = "\n".join(",".join([name, *map(str, row)]) for name, row in (("nm", NM), ("a", VALUE), ("b", VALUE / 2)))
+    text = "\n".join(
+        ",".join([name, *map(str, row)])
+        for name, row in (("nm", NM), ("a", VALUE), ("b", VALUE / 2))
+    )
     assert read(text, column="b").value == pytest.approx(VALUE / 2)
 
 
@@ -191,7 +211,9 @@ def test_a_labelled_axis_may_come_last(read):
 
 @pytest.mark.parametrize("fill", [9.999, 99.99, -999.999, -9999.9, 1e30, -2])
 def test_fill_values_are_left_out(read, fill):
-    assert read(lines(NM, [*VALUE[:-1], fill], header="# missing value = -2\n")).value == pytest.approx(VALUE[:-1])
+    assert read(
+        lines(NM, [*VALUE[:-1], fill], header="# missing value = -2\n")
+    ).value == pytest.approx(VALUE[:-1])
 
 
 def test_a_true_percentage_of_nines_is_kept(read):
@@ -200,7 +222,9 @@ def test_a_true_percentage_of_nines_is_kept(read):
 
 @pytest.mark.parametrize(("label", "error"), [("error(%)", 2), ("rel_error", 0.02)])
 def test_relative_errors_are_shares_of_their_values(read, label, error):
-    assert read(lines(NM, VALUE, np.full(26, error), header=f"nm R {label}\n")).error == pytest.approx(0.02 * VALUE)
+    assert read(
+        lines(NM, VALUE, np.full(26, error), header=f"nm R {label}\n")
+    ).error == pytest.approx(0.02 * VALUE)
 
 
 def test_a_first_row_without_a_wavelength_is_counted_and_not_taken_for_the_header(read):
@@ -210,11 +234,15 @@ def test_a_first_row_without_a_wavelength_is_counted_and_not_taken_for_the_heade
 
 
 def test_percent_signs_and_wide_digits_in_cells_are_understood(read):
-    text = "".join(f"{x},{100 * y:.3f}%\n" for x, y in zip(NM, VALUE)).replace("1250.0", "１２５０．０")
+    text = "".join(f"{x},{100 * y:.3f}%\n" for x, y in zip(NM, VALUE)).replace(
+        "1250.0", "１２５０．０"
+    )
     assert (read(text).wavelength, read(text).value) == (pytest.approx(NM), pytest.approx(VALUE))
 
 
-@pytest.mark.parametrize(("old", "new", "said"), [("1750 ", "1750 O", "line 12 has 'O0"), ("1250", "c1250", "line 2")])
+@pytest.mark.parametrize(
+    ("old", "new", "said"), [("1750 ", "1750 O", "line 12 has 'O0"), ("1250", "c1250", "line 2")]
+)
 def test_one_spoiled_cell_costs_one_point_and_is_named(read, old, new, said):
     spectrum = read(lines(NM, VALUE, header="nm %T\n").replace(old, new))
     assert (len(spectrum), spectrum.quantity) == (25, "transmission")

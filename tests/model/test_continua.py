@@ -21,5 +21,7 @@ def test_every_continuums_derivatives_are_its_differences(continuum, space):
     values = np.array(continuum.values)
     _, *slopes = continuum.terms(X, space, *values)
     for slope, step in zip(slopes, 1e-5 * np.eye(len(values)), strict=True):
-        above, below = (next(continuum.terms(X, space, *moved)) for moved in (values + step, values - step))
+        above, below = (
+            next(continuum.terms(X, space, *moved)) for moved in (values + step, values - step)
+        )
         assert slope == pytest.approx((above - below) / 2e-5, rel=1e-5, abs=1e-6)

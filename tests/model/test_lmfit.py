@@ -15,10 +15,14 @@ from tests.references import X, one_emg, pallas_like
 
 
 def test_an_lmfit_parameter_keeps_its_lock_its_bounds_and_its_tie():
-    sigma, tau = lmfit.Parameter("sigma", 40, vary=False), lmfit.Parameter("tau", 100, min=50, max=110)
+    sigma, tau = (
+        lmfit.Parameter("sigma", 40, vary=False),
+        lmfit.Parameter("tau", 100, min=50, max=110),
+    )
     left = lmfit.Parameter("left", 1.0, vary=False)
     model = bw.Model(
-        bw.EMG(0.6, 2700, sigma, bw.Param(tau)), bw.Line(left=left, right=lmfit.Parameter("r", expr="left"))
+        bw.EMG(0.6, 2700, sigma, bw.Param(tau)),
+        bw.Line(left=left, right=lmfit.Parameter("r", expr="left")),
     )
     fitted = bw.fit(pallas_like(), model).model
     assert (fitted.bands[0].values[2:], fitted.continuum.values) == ([40, 110], [1, 1])
@@ -48,7 +52,9 @@ def test_a_line_shape_of_lmfits_fits_as_it_is(name, values):
     result = bw.fit(bw.Spectrum(X, 1 - truth), bw.Model(start))
     assert result.model.bands[0].values[: len(values)] == pytest.approx(values, rel=1e-3)
     fine = np.linspace(2500, 3600, 110_001)
-    assert result.bands.position[0] == pytest.approx(fine[function(fine, *values).argmax()], abs=0.1)
+    assert result.bands.position[0] == pytest.approx(
+        fine[function(fine, *values).argmax()], abs=0.1
+    )
     assert pickle.loads(pickle.dumps(result.model)) == result.model
 
 
@@ -67,7 +73,9 @@ def test_a_line_shape_is_called_once_for_a_curve_and_not_for_each_point():
 
 def test_the_script_of_a_line_shape_imports_it(tmp_path):
     result = bw.fit(pallas_like(), bw.Model(bw.profile(lineshapes.voigt)(50, 2750, 40)))
-    printed = subprocess.check_output([sys.executable, bw.save(result, tmp_path / "fit.py")], encoding="utf-8")
+    printed = subprocess.check_output(
+        [sys.executable, bw.save(result, tmp_path / "fit.py")], encoding="utf-8"
+    )
     assert printed.splitlines()[3] == repr(result).splitlines()[3]
 
 
@@ -84,8 +92,13 @@ def test_to_lmfit_has_a_component_for_each_band_and_makes_its_own_parameters():
     assert model.eval(model.make_params(), x=X) == pytest.approx(
         parts["continuum"] * (1 - parts["OH"] - parts["band 2"])
     )
-    assert (model.make_params()["mu2"].expr, model.make_params()["sigma2"].vary) == ("mu1 + 600", False)
-    again = pickle.loads(pickle.dumps(model)).fit(result.spectrum.value, params, x=X, weights=1 / result.spectrum.error)
+    assert (model.make_params()["mu2"].expr, model.make_params()["sigma2"].vary) == (
+        "mu1 + 600",
+        False,
+    )
+    again = pickle.loads(pickle.dumps(model)).fit(
+        result.spectrum.value, params, x=X, weights=1 / result.spectrum.error
+    )
     assert again.chisqr == pytest.approx(result.statistics.chi2, rel=1e-5)
 
 
@@ -98,7 +111,9 @@ def test_to_lmfit_warns_of_the_priors_that_it_leaves():
 
 def test_a_tie_may_use_four_functions():
     band = bw.EMG(0.5, 2700, 36, bw.Param(expr="sqrt(σ) + exp(log(h)) + abs(-2)"))
-    assert bw.Model([bw.Gaussian(1, 3000, 4), band]).without(0).params["tau1"].value == pytest.approx(8.5)
+    assert bw.Model([bw.Gaussian(1, 3000, 4), band]).without(0).params[
+        "tau1"
+    ].value == pytest.approx(8.5)
     with pytest.raises(bw.InputError, match="too long"):
         bw.Model(band.replace(tau=bw.Param(expr="1+" * 200 + "1")))
     with pytest.raises(bw.InputError, match="linear"):

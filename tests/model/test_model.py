@@ -11,8 +11,12 @@ from tests.references import PALLAS, X, one_emg
 
 def test_emg_bands_multiply_their_line_or_are_subtracted_from_it():
     line, dip = np.interp(X, (2500, 3600), (0.5, 0.7)), references.emg(X, *PALLAS)
-    assert np.allclose(bw.Model(bw.EMG(*PALLAS), bw.Line((2500, 3600), 0.5, 0.7))(X), line * (1 - dip))
-    assert np.allclose(bw.Model(bw.EMG(*PALLAS), bw.Line((2500, 3600), 0.5, 0.7, subtract=True))(X), line - dip)
+    assert np.allclose(
+        bw.Model(bw.EMG(*PALLAS), bw.Line((2500, 3600), 0.5, 0.7))(X), line * (1 - dip)
+    )
+    assert np.allclose(
+        bw.Model(bw.EMG(*PALLAS), bw.Line((2500, 3600), 0.5, 0.7, subtract=True))(X), line - dip
+    )
 
 
 def test_ego_bands_add_in_the_logarithm_under_a_continuum_straight_in_energy():
@@ -33,9 +37,13 @@ def test_the_tangent_touches_both_shoulders_and_is_straight_in_energy():
     x = np.arange(650, 1400, 2.0)
     ln_r = -(((x - 1000) / 900) ** 2) - references.ego(x, 0.8, 920, 60, 2)
     line = np.log(
-        bw.fit(bw.Spectrum(x, np.exp(ln_r)), bw.Model(bw.EGO(1, 900, 70, 1), "tangent")).model.continuum_at(x)
+        bw.fit(
+            bw.Spectrum(x, np.exp(ln_r)), bw.Model(bw.EGO(1, 900, 70, 1), "tangent")
+        ).model.continuum_at(x)
     )
-    assert [np.min((line - ln_r)[side]) for side in (x < 920, x > 920)] == pytest.approx([0, 0], abs=1e-12)
+    assert [np.min((line - ln_r)[side]) for side in (x < 920, x > 920)] == pytest.approx(
+        [0, 0], abs=1e-12
+    )
     assert np.allclose(np.polyval(np.polyfit(1 / x, line, 1), 1 / x), line)
 
 

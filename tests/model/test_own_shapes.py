@@ -55,7 +55,10 @@ def power_law(x, a, b):
 
 @dataclass(frozen=True, repr=False)
 class Lorentzian(Band):
-    """A subclass, as the first release had them written. It has the name of one of the library's."""
+    """A subclass, as the first release had them written.
+
+    It has the name of one of the library's.
+    """
 
     h: Value
     mu: Value
@@ -81,7 +84,12 @@ class Lorentzian(Band):
 def spectrum(seed=0, h=0.3):
     """A simulation: a Lorentzian on a power law."""
     curve = 0.4 * (X / 3000) ** 0.7 * (1 - h / (1 + ((X - 2750) / 60) ** 2))
-    return bw.Spectrum(X, curve + np.random.default_rng(seed).normal(0, 0.001, len(X)), np.full(len(X), 0.001), f"{h}")
+    return bw.Spectrum(
+        X,
+        curve + np.random.default_rng(seed).normal(0, 0.001, len(X)),
+        np.full(len(X), 0.001),
+        f"{h}",
+    )
 
 
 def model(profile=lorentzian):
@@ -103,11 +111,19 @@ def test_values_and_errors_are_those_of_lmfit(profile):
         s.value, x=X, weights=1 / s.error, scale_covar=False, h=0.2, mu=2730, w=80, a=1, b=1
     )
     result = bw.fit(s, model(profile))
-    assert result.params.value.tolist() == pytest.approx([p.value for p in theirs.params.values()], rel=1e-5)
-    assert result.params.err.tolist() == pytest.approx([p.stderr for p in theirs.params.values()], rel=1e-3)
+    assert result.params.value.tolist() == pytest.approx(
+        [p.value for p in theirs.params.values()], rel=1e-5
+    )
+    assert result.params.err.tolist() == pytest.approx(
+        [p.stderr for p in theirs.params.values()], rel=1e-3
+    )
     h, _, w = result.model.bands[0].values
-    assert (result.bands.area[0], result.bands.fwhm[0]) == pytest.approx((np.pi * h * w, 2 * w), rel=1e-4)
-    assert result.monte_carlo(300).bands.area_err[0] == pytest.approx(result.bands.area_err[0], rel=0.15)
+    assert (result.bands.area[0], result.bands.fwhm[0]) == pytest.approx(
+        (np.pi * h * w, 2 * w), rel=1e-4
+    )
+    assert result.monte_carlo(300).bands.area_err[0] == pytest.approx(
+        result.bands.area_err[0], rel=0.15
+    )
     assert result.warnings == []
 
 
@@ -131,12 +147,16 @@ def test_measures_are_those_of_a_fine_grid_and_of_scipys_integral(band):
         for ends in ((-np.inf, 2700), (2700, 2800), (2800, 2900), (2900, np.inf))
     )
     assert found.area == pytest.approx(area, rel=2e-4)
-    assert [found.position, found.fwhm] == pytest.approx([x[y.argmax()], np.ptp(x[y > y.max() / 2])], abs=0.1)
+    assert [found.position, found.fwhm] == pytest.approx(
+        [x[y.argmax()], np.ptp(x[y > y.max() / 2])], abs=0.1
+    )
 
 
 def test_voigt_is_lmfits():
     theirs = lmfit.lineshapes.voigt(X, 1, 2800, 30, 12)
-    assert bw.Voigt(0.3, 2800, 30, 12)(X) == pytest.approx(0.3 * theirs / lmfit.lineshapes.voigt(2800, 1, 2800, 30, 12))
+    assert bw.Voigt(0.3, 2800, 30, 12)(X) == pytest.approx(
+        0.3 * theirs / lmfit.lineshapes.voigt(2800, 1, 2800, 30, 12)
+    )
 
 
 def test_an_area_without_a_limit_is_left_out_with_a_warning():
@@ -144,7 +164,9 @@ def test_an_area_without_a_limit_is_left_out_with_a_warning():
     def endless(x, h, mu, w):
         return h / np.sqrt(1 + ((x - mu) / w) ** 2)
 
-    result = bw.fit(bw.Spectrum(X, bw.Model(endless(0.3, 2800, 10))(X)), bw.Model(endless(0.2, 2800, 12)))
+    result = bw.fit(
+        bw.Spectrum(X, bw.Model(endless(0.3, 2800, 10))(X)), bw.Model(endless(0.2, 2800, 12))
+    )
     assert np.isnan(result.bands.area[0])
     assert "no area" in result.verdict
     assert result.whole.area == pytest.approx(3 * (np.arcsinh(50) + np.arcsinh(60)), rel=1e-3)
@@ -152,7 +174,8 @@ def test_an_area_without_a_limit_is_left_out_with_a_warning():
 
 def test_the_widths_and_units_of_a_function_are_found():
     units = {
-        kind.__name__: [spec.unit for spec in kind.specs] for kind in (skewed, one_at_a_time, log_normal, bw.Voigt)
+        kind.__name__: [spec.unit for spec in kind.specs]
+        for kind in (skewed, one_at_a_time, log_normal, bw.Voigt)
     }
     assert units == {
         "skewed": ["nm", "nm", "nm", ""],
@@ -163,11 +186,17 @@ def test_the_widths_and_units_of_a_function_are_found():
 
 
 def test_derivatives_that_are_given_are_used():
-    @bw.profile(derivatives=lambda x, h, mu, w: [2 * slope for slope in list(Lorentzian.terms(x, h, mu, w))[1:]])
+    @bw.profile(
+        derivatives=lambda x, h, mu, w: [
+            2 * slope for slope in list(Lorentzian.terms(x, h, mu, w))[1:]
+        ]
+    )
     def doubled(x, h, mu, w):
         return h / (1 + ((x - mu) / w) ** 2)
 
-    right, wrong = (bw.fit(spectrum(), model(profile)).params.err[0] for profile in (lorentzian, doubled))
+    right, wrong = (
+        bw.fit(spectrum(), model(profile)).params.err[0] for profile in (lorentzian, doubled)
+    )
     assert wrong == pytest.approx(right / 2, rel=0.01)
 
 
@@ -175,9 +204,9 @@ def test_derivatives_that_are_given_are_used():
 def test_a_polynomial_continuum_gives_back_its_cubic(band):
     u = np.linspace(-1, 1, len(X))
     s = bw.Spectrum(X, np.polyval([0.03, -0.05, 0.1, 0.5], u) * bw.Model(band)(X))
-    assert bw.fit(s, bw.Model(band.moved(mu=2770), bw.Polynomial(c3=0))).model.continuum.values == pytest.approx(
-        [0.5, 0.1, -0.05, 0.03, 0], abs=1e-6
-    )
+    assert bw.fit(
+        s, bw.Model(band.moved(mu=2770), bw.Polynomial(c3=0))
+    ).model.continuum.values == pytest.approx([0.5, 0.1, -0.05, 0.03, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize("profile", [lorentzian, Lorentzian])
@@ -200,14 +229,19 @@ def test_sliders_handles_and_menus_follow(profile):
 
 def test_a_series_is_fitted_shared_pickled_and_saved(tmp_path):
     series = bw.fit_series(
-        [spectrum(i, h) for i, h in enumerate((0.1, 0.2, 0.3))], model(), shared=["w"], progress=False
+        [spectrum(i, h) for i, h in enumerate((0.1, 0.2, 0.3))],
+        model(),
+        shared=["w"],
+        progress=False,
     )
     again = bw.load(bw.save(pickle.loads(pickle.dumps(series)), tmp_path / "series.json"))
     assert again.bands.depth.tolist() == pytest.approx([0.1, 0.2, 0.3], abs=0.003)
 
 
 @pytest.mark.parametrize("profile", [lorentzian, Lorentzian])
-def test_a_workspace_opens_where_the_shape_is_defined_and_is_refused_by_name_elsewhere(profile, tmp_path, monkeypatch):
+def test_a_workspace_opens_where_the_shape_is_defined_and_is_refused_by_name_elsewhere(
+    profile, tmp_path, monkeypatch
+):
     result = bw.fit(spectrum(), model(profile))
     path = bw.save(result, tmp_path / "work.json")
     assert bw.load(path).model == result.model
@@ -232,13 +266,20 @@ def test_a_shape_that_has_changed_since_the_fit_is_warned_of(tmp_path):
 
 @pytest.mark.parametrize(
     "band",
-    [lorentzian(0.2, 2730, 80), Lorentzian(0.2, 2730, 80), skewed(20, 2730, 60), bw.Voigt(0.2, 2730, 30)],
+    [
+        lorentzian(0.2, 2730, 80),
+        Lorentzian(0.2, 2730, 80),
+        skewed(20, 2730, 60),
+        bw.Voigt(0.2, 2730, 30),
+    ],
     ids=repr,
 )
 def test_the_script_stands_alone_and_repeats_the_fit(band, tmp_path):
     result = bw.fit(spectrum(), bw.Model(band, power_law()))
     path = bw.save(result, tmp_path / "fit.py")
-    run = subprocess.run([sys.executable, "-X", "utf8", path], cwd=tmp_path, capture_output=True, encoding="utf-8")
+    run = subprocess.run(
+        [sys.executable, "-X", "utf8", path], cwd=tmp_path, capture_output=True, encoding="utf-8"
+    )
     assert (run.stderr, run.stdout.strip()) == ("", repr(result))
 
 

@@ -36,8 +36,12 @@ class TestEveryProfile:
         for nudge, spec, slope in zip(np.eye(len(values)), profile.specs, slopes):
             step = 1e-3 if spec.unit == "nm" else 1e-6
             at = [next(profile.terms(X, *(values + k * step * nudge))) for k in range(3)]
-            expected = (4 * at[1] - 3 * at[0] - at[2]) / (2 * step)  # one-sided, as some values sit at their limit
-            assert np.abs(slope - expected).max() <= 1e-4 * np.abs(expected).max() + 1e-12 * curve.max() / step
+            # one-sided, as some values sit at their limit.
+            expected = (4 * at[1] - 3 * at[0] - at[2]) / (2 * step)
+            assert (
+                np.abs(slope - expected).max()
+                <= 1e-4 * np.abs(expected).max() + 1e-12 * curve.max() / step
+            )
 
     @given(data=st.data())
     def test_is_finite_and_never_negative_far_from_its_centre(self, profile, data):
@@ -57,13 +61,18 @@ class TestEveryProfile:
 
 @pytest.mark.parametrize("tau", [5, 130, 3000])
 def test_emg_is_scipys_exponentially_modified_normal(tau):
-    assert np.allclose(bw.profiles.emg(X, 0.7, 2690, 35, tau), references.emg(X, 0.7, 2690, 35, tau), 1e-9, 1e-14)
+    assert np.allclose(
+        bw.profiles.emg(X, 0.7, 2690, 35, tau), references.emg(X, 0.7, 2690, 35, tau), 1e-9, 1e-14
+    )
 
 
 @pytest.mark.parametrize("tau", [2.927, 0.5, 1e-3, 1e-9, 0])
 def test_emg_is_a_gaussian_convolved_with_its_tail_where_the_printed_formula_overflows(tau):
     x = np.array([2700, 2950, 3026, 3200.0])
-    expected = [quad(lambda v, at=at: np.exp(-v - 0.5 * ((at - tau * v - 3026) / 98.68) ** 2), 0, 50)[0] for at in x]
+    expected = [
+        quad(lambda v, at=at: np.exp(-v - 0.5 * ((at - tau * v - 3026) / 98.68) ** 2), 0, 50)[0]
+        for at in x
+    ]
     assert np.allclose(bw.profiles.emg(x, 1, 3026, 98.68, tau), expected, rtol=1e-10, atol=0)
 
 
@@ -73,11 +82,15 @@ def test_gaussian_is_a_normal_density_times_its_area():
 
 @pytest.mark.parametrize(("t", "k"), [(1, 0), (30, 0), (3, 0.1), (3, -0.02)])
 def test_ego_follows_the_printed_formula(t, k):
-    assert np.allclose(bw.profiles.ego(X, 0.8, 920, 70, t, k), references.ego(X, 0.8, 920, 70, t, k))
+    assert np.allclose(
+        bw.profiles.ego(X, 0.8, 920, 70, t, k), references.ego(X, 0.8, 920, 70, t, k)
+    )
 
 
 def test_ego_without_saturation_is_the_mgm_band():
-    assert np.allclose(bw.profiles.ego(X, 0.8, 920, 70, 0), 0.8 * np.exp(-0.5 * ((X - 920) / 70) ** 2))
+    assert np.allclose(
+        bw.profiles.ego(X, 0.8, 920, 70, 0), 0.8 * np.exp(-0.5 * ((X - 920) / 70) ** 2)
+    )
 
 
 def test_skewed_ego_is_zero_beyond_the_point_where_its_width_vanishes():
@@ -93,4 +106,6 @@ def test_mgm_is_the_papers_gaussian_in_a_power_of_energy_with_the_stated_width(n
 
 
 def test_mgm_at_n_zero_is_a_gaussian_in_log_wavelength():
-    assert np.allclose(bw.profiles.mgm(X, 1, 1000, 300, 0), 0.5 ** ((np.log(X / 1000) / np.arcsinh(0.15)) ** 2))
+    assert np.allclose(
+        bw.profiles.mgm(X, 1, 1000, 300, 0), 0.5 ** ((np.log(X / 1000) / np.arcsinh(0.15)) ** 2)
+    )

@@ -54,13 +54,18 @@ def rising(values):
 
 
 def test_a_tail_makes_a_band_shallower_and_wider_and_moves_its_minimum():
-    shapes = [shape(curve(plots[0], "the band")) for plots in along(tab("profiles", "EMG"), (0, 100, 400), "tau")]
+    shapes = [
+        shape(curve(plots[0], "the band"))
+        for plots in along(tab("profiles", "EMG"), (0, 100, 400), "tau")
+    ]
     position, depth, short, long = np.transpose(shapes)
     assert [rising(position), rising(-depth), rising(long - short)] == [True] * 3
 
 
 def test_saturation_flattens_and_widens_a_band_at_one_depth():
-    bands = [curve(plots[0], "the band") for plots in along(tab("profiles", "EGO"), (0, 5, 25), "t")]
+    bands = [
+        curve(plots[0], "the band") for plots in along(tab("profiles", "EGO"), (0, 5, 25), "t")
+    ]
     (_, depth, short, long), (*_, low, high) = (
         np.transpose([shape(one, share) for one in bands]) for share in (0.5, 0.95)
     )
@@ -69,7 +74,9 @@ def test_saturation_flattens_and_widens_a_band_at_one_depth():
 
 
 def test_a_band_is_symmetric_in_wavelength_at_minus_one_and_leans_long_at_one():
-    shapes = [shape(curve(plots[0], "the band")) for plots in along(tab("profiles", "MGM"), (-1, 1), "n")]
+    shapes = [
+        shape(curve(plots[0], "the band")) for plots in along(tab("profiles", "MGM"), (-1, 1), "n")
+    ]
     even, leaning = (short + long - 2 * position for position, _, short, long in shapes)
     assert abs(even) < 12 < 50 < leaning
 
@@ -82,7 +89,9 @@ def test_two_plain_bands_drive_t_past_the_threshold():
 def test_asteroids_need_fewer_bands_and_heating_drives_off_adsorbed_water(either_examples):
     pane, bands = tab("tagish_lake", "Carriers"), {}
     for title in each_example(pane):
-        bands[title] = {one.label: np.ptp(one.y) for one in pane.graphs[0][0].traces if one.style == "fill"}
+        bands[title] = {
+            one.label: np.ptp(one.y) for one in pane.graphs[0][0].traces if one.style == "fill"
+        }
     raw, heated = (bands.pop(f"Tagish Lake{state} (reconstruction)") for state in ("", ", heated"))
     assert heated["adsorbed H₂O"] < raw["adsorbed H₂O"] / 4
     assert max(map(len, bands.values())) < len(heated)
@@ -99,14 +108,18 @@ def test_gaussians_and_a_polynomial_miss_the_steep_edge(either_examples):
 
 def test_masked_organics_do_little_harm_and_ignored_ones_drag_a_water_band():
     fitted, masked, ignored = (
-        shape(curve(plots[0], "structural H₂O"))[0] for plots in along(tab("tagish_lake", "Organics"))
+        shape(curve(plots[0], "structural H₂O"))[0]
+        for plots in along(tab("tagish_lake", "Organics"))
     )
     assert abs(masked - fitted) < 15
     assert 3350 < ignored < 3550
 
 
 def test_a_handful_of_refits_fills_little_of_their_spread(either_examples):
-    few, many = (np.count_nonzero(plots[1].traces[0].y) for plots in along(tab("tagish_lake", "Errors"), (0, 5)))
+    few, many = (
+        np.count_nonzero(plots[1].traces[0].y)
+        for plots in along(tab("tagish_lake", "Errors"), (0, 5))
+    )
     assert many > 4 * few
 
 
@@ -138,7 +151,9 @@ def test_water_deepens_and_moves_with_humidity_while_oh_stays():
 def test_coarser_grains_deepen_a_band_then_only_widen_it(either_examples):
     pane = tab("grain_size", "Grain size")
     for _ in each_example(pane):
-        _, depth, short, long = np.transpose([shape(curve(plots[0], "EGO")) for plots in along(pane)])
+        _, depth, short, long = np.transpose(
+            [shape(curve(plots[0], "EGO")) for plots in along(pane)]
+        )
         assert 0 < depth.argmax() < len(depth) - 1
         assert rising(long - short)
 
@@ -169,8 +184,12 @@ def test_free_bands_stay_while_the_dip_moves_and_the_trends_follow_the_model(eit
     assert (fading[-1] < fading[0] / 2, growing[-1] > 2 * growing[0]) == (True, True)
     pane.controls["n"].value = 1
     (main,), (centres, strengths) = pane.graphs
-    assert markers(centres)[0][0] == next(iter(pane.scene.fits.values())).bands.position[0] != ortho[0]
-    assert [one.colour for one in strengths.traces] == [one.colour for one in main.traces if one.style == "fill"][:4]
+    assert (
+        markers(centres)[0][0] == next(iter(pane.scene.fits.values())).bands.position[0] != ortho[0]
+    )
+    assert [one.colour for one in strengths.traces] == [
+        one.colour for one in main.traces if one.style == "fill"
+    ][:4]
 
 
 def test_the_best_n_lies_nearer_wavelength_than_energy_and_the_text_says_where(either_examples):
@@ -182,7 +201,9 @@ def test_the_best_n_lies_nearer_wavelength_than_energy_and_the_text_says_where(e
 
 
 def test_gaussians_in_energy_need_two_bands_a_feature(either_examples):
-    one_each, two_each, mgm = (rms(plots[1]) for plots in along(tab("mixtures", "Energy or wavelength?")))
+    one_each, two_each, mgm = (
+        rms(plots[1]) for plots in along(tab("mixtures", "Energy or wavelength?"))
+    )
     assert one_each > 2 * two_each > 2 * mgm
 
 
@@ -206,12 +227,17 @@ def test_a_shorter_scan_keeps_the_outline_and_loses_the_detail(either_examples):
 
 
 def test_the_burst_vanishes_at_the_instruments_temperature_and_turns_over_below_it():
-    bursts = [curve(plots[0], "signal").y[40] for plots in along(tab("ftir", "2 The glow"), (350, 300, 85))]
+    bursts = [
+        curve(plots[0], "signal").y[40]
+        for plots in along(tab("ftir", "2 The glow"), (350, 300, 85))
+    ]
     assert np.sign(bursts).tolist() == [1, 0, -1]
 
 
 def apart(plots):
-    return np.nanmax(np.abs(curve(plots[0], "by spectra").y / curve(plots[0], "by interferograms").y - 1))
+    return np.nanmax(
+        np.abs(curve(plots[0], "by spectra").y / curve(plots[0], "by interferograms").y - 1)
+    )
 
 
 def test_the_routes_start_together_and_part_by_the_papers_31_percent_at_the_chosen_stop():
@@ -221,7 +247,12 @@ def test_the_routes_start_together_and_part_by_the_papers_31_percent_at_the_chos
     assert differences[1] == pytest.approx(0.31, abs=0.005)
     assert "chosen" in pane.tab.guide
     assert (
-        np.nanmax(np.abs(curve(pane.graphs[0][0], "by interferograms").y - curve(pane.graphs[0][0], "true").y)) < 0.002
+        np.nanmax(
+            np.abs(
+                curve(pane.graphs[0][0], "by interferograms").y - curve(pane.graphs[0][0], "true").y
+            )
+        )
+        < 0.002
     )
 
 

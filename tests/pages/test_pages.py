@@ -6,9 +6,9 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets.pages.pane import Pane
-from tests import measured
 from tests.ftir import field, forward
 from tests.references import pallas_like
+from tools import measured
 
 OWN = {
     "profiles": lambda title: [
@@ -17,7 +17,9 @@ OWN = {
     "tagish_lake": lambda _: [measured.akari("Hermione")],
     "humidity": lambda _: [measured.usgs("SAz-1"), measured.usgs("SWy-1")],
     "grain_size": lambda _: list(measured.hypersthenes().values()),
-    "mixtures": lambda title: [measured.end_member("C1PO25")] if title == "Olivine" else measured.mixtures(),
+    "mixtures": lambda title: (
+        [measured.end_member("C1PO25")] if title == "Olivine" else measured.mixtures()
+    ),
 }
 LESSONS = [*OWN, "ftir"]
 
@@ -34,18 +36,30 @@ def graphs(pane):
 
 
 def printed_answers(pane):
-    return [float(one) for one in re.findall(r"(?:<td>|simulated at )([\d.]+)", pane.details_text.value)]
+    return [
+        float(one) for one in re.findall(r"(?:<td>|simulated at )([\d.]+)", pane.details_text.value)
+    ]
 
 
 def ends(control):
     if isinstance(control, bw.widgets.BandSliders):
         band = control.value
-        return [band.moved(**{name: end}) for name, one in band.params.items() for end in (one.min, one.max)]
-    return (control.min, control.max) if isinstance(control, w.FloatSlider) else control._options_values
+        return [
+            band.moved(**{name: end})
+            for name, one in band.params.items()
+            for end in (one.min, one.max)
+        ]
+    return (
+        (control.min, control.max)
+        if isinstance(control, w.FloatSlider)
+        else control._options_values
+    )
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_controls_go_to_their_ends_while_the_axes_hold_still_and_the_plot_says_where_it_is_from(name, either_examples):
+def test_controls_go_to_their_ends_while_the_axes_hold_still_and_the_plot_says_where_it_is_from(
+    name, either_examples
+):
     page = getattr(bw.pages, name)()
     for title, pane in panes(page):
         assert pane.tab.question.endswith("?")
@@ -56,7 +70,10 @@ def test_controls_go_to_their_ends_while_the_axes_hold_still_and_the_plot_says_w
                 control.value = value
                 assert not page.worker.message, (title, label, value)
                 assert pane.scene.answer
-                assert isinstance(control, w.Dropdown) or [graph.ranges for graph in graphs(pane)] == axes
+                assert (
+                    isinstance(control, w.Dropdown)
+                    or [graph.ranges for graph in graphs(pane)] == axes
+                )
         for example in pane.example.options:
             pane.example.value = example
             pane.details.set_open(True)
@@ -98,9 +115,12 @@ def test_with_the_files_each_page_offers_a_measurement_with_its_credit(with_meas
     }
     for name, credit in credits.items():
         pane = getattr(bw.pages, name)().tabs.current
-        if name in ("tagish_lake", "humidity"):  # no measured example makes the point of their first tabs
+        # No measured example makes the point of their first tabs.
+        if name in ("tagish_lake", "humidity"):
             assert graphs(pane)[0].provenance in ("reconstruction", "simulation")
-            pane.example.value = next(title for title in pane.example.options if "measured" in title)
+            pane.example.value = next(
+                title for title in pane.example.options if "measured" in title
+            )
         assert credit in graphs(pane)[0].provenance
 
 
@@ -178,7 +198,9 @@ def test_one_interferogram_alone_shows_itself_and_its_spectrum():
     pane.options["step"].value = forward.STEP
     pane.uploads["blackbody"].take({"scan.txt": "\n".join(map(str, forward.signal(400))).encode()})
     (signal,), (spectrum,) = (row[0].traces for row in pane.graphs)
-    expected = (forward.radiance(spectrum.x, 400) - forward.radiance(spectrum.x, 300)) * forward.response(spectrum.x)
+    expected = (
+        forward.radiance(spectrum.x, 400) - forward.radiance(spectrum.x, 300)
+    ) * forward.response(spectrum.x)
     assert len(signal.x) == 1400
     assert spectrum.y == pytest.approx(expected / expected.max(), abs=0.01)
 

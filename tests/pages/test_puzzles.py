@@ -24,7 +24,10 @@ def scorer(pane):
     controls, draw = pane.tab.main, pane.tab.draw
 
     def score(shares):
-        values = {name: one.min + share * (one.max - one.min) for (name, one), share in zip(controls.items(), shares)}
+        values = {
+            name: one.min + share * (one.max - one.min)
+            for (name, one), share in zip(controls.items(), shares)
+        }
         return draw(**values).score
 
     return score
@@ -32,7 +35,9 @@ def scorer(pane):
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_no_fixed_place_of_the_sliders_solves_more_than_two_puzzles_in_twenty(name):
-    """The places that are tried: each puzzle's own answer, midway between any two, and all sliders level."""
+    """The places that are tried: each puzzle's own answer, midway between any two, and all sliders
+    level.
+    """
     pane, scorers, answers = try_it(name), [], []
     for number in range(1, 21):
         pane.puzzle.value = number
@@ -41,7 +46,9 @@ def test_no_fixed_place_of_the_sliders_solves_more_than_two_puzzles_in_twenty(na
         values = zip(pane.tab.main.values(), printed_answers(pane), strict=True)
         answers.append(np.array([(value - one.min) / (one.max - one.min) for one, value in values]))
         assert scorers[-1](answers[-1]) >= 90
-    pairs = sorted(itertools.combinations(answers, 2), key=lambda pair: np.abs(pair[0] - pair[1]).max())
+    pairs = sorted(
+        itertools.combinations(answers, 2), key=lambda pair: np.abs(pair[0] - pair[1]).max()
+    )
     level = [np.full(len(answers[0]), share) for share in np.arange(0.125, 1, 0.125)]
     for place in [*answers, *(np.mean(pair, axis=0) for pair in pairs[:10]), *level]:
         assert sum(score(place) >= 90 for score in scorers) <= 2

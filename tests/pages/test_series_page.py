@@ -37,7 +37,9 @@ def test_a_correction_reaches_the_series_and_outlives_fit_all_until_it_is_droppe
 
 def test_fits_that_end_after_the_recipe_was_changed_show_as_out_of_date(page):
     gate, fit_series = threading.Event(), series_page.fit_series
-    with patch.object(series_page, "fit_series", lambda *a, **named: gate.wait(60) and fit_series(*a, **named)):
+    with patch.object(
+        series_page, "fit_series", lambda *a, **named: gate.wait(60) and fit_series(*a, **named)
+    ):
         page.fit_all()
         page.asked.recipe.value, page.quantity.value = "features", "Sieve (µm)"
         gate.set()
@@ -50,7 +52,9 @@ def test_fits_that_end_after_the_recipe_was_changed_show_as_out_of_date(page):
 def test_the_window_and_masks_reach_every_fit(page):
     page.asked.window.value, page.asked.mask.value = "760-1200", "1000-1020"
     fit_all(page)
-    assert {(result.window, result.mask) for result in page.series.results} == {((760, 1200), ((1000, 1020),))}
+    assert {(result.window, result.mask) for result in page.series.results} == {
+        ((760, 1200), ((1000, 1020),))
+    }
 
 
 def test_the_composition_can_be_plotted_along_a_series(page):

@@ -5,8 +5,8 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets.cli import main
-from tests import measured
 from tests.references import PALLAS, emg, one_emg, pallas_like
+from tools import measured
 
 
 def near_and_water():
@@ -15,7 +15,9 @@ def near_and_water():
     return bw.Spectrum(x, value + np.random.default_rng(0).normal(0, 0.001, len(x)))
 
 
-@pytest.mark.parametrize(("name", "positions"), [("Pallas", [2739.5]), ("Hermione", [2769, 3035]), ("Hebe", [])])
+@pytest.mark.parametrize(
+    ("name", "positions"), [("Pallas", [2739.5]), ("Hermione", [2769, 3035]), ("Hebe", [])]
+)
 def test_the_asteroids_give_the_papers_bands_with_nothing_chosen(downloaded, name, positions):
     result = bw.fit(measured.akari(name))
     assert result.bands.position.tolist() == pytest.approx(positions, abs=8)
@@ -34,7 +36,10 @@ def test_another_region_with_bands_is_one_click_away():
 def test_the_command_keeps_3um_where_the_data_reach_it(tmp_path, capsys):
     spectrum = near_and_water()
     for name, last in (("long", 4000), ("short", 2500)):
-        np.savetxt(tmp_path / f"{name}.txt", np.c_[spectrum.wavelength, spectrum.value][spectrum.wavelength < last])
+        np.savetxt(
+            tmp_path / f"{name}.txt",
+            np.c_[spectrum.wavelength, spectrum.value][spectrum.wavelength < last],
+        )
     assert main(["fit", str(tmp_path), "--unit", "nm", "--json"]) == 0
     assert [entry["recipe"] for entry in json.loads(capsys.readouterr().out)] == ["3um", "features"]
 
@@ -58,4 +63,6 @@ def test_ivuna_as_a_series_is_followed_closely_by_bands_that_keep_their_names(da
         assert result.rms < 0.03 * (curves.continuum - curves.data).max()
     positions = series.bands.pivot(index="value", columns="name", values="position")
     assert positions["OH a"].tolist() == pytest.approx([2715] * len(series.results), abs=15)
-    assert positions["organics 3.4 µm"].tolist() == pytest.approx([3415] * len(series.results), abs=41)
+    assert positions["organics 3.4 µm"].tolist() == pytest.approx(
+        [3415] * len(series.results), abs=41
+    )

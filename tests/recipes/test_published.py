@@ -2,20 +2,29 @@ import numpy as np
 import pytest
 
 import bandwidgets as bw
-from tests import measured
 from tests.references import X
+from tools import measured
 
 
 def test_pallas_gives_the_papers_band(downloaded):
     (band,) = bw.fit(measured.akari("Pallas"), "3um").bands.itertuples()
-    assert (band.position, band.depth) == (pytest.approx(2739.5, abs=8), pytest.approx(0.296, abs=0.02))
+    assert (band.position, band.depth) == (
+        pytest.approx(2739.5, abs=8),
+        pytest.approx(0.296, abs=0.02),
+    )
 
 
 @pytest.mark.parametrize("bands", [2, None])
 def test_hermione_gives_the_papers_two_bands(downloaded, bands):
     first, second = bw.fit(measured.akari("Hermione"), "3um", bands=bands).bands.itertuples()
-    assert (first.position, first.depth) == (pytest.approx(2769, abs=12), pytest.approx(0.245, abs=0.02))
-    assert (second.position, second.depth) == (pytest.approx(3037, abs=30), pytest.approx(0.10, abs=0.03))
+    assert (first.position, first.depth) == (
+        pytest.approx(2769, abs=12),
+        pytest.approx(0.245, abs=0.02),
+    )
+    assert (second.position, second.depth) == (
+        pytest.approx(3037, abs=30),
+        pytest.approx(0.10, abs=0.03),
+    )
 
 
 @pytest.mark.parametrize("name", ["Ceres", "Hygiea", "Egeria", "Themis"])
@@ -42,20 +51,27 @@ def test_a_smooth_laboratory_spectrum_gets_only_bands_that_it_determines(downloa
 
 
 def test_noise_alone_gives_no_band():
-    spectra = [bw.Spectrum(X, 1 + np.random.default_rng(seed).normal(0, 0.01, len(X))) for seed in range(10)]
+    spectra = [
+        bw.Spectrum(X, 1 + np.random.default_rng(seed).normal(0, 0.01, len(X)))
+        for seed in range(10)
+    ]
     assert all(bw.fit(spectrum, "3um").bands.empty for spectrum in spectra)
 
 
 @pytest.mark.parametrize("heated", [False, True])
 def test_tagish_lake_gets_down_to_its_noise_in_19_of_20_draws(heated):
-    fits = [bw.fit(bw.examples.tagish_lake(heated, 0.001, seed), "3um", bands=3) for seed in range(20)]
+    fits = [
+        bw.fit(bw.examples.tagish_lake(heated, 0.001, seed), "3um", bands=3) for seed in range(20)
+    ]
     assert sum(result.rms < 0.0011 for result in fits) >= 19
 
 
 def test_tagish_lakes_three_bands_and_its_organics_are_found_unaided():
     bands = bw.fit(bw.examples.tagish_lake(), "3um").bands
     assert bands.profile.tolist() == ["EMG"] * 3 + ["Gaussian"] * 2
-    assert bands.position.tolist() == pytest.approx([2752.1, 2947.3, 3185.9, 3413.6, 3508.9], abs=10)
+    assert bands.position.tolist() == pytest.approx(
+        [2752.1, 2947.3, 3185.9, 3413.6, 3508.9], abs=10
+    )
 
 
 @pytest.mark.parametrize("name", ["SAz-1", "SWy-1"])
@@ -65,10 +81,15 @@ def test_four_emg_fit_the_nearly_black_montmorillonites(downloaded, name):
     assert np.sqrt(np.mean((result.curves.residual / result.curves.continuum) ** 2)) < 0.008
 
 
-@pytest.mark.parametrize("model", ["3um", bw.Model([bw.EMG(0.4, 2715, 54, 106), bw.EMG(0.1, 3026, 99, 3)], "line")])
+@pytest.mark.parametrize(
+    "model", ["3um", bw.Model([bw.EMG(0.4, 2715, 54, 106), bw.EMG(0.1, 3026, 99, 3)], "line")]
+)
 def test_hermione_from_the_ground_warns_that_its_first_band_is_not_constrained(downloaded, model):
     result = bw.fit(measured.akari("Hermione"), model, mask=[(2500, 2850)])
-    assert any("not constrained" in text and ("Band 1" in text or "first band" in text) for text in result.warnings)
+    assert any(
+        "not constrained" in text and ("Band 1" in text or "first band" in text)
+        for text in result.warnings
+    )
 
 
 def test_hypersthene_saturates_as_its_grains_coarsen(downloaded):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests import measured
+from tools import measured
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +19,14 @@ def test_the_water_bands_meet_their_targets(score):
 
 
 def test_a_sample_of_minerals_and_pure_noise_meet_their_targets(score):
-    assert shortfalls(score["features"]((score["minerals"]("beckman.csv") + score["minerals"]("asd.csv"))[::6])) == []
+    assert (
+        shortfalls(
+            score["features"](
+                (score["minerals"]("beckman.csv") + score["minerals"]("asd.csv"))[::6]
+            )
+        )
+        == []
+    )
 
 
 def test_every_other_asteroid_meets_the_targets(score):

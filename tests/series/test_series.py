@@ -26,7 +26,9 @@ def test_one_process_a_pool_and_a_dask_cluster_give_the_same_table(shared):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         pd.testing.assert_frame_equal(table(pool), table(None))
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
         Client(cluster) as client,
     ):
         pd.testing.assert_frame_equal(table(client.get_executor()), table(None))
@@ -42,17 +44,29 @@ def test_bands_keep_their_identity_along_a_series():
 
 def test_shared_parameters_match_one_joint_fit_in_value_and_error():
     random = np.random.default_rng(0)
-    values = [1 - references.emg(X, h, *PALLAS[1:]) + random.normal(0, 0.005, len(X)) for h in (0.2, 0.5, 0.8)]
+    values = [
+        1 - references.emg(X, h, *PALLAS[1:]) + random.normal(0, 0.005, len(X))
+        for h in (0.2, 0.5, 0.8)
+    ]
 
     def residual(p):
         return (
-            np.concatenate([1 - references.emg(X, p[2 + i], *p[:2], p[5 + i]) - y for i, y in enumerate(values)])
+            np.concatenate(
+                [
+                    1 - references.emg(X, p[2 + i], *p[:2], p[5 + i]) - y
+                    for i, y in enumerate(values)
+                ]
+            )
             / 0.005
         )
 
-    joint = least_squares(residual, [2690, 36, 0.2, 0.5, 0.8, 130, 130, 130], x_scale="jac", ftol=1e-12)
+    joint = least_squares(
+        residual, [2690, 36, 0.2, 0.5, 0.8, 130, 130, 130], x_scale="jac", ftol=1e-12
+    )
     errors = np.sqrt(np.diag(np.linalg.inv(joint.jac.T @ joint.jac)))
-    series = bw.fit_series([bw.Spectrum(X, y, 0.005) for y in values], one_emg(), shared=["mu", "sigma1"])
+    series = bw.fit_series(
+        [bw.Spectrum(X, y, 0.005) for y in values], one_emg(), shared=["mu", "sigma1"]
+    )
     for i, result in enumerate(series.results):
         places = [2 + i, 0, 1, 5 + i]
         assert result.params.value[:4].to_numpy() == pytest.approx(joint.x[places], rel=1e-4)
@@ -90,24 +104,39 @@ def test_an_unexpected_failure_costs_only_its_own_spectrum():
     x = np.linspace(2500, 3500, 80)
     spectra = [bw.Spectrum(x, bw.Model(bw.EMG(0.6, 2700, 35, 130))(x), name=name) for name in "ba"]
     series = bw.fit_series(spectra, Fragile())
-    assert ("KeyError" in series.reasons[0], series.results[1].model.bands[0].mu.value) == (True, pytest.approx(2700))
+    assert ("KeyError" in series.reasons[0], series.results[1].model.bands[0].mu.value) == (
+        True,
+        pytest.approx(2700),
+    )
 
 
 def test_a_shared_strength_and_its_prior_are_a_weighted_mean_with_its_error():
-    """The model is linear in the area. So each spectrum, and the prior, is one measurement of it."""
+    """The model is linear in the area.
+
+    So each spectrum, and the prior, is one measurement of it.
+    """
     x = np.linspace(2600, 2900, 200)
     shape = np.exp(-0.5 * ((x - 2750) / 40) ** 2) / (40 * np.sqrt(2 * np.pi))
-    spectra = [bw.Spectrum(x, 1 - 20 * shape + np.random.default_rng(i).normal(0, 0.01, 200)) for i in range(3)]
+    spectra = [
+        bw.Spectrum(x, 1 - 20 * shape + np.random.default_rng(i).normal(0, 0.01, 200))
+        for i in range(3)
+    ]
     alone = np.array([shape @ (1 - one.value) / (shape @ shape) for one in spectra])
     held = {"mu": bw.Param(2750, vary=False), "sigma": bw.Param(40, vary=False)}
     error = 0.01 / np.linalg.norm(shape)
 
     def shared(spectra, area):
-        return bw.fit_series(spectra, bw.Model(bw.Gaussian(area, **held)), shared=["area"]).results[0].params.iloc[0]
+        return (
+            bw.fit_series(spectra, bw.Model(bw.Gaussian(area, **held)), shared=["area"])
+            .results[0]
+            .params.iloc[0]
+        )
 
     assert shared(spectra, 18).err == pytest.approx(error / np.sqrt(3), rel=0.1)
     stated = [bw.Spectrum(x, one.value, 0.01) for one in spectra]
-    assert shared(stated, bw.Param(18, prior=(19, error))).value == pytest.approx((alone.sum() + 19) / 4, abs=0.005)
+    assert shared(stated, bw.Param(18, prior=(19, error))).value == pytest.approx(
+        (alone.sum() + 19) / 4, abs=0.005
+    )
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,16 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets.cli import main
-from tests import measured
+from tools import measured
 
 X = np.arange(500, 2451, 5.0)
 
 
 def two_parabolas(noise=0.0, seed=0):
     """Bands whose centres, depths and areas (two thirds of depth times base) are known exactly."""
-    bands = 0.2 * np.maximum(1 - ((X - 960) / 200) ** 2, 0) + 0.06 * np.maximum(1 - ((X - 1950) / 400) ** 2, 0)
+    bands = 0.2 * np.maximum(1 - ((X - 960) / 200) ** 2, 0) + 0.06 * np.maximum(
+        1 - ((X - 1950) / 400) ** 2, 0
+    )
     value = (0.8 + 2e-4 * X) * (1 - bands) + np.random.default_rng(seed).normal(0, noise, len(X))
     return bw.Spectrum(X, value, noise or None)
 
@@ -21,12 +23,17 @@ def two_parabolas(noise=0.0, seed=0):
 def test_known_bands_give_their_centres_depths_and_areas():
     value = bw.band_parameters(two_parabolas()).table.value
     assert value[["band1_centre", "band2_centre"]].tolist() == pytest.approx([960, 1950], abs=2)
-    assert value[["band1_depth", "band2_depth", "area_ratio"]].tolist() == pytest.approx([0.2, 0.06, 0.6], rel=0.03)
+    assert value[["band1_depth", "band2_depth", "area_ratio"]].tolist() == pytest.approx(
+        [0.2, 0.06, 0.6], rel=0.03
+    )
 
 
 @pytest.mark.parametrize(
     ("path", "centre", "ratio", "zone"),
-    [("asteroids/a000433.sp101.txt", 1003, 0.24, "S(IV)"), ("formats/a000004.sp86.txt", 931, 1.59, "basaltic")],
+    [
+        ("asteroids/a000433.sp101.txt", 1003, 0.24, "S(IV)"),
+        ("formats/a000004.sp86.txt", 931, 1.59, "basaltic"),
+    ],
 )
 def test_eros_and_vesta_agree_with_a_second_measurement(data, path, centre, ratio, zone):
     found = bw.band_parameters(bw.read(data / path))
@@ -38,7 +45,11 @@ def test_eros_and_vesta_agree_with_a_second_measurement(data, path, centre, rati
 
 def test_the_errors_hold_the_truth_on_a_noisy_chondrite(data):
     clean = measured.chondrite()
-    truth, rows, held = bw.band_parameters(clean).table.value, ["band1_centre", "band2_centre", "area_ratio"], []
+    truth, rows, held = (
+        bw.band_parameters(clean).table.value,
+        ["band1_centre", "band2_centre", "area_ratio"],
+        [],
+    )
     for seed in range(40):
         noise = np.random.default_rng(seed).normal(1, 0.01, len(clean))
         table = bw.band_parameters(bw.Spectrum(clean.wavelength, clean.value * noise)).table
@@ -47,7 +58,9 @@ def test_the_errors_hold_the_truth_on_a_noisy_chondrite(data):
 
 
 def test_a_cold_s_type_is_corrected_as_sanchez_et_al_give_it():
-    warm, cold = (bw.band_parameters(two_parabolas(), temperature).table.value for temperature in (None, 150))
+    warm, cold = (
+        bw.band_parameters(two_parabolas(), temperature).table.value for temperature in (None, 150)
+    )
     assert (cold - warm)[["band2_centre", "area_ratio"]].tolist() == pytest.approx([30, -0.1175])
     with pytest.raises(bw.InputError, match="kelvin"):
         bw.band_parameters(two_parabolas(), -90)
@@ -66,7 +79,10 @@ def test_the_command_and_a_series_export_both_routes(data, tmp_path, capsys):
     eros = [str(path) for path in sorted(data.glob("asteroids/a000433.sp*"))]
     assert main(["fit", *eros, "--json", "--temperature", "180"]) == 0
     entry = json.loads(capsys.readouterr().out)[0]
-    assert (entry["minerals"][0], entry["band_parameters"]["zone"] in ("S(IV)", None)) == ("olivine", True)
+    assert (entry["minerals"][0], entry["band_parameters"]["zone"] in ("S(IV)", None)) == (
+        "olivine",
+        True,
+    )
     main(["fit", *eros, "--out", str(tmp_path / "a.csv")])
     table = pd.read_csv(tmp_path / "a.csv").groupby("Spectrum").first()
     assert table["Fo, published (%)"]["a000433.sp101"] == pytest.approx(70.5, abs=1)

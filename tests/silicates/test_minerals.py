@@ -3,21 +3,26 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets.silicates.minerals import shipped
-from tests import measured
-from tests.learning import folds, priors
-from tests.learning.samples import mafic, samples, spectra
+from tools import measured
+from tools.learning import folds, priors
+from tools.learning.samples import mafic, samples, spectra
 
 OLIVINE, LOW, HIGH = "olivine", "low-Ca pyroxene", "high-Ca pyroxene"
 
 
 def test_every_size_of_hypersthene_is_low_calcium_pyroxene_alone(downloaded):
     fits = [bw.fit(spectrum) for spectrum in measured.hypersthenes().values()]
-    assert [(result.recipe, result.minerals, result.warnings) for result in fits] == [("silicates", [LOW], [])] * 8
+    assert [(result.recipe, result.minerals, result.warnings) for result in fits] == [
+        ("silicates", [LOW], [])
+    ] * 8
 
 
 def test_another_laboratorys_olivine_is_olivine_alone_with_its_forsterite(downloaded):
     result = bw.fit(measured.usgs("GDS70"), "silicates")
-    assert (result.minerals, result.composition.value["Fo"]) == ([OLIVINE], pytest.approx(89, abs=10))
+    assert (result.minerals, result.composition.value["Fo"]) == (
+        [OLIVINE],
+        pytest.approx(89, abs=10),
+    )
     assert result.composition.limit.to_dict() == {"olivine": "lower", "Fo": ""}
 
 
@@ -46,7 +51,9 @@ def test_sunshines_mixtures_give_their_shares_by_numbers_learned_without_them(da
 def test_the_shipped_priors_are_those_that_the_samples_teach(data):
     for mineral, sites in priors.learn(samples()).items():
         for site, kept in zip(sites, shipped()["minerals"][mineral], strict=True):
-            assert [*site["mu"], *site["sigma"]] == pytest.approx([*kept["mu"], *kept["sigma"]], rel=0.1)
+            assert [*site["mu"], *site["sigma"]] == pytest.approx(
+                [*kept["mu"], *kept["sigma"]], rel=0.1
+            )
 
 
 @pytest.mark.parametrize("noise", [0.001, 0.02])
@@ -55,14 +62,21 @@ def test_noise_gives_no_mineral(noise):
     for seed in range(10):
         value = 0.3 + 5e-5 * x + np.random.default_rng(seed).normal(0, noise, len(x))
         result = bw.fit(bw.Spectrum(x, value), "silicates")
-        assert (result.minerals, result.composition.empty, result.verdict[:10]) == ([], True, "No mineral")
+        assert (result.minerals, result.composition.empty, result.verdict[:10]) == (
+            [],
+            True,
+            "No mineral",
+        )
 
 
 @pytest.mark.parametrize("name", ["orthopyroxene", "clinopyroxene", "olivine"])
 @pytest.mark.parametrize("shift", [-20, 20])
 def test_a_shifted_mineral_takes_its_main_band_along(downloaded, name, shift):
     spectrum = measured.end_member(name)
-    before, after = (bw.fit(bw.Spectrum(spectrum.wavelength + by, spectrum.value), "silicates") for by in (0, shift))
+    before, after = (
+        bw.fit(bw.Spectrum(spectrum.wavelength + by, spectrum.value), "silicates")
+        for by in (0, shift)
+    )
     assert after.minerals == before.minerals
     assert (after.bands.position[0] - before.bands.position[0]) / shift >= 0.75
 
@@ -77,7 +91,9 @@ def test_a_spectrum_that_ends_at_925_nm_gets_no_composition(downloaded):
 def test_a_mineral_that_lost_a_band_or_its_window_gives_no_composition(downloaded):
     result = bw.fit(measured.usgs("GDS70"), "silicates")
     same = {"window": result.window, "misfit": result.misfit}
-    assert bw.fit(result.spectrum, result.model, **same).composition.value["Fo"] == pytest.approx(89, abs=10)
+    assert bw.fit(result.spectrum, result.model, **same).composition.value["Fo"] == pytest.approx(
+        89, abs=10
+    )
     assert bw.fit(result.spectrum, result.model.without(1), **same).composition.empty
     assert bw.fit(result.spectrum, result.model, window=(600, 1500)).composition.empty
 
@@ -105,7 +121,9 @@ def test_the_continuum_stays_near_a_chondrites_first_maximum(data):
 
 
 def test_a_series_keeps_its_bands_in_place_and_claims_only_what_each_spectrum_shows(downloaded):
-    series = bw.fit_series([measured.end_member("orthopyroxene"), measured.mixtures()[3]], "silicates")
+    series = bw.fit_series(
+        [measured.end_member("orthopyroxene"), measured.mixtures()[3]], "silicates"
+    )
     assert [result.minerals for result in series.results] == [[LOW], [LOW, HIGH]]
     assert series.bands.groupby("band")["name"].nunique().max() == 1
 
@@ -116,10 +134,14 @@ def test_a_prior_that_follows_another_parameter_is_one_more_measurement():
     x = np.arange(700, 2400, 10.0)
 
     def curve(s1, mu1, s2, mu2):
-        return s1 * np.exp(-np.log(16) * ((x - mu1) / 200) ** 2) + s2 * np.exp(-np.log(16) * ((x - mu2) / 500) ** 2)
+        return s1 * np.exp(-np.log(16) * ((x - mu1) / 200) ** 2) + s2 * np.exp(
+            -np.log(16) * ((x - mu2) / 500) ** 2
+        )
 
     y = curve(0.5, 930, 0.02, 2100) + np.random.default_rng(0).normal(0, 0.02, len(x))
-    joint = least_squares(lambda p: [*(curve(*p) - y) / 0.02, (p[3] - 2 * p[1] - 50) / 10], [0.4, 900, 0.05, 1900])
+    joint = least_squares(
+        lambda p: [*(curve(*p) - y) / 0.02, (p[3] - 2 * p[1] - 50) / 10], [0.4, 900, 0.05, 1900]
+    )
     second = bw.MGM(0.05, bw.Param(1900, prior=("2*μ1 + 50", 10)), bw.Param(500, vary=False))
     model = bw.Model([bw.MGM(0.4, 900, bw.Param(200, vary=False)), second])
     result = bw.fit(bw.Spectrum(x, np.exp(-y), 0.02 * np.exp(-y)), model)
@@ -147,7 +169,13 @@ def test_data_that_start_inside_band_one_give_the_same_minerals_with_wider_error
 
 def test_a_noisy_spectrums_errors_grow_by_its_scatter_over_fresh_noise():
     clean = bw.fit(bw.examples.olivine(0), "silicates")
-    fits = [bw.fit(bw.examples.olivine(0.06, seed), clean.start, window=clean.window) for seed in range(30)]
-    value, error = np.transpose([fit.composition.loc["Fo", ["value", "err"]].tolist() for fit in fits])
+    fits = [
+        bw.fit(bw.examples.olivine(0.06, seed), clean.start, window=clean.window)
+        for seed in range(30)
+    ]
+    value, error = np.transpose(
+        [fit.composition.loc["Fo", ["value", "err"]].tolist() for fit in fits]
+    )
     added = np.sqrt(np.median(error) ** 2 - clean.composition.err["Fo"] ** 2)
-    assert np.std(value) < added < 2 * np.std(value)  # it also holds the priors' share, which fresh noise does not move
+    # It also holds the priors' share, which fresh noise does not move.
+    assert np.std(value) < added < 2 * np.std(value)

@@ -43,9 +43,12 @@ def test_a_slider_changes_the_model_and_its_curve(fitter):
 @pytest.mark.parametrize("removed", [False, True])
 def test_after_each_edit_the_plot_equals_one_drawn_afresh(removed):
     def points(plot):
-        return [values for mark in plot._top.figure.marks[1:] for values in (mark.x, mark.y)]  # all but the masks
+        # All but the masks.
+        return [values for mark in plot._top.figure.marks[1:] for values in (mark.x, mark.y)]
 
-    state = bw.State(bw.examples.pallas(), bw.Model([bw.EMG(0.1, 2700, 20, 150), bw.EMG(0.05, 2950, 30, 100)]))
+    state = bw.State(
+        bw.examples.pallas(), bw.Model([bw.EMG(0.1, 2700, 20, 150), bw.EMG(0.05, 2950, 30, 100)])
+    )
     plot = bw.widgets.Plot(state)
     plot.removed.value = removed
     for edit in (
@@ -106,10 +109,16 @@ def detail(field, text):
     [
         (upload("a.txt", b""), "a.txt: the file is empty"),
         (upload("a.pdf", b"%PDF-1.7"), "a.pdf: this is a PDF"),
-        (upload("a.json", b'{"format": "bandwidgets workspace", "version": 7}'), "a.json: it was saved by a newer"),
+        (
+            upload("a.json", b'{"format": "bandwidgets workspace", "version": 7}'),
+            "a.json: it was saved by a newer",
+        ),
         (upload("a.json", b'{"format": "bandw'), "a.json: it is damaged"),
         (lambda fitter: fitter.state.set_window((5000, 6000)), "no points between 5000 and 6000"),
-        (lambda fitter: (fitter.state.set_window((2700, 2720)), fitted(fitter)), "cannot determine 4 free"),
+        (
+            lambda fitter: (fitter.state.set_window((2700, 2720)), fitted(fitter)),
+            "cannot determine 4 free",
+        ),
         (detail("max", "2600"), "outside its bounds"),
         (detail("tie", "__import__('os')"), "not arithmetic"),
         (lambda fitter: fitter.state.set_mask([(3.3, 3.4)]), "misses the data"),
@@ -166,7 +175,11 @@ def test_the_axis_changes_unit_and_the_continuum_divides_out():
 
 def test_the_parts_work_alone_and_stay_in_step():
     state = bw.State(pallas_like(), "3um")
-    sliders, plot, table = bw.widgets.BandSliders(state, 0), bw.widgets.Plot(state), bw.widgets.Table(state)
+    sliders, plot, table = (
+        bw.widgets.BandSliders(state, 0),
+        bw.widgets.Plot(state),
+        bw.widgets.Table(state),
+    )
     sliders.rows["mu"].typed.value = 3000
     assert plot._model.x[plot._model.y.argmin()] == pytest.approx(3048, abs=5)
     assert "bw-stale" in table._text._dom_classes
@@ -174,7 +187,11 @@ def test_the_parts_work_alone_and_stay_in_step():
 
 def test_a_long_spectrum_is_thinned_for_drawing_but_not_for_the_fit():
     x = np.linspace(2500, 3600, 200_000)
-    value = 1 - references.emg(x, *references.PALLAS) + np.random.default_rng(0).normal(0, 0.005, len(x))
+    value = (
+        1
+        - references.emg(x, *references.PALLAS)
+        + np.random.default_rng(0).normal(0, 0.005, len(x))
+    )
     value[123_456] = 1.5
     fitter = bw.Fitter(bw.Spectrum(x, value), one_emg())
     assert len(fitter._plot._data.x) <= MOST_DRAWN
@@ -202,21 +219,32 @@ def test_a_name_stays_text_in_every_pane():
     fitter = bw.Fitter(bw.fit(pallas_like(name=NAMES[0]), one_emg(name=NAMES[0])))
     for title in fitter._panes.selector.options:
         fitter._panes.selector.value = title
-    shown = [w.value for key, w in _instances.items() if key not in known and type(w).__name__ == "HTML"]
+    shown = [
+        w.value for key, w in _instances.items() if key not in known and type(w).__name__ == "HTML"
+    ]
     assert any("&lt;img" in text for text in shown)
     assert not any("<img" in text for text in shown)
 
 
 def test_showing_sliders_never_changes_the_model():
     fitter = bw.Fitter(pallas_like(), "3um")
-    for spectrum, recipe in [("olivine", "olivine"), ("hermione", "3um"), ("pyroxene_mixture", "pyroxene")]:
+    for spectrum, recipe in [
+        ("olivine", "olivine"),
+        ("hermione", "3um"),
+        ("pyroxene_mixture", "pyroxene"),
+    ]:
         result = bw.fit(getattr(bw.examples, spectrum)(), recipe)
         fitter.state.open(result)
-        for card in [*fitter._controls.bands, bw.widgets.BandSliders(fitter.state, -1, folded=True)]:
+        for card in [
+            *fitter._controls.bands,
+            bw.widgets.BandSliders(fitter.state, -1, folded=True),
+        ]:
             if card.folded:
                 card._title.click()
             for one in card.rows.values():
-                assert one.origin + one.slider.value * one.step == pytest.approx(one.typed.value, abs=one.step)
+                assert one.origin + one.slider.value * one.step == pytest.approx(
+                    one.typed.value, abs=one.step
+                )
         assert fitter.model == result.model
 
 
@@ -227,7 +255,9 @@ def test_a_narrower_window_leaves_the_continuum_on_its_shoulders():
 
 
 def test_each_spectrum_of_a_file_keeps_its_fit(fitter):
-    fitter._files.upload.take({"a.txt": text_file(pallas_like(1)), "b.txt": text_file(pallas_like(2))})
+    fitter._files.upload.take(
+        {"a.txt": text_file(pallas_like(1)), "b.txt": text_file(pallas_like(2))}
+    )
     fitter.state.auto_fit()
     fitter.state.wait()
     result = fitter.result
@@ -253,7 +283,9 @@ def test_a_tie_takes_the_symbols_that_the_sliders_show(fitter):
 
 def test_a_file_in_wavenumbers_is_shown_typed_and_tabulated_in_them(fitter):
     rows = zip(1e7 / X, pallas_like().value)
-    fitter._files.upload.take({"a.csv": ("cm-1,R\n" + "".join(f"{x},{y}\n" for x, y in rows)).encode()})
+    fitter._files.upload.take(
+        {"a.csv": ("cm-1,R\n" + "".join(f"{x},{y}\n" for x, y in rows)).encode()}
+    )
     fitter._controls.window.value = "2800-4000"
     fitter._controls.mask.value = "3000-3100 cm-1"
     fitter.state.add_band("EMG")
@@ -280,13 +312,19 @@ def test_the_saved_figure_has_the_screens_unit_zoom_and_divided_continuum():
 
 def test_the_open_cards_are_those_of_the_strongest_bands():
     fitter = bw.Fitter(bw.examples.pyroxene_mixture(15), "pyroxene")
-    names = [band.name for band, card in zip(fitter.model.bands, fitter._controls.bands) if not card.folded]
+    names = [
+        band.name
+        for band, card in zip(fitter.model.bands, fitter._controls.bands)
+        if not card.folded
+    ]
     assert names == ["orthopyroxene 1 µm", "orthopyroxene 2 µm"]
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_usgs_file_and_its_wavelengths_open_one_after_the_other(fitter, downloaded, order):
-    first, second = [next(downloaded.glob("usgs/*/*GDS70*")), next(downloaded.glob("usgs/*BECK*"))][::order]
+    first, second = [next(downloaded.glob("usgs/*/*GDS70*")), next(downloaded.glob("usgs/*BECK*"))][
+        ::order
+    ]
     fitter._files.upload.take({first.name: first.read_bytes()})
     assert (fitter.state.message, fitter.state.notice[:4]) == ("", "Kept")
     fitter._files.upload.take({second.name: second.read_bytes()})

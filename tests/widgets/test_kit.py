@@ -14,8 +14,9 @@ from traitlets import TraitError
 
 import bandwidgets as bw
 from bandwidgets import state as state_module
-from tests import references, tutorials
+from tests import references
 from tests.references import one_emg, pallas_like
+from tools import tutorials
 
 BAND = bw.EMG(h=0.7, mu=bw.Param(2690, 2600, 2800), sigma=35, tau=130)
 
@@ -38,7 +39,8 @@ def test_a_trait_links_both_ways_and_moves_the_slider(sliders):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("mu", 2900), ("h", -1), ("tau", np.nan), ("sigma", "wide"), ("sigma", None), ("value", 3)]
+    ("name", "value"),
+    [("mu", 2900), ("h", -1), ("tau", np.nan), ("sigma", "wide"), ("sigma", None), ("value", 3)],
 )
 def test_a_refused_value_raises_and_changes_nothing(sliders, name, value):
     seen = []
@@ -60,7 +62,10 @@ def test_traits_stay_in_nm_whatever_the_unit_on_screen():
     sliders = bw.widgets.BandSliders(state)
     state.set_unit("cm-1")
     sliders.mu = 2750
-    assert (sliders.mu, sliders.rows["mu"].typed.value) == (2750, pytest.approx(1e7 / 2750, abs=0.1))
+    assert (sliders.mu, sliders.rows["mu"].typed.value) == (
+        2750,
+        pytest.approx(1e7 / 2750, abs=0.1),
+    )
 
 
 def test_a_parameter_named_like_a_widgets_attribute_gets_an_underscore():
@@ -88,8 +93,15 @@ def test_explore_marks_the_position_depth_and_width_of_the_papers_pallas():
 def test_a_users_mark_survives_every_kind_of_redraw():
     state = bw.State(pallas_like(), one_emg())
     plot = bw.widgets.Plot(state)
-    plot.figure.marks = [*plot.figure.marks, mine := bq.Lines(x=[1, 2], y=[1, 2], scales=plot.scales)]
-    for action in (lambda: state.add_band("EMG"), lambda: state.remove_band(0), lambda: state.open(pallas_like(1))):
+    plot.figure.marks = [
+        *plot.figure.marks,
+        mine := bq.Lines(x=[1, 2], y=[1, 2], scales=plot.scales),
+    ]
+    for action in (
+        lambda: state.add_band("EMG"),
+        lambda: state.remove_band(0),
+        lambda: state.open(pallas_like(1)),
+    ):
         action()
         assert mine in plot.figure.marks
 
@@ -117,13 +129,18 @@ def live():
 
 def lmfit_with_tau(spectrum, tau):
     peer = lmfit.Model(lambda x, h, mu, sigma: 1 - references.emg(x, h, mu, sigma, tau))
-    return peer.fit(spectrum.value, x=spectrum.wavelength, weights=1 / spectrum.error, h=0.7, mu=2690, sigma=35)
+    return peer.fit(
+        spectrum.value, x=spectrum.wavelength, weights=1 / spectrum.error, h=0.7, mu=2690, sigma=35
+    )
 
 
 @pytest.mark.parametrize("seconds", [60, 0], ids=["quick", "too slow to follow"])
-def test_a_live_drag_refits_the_others_as_lmfit_does_and_is_one_step_of_undo(live, seconds, monkeypatch):
+def test_a_live_drag_refits_the_others_as_lmfit_does_and_is_one_step_of_undo(
+    live, seconds, monkeypatch
+):
     monkeypatch.setattr(state_module, "_FOLLOWS_WITHIN", seconds)
-    monkeypatch.setattr(state_module, "_PAUSE", 0)  # the pointer, and no clock, holds a drag together
+    # The pointer, and no clock, holds a drag together.
+    monkeypatch.setattr(state_module, "_PAUSE", 0)
     before, sliders = live.work, bw.widgets.BandSliders(live)
     live.press(True)
     for tau in (140, 150, 160, 180):
@@ -132,8 +149,14 @@ def test_a_live_drag_refits_the_others_as_lmfit_does_and_is_one_step_of_undo(liv
     live.press(False)
     live.wait()
     theirs = lmfit_with_tau(before.spectrum, 180)
-    assert live.work.model.bands[0].values == pytest.approx([*theirs.best_values.values(), 180], rel=1e-3)
-    assert live.reading == ("χ²", pytest.approx(theirs.chisqr, rel=1e-4), pytest.approx(before.result.statistics.chi2))
+    assert live.work.model.bands[0].values == pytest.approx(
+        [*theirs.best_values.values(), 180], rel=1e-3
+    )
+    assert live.reading == (
+        "χ²",
+        pytest.approx(theirs.chisqr, rel=1e-4),
+        pytest.approx(before.result.statistics.chi2),
+    )
     assert all(param.vary for param in live.work.model.bands[0].params.values())
     live.undo()
     assert (live.work, live.reading, live.message) == (before, None, "")
@@ -195,7 +218,9 @@ def test_opening_another_fit_during_a_monte_carlo_shows_that_fit_alone():
     first = bw.fit(pallas_like(), one_emg())
     other, gate = bw.fit(first.spectrum, bw.Model(bw.Gaussian(50, 2750, 80))), threading.Event()
     state, refit = bw.State(first), bw.Result.monte_carlo
-    with patch.object(bw.Result, "monte_carlo", lambda *given, **_: gate.wait(60) and refit(*given)):
+    with patch.object(
+        bw.Result, "monte_carlo", lambda *given, **_: gate.wait(60) and refit(*given)
+    ):
         state.monte_carlo(20)
         state.open(other)
         gate.set()
@@ -206,11 +231,17 @@ def test_opening_another_fit_during_a_monte_carlo_shows_that_fit_alone():
 def test_results_series_and_spectra_draw_on_a_users_axes():
     series = bw.fit_series(bw.examples.sieved(), "band1")
     result = series.results[0]
-    for thing, y in ((result, result.spectrum.value), (result.spectrum, result.spectrum.value), (series, None)):
+    for thing, y in (
+        (result, result.spectrum.value),
+        (result.spectrum, result.spectrum.value),
+        (series, None),
+    ):
         figure = Figure()
         axes = figure.subplots()
         assert thing.plot(ax=axes) is figure
-        assert axes.lines[0].get_ydata() == pytest.approx(100 * series.bands.depth.to_numpy() if y is None else y)
+        assert axes.lines[0].get_ydata() == pytest.approx(
+            100 * series.bands.depth.to_numpy() if y is None else y
+        )
         assert thing._repr_png_().startswith(b"\x89PNG")
         assert "<img" in thing._repr_html_()
 
@@ -220,7 +251,8 @@ def test_a_notebook_keeps_the_latest_picture_and_table_of_a_widget_and_of_a_box_
         "import time, ipywidgets as w, bandwidgets as bw\nf = bw.Fitter(bw.examples.pallas())\nf",
         "w.HBox([plot := bw.widgets.Plot(f.state), bw.widgets.Table(f.state)])",
         "w.HBox([w.Label('plain')])",
-        "f.state.auto_fit(); f.state.wait(); [copy._timer.join() for copy in (*f._copies, *plot._copies)]",
+        "f.state.auto_fit(); f.state.wait(); [copy._timer.join() for copy in (*f._copies, "
+        "*plot._copies)]",
     ]
     cells = tutorials.executed(
         nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources))), tmp_path

@@ -1,0 +1,196 @@
+"""The work of ``bandwidgets fit``: read the files, fit them on every core, then write and print."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+from bandwidgets.cli.output import as_entry, as_text
+from bandwidgets.errors import InputError
+from bandwidgets.export.files import (
+    FIGURES,
+    TABLES,
+    is_own_output,
+    load_one,
+    refuse_inputs,
+    same_file,
+    write,
+)
+from bandwidgets.fitting.selection import Selection
+from bandwidgets.io.interpret import Options
+from bandwidgets.io.opening import Unread, scan
+from bandwidgets.io.source import in_folder, recording
+from bandwidgets.processes import Workers, most_workers
+from bandwidgets.recipes.auto import default_recipe
+from bandwidgets.results.look import Look
+from bandwidgets.series import Series, fit_series
+from bandwidgets.series.names import NO_VALUES
+from bandwidgets.series.quantities import measure_ahead
+from bandwidgets.silicates.parameters import checked_temperature
+from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum.splice import splice
+
+_SPECTRA_A_JOB = 8  # the fewest that repay starting a process
+
+
+def run(options: argparse.Namespace) -> int:
+    """Gives the command's exit status."""
+    options.band_parameters |= checked_temperature(options.temperature) is not None
+    out = Path(options.out).expanduser() if options.out else None
+    if out and (
+        out.suffix.lower()[1:] not in (*TABLES, *FIGURES, "py", "json") or not out.parent.is_dir()
+    ):
+        raise InputError(
+            f"{out}: give a name in an existing folder that ends in .csv, .xlsx, .tex, .svg, "
+            ".pdf, .png, .py or .json."
+        )
+    with recording() as read:
+        request, found = _request(options), _read(options)
+    if options.mask_air:
+        covered = [set(item.air_bands) for item in found if isinstance(item, Spectrum)]
+        request["mask"] = [*request["mask"], *sorted(set.intersection(*covered) if covered else ())]
+    if out and out.exists():
+        found = _without_earlier_output(found, out, options, read)
+    with _pool(options.jobs, len(found)) as pool:
+        series = _fit_all(found, request, options, pool)
+        results = [result for result in series.results if result]
+        reasons = [reason for reason in series.reasons if reason]
+        if not results:
+            raise InputError(
+                f"{reasons[0]} {len(reasons) - 1} more failed too."
+                if len(reasons) > 1
+                else reasons[0]
+            )
+        if out:
+            _write(series, out, options, pool)
+        if options.varies and all(map(math.isnan, series.values)):
+            print(NO_VALUES, file=sys.stderr)
+        # The reports take a quarter of the time, so they are spread too.
+        each = pool.map if pool else map
+        if options.json:
+            entries = each(as_entry, series.names, series.results, series.reasons, repeat(options))
+            print(json.dumps(list(entries), indent=1))
+        elif out:
+            print(
+                "\n".join(f"{result.spectrum.label}: {result.verdict}" for result in results),
+                file=sys.stderr,
+            )
+        else:
+            print("\n\n".join(each(as_text, results, repeat(options))))
+    if not (options.recipe or options.model) and any(
+        one.recipe == "3um" and one.warnings for one in results
+    ):
+        print(
+            "Without --recipe, data that reach the 3 µm band get 3um. Try --recipe auto.",
+            file=sys.stderr,
+        )
+    for reason in reasons:
+        print(f"bandwidgets: {reason}", file=sys.stderr)
+    return 1 if reasons else 0
+
+
+def _pool(jobs: int | None, spectra: int) -> AbstractContextManager[Executor | None]:
+    """Processes for the fits; or None, where there are too few spectra to repay starting them."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs is {jobs}, but must be 1 or more.")
+    jobs = min(jobs, spectra) if jobs else min(most_workers(), spectra // _SPECTRA_A_JOB)
+    return Workers(jobs) if jobs > 1 else nullcontext()
+
+
+def _request(options: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of ``fit_series``, from the flags and from the saved fit that ``--model``
+    names.
+    """
+    request = {
+        "model": options.recipe,
+        "bands": options.bands,
+        "window": options.window,
+        "mask": options.mask,
+    }
+    if options.model:
+        saved = load_one(options.model)
+        request |= {
+            "model": saved.model,
+            "window": options.window or saved.window,
+            "misfit": saved.misfit,
+        }
+        request["mask"] = [*saved.mask, *options.mask]
+    same_bands = options.series or bool(options.share)
+    return request | {"quantity": options.varies, "shared": options.share, "same_bands": same_bands}
+
+
+def _read(options: argparse.Namespace) -> list[Spectrum | Unread]:
+    reading = Options(
+        options.unit, options.column, options.quantity, options.percent, options.roles
+    )
+    found = list(scan(options.files, reading))
+    if options.splice:
+        for item in found:
+            if isinstance(item, Unread):
+                raise item.fault
+        if len(found) != 2:
+            raise InputError(f"--splice takes two spectra, but these files hold {len(found)}.")
+        found = [splice(*found)]  # type: ignore[arg-type]
+    return [_prepared(item, options) if isinstance(item, Spectrum) else item for item in found]
+
+
+def _prepared(spectrum: Spectrum, options: argparse.Namespace) -> Spectrum:
+    if options.join:
+        spectrum = spectrum.joined()
+    if options.telescope is not None:
+        spectrum = spectrum.as_telescope(options.telescope)
+    return spectrum.without_thermal_tail() if options.remove_tail else spectrum
+
+
+def _without_earlier_output(
+    found: list[Spectrum | Unread], out: Path, options: argparse.Namespace, read: set[Path]
+) -> list[Spectrum | Unread]:
+    """Refuses an output that is an input.
+
+    Only the report of an earlier run, lying in a folder, is none.
+    """
+    named = [Path(file).expanduser() for file in (*options.files, options.model) if file]
+    refuse_inputs(out, named)
+    in_folders = [
+        file.path for path in named if path.is_dir() for file in in_folder(path) if file.path
+    ]
+    if not is_own_output(out):
+        refuse_inputs(out, [*read, *in_folders])
+    names = {path.name for path in in_folders if same_file(path, out)}
+    return [item for item in found if isinstance(item, Spectrum) or item.name not in names] or found
+
+
+def _fit_all(
+    found: list[Spectrum | Unread],
+    request: dict[str, Any],
+    options: argparse.Namespace,
+    pool: Executor | None,
+) -> Series:
+    if not request["model"]:
+        request = request | {"model": default_recipe(found, Selection(options.window))}
+    series = fit_series(found, **request, executor=pool)
+    if options.monte_carlo is None:
+        return series
+    return series.monte_carlo(options.monte_carlo, options.seed, convention=options.convention)
+
+
+def _write(series: Series, out: Path, options: argparse.Namespace, pool: Executor | None) -> None:
+    if pool:
+        measure_ahead(series.results, options.temperature, options.band_parameters, pool)
+    look = Look(
+        temperature=options.temperature,
+        plot=options.plot,
+        log=options.log,
+        band_parameters=options.band_parameters,
+    )
+    look = replace(look, title=options.title, width=options.width)
+    lone = series.results[0] if len(series.results) == 1 else None
+    write(lone or series, out, options.part, look)

@@ -1,0 +1,66 @@
+"""A model without data, for sliders that stand alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+import numpy as np
+from traitlets import Any as AnyTrait
+
+from bandwidgets.fitting.selection import Range
+from bandwidgets.model import Model
+from bandwidgets.model.shaping import shape_of
+from bandwidgets.workspace.worker import Worker
+
+_MARGIN = 2.2  # FWHM on each side of a band: room to see its wings, and to move it
+
+
+class Drawing(NamedTuple):
+    """The part of a workspace that sliders need."""
+
+    model: Model
+    span: Range
+    unit: str = "nm"
+
+
+class Sketch(Worker):
+    """What a ``State`` is to sliders, less the data, the fits and the history."""
+
+    work = AnyTrait(help="The Drawing on screen")
+
+    def __init__(self, model: Model, span: Range | None = None) -> None:
+        super().__init__()
+        self._span_given = span is not None
+        self.work = Drawing(model, span or span_of(model))
+
+    def set_model(self, model: Model, gesture: Hashable = None) -> None:
+        """The span stays still until a band leaves it."""
+        span = self.work.span
+        if not self._span_given and not _shows(span, model):
+            span = span_of(model)
+        self.work = Drawing(model, span)
+
+    def edit_model(self, edit: Callable[[Model], Model], gesture: Hashable = None) -> None:
+        """As ``set_model``, but a refusal sets ``message``."""
+        with self.attempt():
+            self.set_model(edit(self.work.model))
+
+
+def span_of(model: Model) -> Range:
+    """The range in nm that shows all the bands."""
+    ends = []
+    for band in model.bands:
+        shape = shape_of(band)
+        reach = _MARGIN * np.nan_to_num(shape.long - shape.short, nan=abs(shape.position) / 10 + 1)
+        low = shape.position - reach
+        ends += [
+            max(low, shape.position / 10) if shape.position > 0 else low,
+            shape.position + reach,
+        ]
+    return (float(min(ends)), float(max(ends))) if ends else (400.0, 2500.0)
+
+
+def _shows(span: Range, model: Model) -> bool:
+    low, high = span
+    return all(low <= band.values[1] <= high for band in model.bands)

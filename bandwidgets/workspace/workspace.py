@@ -1,0 +1,114 @@
+"""All that a page shows of one spectrum, as one value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.model import Line, Model
+from bandwidgets.recipes import RECIPES, Recipe
+from bandwidgets.results import Result
+from bandwidgets.rounding import significant
+from bandwidgets.single import run
+from bandwidgets.spectrum import Spectrum, outline
+from bandwidgets.units import Array
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """What the user asked for is marked as such.
+
+    The rest is derived, and is derived again when that changes.
+    """
+
+    spectrum: Spectrum
+    model: Model
+    selection: Selection = field(default_factory=Selection)
+    misfit: float = 0.0
+    recipe: str | Recipe = "auto"
+    own_window: bool = False  # the user chose the window, so a recipe keeps it
+    result: Result | None = None
+    # Nobody placed the continuum's anchors, so they go to the window's shoulders.
+    follows_window: bool = False
+    unit: str = "nm"  # that everything is shown in
+    temperature: float | None = None  # K, for the band parameters
+
+    @classmethod
+    def of(cls, what: Workspace | Result | Spectrum) -> Workspace:
+        """The workspace of a fit, or a fresh one for a spectrum."""
+        if isinstance(what, Workspace):
+            return what
+        spectrum = what.spectrum if isinstance(what, Result) else what
+        unit = "cm-1" if spectrum.read_as == "cm-1" else "nm"
+        if isinstance(what, Result):
+            recipe = what.recipe if what.recipe in RECIPES and not what.origin.reason else "auto"
+            own = what.recipe is None and what.window is not None
+            return cls(
+                spectrum, what.model, what.selection, what.misfit, str(recipe), own, what, unit=unit
+            )
+        peaks = spectrum.quantity == "absorbance"
+        line = Line(_shoulders(spectrum.wavelength, spectrum.value, peaks))
+        model = Model([], line).placed(spectrum.wavelength, spectrum.value, peaks)
+        return cls(spectrum, model, follows_window=True, unit=unit)
+
+    def on_shoulders(self) -> Workspace:
+        """With its line resting on both shoulders of the deepest band in the window."""
+        spectrum, line = self.spectrum, self.model.continuum
+        assert isinstance(line, Line)
+        used = self.selection.used(spectrum)
+        anchors = _shoulders(
+            spectrum.wavelength[used], spectrum.value[used], spectrum.quantity == "absorbance"
+        )
+        return replace(
+            self,
+            model=self.model.with_continuum(line.replace(anchors=anchors, left=None, right=None)),
+        )
+
+    @property
+    def window(self) -> Range | None:
+        """The range to fit, in nm; None for all the data."""
+        return self.selection.window
+
+    @property
+    def mask(self) -> tuple[Range, ...]:
+        """The ranges to leave out, in nm."""
+        return self.selection.mask
+
+    @property
+    def span(self) -> Range:
+        """The window or, without one, the range of the data."""
+        x = self.spectrum.wavelength
+        return self.window or (float(x[0]), float(x[-1]) + 1)
+
+    @property
+    def stale(self) -> bool:
+        """Whether the model or its points have changed since the fit."""
+        fit = self.result
+        return fit is not None and (fit.model, fit.selection, fit.misfit) != (
+            self.model,
+            self.selection,
+            self.misfit,
+        )
+
+    def fitted(self, result: Result) -> Workspace:
+        """With this fit on screen."""
+        work = replace(
+            self,
+            model=result.model,
+            selection=result.selection,
+            misfit=result.misfit,
+            result=result,
+        )
+        return replace(work, follows_window=False) if result.recipe else work
+
+    def apply(self, spectrum: Spectrum) -> Result:
+        """Fit this model, with its window and masks, to another spectrum."""
+        return run(spectrum, self.model, self.selection, misfit=self.misfit)
+
+
+def _shoulders(x: Array, y: Array, peaks: bool) -> Range | None:
+    if len(x) < 3:
+        return None
+    x, upright = outline.smoothed(x, -y if peaks else y)
+    low, high = x[outline.shoulders(x, upright)]
+    return significant(low, 9), significant(high, 9)

@@ -1,0 +1,21 @@
+"""The generated parts of a page of the manual."""
+
+from pathlib import Path
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def _marks(part):
+    return f"<!-- {part} -->\n", f"\n<!-- end of {part} -->"
+
+
+def block(name, part="generated"):
+    start, end = _marks(part)
+    return (DOCS / name).read_text(encoding="utf-8").split(start)[1].split(end)[0]
+
+
+def replace_block(name, text, part="generated"):
+    (start, end), page = _marks(part), (DOCS / name).read_text(encoding="utf-8")
+    (DOCS / name).write_text(
+        page.split(start)[0] + start + text + end + page.split(end)[1], encoding="utf-8"
+    )

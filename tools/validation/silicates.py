@@ -1,0 +1,118 @@
+"""The recipe "silicates" on materials that it did not learn from."""
+
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+import bandwidgets as bw
+from bandwidgets.silicates.minerals import HIGH_CA, LOW_CA, shipped
+from tools import measured
+from tools.learning import calibrations, folds
+from tools.learning.samples import FOLDS, mafic, samples, spectra
+from tools.validation.scores import scored
+from tools.validation.tables import table
+
+# The title of each quantity, its row in a composition, its column of true values, and the samples
+# that it is judged on.
+QUANTITIES = (
+    ("olivine's share", "olivine", "true olivine", "5 <= `true olivine` <= 95"),
+    (
+        "high-Ca pyroxene's share",
+        HIGH_CA,
+        f"true {HIGH_CA}",
+        f"5 <= `true {HIGH_CA}` <= 95 and olivine < 5",
+    ),
+    ("Fo of olivine", "Fo", "true Fo", "olivine > 99"),
+    ("Fs of orthopyroxene", "Fs", f"true Fs of {LOW_CA}", "opx > 99"),
+    ("Fs of high-Ca pyroxene", "Fs", f"true Fs of {HIGH_CA}", f"pure == '{HIGH_CA}'"),
+)
+
+
+def accuracy(fits):
+    """`fits` holds each sample's unseen fit, by copy and name."""
+    rows = []
+    for title, row, truth, query in QUANTITIES:
+        known = mafic(samples()).query(query).dropna(subset=truth)
+        for copy, by_name in fits.items():
+            found = pd.DataFrame(
+                [by_name[name].composition.reindex([row]).iloc[0] for name in known.index]
+            )
+            miss, error = (
+                np.abs(found.value.to_numpy(float) - known[truth]).dropna(),
+                found.err.dropna().to_numpy(),
+            )
+            count = f"{len(miss)} of {len(known)} ({known.material.nunique()})"
+            figures = (
+                f"{miss.median():.1f}",
+                f"{np.sqrt(np.mean(miss**2)):.1f}",
+                f"{np.mean(miss <= error):.0%}",
+            )
+            rows.append([title, copy, count, *figures])
+    head = [
+        "quantity, in points",
+        "spectra",
+        "answered (materials)",
+        "median miss",
+        "rms",
+        "within the error",
+    ]
+    return table("The same, as measured and as simulated asteroids", head, rows)
+
+
+def ends(fitted, learned):
+    """Each calibration learned again without the two materials at one end of its range, and tried
+    on those.
+    """
+    rows = []
+    for title, row, truth, query in QUANTITIES[2:4]:
+        pure = fitted.query(f"{query} and copy_ == 'as measured'").dropna(subset=truth)
+        in_order = pure.groupby("material")[truth].mean().sort_values().index
+        for left_out in (in_order[:2], in_order[-2:]):
+            without = learned | {
+                "calibrations": calibrations.learn(fitted[~fitted.material.isin(left_out)])
+            }
+            for one in (
+                pure[pure.material.isin(left_out)].drop_duplicates("material").to_dict("records")
+            ):
+                result = folds.unseen(one["spectrum"], [without] * FOLDS)
+                value, error = result.composition.reindex([row]).iloc[0][["value", "err"]]
+                rows.append(
+                    [
+                        title,
+                        f"{one[truth]:.0f}",
+                        f"{value:.0f} ± {error:.0f}",
+                        "yes" if result.warnings else "",
+                    ]
+                )
+    return table(
+        "Measured: the ends of the range, left out of the calibration",
+        ["", "truth", "ours", "warned"],
+        rows,
+    )
+
+
+def report():
+    score, learned, names = measured.scorer(), folds.by_fold(), list(mafic(samples()).index)
+    with ProcessPoolExecutor() as pool:
+        fits = {
+            copy: dict(
+                zip(
+                    names,
+                    pool.map(folds.unseen, names, repeat(learned), repeat(copy), chunksize=20),
+                )
+            )
+            for copy in folds.COPIES
+        }
+    by_values = {spectra()[name].value.tobytes(): fit for name, fit in fits["as measured"].items()}
+    stand_in = SimpleNamespace(
+        Spectrum=bw.Spectrum, fit=lambda spectrum, _: by_values[spectrum.value.tobytes()]
+    )
+    with patch.dict(score["silicates"].__globals__, bw=stand_in):
+        lines = list(score["silicates"](score["known_samples"]()))
+    title = 'Measured: silicates of known make-up, `"silicates"`, cross-validated by material'
+    at_ends = ends(folds.with_models(samples(), shipped(), ["as measured"]), shipped())
+    return "\n\n".join([scored(title, lines), accuracy(fits), at_ends])
