@@ -106,7 +106,7 @@ _HOMES = {
     "single": "fit",
     "spectrum": "Spectrum",
     "spectrum.splice": "splice",
-    "state": "State",
+    "workspace.state": "State",
     "widgets": "Fitter",
     "widgets.explorer": "explore",
 }

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from bandwidgets.examples import archive
+from bandwidgets.model import registry
 from tools.measured import DATA
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -31,6 +32,15 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
         items[:] = filter(is_quick, items)
+
+
+@pytest.fixture(autouse=True)
+def own_shapes_stay_in_their_test():
+    """A shape replaces any other of its name, and the tests may run in any order."""
+    before = dict(registry.OWN)
+    yield
+    registry.OWN.clear()
+    registry.OWN.update(before)
 
 
 @pytest.fixture(scope="session")

@@ -95,6 +95,7 @@ def test_the_results_never_overwrite_a_spectrum(capsys, folder):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_importing_and_fitting_load_no_widget_and_no_lmfit():
     code = "import sys, bandwidgets as bw; bw.fit(bw.examples.pallas(), '3um'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -25,7 +25,7 @@ CONVENTIONS = {"sd": 1.0, "fwhm": FWHM_PER_SIGMA}
 MAX_REFITS = 100_000
 # Refits × points. A batch is solved together: the larger it is, the less its few slow refits cost.
 # A chunk of it is evaluated together, and stays in the processor's cache.
-_BATCH_POINTS, _CHUNK_POINTS = 150_000, 20_000
+_BATCH_POINTS, _CHUNK_POINTS = 150_000, 9_000
 _MOST_IN_BATCH, _MOST_THREADS = 500, 4
 
 Batch = tuple[int, Array, Array, Array]  # as `refit` gives them

@@ -34,8 +34,8 @@ def read(source: Source, options: Options) -> list[Raw]:
     if source.suffix == ".sli":
         header, body = _header_of(source), source
     else:
-        names = source.stem, f"{source.stem}.sli", f"{source.stem}.lib"
-        header, body = source, source.companion(*names)  # type: ignore[assignment]
+        bodies = source.stem, f"{source.stem}.sli", f"{source.stem}.lib"
+        header, body = source, source.companion(*bodies)  # type: ignore[assignment]
     if header is None or body is None:
         raise InputError("an ENVI library is two files, the .sli and its .hdr; open them together.")
     about = _about(header)

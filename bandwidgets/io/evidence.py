@@ -16,6 +16,11 @@ _FEW, _REPEATS = 4, 4  # distinct values, and how often each must come on averag
 _ENOUGH = 20_000  # values, for a median
 
 
+def thinned(values: Array) -> Array:
+    """Enough of them for a median, from all along."""
+    return values[:: len(values) // _ENOUGH + 1]
+
+
 class Evidence:
     """Each fact is worked out once, when it is first asked for."""
 
@@ -25,7 +30,8 @@ class Evidence:
     @cached_property
     def values(self) -> Array:
         """Without the missing ones."""
-        return self.cells[~is_fill(self.cells)]
+        missing = is_fill(self.cells)
+        return self.cells[~missing] if missing.any() else self.cells
 
     def _nearly_all(self, holds: Array) -> bool:
         allowed = max(_SPOILED * len(holds), 1) if len(holds) > 5 else 0
@@ -34,11 +40,7 @@ class Evidence:
     @cached_property
     def size(self) -> float:
         """How large a usual value is."""
-        return (
-            float(np.median(np.abs(self.values[:: len(self.values) // _ENOUGH + 1])))
-            if len(self.values)
-            else 0.0
-        )
+        return float(np.median(np.abs(thinned(self.values)))) if len(self.values) else 0.0
 
     @cached_property
     def whole(self) -> bool:
@@ -61,10 +63,9 @@ class Evidence:
         """Whether its values differ widely, and as much from row to row as over all the rows."""
         if len(self.values) <= 8:
             return False
-        every = len(self.values) // _ENOUGH + 1
-        low, high = np.percentile(self.values[::every], [25, 75])
+        low, high = np.percentile(thinned(self.values), [25, 75])
         return bool(
-            np.median(np.abs(np.diff(self.values)[::every])) > (high - low) / 3 > self.size / 12
+            np.median(np.abs(thinned(np.diff(self.values)))) > (high - low) / 3 > self.size / 12
         )
 
     @cached_property

@@ -59,6 +59,8 @@ def strays(axis: Array, value: Array) -> list[int]:
     """
     if len(axis) < 10:
         return []
+    if np.abs(axis[[0, -1]] - axis[[1, -2]]).max() <= 5 * abs(axis[2] - axis[1]):
+        return []
     step = np.abs(np.diff(axis[1:-1])).max()
     ends = ((0, 1), (len(axis) - 1, len(axis) - 2))
     return [

@@ -15,6 +15,7 @@ from bandwidgets import units
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.io import overlaps
 from bandwidgets.io.axis import infer_unit, is_asteroid_in_angstrom
+from bandwidgets.io.evidence import thinned
 from bandwidgets.io.fills import is_fill, padding, strays
 from bandwidgets.io.raw import Column, Raw
 from bandwidgets.rounding import counted
@@ -131,10 +132,9 @@ def interpret(
 
 def _usable(raw: Raw, good: Array, options: Options, said: _Said) -> Array:
     """Less padding, stray rows, and the far side of each overlap between detectors."""
-    good, rows = good.copy(), np.flatnonzero(good)
-    zeros = padding(raw.value[good])
-    if (options.quantity or raw.quantity) != "absorbance" and len(rows) - zeros.sum() > 1:
-        good[rows[zeros]] = False
+    good, zeros = good.copy(), padding(raw.value[good])
+    if (options.quantity or raw.quantity) != "absorbance" and 1 < np.sum(~zeros) < len(zeros):
+        good[np.flatnonzero(good)[zeros]] = False
     # Blank cells only pad a short column.
     lost = ~good & ~(np.isnan(raw.axis) & np.isnan(raw.value))
     if lost.any():
@@ -200,7 +200,7 @@ def _quantity(raw: Raw, value: Array, unit: str, options: Options, said: _Said) 
     if raw.flux:
         said.doubts.append(_FLUX)
         return "reflectance"
-    low, middle, high = np.percentile(value, [2, 50, 99.5])
+    low, middle, high = np.percentile(thinned(value), [2, 50, 99.5])
     # An FTIR export that rests on a floor, with peaks that pass 1.5, is neither a fraction nor a
     # percentage.
     on_floor = middle - low < (high - low) / 3
@@ -240,7 +240,7 @@ def _percent(raw: Raw, value: Array, quantity: str, options: Options, said: _Sai
                 "percent=False."
             )
         return stated
-    low, middle, high = np.percentile(value, [5, 50, 85])
+    low, middle, high = np.percentile(thinned(value), [5, 50, 85])
     if quantity == "absorbance" or raw.flux or middle <= _LEAST_PERCENT or high > _MOST_PERCENT:
         return False
     if (

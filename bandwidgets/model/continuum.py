@@ -32,6 +32,10 @@ class Continuum(Component):
         """The continuum in the fitted space, then its derivative by each parameter."""
         raise NotImplementedError
 
+    def blocks(self, x: Array, space: Space, levels: Array) -> list[Array]:
+        """The ``terms`` for a batch of levels. Several derivatives may come as one block."""
+        return list(self.terms(x, space, *levels.T[..., None, None]))
+
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         """This continuum with whatever it takes from the data filled in."""
         raise NotImplementedError

@@ -166,7 +166,7 @@ class Layout:
         ``rows``, point).
         """
         curves, blocks = self.absorptions(p, x, slopes=True)
-        base, *by_levels = self.base(p, x)
+        base, *by_levels = self.continuum.blocks(x, self.space, p[:, self.levels])
         fitted, by_base, by_absorption = self.space.combine(base, curves.sum(axis=1, keepdims=True))
         slopes = np.empty((len(p), len(self.rows), len(x)))
         row = 0

@@ -91,7 +91,7 @@ class MGM(Band):
         # On the stretched axis z = ((x/μ)ᵖ − 1)/p, with p = −n, the band is a Gaussian of half
         # width `half`.
         p, ratio, relative = -np.asarray(n, dtype=float), x / mu, fwhm / mu
-        if np.all(p == 1):
+        if (p == 1).all():
             z, by_log_ratio, half, half_by_width = ratio - 1, ratio, relative / 2, 0.5
         else:
             ratio = np.maximum(ratio, _TINY)

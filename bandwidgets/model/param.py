@@ -108,7 +108,7 @@ class Param:
         value = min(max(float(value), self.min), self.max)
         if not math.isfinite(value):
             return replace(self, value=value)  # which refuses it, unless a tie will set it
-        return with_fields(self, value=value)
+        return self if value == self.value else with_fields(self, value=value)
 
     def __float__(self) -> float:
         return self.value

@@ -77,6 +77,12 @@ class Polyline(Continuum):
         by_level = 1 / levels if space is Space.LOG else np.ones_like(levels)
         yield from map(np.multiply, shares, by_level)
 
+    def blocks(self, x: Array, space: Space, levels: Array) -> list[Array]:
+        """The continuum, and one block (batch, knot, point) of all its derivatives."""
+        shares = _shares(self.knots, self.curved, x)
+        by_levels = shares / levels[..., None] if space is Space.LOG else shares[None]
+        return [(space.enter(levels) @ shares)[:, None], by_levels]
+
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         """Itself, once its levels are known to suit this space."""
         if space is not Space.PEAKS and min(self.values) <= 0:

@@ -4,6 +4,7 @@ and their places and shapes.
 
 from __future__ import annotations
 
+from functools import cached_property
 from threading import Event
 
 import numpy as np
@@ -146,6 +147,17 @@ class BandSearch:
         )
         return Trial(problem.model_at(found.values[0]), float(found.cost[0]))
 
+    @cached_property
+    def filters(self) -> list[tuple[float, Array]]:
+        """The σ of each matched filter, in points, with the noise that it sees."""
+        from scipy.ndimage import gaussian_filter1d
+
+        variance = self.survey.noise**2
+        return [
+            (width, np.sqrt(gaussian_filter1d(variance, width, mode="nearest")))
+            for width in np.geomspace(1, max(len(variance) / 10, 2), 9)
+        ]
+
     def with_one_more(self, model: Model, forced: bool) -> Trial | None:
         """A new band where a matched filter answers most,
         if that answer stands out from the noise.
@@ -154,10 +166,9 @@ class BandSearch:
 
         x, missing = self.data.x, model.unexplained(self.data.x, self.data.y)
         best, found = -np.inf, None
-        for width in np.geomspace(1, max(len(x) / 10, 2), 9):  # σ, in points
+        for width, noise in self.filters:
             height = np.sqrt(2) * gaussian_filter1d(missing, width, mode="constant")
             answer = height * np.sqrt(np.sqrt(np.pi) * width)
-            noise = np.sqrt(gaussian_filter1d(self.survey.noise**2, width, mode="nearest"))
             clear = forced | ((answer > _SIGNIFICANT * noise) & (height > self.survey.faintest / 2))
             gain = np.where(clear, answer * self.weight, -np.inf)[2:-2]
             if len(gain) and gain.max() > best:
@@ -229,14 +240,10 @@ class BandSearch:
             centres = np.array([band.mu.value for band in model.bands])
             inside = [np.abs(centres - dip.position) <= 1.001 * self.reach(dip) for dip in dips]
             needed = {int(row.argmax()) for row in inside if row.sum() == 1}
-            spare = [i for i in np.argsort(self.worth(model)).tolist() if i not in needed][:2]
-            leaner = min(
-                (self.fitted(model.without(i)) for i in spare),
-                key=lambda one: one.cost,
-                default=None,
-            )
-            if leaner is None:
+            spare = [i for i in np.argsort(self.worth(model)).tolist() if i not in needed]
+            if not spare:
                 break
+            leaner = self.fitted(model.without(spare[0]))
             noise = float(np.median(self.survey.noise * self.weight))
             needless = leaner.cost - trial.cost < max(
                 _USELESS * trial.cost, (_SIGNIFICANT * noise) ** 2

@@ -218,9 +218,9 @@ class WaterSearch:
         """
         problem = Problem(starts[0], self.data)
         values = np.array([model.layout.values[problem.layout.free] for model in starts])
-        rough = problem.solve(values, tolerance=1e-3, damping=1e-3, steps=20, cancel=self.cancel)
+        rough = problem.solve(values, tolerance=1e-4, damping=1e-3, steps=30, cancel=self.cancel)
         leaders = rough.values[np.argsort(rough.cost)[:3]]
-        fine = problem.solve(leaders, tolerance=1e-5, steps=60, cancel=self.cancel)
+        fine = problem.solve(leaders, tolerance=1e-6, steps=100, cancel=self.cancel)
         winner = int(np.argsort(fine.cost)[0])
         return Trial(problem.model_at(fine.values[winner]), float(fine.cost[winner]))
 

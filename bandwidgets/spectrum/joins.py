@@ -43,14 +43,15 @@ def find(x: Array, y: Array) -> list[Step]:
     x, y = x[inside], y[inside]
     if len(x) < 4 * _SIDE:
         return []
-    rise, gap = np.diff(y), np.diff(x)
+    rise = np.diff(y)
     large = (
         np.flatnonzero(np.abs(rise[_SIDE:-_SIDE]) > _LEAST * np.abs(y[_SIDE : -_SIDE - 1])) + _SIDE
     )
     # A step stands out from all the rises around it, and so from its own neighbours. Few in noise
     # do.
-    beside = np.array([rise[large + shift] for shift in (-2, -1, 1, 2)])
-    large = large[np.abs(rise[large] - beside).min(axis=0) > np.ptp(beside, axis=0)]
+    for shifts in ((-1, 1), (-3, -2, -1, 1, 2, 3)):
+        beside = np.array([rise[large + shift] for shift in shifts])
+        large = large[np.abs(rise[large] - beside).min(axis=0) > np.ptp(beside, axis=0)]
     if not len(large):
         return []
     around = np.delete(sliding_window_view(rise, 2 * _SIDE + 1)[large - _SIDE], _SIDE, axis=1)
@@ -61,7 +62,8 @@ def find(x: Array, y: Array) -> list[Step]:
     )
     steps = []
     for i in large[alone]:
-        across_gap = gap[i] > 2.5 * max(gap[i - 1], gap[i + 1])
+        before, gap, after = np.diff(x[i - 1 : i + 3])
+        across_gap = gap > 2.5 * max(before, after)
         if across_gap or min(y[i], y[i + 1]) <= 0:
             continue
         size = _offset(x, y, i) / y[i]

@@ -170,6 +170,7 @@ def test_tables_follow_the_unit(tmp_path):
     assert curves["Wavelength (µm)"].tolist() == pytest.approx(X / 1000)
 
 
+@pytest.mark.slow
 def test_a_script_and_the_command_print_on_a_windows_console(tmp_path):
     script = bw.save(bw.fit(bw.examples.hermione(), "3um"), tmp_path / "a.py")
     spectrum = bw.save(bw.examples.hermione(), tmp_path / "a.csv")

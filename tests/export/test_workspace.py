@@ -83,6 +83,7 @@ def test_a_tie_in_a_workspace_runs_no_code(tmp_path):
     assert not marker.exists()
 
 
+@pytest.mark.slow
 def test_a_damaged_workspace_is_refused_by_name_or_opens_whole(tmp_path):
     refused = []
 
@@ -125,6 +126,7 @@ def test_a_save_that_fails_leaves_the_old_file_and_no_other(tmp_path, monkeypatc
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier work"]
 
 
+@pytest.mark.slow
 def test_a_workspace_opens_however_many_refits_it_holds(tmp_path):
     result = bw.fit(bw.examples.tagish_lake(), "features").monte_carlo(10)
     arrays = {

@@ -31,6 +31,7 @@ def coverage(spectra):
 
 
 @pytest.mark.parametrize("error", [0.005, None])
+@pytest.mark.slow
 def test_one_sigma_holds_the_truth_two_times_in_three(error):
     shares = coverage(pallas_like(seed, error=error) for seed in range(200))
     assert np.all((shares >= 0.60) & (shares <= 0.76))
@@ -43,6 +44,7 @@ def correlated(seed):
     return bw.Spectrum(X, 1 - references.emg(X, *PALLAS) + noise)
 
 
+@pytest.mark.slow
 def test_errors_allow_for_correlated_noise_and_say_so():
     assert np.all(coverage(map(correlated, range(200))) >= 0.55)
     assert any(
@@ -71,6 +73,7 @@ def test_refits_are_seeded_and_the_papers_convention_is_their_fwhm():
     )
 
 
+@pytest.mark.slow
 def test_refits_agree_with_a_loop_of_single_fits():
     spectrum = pallas_like(error=0.01)
     noise = np.random.default_rng(5).normal(0, 0.01, (400, len(X)))

@@ -47,6 +47,7 @@ def read(tmp_path_factory):
     flagged=st.booleans(),
     draw=st.data(),
 )
+@pytest.mark.slow
 def test_labelled_columns_keep_their_roles_in_any_order_and_company(
     read, axis, value, error, size, asides, flagged, draw
 ):
@@ -71,6 +72,7 @@ def test_labelled_columns_keep_their_roles_in_any_order_and_company(
     fill=st.sampled_from([-0.99, -0.99999999, -9.99, -999, 0, -0.99000001]),
     padding=st.integers(0, 6),
 )
+@pytest.mark.slow
 def test_bare_columns_are_told_by_their_numbers(read, place, numbered, flags, fill, padding):
     value = np.where(np.arange(len(NM)) >= len(NM) - padding, fill, VALUE)
     columns = [value, 0.01 * ERROR, *[np.zeros(len(NM), dtype=int)] * flags]

@@ -37,6 +37,7 @@ def lines(*columns, header=""):
     | st.permutations(range(26)),
     extras=st.sets(st.sampled_from(["title", "notes", "blank", "percent", "fill", "errors"])),
 )
+@pytest.mark.slow
 def test_a_spectrum_comes_back_the_same_however_it_is_spelled(
     read, marks, encoding, newline, unit, order, extras
 ):

@@ -71,6 +71,7 @@ def test_a_line_shape_is_called_once_for_a_curve_and_not_for_each_point():
     assert len(calls) == 1
 
 
+@pytest.mark.slow
 def test_the_script_of_a_line_shape_imports_it(tmp_path):
     result = bw.fit(pallas_like(), bw.Model(bw.profile(lineshapes.voigt)(50, 2750, 40)))
     printed = subprocess.check_output(

@@ -59,6 +59,7 @@ def test_noise_alone_gives_no_band():
 
 
 @pytest.mark.parametrize("heated", [False, True])
+@pytest.mark.slow
 def test_tagish_lake_gets_down_to_its_noise_in_19_of_20_draws(heated):
     fits = [
         bw.fit(bw.examples.tagish_lake(heated, 0.001, seed), "3um", bands=3) for seed in range(20)

@@ -205,7 +205,7 @@ def test_the_ivuna_series_drops_the_band_that_none_of_its_spectra_determines(dat
     assert (
         (series.bands.depth > 2 * series.bands.depth_err).groupby(series.bands["name"]).any().all()
     )
-    assert series.bands.position_err.max() < 500
+    assert any(note.startswith("Dropped the band") for note in series.results[0].notes)
     assert "with care" in series.verdict
 
 

@@ -19,6 +19,7 @@ def clays():
 
 
 @pytest.mark.parametrize("shared", [(), ["mu2"]])
+@pytest.mark.slow
 def test_one_process_a_pool_and_a_dask_cluster_give_the_same_table(shared):
     def table(executor):
         return bw.fit_series(clays(), "3um", bands=4, shared=shared, executor=executor).bands

@@ -199,6 +199,7 @@ def test_a_long_spectrum_is_thinned_for_drawing_but_not_for_the_fit():
     assert fitted(fitter).statistics.points == 200_000
 
 
+@pytest.mark.slow
 def test_moves_and_removed_bands_leave_no_widgets_or_observers_behind(fitter):
     def census():
         gc.collect()
