@@ -137,7 +137,8 @@ def test_a_teaching_page_draws_every_tab_and_follows_the_keyboard(visit, address
         visitor.settle()
         before = visitor.curves()
         control = pane.locator(".noUi-handle, input[type=radio], select").first
-        control.press("ArrowRight" if name != "ftir" else "End" if index else "Home")
+        at_right = name == "ftir" and index < 3  # the whole scan, and the warmest source
+        control.press("Home" if at_right else "ArrowRight")
         visitor.curves_change_from(before)
         if (fold := pane.locator(".bw-fold").last).is_visible():
             fold.click()

@@ -138,6 +138,7 @@ def test_a_corrected_series_leaves_as_a_figure_of_t_against_grain_size(
     expect(page.get_by_text("Out of date: the model")).to_be_hidden()
     page.get_by_role("button", name="← Back").click()
     expect(page.get_by_text("corrected by hand")).to_be_visible()
+    page.wait_for_timeout(5000)  # or what is kept may still have the Fitter in front
     page.reload()
     expect(page.get_by_text("corrected by hand")).to_be_visible()
     table = pd.read_csv(visitor.download("Band table, CSV", tmp_path))
