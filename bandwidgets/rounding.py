@@ -3,6 +3,7 @@
 import math
 
 UNDETERMINED = "undetermined"
+_MOST_NAMED = 3  # in one verdict
 
 
 def rounded(value: float, error: float) -> tuple[str, str]:
@@ -43,6 +44,11 @@ def significant(value: float, digits: int = 6) -> float:
 def counted(number: int, noun: str) -> str:
     """``1 point``, ``1,200 points``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: list[str]) -> str:
+    """The first few names, with an ellipsis if there are more."""
+    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
 
 
 def capitalised(text: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bandwidgets.errors import InputError, UnitUnclear
+from bandwidgets.io.evidence import thinned
 from bandwidgets.units import SYMBOLS, Array
 
 # In cm⁻¹: the helium-neon line that clocks an FTIR, whose steps are this over a power of two.
@@ -20,7 +21,6 @@ _NEAR_INFRARED_FTIR, _ABOVE_MID_INFRARED = 15_500, 6500  # cm⁻¹
 _ANGSTROM_START, _ANGSTROM_END = (3000, 4900), 30_000
 _BELOW_ANY_GRATING, _FTIR_START, _FTIR_END = 170, (370, 2000), 2700
 _GRATING_END, _FIELD_START, _FIELD_END = 5500, 395, (2400, 2700)  # nm
-_ENOUGH = 20_000  # points, to judge their spacing by
 
 
 def infer_unit(axis: Array) -> tuple[str, str]:
@@ -91,13 +91,13 @@ def _evenly_spaced(points: Array) -> bool:
         return False
     step, places = (
         (points[-1] - points[0]) / (len(points) - 1),
-        np.arange(0, len(points), len(points) // _ENOUGH + 1),
+        thinned(np.arange(len(points))),
     )
     return bool(np.abs(points[places] - points[0] - step * places).max() < 0.3 * step)
 
 
 def _coarsening(points: Array) -> bool:
-    steps = np.diff(points[:: len(points) // _ENOUGH + 1])
+    steps = np.diff(thinned(points))
     return bool(np.median(steps[-len(steps) // 4 :]) > 1.5 * np.median(steps[: len(steps) // 4]))
 
 

@@ -13,11 +13,11 @@ from bandwidgets.units import Array
 # The share of cells that may break a rule without changing a column's role; at least one may.
 _SPOILED = 0.02
 _FEW, _REPEATS = 4, 4  # distinct values, and how often each must come on average
-_ENOUGH = 20_000  # values, for a median
+_ENOUGH = 20_000  # values, to judge their size or their spacing by
 
 
 def thinned(values: Array) -> Array:
-    """Enough of them for a median, from all along."""
+    """Enough of them to judge by, from all along."""
     return values[:: len(values) // _ENOUGH + 1]
 
 

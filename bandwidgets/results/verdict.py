@@ -7,10 +7,9 @@ from typing import NamedTuple
 from bandwidgets.results import marks, notes
 from bandwidgets.results.faults import faults
 from bandwidgets.results.solved import Solved
+from bandwidgets.rounding import listed
 from bandwidgets.silicates.composition import is_faint
 from bandwidgets.silicates.minerals import groups
-
-_MOST_NAMED = 3  # bands in one verdict
 
 
 class Assessment(NamedTuple):
@@ -57,9 +56,7 @@ def _sound(fit: Solved) -> str:
             "Good fit of the whole, but the data determine no band by itself: quote only the "
             "whole, or its dips."
         )
-    which = ", ".join(map(fit.band_name, loose[:_MOST_NAMED])) + (
-        ", …" if len(loose) > _MOST_NAMED else ""
-    )
+    which = listed([fit.band_name(i) for i in loose])
     return (
         f"Good fit, but quote {which} with care: the data leave the depth unsure by half or more."
     )

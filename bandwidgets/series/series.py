@@ -18,6 +18,7 @@ from bandwidgets.model.measure import MEASURES
 from bandwidgets.results import Result, marks
 from bandwidgets.results.look import Look
 from bandwidgets.results.solved import COLUMNS
+from bandwidgets.rounding import listed
 from bandwidgets.series import figure
 from bandwidgets.series.names import NO_VALUES
 from bandwidgets.silicates.composition import Amount
@@ -27,8 +28,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_MOST_NAMED = 3  # in one verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -240,7 +239,7 @@ class Series(pictures.Pictured):
         if doubtful:
             return (
                 f"Check before use: {len(doubtful)} of {count} fits failed or have a warning "
-                f"({_listed(doubtful)})."
+                f"({listed(doubtful)})."
             )
         faint = [
             [fit.model.band_label(i) for i in marks.faint(fit.solved)]
@@ -248,7 +247,7 @@ class Series(pictures.Pictured):
             if fit and fit.model.bands
         ]
         if any(faint):
-            bands = _listed(list(dict.fromkeys(name for names in faint for name in names)))
+            bands = listed(list(dict.fromkeys(name for names in faint for name in names)))
             unsure = (
                 f"in {sum(map(bool, faint))} of {count} the data leave the depth unsure by half "
                 "or more"
@@ -324,7 +323,3 @@ class Series(pictures.Pictured):
                     table.loc[row, column] = marks.LOOSE
                 row += 1
         return table
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")

@@ -191,6 +191,11 @@ class Spectrum(pictures.Pictured):
             return bool(self.telescope)
         return self._is_scaled and ground.shows_air(self.wavelength, self.value, self.error)
 
+    @cached_property
+    def _noise(self) -> Array:
+        """The stated errors, or else the scatter around each point."""
+        return outline.local_scatter(self.value) if self.error is None else self.error
+
     @property
     def _is_scaled(self) -> bool:
         return self.quantity == "reflectance" and ground.is_scaled(self.wavelength, self.value)
@@ -235,7 +240,7 @@ class Spectrum(pictures.Pictured):
         if not (self._is_scaled if self.telescope is None else self.telescope):
             return None
         x, y = self.wavelength, self.value
-        noise = outline.local_scatter(y) if self.error is None else self.error
+        noise = self._noise
         return thermal.find(x, y, ground.total_error(x, y, noise) / 2 + noise / 2)
 
     def without_thermal_tail(self) -> Spectrum:
@@ -258,7 +263,7 @@ class Spectrum(pictures.Pictured):
         if tail is None:
             return self
         heat = tail.curve(self.wavelength)
-        noise = outline.local_scatter(self.value) if self.error is None else self.error
+        noise = self._noise
         done = f"Removed a thermal tail, {tail}. That alone gives no albedo."
         return replace(
             self,
