@@ -89,8 +89,7 @@ __all__ = [
     "widgets",
 ]
 
-# scipy, pandas and the widgets take seconds to import, so each part is loaded when it is first
-# named.
+# scipy, pandas and the widgets take seconds to import, so a part is loaded when it is first named.
 _MODULES = ("examples", "ftir", "pages", "profiles", "widgets")
 _HOMES = {
     "export": "load save",

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import cycle
 
-# Okabe and Ito's colour-blind-safe set, with its yellow darkened to show on white, then two of Paul
-# Tol's.
+# Okabe and Ito's colour-blind-safe set, with its yellow darkened to show on white.
+# The last two are Paul Tol's.
 COLOURS = (
     "#0072B2",
     "#E69F00",

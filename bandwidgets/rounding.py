@@ -16,7 +16,8 @@ def rounded(value: float, error: float) -> tuple[str, str]:
     if not math.isfinite(error) or error <= 0:
         return f"{value:.5g}", ""
     power = math.floor(math.log10(error))
-    decimals = (1 if error / 10**power < 3.55 else 0) - power
+    digits = 2 if error / 10**power < 3.55 else 1
+    decimals = digits - 1 - power
     if value:
         # Keep two digits of a value that its error swamps, and no more than nine of one that has
         # almost none.

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.points import prepare, require_enough
+from bandwidgets.fitting.points import Range, Selection, prepare, require_enough
 from bandwidgets.fitting.problem import optimum
-from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Model
 from bandwidgets.recipes import Recipe, resolve
 from bandwidgets.recipes.recipe import Plan, Request

@@ -9,7 +9,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from bandwidgets.errors import InputError
 from bandwidgets.version import __version__
@@ -38,8 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console has no ₂
-    # A fit's matrices are small. Threads within them gain nothing, and would crowd out the other
-    # processes.
+    # A fit's matrices are small. Threads within them gain nothing, and crowd out other processes.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     try:
@@ -122,7 +121,8 @@ def _fit_parser() -> Parser:
         prog="bandwidgets fit",
         description="Fit every spectrum in these files, folders or zips. Wavelengths are in nm.",
     )
-    add, span = parser.add_argument, {"nargs": 2, "type": float, "metavar": ("LO", "HI")}
+    add = parser.add_argument
+    span: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("LO", "HI")}
     add("files", nargs="+", metavar="FILE")
     model = parser.add_mutually_exclusive_group()
     model.add_argument(
@@ -140,8 +140,8 @@ def _fit_parser() -> Parser:
         type=int,
         help="the number of bands for features, or of EMG for 3um; otherwise it is found",
     )
-    add("--window", help="the range to fit", **span)  # type: ignore[arg-type]
-    add("--mask", action="append", default=[], help="a range to leave out; may be repeated", **span)  # type: ignore[arg-type]
+    add("--window", help="the range to fit", **span)
+    add("--mask", action="append", default=[], help="a range to leave out; may be repeated", **span)
     add("--unit", help="nm, um, cm-1 or angstrom, in place of what is detected")
     add("--column", help="the name or number of the one column to fit")
     add("--quantity", help="reflectance, transmission, absorbance or emissivity")
@@ -244,8 +244,7 @@ def _fit_parser() -> Parser:
 
 
 def _fit(options: argparse.Namespace) -> int:
-    from bandwidgets.cli.fit import (
-        run,  # only now, so that --help is quick and numpy sees the limit on threads
-    )
+    # Only now, so that --help is quick and numpy sees the limit on threads.
+    from bandwidgets.cli.fit import run
 
     return run(options)

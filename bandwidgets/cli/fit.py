@@ -8,7 +8,6 @@ import math
 import sys
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -24,7 +23,7 @@ from bandwidgets.export.files import (
     same_file,
     write,
 )
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Selection
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.opening import Unread, scan
 from bandwidgets.io.source import in_folder, recording
@@ -42,59 +41,59 @@ _SPECTRA_A_JOB = 8  # the fewest that repay starting a process
 
 
 def run(options: argparse.Namespace) -> int:
-    """Gives the command's exit status."""
+    """Does what the flags ask for, and gives the command's exit status."""
     options.band_parameters |= checked_temperature(options.temperature) is not None
-    out = Path(options.out).expanduser() if options.out else None
-    if out and (
-        out.suffix.lower()[1:] not in (*TABLES, *FIGURES, "py", "json") or not out.parent.is_dir()
-    ):
-        raise InputError(
-            f"{out}: give a name in an existing folder that ends in .csv, .xlsx, .tex, .svg, "
-            ".pdf, .png, .py or .json."
-        )
+    out = _checked_output(options.out) if options.out else None
     with recording() as read:
         request, found = _request(options), _read(options)
-    if options.mask_air:
-        covered = [set(item.air_bands) for item in found if isinstance(item, Spectrum)]
-        request["mask"] = [*request["mask"], *sorted(set.intersection(*covered) if covered else ())]
+    air = [set(item.air_bands) for item in found if isinstance(item, Spectrum)]
+    if options.mask_air and air:
+        request["mask"] = [*request["mask"], *sorted(set.intersection(*air))]
     if out and out.exists():
         found = _without_earlier_output(found, out, options, read)
     with _pool(options.jobs, len(found)) as pool:
         series = _fit_all(found, request, options, pool)
-        results = [result for result in series.results if result]
         reasons = [reason for reason in series.reasons if reason]
-        if not results:
-            raise InputError(
-                f"{reasons[0]} {len(reasons) - 1} more failed too."
-                if len(reasons) > 1
-                else reasons[0]
-            )
+        if not any(series.results):
+            first, *others = reasons
+            raise InputError(f"{first} {len(others)} more failed too." if others else first)
         if out:
             _write(series, out, options, pool)
-        if options.varies and all(map(math.isnan, series.values)):
-            print(NO_VALUES, file=sys.stderr)
-        # The reports take a quarter of the time, so they are spread too.
-        each = pool.map if pool else map
-        if options.json:
-            entries = each(as_entry, series.names, series.results, series.reasons, repeat(options))
-            print(json.dumps(list(entries), indent=1))
-        elif out:
-            print(
-                "\n".join(f"{result.spectrum.label}: {result.verdict}" for result in results),
-                file=sys.stderr,
-            )
-        else:
-            print("\n\n".join(each(as_text, results, repeat(options))))
-    if not (options.recipe or options.model) and any(
-        one.recipe == "3um" and one.warnings for one in results
-    ):
-        print(
-            "Without --recipe, data that reach the 3 µm band get 3um. Try --recipe auto.",
-            file=sys.stderr,
-        )
+        _print(series, options, pool)
     for reason in reasons:
         print(f"bandwidgets: {reason}", file=sys.stderr)
     return 1 if reasons else 0
+
+
+def _checked_output(name: str) -> Path:
+    out = Path(name).expanduser()
+    kind = out.suffix.lower().removeprefix(".")
+    if kind not in (*TABLES, *FIGURES, "py", "json") or not out.parent.is_dir():
+        raise InputError(
+            f"{out}: give a name in an existing folder that ends in .csv, .xlsx, .tex, .svg, "
+            ".pdf, .png, .py or .json."
+        )
+    return out
+
+
+def _print(series: Series, options: argparse.Namespace, pool: Executor | None) -> None:
+    """The reports go to stdout, and what is said about the run to stderr."""
+    results = [result for result in series.results if result]
+    if options.varies and all(map(math.isnan, series.values)):
+        print(NO_VALUES, file=sys.stderr)
+    each = pool.map if pool else map  # the reports take a quarter of the time
+    if options.json:
+        entries = each(as_entry, series.names, series.results, series.reasons, repeat(options))
+        print(json.dumps(list(entries), indent=1))
+    elif options.out:
+        for result in results:
+            print(f"{result.spectrum.label}: {result.verdict}", file=sys.stderr)
+    else:
+        print("\n\n".join(each(as_text, results, repeat(options))))
+    by_default = not (options.recipe or options.model)
+    if by_default and any(result.recipe == "3um" and result.warnings for result in results):
+        hint = "Without --recipe, data that reach the 3 µm band get 3um. Try --recipe auto."
+        print(hint, file=sys.stderr)
 
 
 def _pool(jobs: int | None, spectra: int) -> AbstractContextManager[Executor | None]:
@@ -120,9 +119,9 @@ def _request(options: argparse.Namespace) -> dict[str, Any]:
         request |= {
             "model": saved.model,
             "window": options.window or saved.window,
+            "mask": [*saved.mask, *options.mask],
             "misfit": saved.misfit,
         }
-        request["mask"] = [*saved.mask, *options.mask]
     same_bands = options.series or bool(options.share)
     return request | {"quantity": options.varies, "shared": options.share, "same_bands": same_bands}
 
@@ -190,7 +189,8 @@ def _write(series: Series, out: Path, options: argparse.Namespace, pool: Executo
         plot=options.plot,
         log=options.log,
         band_parameters=options.band_parameters,
+        title=options.title,
+        width=options.width,
     )
-    look = replace(look, title=options.title, width=options.width)
     lone = series.results[0] if len(series.results) == 1 else None
     write(lone or series, out, options.part, look)

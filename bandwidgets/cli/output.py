@@ -80,14 +80,12 @@ def as_entry(
         "name": name,
         "recipe": result.recipe,
         "rms": result.rms,
-    }
-    entry |= {
         "bandwidgets": __version__,
         "warnings": result.warnings,
         "bands": result.bands.to_dict("records"),
+        "dips": result.dips.to_dict("records"),
+        "notes": list(dict.fromkeys([*result.spectrum.notes, *result.notes])),
     }
-    entry["dips"] = result.dips.to_dict("records")
-    entry["notes"] = list(dict.fromkeys([*result.spectrum.notes, *result.notes]))
     if result.recipe == "silicates" or result.minerals:
         entry |= {"minerals": result.minerals, "composition": result.composition.to_dict("index")}
     measured = _band_parameters(result, options)

@@ -13,7 +13,7 @@ import pandas as pd
 from bandwidgets.errors import InputError
 from bandwidgets.examples.papers import Pair, Pairs, made_from, table
 from bandwidgets.examples.remembered import remembered
-from bandwidgets.fitting.selection import Range
+from bandwidgets.fitting.points import Range
 from bandwidgets.model import EMG, Band, Continuum, Gaussian, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.model.shaping import new_band

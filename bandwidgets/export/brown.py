@@ -29,7 +29,7 @@ _ORIGIN = Origin(
 
 
 def claims(source: Source) -> bool:
-    """FITS files may end in .fit too."""
+    """Whether this is a file of Brown's MGM. FITS files may end in .fit too."""
     try:
         return source.suffix == ".fit" and not source.data.startswith(b"SIMPLE")
     except InputError:
@@ -89,7 +89,7 @@ def _continuum(lines: list[str], spectrum: Spectrum) -> Continuum:
     in_energy, x = kind in _IN_WAVENUMBER, spectrum.wavelength
     axis = 1e7 / x if in_energy else x
     given = _numbers(lines, _COEFFICIENTS, 2, "the continuum's coefficients")[:4]
-    # Two wavelengths, and no coefficients.
+    # For such a kind, the line may hold two wavelengths and no coefficients.
     if kind in _THROUGH_POINTS and min(given[:2]) >= x[0] / 2:
         ends = np.array(given[:2])
         along = 1e7 / ends if in_energy else ends

@@ -16,14 +16,13 @@ from typing import Any
 from bandwidgets import pictures
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.export import brown, script, tables
-from bandwidgets.fitting.selection import Range
+from bandwidgets.fitting.points import Range
 from bandwidgets.io.opening import blamed_on
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.results import Result
 from bandwidgets.results.figure import draw_histograms
 from bandwidgets.results.look import Look
-from bandwidgets.series import Series
-from bandwidgets.series import figure as series_figure
+from bandwidgets.series import Series, trend
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.workspace import file as workspace_file
 from bandwidgets.workspace.workspace import Workspace
@@ -47,7 +46,7 @@ _SIGNATURES = {
     ".py": rb'\A"""Repeats a fit made with bandwidgets',
     ".json": rb'\A\{\n"format": "bandwidgets workspace"',
 }
-_LEAST_HEIGHT = 3.2  # inches
+_SHAPE, _LEAST_HEIGHT = 0.62, 3.2  # a figure's height over its width, and in inches
 _KINDS: dict[type, tuple[str, ...]] = {
     Result: (*TABLES, *FIGURES, "py", "json"),
     Series: (*TABLES, *FIGURES, "py", "json"),
@@ -118,23 +117,10 @@ def save(
     >>> bw.save(series, "saturation.png", plot="t", log=True).name
     'saturation.png'
     """
-    return write(
-        what,
-        path,
-        part,
-        Look(
-            unit,
-            zoom,
-            divided,
-            temperature,
-            plot,
-            band,
-            log,
-            verdict=verdict,
-            title=title,
-            width=width,
-        ),
+    look = Look(
+        unit, zoom, divided, temperature, plot, band, log, verdict=verdict, title=title, width=width
     )
+    return write(what, path, part, look)
 
 
 def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) -> Path:
@@ -192,12 +178,9 @@ def render(what: Savable, kind: str, part: str, look: Look) -> bytes:
         parts += ["curves", "parameters", "dips", "composition"]
     require_choice(f"For .{kind}, the part", part, parts)
     if kind == "json":
-        text = (
-            workspace_file.dumps_series(what)
-            if isinstance(what, Series)
-            else workspace_file.dumps(Workspace.of(what))
-        )
-        return text.encode()
+        if isinstance(what, Series):
+            return workspace_file.dumps_series(what).encode()
+        return workspace_file.dumps(Workspace.of(what)).encode()
     assert not isinstance(what, Workspace)
     if kind in TABLES:
         return tables.render(what, kind, part, look)
@@ -211,9 +194,9 @@ def _figure(what: Result | Series, kind: str, part: str, look: Look) -> bytes:
     stream = io.BytesIO()
     style: Any = _STYLE | {"font.size": 8 if look.narrow else 9}
     with matplotlib.rc_context(style):
-        made = pictures.bare_figure((look.inches, max(0.62 * look.inches, _LEAST_HEIGHT)))
+        made = pictures.bare_figure((look.inches, max(_SHAPE * look.inches, _LEAST_HEIGHT)))
         if isinstance(what, Series):
-            series_figure.draw(made, what, part, look)
+            trend.draw(made, what, part, look)
         elif part == "histograms":
             draw_histograms(made, what.solved, look)
         else:
@@ -248,11 +231,9 @@ def load(path: str | os.PathLike[str] | Source) -> Any:
         if brown.claims(source):
             return brown.read(source)
         content = workspace_file.parsed(source.data)
-        return (
-            workspace_file.series_from(content)
-            if "series" in content
-            else workspace_file.from_content(content)
-        )
+        if "series" in content:
+            return workspace_file.series_from(content)
+        return workspace_file.from_content(content)
 
 
 def is_saved_work(source: Source) -> bool:

@@ -12,49 +12,34 @@ from bandwidgets.series import Series, quantities
 from bandwidgets.version import MADE_WITH
 
 Rows = list[tuple[list[str], dict[str, cells.Cell]]]
+# Each word is a character, and then its command.
 _GREEK = (
     "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda νnu ξxi πpi "
     "ρrho ςvarsigma σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda "
-    "ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega"
+    "ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega µmu μmu ±pm"
 )
 _SIGNS = "×times ·cdot ≤leq ≥geq ≈approx ∼sim ≠neq →rightarrow ∞infty ∥parallel ⊥perp ∆Delta"
 _LATIN = "ßæÆœŒøØłŁ"  # letters that LaTeX's default font has
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc")
 )
-_ESCAPES = (
-    {char: "\\" + char for char in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "|": r"\textbar{}",
-    }
-    | {
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        '"': "''",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-        "–": "--",
-    }
-    | {
-        "µ": r"$\mu$",
-        "μ": r"$\mu$",
-        "±": r"$\pm$",
-        "°": r"$^\circ$",
-        "⁺": "$^+$",
-        "⁻": "$^-$",
-        "−": "$-$",
-    }
-    | {word[0]: f"$\\{word[1:]}$" for word in f"{_GREEK} {_SIGNS}".split()}
-    | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο’‘′—", [*"ABEZHIKMNOPTXo'`'", "---"]))
-    | {"“": "``", "”": "''"}
-    | {"†": r"$^\dagger$", "‡": r"$^\ddagger$", "§": r"$^\S$"}
-    | {sub: f"$_{n}$" for n, sub in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-    | {sup: f"$^{n}$" for n, sup in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
-)
+_ESCAPES = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{char: "{" + char + "}" for char in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    **{'"': "''", "“": "``", "”": "''", "’": "'", "‘": "`", "′": "'", "–": "--", "—": "---"},
+    **{"°": r"$^\circ$", "⁺": "$^+$", "⁻": "$^-$", "−": "$-$"},
+    **{"†": r"$^\dagger$", "‡": r"$^\ddagger$", "§": r"$^\S$"},
+    **{word[0]: f"$\\{word[1:]}$" for word in f"{_GREEK} {_SIGNS}".split()},
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo")),  # Greek letters that look like Latin ones
+    **{sub: f"$_{n}$" for n, sub in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{sup: f"$^{n}$" for n, sup in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+}
 
 
 def escape(text: str) -> str:
@@ -100,16 +85,12 @@ def table(what: Result | Series, look: Look) -> str:
         rows = cells.rows(result.solved, look.unit) if result else []
         bands += [([*lead, band], dict(zip(headings, row))) for band, row in rows]
         if not rows:
-            bands.append(
-                (
-                    [*lead, "no band" if result else "no fit"],
-                    dict.fromkeys(headings, quantities.MISSING),
-                )
-            )
+            why = "no band" if result else "no fit"
+            bands.append(([*lead, why], dict.fromkeys(headings, quantities.MISSING)))
         if result:
             dips += [
                 ([*lead, dip], dict(zip(headings, row)))
-                for dip, row in cells.dip_rows(result.solved, look.unit, True)
+                for dip, row in cells.dip_rows(result.solved, look.unit, blends_only=True)
             ]
             own = cells.parameters_by_band(result.solved, look.unit)
             parameters += [([*lead, band], named) for (band, _), named in zip(rows, own)]
@@ -120,9 +101,8 @@ def table(what: Result | Series, look: Look) -> str:
     key = cells.key([row for result in results for row in cells.rows(result.solved)])
     method = report.method(results[0].solved) if results else ""
     caption = "; ".join(filter(None, [f"Bands of {subject}", method, key]))
-    text = f"% Made with {MADE_WITH}\n" + _table(
-        f"{look.printed(what.verdict)} {caption}".strip(), [*head, "Band"], bands
-    )
+    caption = f"{look.printed(what.verdict)} {caption}".strip()
+    text = f"% Made with {MADE_WITH}\n" + _table(caption, [*head, "Band"], bands)
     if dips:
         text += _table(f"Dips of {subject}, each the sum of a blend of bands", [*head, "Dip"], dips)
     if isinstance(what, Series) and parameters:

@@ -92,10 +92,10 @@ class _Source:
     def _decorator(self, kind: Any) -> str:
         options = dict(kind.options)
         derivatives = options.pop("derivatives", None)
+        given = [f"{key}={value!r}" for key, value in options.items()]
         if derivatives:
             self.define(f"{kind.__name__}_derivatives", derivatives, derivatives.__module__)
-        given = [f"{key}={value!r}" for key, value in options.items()]
-        given += [f"derivatives={kind.__name__}_derivatives"] if derivatives else []
+            given.append(f"derivatives={kind.__name__}_derivatives")
         head = "@bw.profile" if issubclass(kind, Band) else "@bw.continuum"
         return f"{head}({', '.join(given)})\n" if given else f"{head}\n"
 

@@ -22,6 +22,8 @@ from bandwidgets.spectrum import Spectrum
 from bandwidgets.spectrum.splice import WAYS
 from bandwidgets.version import __version__
 
+_LINE = 100  # characters
+
 
 def render(what: Result | Series) -> str:
     """The text of the script."""
@@ -69,13 +71,13 @@ def render(what: Result | Series) -> str:
 
 def _fit(result: Result, spectrum: str) -> list[str]:
     options = _arguments(window=result.window, mask=list(result.mask), misfit=result.misfit or None)
-    lines = [*_model(result.start), f"result = bw.fit({spectrum}, model{options})"]
+    call = f"bw.fit({spectrum}, model{options})"
     if not result.origin.fitted:
-        lines[-1] = (
-            f"result = bw.Result({spectrum}, model, model)  # as it was imported; bw.fit would "
-            "move it"
-        )
-    return [*lines, f"result = result.{_monte_carlo(result)}"] if result.refits else lines
+        call = f"bw.Result({spectrum}, model, model)  # as it was imported; bw.fit would move it"
+    lines = [*_model(result.start), f"result = {call}"]
+    if result.refits:
+        lines.append(f"result = result.{_monte_carlo(result)}")
+    return lines
 
 
 def _monte_carlo(result: Result) -> str:
@@ -173,8 +175,8 @@ def _without_overruling(spectrum: Spectrum, indent: str) -> str:
         "name": spectrum.name,
         "quantity": spectrum.quantity,
         "provenance": spectrum.provenance,
+        "credit": spectrum.credit,
     }
-    fields["credit"] = spectrum.credit
     fields |= {name: array.tolist() for name, array in arrays.items() if array is not None}
     return (
         "bw.Spectrum(\n"
@@ -222,19 +224,14 @@ def _model(model: Model) -> list[str]:
 
 
 def _call(part: Any, indent: str) -> list[str]:
-    if len(repr(part)) < 100:
+    if len(repr(part)) < _LINE:
         return [f"{indent}{part!r},"]
-    arguments = [
-        text.replace(", Param(", f",\n{indent}        Param(")
-        if text.startswith("levels=")
-        else text
-        for text in part.arguments()
-    ]
-    return [
-        f"{indent}{type(part).__name__}(",
-        *(f"{indent}    {text}," for text in arguments),
-        f"{indent}),",
-    ]
+    lines = [f"{indent}{type(part).__name__}("]
+    for text in part.arguments():
+        if text.startswith("levels="):  # a polyline has many
+            text = text.replace(", Param(", f",\n{indent}        Param(")
+        lines.append(f"{indent}    {text},")
+    return [*lines, f"{indent}),"]
 
 
 def _arguments(**options: Any) -> str:

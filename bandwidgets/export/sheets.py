@@ -11,6 +11,7 @@ from bandwidgets.version import MADE_WITH
 
 Rows = list[list[Any]]
 _ZEROS = str.maketrans("123456789", "000000000")
+_ENOUGH, _WIDEST = 50, 40  # the rows that set the width of a column, and its most characters
 
 
 class Number(str):
@@ -46,11 +47,8 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
             return value if math.isfinite(value) else None
         if isinstance(value, Number) and value:
             cell = WriteOnlyCell(sheet, float(value))
-            cell.number_format = (
-                "General"
-                if "e" in value
-                else re.sub(r"-?\d+", "0", value, count=1).translate(_ZEROS)
-            )
+            if "e" not in value:  # the format of 12.30 is 0.00
+                cell.number_format = re.sub(r"-?\d+", "0", value, count=1).translate(_ZEROS)
             return cell
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
         cell.data_type = "s"  # never a formula
@@ -61,10 +59,9 @@ def as_workbook(sheets: dict[str, Rows]) -> bytes:
     for name, rows in sheets.items():
         sheet = book.create_sheet(name.capitalize())
         sheet.freeze_panes = "A2"
-        for i, column in enumerate(zip(*rows[:50]), 1):
-            sheet.column_dimensions[get_column_letter(i)].width = min(
-                max(len(str(cell)) for cell in column) + 2, 40
-            )
+        for i, column in enumerate(zip(*rows[:_ENOUGH]), 1):
+            longest = max(len(str(cell)) for cell in column)
+            sheet.column_dimensions[get_column_letter(i)].width = min(longest + 2, _WIDEST)
         for row in rows:
             sheet.append([typed(sheet, value) for value in row])
     stream = io.BytesIO()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import zip_longest
 from typing import Any
@@ -12,6 +12,7 @@ from bandwidgets import units
 from bandwidgets.errors import InputError
 from bandwidgets.export import latex
 from bandwidgets.export.sheets import Number, Rows, as_csv, as_workbook
+from bandwidgets.model.measure import DEPTH
 from bandwidgets.model.space import Space
 from bandwidgets.results import Result, cells, report
 from bandwidgets.results.cells import Cell
@@ -21,7 +22,10 @@ from bandwidgets.series import Series, quantities
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.version import MADE_WITH
 
-_SAID = ("Verdict", "Not decided by the data", "Notes")
+_MARKED = "Not decided by the data"
+_OF_FIT = ("rms", "Errors", "Warnings", "Verdict", _MARKED, "Notes")
+Row = dict[str, Any]  # cells under their headings
+_VARYING = ""  # stands for the quantity that varies, since a user may call that anything
 
 
 def render(what: Result | Series | Spectrum, kind: str, part: str, look: Look) -> bytes:
@@ -32,31 +36,21 @@ def render(what: Result | Series | Spectrum, kind: str, part: str, look: Look) -
         return latex.table(what, look).encode()
     if isinstance(what, Series) and part == "curves":
         raise InputError("A series has no single set of curves; save those of one of its results.")
-    series = (
-        what
-        if isinstance(what, Series)
-        else Series([what.spectrum.label], [math.nan], [what], [""], {})
-    )
-    writers = {
-        "bands": partial(_bands, series),
-        "parameters": partial(_parameters, series, what is series),
-    }
+    if isinstance(what, Series):
+        series = what
+    else:
+        series = Series([what.spectrum.label], [math.nan], [what], reasons=[""], request={})
+    fits = [result for result in series.results if result]
+    writers = {"bands": partial(_bands, series)}
     if isinstance(what, Result):
-        writers = {"bands": writers["bands"], "curves": partial(_curves, what)} | writers
-    if part == "dips" or any(
-        dip.is_blend for result in series.results if result for dip in result.solved.dips
-    ):
+        writers["curves"] = partial(_curves, what)
+    writers["parameters"] = partial(_parameters, series, isinstance(what, Series))
+    if part == "dips" or any(dip.is_blend for fit in fits for dip in fit.solved.dips):
         writers["dips"] = partial(_dips, series)
-    if (
-        part == "composition"
-        or look.band_parameters
-        or any(result and result.minerals for result in series.results)
-    ):
+    if part == "composition" or look.band_parameters or any(fit.minerals for fit in fits):
         writers["composition"] = partial(_composition, series, forced=part == "composition")
-    return _written(
-        {name: write(look) for name, write in writers.items() if kind == "xlsx" or name == part},
-        kind,
-    )
+    wanted = list(writers) if kind == "xlsx" else [part]
+    return _written({name: writers[name](look) for name in wanted}, kind)
 
 
 def _written(sheets: dict[str, Rows], kind: str) -> bytes:
@@ -66,25 +60,22 @@ def _written(sheets: dict[str, Rows], kind: str) -> bytes:
     return as_workbook(sheets) if kind == "xlsx" else as_csv(*sheets.values())
 
 
-def _leads(series: Series) -> tuple[list[str], dict[int, list[Any]]]:
-    """The headings of the columns that say which spectrum a row is of, and those cells by place, in
-    order.
-    """
-    if all(map(math.isnan, series.values)):
-        return ["Spectrum"], {i: [series.names[i]] for i in series.order}
-    return ["Spectrum", series.quantity or "Value"], {
-        i: [series.names[i], series.values[i]] for i in series.order
-    }
+def _leads(series: Series) -> dict[int, Row]:
+    """The cells that say which spectrum a row is of, by its place and in the series' order."""
+    leads: dict[int, Row] = {i: {"Spectrum": series.names[i]} for i in series.order}
+    if not all(map(math.isnan, series.values)):
+        for i, lead in leads.items():
+            lead[_VARYING] = series.values[i]
+    return leads
 
 
 def _paired(named: Mapping[str, Cell]) -> dict[str, Number]:
     """Two columns for each cell: its value and its error."""
-    found = {}
+    found: dict[str, Number] = {}
     for heading, cell in named.items():
         name, bracket, unit = heading.partition(" (")
-        found[heading], found[f"{name} error{bracket}{unit}"] = map(
-            Number, rounded(cell.value, cell.error)
-        )
+        value, error = rounded(cell.value, cell.error)
+        found |= {heading: Number(value), f"{name} error{bracket}{unit}": Number(error)}
     return found
 
 
@@ -93,121 +84,109 @@ def _marked(named: Mapping[str, Cell]) -> str:
 
 
 def _sample(result: Result | None, look: Look, forced: bool = False) -> dict[str, Cell]:
-    found = (
-        quantities.of_sample(result, look.temperature, forced or look.band_parameters)
-        if result
-        else {}
-    )
-    return dict(found.values())
+    if result is None:
+        return {}
+    always = forced or look.band_parameters
+    return dict(quantities.of_sample(result, look.temperature, always).values())
 
 
-def _table(head: list[str], rows: list[tuple[list[Any], dict[str, Any]]]) -> Rows:
-    """Each row has the cells under ``head``, and then some of the further columns."""
-    further = list(dict.fromkeys(name for _, named in rows for name in named))
-    return [
-        [*head, *further],
-        *([*lead, *(named.get(name, "") for name in further)] for lead, named in rows),
-    ]
+def _table(series: Series, head: Iterable[str], rows: list[Row]) -> Rows:
+    """The headings in ``head`` come first, and then any other that a row has."""
+    names = list(dict.fromkeys([*head, *(name for row in rows for name in row)]))
+    titles = [name or series.quantity or "Value" for name in names]
+    return [titles, *([row.get(name, "") for name in names] for row in rows)]
 
 
 def _bands(series: Series, look: Look) -> Rows:
     peaks = {result.model.peaks for result in series.results if result}
     headings = cells.headings(peaks == {True}, look.unit)
     if len(peaks) > 1:
-        headings[1] = "Depth (%) or height (absorbance)"
-    head, leads = _leads(series)
-    head += [
-        "Band",
-        *_paired(dict.fromkeys(headings, quantities.MISSING)),
-        "rms",
-        "Errors",
-        "Warnings",
-        *_SAID,
-    ]
-    rows: list[tuple[list[Any], dict[str, Any]]] = []
+        headings[DEPTH] = "Depth (%) or height (absorbance)"
+    leads, rows = _leads(series), []
     for i, lead in leads.items():
-        result, sample = series.results[i], _sample(series.results[i], look)
-        remarks = " ".join(result.warnings) if result else series.reasons[i]
-        if result is None or not result.model.bands:
-            said = {"Warnings": remarks, "Verdict": result.verdict if result else "No fit."}
-            rows.append(
-                ([*lead, *(said.get(name, "") for name in head[len(lead) :])], _paired(sample))
-            )
-            continue
-        fit, notes = result.solved, list(result.notes)
-        if i in series.corrected:
-            notes.insert(0, "This fit was corrected by hand.")
-        tail = [
-            Number(f"{result.rms:.3g}"),
-            report.method(fit).removeprefix("errors: "),
-            remarks,
-            result.verdict,
-        ]
-        for (band, row), own in zip_longest(
-            cells.rows(fit, look.unit), cells.parameters_by_band(fit, look.unit)
-        ):
-            further, measures = (own or {}) | sample, _paired(dict(zip(headings, row))).values()
-            marked = _marked(dict(zip(cells.NAMES, row)) | further)
-            rows.append(
-                ([*lead, band, *measures, *tail, marked, " ".join(notes)], _paired(further))
-            )
-    return _table(head, rows)
+        result = series.results[i]
+        if result is None:
+            rows.append(lead | {"Warnings": series.reasons[i], "Verdict": "No fit."})
+        else:
+            by_hand = ["This fit was corrected by hand."] if i in series.corrected else []
+            rows += [lead | row for row in _band_rows(result, headings, by_hand, look)]
+    measures = _paired(dict.fromkeys(headings, quantities.MISSING))
+    return _table(series, [*leads[0], "Band", *measures, *_OF_FIT], rows)
+
+
+def _band_rows(result: Result, headings: list[str], notes: list[str], look: Look) -> list[Row]:
+    fit, sample = result.solved, _sample(result, look)
+    said: Row = {"Warnings": " ".join(result.warnings), "Verdict": result.verdict}
+    if not result.model.bands:
+        return [said | _paired(sample)]
+    said |= {
+        "rms": Number(f"{result.rms:.3g}"),
+        "Errors": report.method(fit).removeprefix("errors: "),
+        "Notes": " ".join([*notes, *result.notes]),
+    }
+    rows, parameters = [], cells.parameters_by_band(fit, look.unit)
+    for (band, measures), own in zip_longest(cells.rows(fit, look.unit), parameters):
+        own = own or {}  # the whole has no parameters
+        further = {_distinct(name): cell for name, cell in own.items()} | sample
+        marked = _marked(dict(zip(cells.NAMES, measures)) | further)
+        numbers = _paired(further | dict(zip(headings, measures)))
+        rows.append({**numbers, "Band": band, _MARKED: marked, **said})
+    return rows
+
+
+def _distinct(heading: str) -> str:
+    """A parameter of a user's own profile may have the name of another column."""
+    return f"{heading} (parameter)" if heading in ("Spectrum", "Band", *_OF_FIT) else heading
 
 
 def _composition(series: Series, look: Look, forced: bool) -> Rows:
-    head, leads = _leads(series)
-    rows: list[tuple[list[Any], dict[str, Any]]] = []
-    for i, lead in leads.items():
-        result, sample = series.results[i], _sample(series.results[i], look, forced)
-        said = [result.verdict, ", ".join(result.minerals)] if result else ["No fit.", ""]
-        rows.append(([*lead, *said, _marked(sample)], _paired(sample)))
-    return _table([*head, "Verdict", "Minerals", "Limits"], rows)
+    rows = []
+    for i, lead in _leads(series).items():
+        result = series.results[i]
+        said = {"Verdict": "No fit.", "Minerals": ""}
+        if result:
+            said = {"Verdict": result.verdict, "Minerals": ", ".join(result.minerals)}
+        sample = _sample(result, look, forced)
+        rows.append({**lead, **said, "Limits": _marked(sample), **_paired(sample)})
+    return _table(series, [], rows)
 
 
 def _parameters(series: Series, several: bool, look: Look) -> Rows:
-    head, leads = _leads(series) if several else ([], {0: []})
-    rows = [[*head, "Band", "Parameter", "Value", "Error", "Unit", _SAID[1]]]
+    leads, rows = _leads(series) if several else {0: {}}, []
     for i, lead in leads.items():
         result = series.results[i]
         if result is None:
             continue
-        layout = result.model.layout
-        for spec, owner, cell in zip(
-            layout.specs, layout.owner, cells.parameters(result.solved, look.unit)
-        ):
-            band = result.model.band_label(owner) if owner >= 0 else "continuum"
-            unit = units.SYMBOLS[look.unit] if spec.unit == "nm" else spec.unit
-            rows.append(
-                [
-                    *lead,
-                    band,
-                    spec.name,
-                    *map(Number, rounded(cell.value, cell.error)),
-                    unit,
-                    cell.mark,
-                ]
-            )
-    return rows
+        layout, found = result.model.layout, cells.parameters(result.solved, look.unit)
+        for spec, owner, cell in zip(layout.specs, layout.owner, found):
+            value, error = rounded(cell.value, cell.error)
+            row = {
+                "Band": result.model.band_label(owner) if owner >= 0 else "continuum",
+                "Parameter": spec.name,
+                "Value": Number(value),
+                "Error": Number(error),
+                "Unit": units.SYMBOLS[look.unit] if spec.unit == "nm" else spec.unit,
+                _MARKED: cell.mark,
+            }
+            rows.append(lead | row)
+    return _table(series, [*leads[0], "Band", "Parameter", "Value", "Error", "Unit", _MARKED], rows)
 
 
 def _dips(series: Series, look: Look) -> Rows:
-    head, leads = _leads(series)
-    rows = []
+    leads, rows = _leads(series), []
     for i, lead in leads.items():
         result = series.results[i]
-        for name, row in cells.dip_rows(result.solved, look.unit) if result else ():
-            named = dict(zip(cells.headings(bool(result and result.model.peaks), look.unit), row))
-            rows.append(
-                ([*lead, name], {**_paired(named), "Not decided by the data": _marked(named)})
-            )
-    return _table([*head, "Dip"], rows)
+        if result is None:
+            continue
+        for name, measures in cells.dip_rows(result.solved, look.unit):
+            named = dict(zip(cells.headings(result.model.peaks, look.unit), measures))
+            rows.append({**lead, "Dip": name, **_paired(named), _MARKED: _marked(named)})
+    return _table(series, [*leads[0], "Dip"], rows)
 
 
 def _curves(result: Result, look: Look) -> Rows:
-    curves, model = (
-        result.curves.assign(wavelength=units.from_nm(result.curves.wavelength, look.unit)),
-        result.model,
-    )
+    curves, model = result.curves, result.model
+    curves = curves.assign(wavelength=units.from_nm(curves.wavelength, look.unit))
     names = {"wavelength": units.axis_label(look.unit), "data": _quantity(result.spectrum)}
     names |= {
         f"band {i + 1}": f"Band {i + 1} {band.name}".strip() for i, band in enumerate(model.bands)
@@ -228,6 +207,5 @@ def _spectrum(spectrum: Spectrum, look: Look) -> Rows:
 
 
 def _quantity(spectrum: Spectrum) -> str:
-    return spectrum.quantity.capitalize() + (
-        f" ({spectrum.provenance})" if spectrum.provenance else ""
-    )
+    name = spectrum.quantity.capitalize()
+    return f"{name} ({spectrum.provenance})" if spectrum.provenance else name

@@ -1,18 +1,102 @@
-"""Errors of the parameters, from the derivatives at the optimum and the noise that the residual
-shows.
-"""
+"""Errors of the parameters, from the derivatives at the optimum and the noise in the residual."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from bandwidgets.fitting import noise
 from bandwidgets.fitting.problem import Problem
 from bandwidgets.units import Array
 
+_FEWEST = 8  # points in which a correlation can be seen
+_SIGNIFICANT = 3.0  # standard deviations, for a correlation and for a χ² that is too high
+# Chosen so that errors hold in simulations of both smooth and autoregressive noise.
+_MOST_RAISED = 1.6
+
 # An eigenvalue of the scaled curvature below which the data say nothing about that direction.
 _UNSEEN = 1e-15
-_BOUNDLESS = 1e12
+_BOUNDLESS = 1e12  # an error above this is infinite
+_EXACT = 1e-7  # of the largest value: data that are met more closely than this have no noise
+
+
+class Noise(NamedTuple):
+    """Noise on the weighted points, as a first-order autoregressive process."""
+
+    scale: float  # standard deviation, in units of each point's weight
+    run: float  # how many neighbouring points count as one independent one; 1 for white noise
+
+    def correlate(self, rows: Array) -> Array:
+        """Each row times the correlation matrix."""
+        return rows if self.run == 1 else self._filtered(rows, rows.shape[-1], 1.0)
+
+    def draw(self, generator: np.random.Generator, count: int, points: int) -> Array:
+        """Fresh noise of this kind (draw, point)."""
+        if self.run == 1:
+            return self.scale * generator.standard_normal((count, points))
+        return self.scale * self._filtered(
+            generator.standard_normal((count, _padded(points))), points, 0.5
+        )
+
+    def _filtered(self, rows: Array, points: int, power: float) -> Array:
+        size = _padded(points)
+        lag = np.minimum(np.arange(size), size - np.arange(size))
+        gain = np.maximum(np.fft.rfft(((self.run - 1) / (self.run + 1)) ** lag).real, 0.0) ** power
+        return np.fft.irfft(np.fft.rfft(rows, size) * gain, size)[..., :points]
+
+
+def lag_one(residual: Array) -> float:
+    """The correlation of each point with the next."""
+    return min(float(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-300)), 0.9999)
+
+
+def run_length(residual: Array) -> float:
+    """The integrated autocorrelation, summed until it first turns negative; 1 if neighbours look
+    independent.
+    """
+    count, power = len(residual), residual @ residual
+    if count < _FEWEST or not residual[1:] @ residual[:-1] > _SIGNIFICANT / np.sqrt(count) * power:
+        return 1.0
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(residual, _padded(count))) ** 2)[:count] / power
+    positive = int(np.argmax(correlation <= 0)) or count
+    return float(2 * correlation[:positive].sum() - 1)
+
+
+def estimate(residual: Array, basis: Array, errors_given: bool, exact: bool) -> Noise:
+    """``basis`` holds the orthonormal curves that the fit could take out of the noise; ``exact``
+    means it left none.
+    """
+    count = len(residual)
+    seen = 1.0 if exact else run_length(residual)
+    if seen > 1:
+        # That sum comes out low on short records. The first lag alone gives a fair figure for
+        # autoregressive noise but far too high a one for smooth noise, so it may raise the sum only
+        # so far.
+        first = lag_one(residual)
+        seen = float(np.clip((1 + first) / (1 - first), seen, _MOST_RAISED * seen))
+    noise, absorbed = Noise(1.0, seen), float(np.sum(basis * basis))
+    if seen > 1:
+        # The fit has absorbed the slowest part of the noise, so the residual is smaller and less
+        # correlated than it. Each of the two estimates needs the other, so they take turns.
+        most = max(count / 2, len(basis))
+        for _ in range(3):
+            absorbed = min(float(np.sum(basis * noise.correlate(basis))), most)
+            noise = Noise(1.0, min(seen * count / (count - absorbed), count / 2))
+    spare = max(count - absorbed, 1.0)
+    scale = float(np.sqrt(residual @ residual / spare))
+    if errors_given and noise.run > 1:
+        # Averaging n points with independent errors leaves 1/√n of them. A correlated residual must
+        # not promise better than that. For example, where 4 points count as one, the noise is taken
+        # as at least half the stated error.
+        scale = max(scale, noise.run**-0.5)
+    elif errors_given and scale**2 < 1 + _SIGNIFICANT * np.sqrt(2 / spare):
+        scale = 1.0
+    return Noise(scale, noise.run)
+
+
+def _padded(points: int) -> int:
+    """The least power of two that holds twice as many points, so that an FFT does not wrap."""
+    return 1 << (2 * points - 1).bit_length()
 
 
 class Covariance:
@@ -27,12 +111,11 @@ class Covariance:
     def __init__(self, problem: Problem, pooled: Array | None = None) -> None:
         data = problem.data
         residual, slopes = problem.linearised()
-        self.exact = bool(
-            np.max(np.abs(residual / problem.weight)) < 1e-7 * max(np.max(np.abs(data.y)), 1e-30)
-        )
+        largest_miss, largest = np.abs(residual / problem.weight).max(), np.abs(data.y).max()
+        self.exact = bool(largest_miss < _EXACT * max(largest, 1e-30))
         prior, curvature = problem.prior_slopes.T @ problem.prior_slopes, slopes @ slopes.T
         whiten = _inverse_root(curvature + prior)
-        self.noise = noise.estimate(residual, whiten.T @ slopes, data.sigma is not None, self.exact)
+        self.noise = estimate(residual, whiten.T @ slopes, data.sigma is not None, self.exact)
         variance = self.noise.scale**2
         if pooled is not None:
             lent = pooled * variance  # in the units of this spectrum's own curvature
@@ -42,21 +125,18 @@ class Covariance:
         if self.noise.run > 1:
             middle += variance * (basis @ self.noise.correlate(basis).T - basis @ basis.T)
         size, axes = np.linalg.eigh(middle)
-        self.root = (
-            problem.chain(problem.start[None])[0] @ whiten @ (axes * np.sqrt(np.maximum(size, 0.0)))
-        )
+        self._whiten, self._from_prior = problem.chain(problem.start[None])[0] @ whiten, from_prior
+        self.root = self._whiten @ (axes * np.sqrt(np.maximum(size, 0.0)))
         # The share of each free parameter's precision that comes from its prior.
         self.prior_share = np.sum((problem.prior_slopes @ whiten) ** 2, axis=1)
-        self._whiten, self._from_prior = problem.chain(problem.start[None])[0] @ whiten, from_prior
 
     def share_of_priors(self, gradients: Array) -> Array:
         """How much of the precision of values with these derivatives comes from the priors, from 0
         to 1.
         """
         rows = np.nan_to_num(gradients, posinf=0.0, neginf=0.0) @ self._whiten
-        return np.sum(rows @ self._from_prior * rows, axis=-1) / np.maximum(
-            np.sum(rows * rows, axis=-1), 1e-300
-        )
+        variance = np.maximum(np.sum(rows * rows, axis=-1), 1e-300)
+        return np.sum(rows @ self._from_prior * rows, axis=-1) / variance
 
     def errors(self, gradients: Array | None = None) -> Array:
         """Of the parameters, or of values with these derivatives by them; infinite where nothing

@@ -5,7 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from bandwidgets.model import Model
+from bandwidgets.model.measure import DEPTH, FWHM, POSITION
 from bandwidgets.units import Array
+
+# Distances beyond any real one: to a band that has no measures, and to one of another profile.
+_UNKNOWN, _OTHER_PROFILE = 1e3, 1e6
 
 
 def distances(model: Model, reference: Array, measures: Array) -> Array:
@@ -14,13 +18,12 @@ def distances(model: Model, reference: Array, measures: Array) -> Array:
     """
     a, b = reference[:, None], measures[..., None, :, :]
     with np.errstate(all="ignore"):
-        apart = 2 * (a[..., 0] - b[..., 0]) / (a[..., 2] + b[..., 2])
-        deeper = (a[..., 1] - b[..., 1]) / (a[..., 1] + b[..., 1])
-        wider = (a[..., 2] - b[..., 2]) / (a[..., 2] + b[..., 2])
+        apart = 2 * (a[..., POSITION] - b[..., POSITION]) / (a[..., FWHM] + b[..., FWHM])
+        deeper = (a[..., DEPTH] - b[..., DEPTH]) / (a[..., DEPTH] + b[..., DEPTH])
+        wider = (a[..., FWHM] - b[..., FWHM]) / (a[..., FWHM] + b[..., FWHM])
+    distance = np.nan_to_num(apart**2 + (deeper / 2) ** 2 + wider**2, nan=_UNKNOWN)
     kinds = np.array([type(band).__name__ for band in model.bands])
-    return np.nan_to_num(apart**2 + 0.25 * deeper**2 + wider**2, nan=1e3) + 1e6 * (
-        kinds[:, None] != kinds
-    )
+    return distance + _OTHER_PROFILE * (kinds[:, None] != kinds)
 
 
 def best_order(distance: Array) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 
 from bandwidgets.errors import Cancelled, InputError
 from bandwidgets.fitting import matching
-from bandwidgets.fitting.noise import Noise
+from bandwidgets.fitting.covariance import Noise
 from bandwidgets.fitting.problem import Problem
 from bandwidgets.fitting.solver import solve
 from bandwidgets.model.band import FWHM_PER_SIGMA

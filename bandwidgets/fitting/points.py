@@ -1,19 +1,21 @@
-"""The points that a fit uses, in the space where it is made, with their errors."""
+"""Which points a fit uses, in the space where it is made, and with what errors."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Model
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import counted, significant
 from bandwidgets.spectrum import Spectrum, outline, telescope
 from bandwidgets.units import Array
+
+Range = tuple[float, float]
 
 _NEIGHBOURS = 31  # error bars that one is compared with
 _TOO_SMALL = 3.0  # times smaller than the third smallest of those: such a bar is small by chance
@@ -22,6 +24,74 @@ _NEARBY_STEPS = 15
 _MOST_SHARED = 25.0
 # The share of bars, far below their neighbours', at which the whole column is not to be trusted.
 _ERRATIC = 0.03
+_FAR_BELOW = 4.0  # times
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A window, less its masked ranges, in nm."""
+
+    window: Range | None = None
+    mask: tuple[Range, ...] = ()
+
+    def __post_init__(self) -> None:
+        mask: Any = () if self.mask is None else self.mask
+        if np.iterable(mask):
+            mask = list(mask)
+        # One range, not a list of them.
+        if not isinstance(mask, list) or (mask and not np.iterable(mask[0])):
+            mask = [mask]
+        window = None if self.window is None else _range(self.window, "window")
+        vars(self).update(window=window, mask=tuple(_range(ends, "mask") for ends in mask))
+
+    def covers(self, x: Array) -> Array:
+        """Which of these wavelengths lie in the window and outside the masks."""
+        low, high = self.window or (0, math.inf)
+        keep = (x >= low) & (x <= high)
+        for low, high in self.mask:
+            keep &= (x < low) | (x > high)
+        return keep
+
+    def used(self, spectrum: Spectrum, logarithmic: bool = False) -> Array:
+        """Which points are fitted. A zero stands for a missing value, except in absorbance."""
+        x, y = spectrum.wavelength, spectrum.value
+        keep = self.covers(x)
+        if not keep.any():
+            if self.window and not Selection(self.window).covers(x).any():
+                raise InputError(
+                    f"{spectrum.label}: no points between {self.window[0]:g} and "
+                    f"{self.window[1]:g} nm; the data cover {spectrum.coverage}."
+                )
+            raise InputError(
+                f"{spectrum.label}: the masks leave no points to fit; remove one or widen the "
+                "window."
+            )
+        if spectrum.quantity != "absorbance":
+            if np.median(y[keep]) <= 0:
+                raise InputError(
+                    f"{spectrum.label}: most values are zero or negative, which no "
+                    f"{spectrum.quantity} is; check the column, or read it with "
+                    'quantity="absorbance".'
+                )
+            keep &= y > 0 if logarithmic else y != 0
+        if keep.sum() < 2:
+            raise InputError(
+                f"{spectrum.label}: fewer than two points to fit have a usable value; widen the "
+                "window."
+            )
+        return keep
+
+
+def _range(ends: Any, what: str) -> Range:
+    try:
+        low, high = sorted(map(float, ends))
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not low < high:
+        raise InputError(
+            f"A {what} is two different wavelengths in nm, such as (2600, 3700), not {ends!r:.60}."
+        )
+    return max(low, 0.0), min(high, 1e12)
 
 
 class Points(NamedTuple):
@@ -97,9 +167,9 @@ def floor_for(sigma: Array | None) -> float:
 
     Otherwise zero.
     """
-    if sigma is None or sigma.min() * 4 >= sigma.max():
+    if sigma is None or sigma.min() * _FAR_BELOW >= sigma.max():
         return 0.0
-    erratic = np.mean(sigma * 4 < outline.running_median(sigma, _NEIGHBOURS)) > _ERRATIC
+    erratic = np.mean(sigma * _FAR_BELOW < outline.running_median(sigma, _NEIGHBOURS)) > _ERRATIC
     return significant(float(np.median(sigma)) / 2, 2) if erratic else 0.0
 
 
@@ -123,9 +193,8 @@ def in_steps(data: Points, step: float, origin: float = 0.0) -> tuple[Points, Ar
     x, y, stated, seen = (np.add.reduceat(column, starts) / counts for column in columns)
     seen = seen / counts
     if len(x) > _NEARBY_STEPS:
-        # Neighbouring points often share their noise, so their means scatter more than they
-        # promise.
-        # 1, 3, 3, 1 combine to a variance of 20.
+        # Neighbours often share their noise, so their means scatter more than they promise.
+        # Third differences show that: their weights 1, 3, 3, 1 combine to a variance of 20.
         thirds = np.pad(np.diff(y, 3) ** 2 / 20, (1, 2), "edge")
         seen = np.clip(
             uniform_filter1d(thirds, _NEARBY_STEPS, mode="mirror"), seen, _MOST_SHARED * seen

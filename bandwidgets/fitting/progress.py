@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# True for a bar on stderr once the work proves slow, False for none, or a function of (done,
-# total).
+# True for a bar on stderr once the work proves slow, False for none, or a function(done, total).
 Progress = bool | Callable[[int, int], object]
 
 

@@ -14,6 +14,7 @@ from bandwidgets.spectrum import outline
 POOR = 0.04  # of the deepest dip: a larger misfit is plain to the eye
 _ABOVE_NOISE = 1.5  # an rms within this factor of the noise cannot be improved by a better model
 REPEATABLE = 0.002  # of the level: about what a laboratory spectrometer repeats to
+_TOO_FEW = 8  # points: no more than these show no noise
 
 
 class Quality(NamedTuple):
@@ -48,7 +49,9 @@ def quality(model: Model, data: Points) -> Quality:
     """``data`` should carry the spectrum's own errors, without a misfit."""
     space, (x, y, sigma) = model.space, data
     residual = y - space.enter(model(x))
-    noise = float(np.sqrt(np.mean(np.diff(residual, 2) ** 2) / 6)) if len(x) > 8 else 0.0
+    noise = 0.0
+    if len(x) > _TOO_FEW:  # the weights 1, 2, 1 of a second difference combine to a variance of 6
+        noise = float(np.sqrt(np.mean(np.diff(residual, 2) ** 2) / 6))
     # Narrow bands that the model misses are not noise.
     noise = min(noise, 3 * outline.scatter(residual))
     if sigma is not None:

@@ -12,8 +12,8 @@ from bandwidgets.ftir.interferogram import Interferogram, Settings
 from bandwidgets.ftir.registration import coadd
 from bandwidgets.io import cells, omnic, opus, spc, text
 from bandwidgets.io.block import COMMENT
-from bandwidgets.io.evidence import Evidence
 from bandwidgets.io.opening import blamed_on
+from bandwidgets.io.roles import Evidence
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.io.table import check_rows
 from bandwidgets.units import Array
@@ -152,7 +152,7 @@ def _from_text(content: str) -> Array:
     ]
     check_rows(len(lines))
     alone = [line.strip(" \t,;") for _, line in lines]
-    decimal = cells.decimal_mark(alone[:300])
+    decimal = cells.decimal_mark([alone[:300]])
     values = [cells.number(line, decimal) for line in alone]
     found = [i for i, value in enumerate(values) if value is not None]
     # "12,345" after "11,872" is a row number and a reading, not a decimal comma.

@@ -38,9 +38,8 @@ def read(source: Source, options: Options) -> list[Raw]:
         raise InputError("this ASD file is of an old kind; export reflectance from ViewSpec.")
     sample = np.frombuffer(data, _FORMATS[number_format], channels, _HEADER)
     taken, _, _, described = _REFERENCE.unpack_from(data, _HEADER + sample.nbytes)
-    reference = np.frombuffer(
-        data, sample.dtype, channels, _HEADER + sample.nbytes + _REFERENCE.size + described
-    )
+    start = _HEADER + sample.nbytes + _REFERENCE.size + described
+    reference = np.frombuffer(data, sample.dtype, channels, start)
     if not taken or not np.any(reference):
         raise InputError(
             "no white reference was taken, so it holds no reflectance; divide it by one in "
@@ -49,7 +48,6 @@ def read(source: Source, options: Options) -> list[Raw]:
     value = sample / np.where(reference > 0, reference, np.nan)
     quantity = "transmission" if data[_DATA_TYPE] == _TRANSMISSION else "reflectance"
     notes = ("Divided the sample by the file's white reference.",)
-    return pick(
-        [Raw(first + step * np.arange(channels), value, None, "", "nm", quantity, False, notes)],
-        options.column,
-    )
+    axis = first + step * np.arange(channels)
+    raw = Raw(axis, value, unit="nm", quantity=quantity, percent=False, notes=notes)
+    return pick([raw], options.column)

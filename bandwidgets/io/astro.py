@@ -55,18 +55,16 @@ def read(source: Source, options: Options) -> list[Raw]:
                 found = list(_spectra_in(parts))
         else:
             kind = "ecsv" if _ECSV.match(source.data) else "ipac"
-            found = list(
-                _of_table(
-                    ascii.read(text.decode(source.data).splitlines(), format=kind, guess=False), ""
-                )
-            )
+            table = ascii.read(text.decode(source.data).splitlines(), format=kind, guess=False)
+            found = list(_of_table(table, ""))
     if not found:
         raise InputError(
             "it holds no table with wavelengths, and no image with one spectral axis; extract a "
             "spectrum first."
         )
     if len(found) == 1:
-        return memory.from_columns(found[0][1], options)
+        ((_, named),) = found
+        return memory.from_columns(named, options)
     raws = [
         replace(raw, name=f"{title} {raw.name}".strip())
         for title, named in found
@@ -105,10 +103,8 @@ def _of_table(table: Any, title: str) -> Iterator[tuple[str, Columns]]:
     """A table has a row for each point; or a row for each spectrum, whose cells are arrays."""
     axis = next(filter(_is_axis, table.colnames), table.colnames[0])
     if table[axis].ndim == 1:
-        yield (
-            title,
-            _chosen({name: table[name] for name in table.colnames if table[name].ndim == 1}),
-        )
+        flat = {name: table[name] for name in table.colnames if table[name].ndim == 1}
+        yield title, _chosen(flat)
         return
     arrays = [name for name in table.colnames if table[name].shape == table[axis].shape]
     for row in range(len(table)):
@@ -131,25 +127,23 @@ def _chosen(named: dict[str, Any]) -> Columns:
         return [("wavelength (angstrom)", 10 ** np.array(upper["LOGLAM"], dtype=float)), *rest]
     if not {"WAVELENGTH", "FLUX", "DQ"} <= upper.keys():
         return list(named.items())
-    value, error = "FLUX", "FLUX_ERROR" if "FLUX_ERROR" in upper else "ERROR"
-    # An extended source.
+    value = "FLUX"
+    error = "FLUX_ERROR" if "FLUX_ERROR" in upper else "ERROR"
+    # An extended source has a surface brightness in the place of a flux.
     if "SURF_BRIGHT" in upper and not np.nan_to_num(np.ma.filled(upper["FLUX"], 0)).any():
         value, error = "SURF_BRIGHT", "SB_ERROR"
     chosen = [("wavelength", upper["WAVELENGTH"]), ("flux", upper[value])]
-    chosen += [("error", upper[error])] if error in upper else []
+    if error in upper:
+        chosen.append(("error", upper[error]))
     return [*chosen, ("bad", np.array(upper["DQ"]).astype(np.int64) & _DO_NOT_USE)]
 
 
 def _of_image(image: Any, parts: Any) -> Iterator[tuple[str, Columns]]:
     header, data = image.header, np.squeeze(image.data).astype(float)
     value = f"value ({header.get('YUNITS') or header.get('BUNIT') or ''})"
-    if (
-        data.ndim in (2, 3)
-        and data.shape[-2] in (3, 4)
-        and ("XUNITS" in header or "NAPS" in header)
-    ):
-        # Spextool: for each order and aperture, the rows are wavelength, flux, error and perhaps a
-        # flag.
+    by_spextool = "XUNITS" in header or "NAPS" in header
+    if by_spextool and data.ndim in (2, 3) and data.shape[-2] in (3, 4):
+        # For each order and aperture, the rows are wavelength, flux, error and perhaps a flag.
         names = [f"wavelength ({header.get('XUNITS', 'um')})", value, "error", "bad"]
         for number, rows in enumerate(data.reshape(-1, *data.shape[-2:]), 1):
             yield f"spectrum {number}", list(zip(names, rows))

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -21,6 +21,7 @@ Places = tuple[int, ...]
 
 COMMENT = re.compile(r"\s*(?:[#;!]|%\s|//)")
 _RUN = 3  # rows in a row that are data, and no accident
+_TOO_FEW = 8  # rows: among no more than these, none can be told for a stray
 _STEPS = 5  # of the axis: a row that is so near to the table's end goes on with it
 # The share of rows with text among their numbers, beyond which this is no table.
 _MOST_SPOILED = 0.1
@@ -29,9 +30,14 @@ _MOST_PLACINGS = 60  # ways to put a short row's cells into the columns that are
 _MOVED = 0.3  # what it counts against a placing of cells that it differs from the last one
 
 
+def is_number(cell: float | None) -> TypeGuard[float]:
+    """Whether a cell is neither text nor missing."""
+    return cell is not None and not math.isnan(cell)
+
+
 def count(row: Sequence[float | None]) -> int:
     """How many numbers a row has."""
-    return sum(value is not None and not math.isnan(value) for value in row)
+    return sum(map(is_number, row))
 
 
 def is_data(row: Sequence[float | None]) -> bool:
@@ -41,9 +47,9 @@ def is_data(row: Sequence[float | None]) -> bool:
 
 def is_comment(row: list[Any]) -> bool:
     """Whether a row opens with a sign such as #."""
-    return not row or (
-        isinstance(row[0], str) and bool(COMMENT.match(row[0])) and not _is_fault(row[0])
-    )
+    if not row:
+        return True
+    return isinstance(row[0], str) and bool(COMMENT.match(row[0])) and not _is_fault(row[0])
 
 
 def _is_fault(cell: str) -> bool:
@@ -52,13 +58,13 @@ def _is_fault(cell: str) -> bool:
 
 def alike(row: Numbers, model: Numbers) -> bool:
     """Whether a row has much the same numbers as a row of data, but for one."""
-    pairs = [(a, b) for a, b in zip(row, model) if count([b])]
-    close = sum(a is not None and abs(a - b) <= _ALIKE * abs(b) for a, b in pairs)  # type: ignore[operator, arg-type]
+    pairs = [(a, b) for a, b in zip(row, model) if is_number(b)]
+    close = sum(a is not None and abs(a - b) <= _ALIKE * abs(b) for a, b in pairs)
     return len(row) == len(model) and close >= max(len(pairs) - 1, 1)
 
 
 class Block:
-    """The rows from ``first`` to ``last``.
+    """A file's table: its rows from ``first`` to ``last``.
 
     With ``ragged``, a blank cell keeps its place in its row.
     """
@@ -85,10 +91,8 @@ class Block:
         )
         if len(sound) < 2:
             return False
-        self.first, self.last = (
-            self._end(sound[0], sound[1], -1),
-            self._end(sound[-1], sound[-2], 1),
-        )
+        self.first = self._end(sound[0], sound[1], way=-1)
+        self.last = self._end(sound[-1], sound[-2], way=1)
         after = self._parsed[self.last + 1 : self.last + 2]
         if after and alike(after[0], self._parsed[self.last]):  # but for one spoiled cell
             self.last += 1
@@ -97,10 +101,9 @@ class Block:
     def _is_sound(self, row: Numbers) -> bool:
         if len(row) != self._usual:
             return False
-        filled = (
-            row if None not in row and len(row) == len(self.numeric) else self._numeric_cells(row)
-        )
-        return len(filled) > 1 and None not in filled and filled[0] == filled[0]
+        if None in row or len(row) != len(self.numeric):
+            row = self._numeric_cells(row)
+        return len(row) > 1 and None not in row and is_number(row[0])
 
     def _numeric_cells(self, row: Numbers) -> Numbers:
         return [row[i] for i in self.numeric if i < len(row)]
@@ -121,7 +124,7 @@ class Block:
             between = self._parsed[before + 1 : after]
             return any(None in row and not alike(row, self._parsed[after]) for row in between)
 
-        if len(sound) <= 8:
+        if len(sound) <= _TOO_FEW:
             return sound
         start = max((k + 1 for k in range(2) if parted(sound[k], sound[k + 1])), default=0)
         end = min((k for k in (-2, -1) if parted(sound[k - 1], sound[k])), default=len(sound))
@@ -153,20 +156,22 @@ class Block:
 
     def _follows(self, i: int, end: int, inner: int) -> bool:
         """Whether a row opens with the next number of one of the table's axes."""
-        opening = next(value for value in self._parsed[i] if count([value]))
-        # A header, perhaps.
-        if self._parsed[i][0] is None or (self._ragged and not count(self._parsed[i][:1])):
+        opening = next(value for value in self._parsed[i] if is_number(value))
+        first = self._parsed[i][0]
+        if first is None or (self._ragged and not is_number(first)):  # it may be a header
             return False
         pairs = zip(self._parsed[end], self._parsed[inner])
-        steps = [(a, abs(a - b)) for a, b in pairs if count([a, b]) == 2]  # type: ignore[operator]
+        steps = [(a, abs(a - b)) for a, b in pairs if is_number(a) and is_number(b)]
         # Spectra may stand side by side, each with an axis.
         axes = steps[:1] if self._ragged else steps[::2]
-        return any(0 < abs(opening - last) <= _STEPS * step for last, step in axes)  # type: ignore[operator]
+        return any(0 < abs(opening - last) <= _STEPS * step for last, step in axes)
 
     def width(self) -> int:
         """The most columns that several rows have."""
         inside = self._parsed[self.first : self.last + 1]
-        lengths = Counter(len(row) for row in inside if len(row) > self._usual and count(row[-1:]))
+        lengths = Counter(
+            len(row) for row in inside if len(row) > self._usual and is_number(row[-1])
+        )
         return max(
             (length for length, rows in lengths.items() if rows >= _RUN), default=self._usual
         )

@@ -24,6 +24,8 @@ _DIGITS = {
 }
 _PLAIN = re.compile(r" *-?[0-9]{1,20}(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,3})? *")
 _GROUPING = {".": re.compile(f",|{_GAP}"), ",": re.compile(rf"\.|{_GAP}")}
+_LONGEST = 60  # characters in a number
+_ENOUGH = 20  # cells of a row, to show its decimal mark
 
 
 def number(cell: Any, decimal: str = ".") -> float | None:
@@ -43,7 +45,7 @@ def number(cell: Any, decimal: str = ".") -> float | None:
         return math.nan
     text = text.translate(_NOISE).removeprefix("=").strip("\"' ")
     text = text.removesuffix("%").strip()
-    if len(text) > 60:
+    if len(text) > _LONGEST:
         return None
     if _DIGITS[decimal].fullmatch(text):
         text = _GROUPING[decimal].sub("", text).replace(",", ".").replace("d", "e")
@@ -72,11 +74,12 @@ def label(cell: Any) -> str:
     return f"{cell:g}" if isinstance(cell, float) else str(cell).strip()
 
 
-def decimal_mark(cells: Iterable[Any]) -> str:
+def decimal_mark(rows: Iterable[list[Any]]) -> str:
     """The mark under which most cells are numbers.
 
     Where both serve, as for ``1,250``, the only mark seen wins.
     """
+    cells = [cell for row in rows for cell in row[:_ENOUGH]]
     texts = [cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)]
     if all(map(_PLAIN.fullmatch, texts)):
         return "."

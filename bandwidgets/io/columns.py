@@ -6,17 +6,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io import labels
-from bandwidgets.io.evidence import Evidence
 from bandwidgets.io.fills import FILL, is_fill
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw, chosen
-from bandwidgets.io.roles import AXIS, ERROR, FLAG, VALUE, Roles, checked, roles_in
+from bandwidgets.io.roles import AXIS, ERROR, FLAG, VALUE, Evidence, Roles, checked, roles_in
 from bandwidgets.io.table import Table
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import Columns
@@ -30,7 +28,7 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _AKARI_FLAGS = 3  # columns of flags: so many each name a fault
-_SHOWN = (5, 12)  # rows and columns that a page shows of a table
+_SHOWN_ROWS, _SHOWN_COLUMNS = 5, 12  # what a page shows of a table
 
 
 def spectra(table: Table, options: Options) -> list[Raw]:
@@ -69,25 +67,24 @@ class _Reading:
             [i if role == AXIS else self.first_axis for i, role in enumerate(self.roles)]
         )
         self.errors = self._pairs()
+        self._axis_evidence: dict[int, Evidence] = {}  # many spectra may share one axis
         self.missing = [float(match[1]) for match in map(_MISSING.search, table.preamble) if match]
         self.about = [match[1] for match in map(_ABOUT_VALUES.match, table.preamble) if match]
         if not any(table.header) and table.preamble and labels.is_axis(table.preamble[-1]):
             self.about.append(table.preamble[-1])  # a header that would not split
         self.said_unit = _said(table.preamble)
         self.top = None
-        if len(self.roles) <= _SHOWN[1]:
+        if len(self.roles) <= _SHOWN_COLUMNS:
             self.top = Columns(
-                tuple(table.header), table.values[: _SHOWN[0]].copy(), tuple(self.roles)
+                tuple(table.header), table.values[:_SHOWN_ROWS].copy(), tuple(self.roles)
             )
 
     def _pairs(self) -> dict[int, int]:
         """The column of errors of each column of values: by name, else in order,
         else the next one.
         """
-        header, errors = (
-            self.table.header,
-            [i for i, role in enumerate(self.roles) if role == ERROR],
-        )
+        header = self.table.header
+        errors = [i for i, role in enumerate(self.roles) if role == ERROR]
         by_stem = {labels.stem(header[i]): i for i in reversed(errors)}
         stems = {i: labels.stem(header[i]) for i in self.values}
         named = {i: by_stem[stem] for i, stem in stems.items() if stem and stem in by_stem}
@@ -102,7 +99,9 @@ class _Reading:
 
     def spectrum(self, place: int, several: bool) -> Raw:
         header, cells, axis = self.table.header, self.table.values, self.axes[place]
-        value = np.where(np.isin(cells[:, place], self.missing), FILL, cells[:, place])
+        value = cells[:, place]
+        if self.missing:
+            value = np.where(np.isin(value, self.missing), FILL, value)
         unit = labels.unit_in(header[axis]) or self.said_unit
         foreign = labels.foreign_unit_in(header[axis])
         if foreign and not (unit or self.options.unit):
@@ -110,26 +109,18 @@ class _Reading:
         about, letters = [header[place], *self.about], labels.is_axis(header[axis]) and not several
         percent = place in self.table.percent_signs or any(map(labels.says_percent, about))
         error, notes = self._errors(place, percent)
-        bad, flags = np.zeros(len(cells), dtype=bool), [i for i in self.flags if i != place]
-        # Each spectrum has its own.
-        if len(self.flags) == len(self.values) > 1 and place in self.values:
-            flags = [self.flags[self.values.index(place)]]
-        for i in flags:
-            bad |= _flagged(cells[:, i], header[i], value, len(flags)) & ~np.isnan(cells[:, i])
-        if bad.any() and np.sum(~bad) < 2:
-            raise InputError(
-                f"{'every point' if bad.all() else 'every point but one'} is flagged as bad; to "
-                'read them anyway, give the flags the role "skip" with roles= or --roles.'
-            )
+        bad = self._bad(place, value)
+        kept = ~bad if bad.any() else slice(None)  # a slice spares a copy
         flagged = [f"Left out {counted(int(bad.sum()), 'flagged point')}."] if bad.any() else []
         number = place + (place < self.first_axis)
         name = self.table.names[place] if place < len(self.table.names) else header[place]
+        name = name or f"column {number}"
         quantity = next(filter(None, (labels.quantity_in(text, letters) for text in about)), None)
         return Raw(
-            cells[~bad, axis],
-            value[~bad],
-            None if error is None else error[~bad],
-            name=(name or f"column {number}") if several else "",
+            cells[kept, axis],
+            value[kept],
+            None if error is None else error[kept],
+            name=name if several else "",
             unit=unit,
             quantity=quantity,
             percent=percent or None,
@@ -142,10 +133,21 @@ class _Reading:
             flux=not self.table.named and any(map(labels.is_flux, about)),
         )
 
-    @cached_property
-    def _axis_evidence(self) -> dict[int, Evidence]:
-        """By column, since many spectra may share one axis."""
-        return {}
+    def _bad(self, place: int, value: Array) -> Array:
+        """Which points of a spectrum are flagged."""
+        header, cells = self.table.header, self.table.values
+        flags = [i for i in self.flags if i != place]
+        if len(self.flags) == len(self.values) > 1 and place in self.values:  # each has its own
+            flags = [self.flags[self.values.index(place)]]
+        bad = np.zeros(len(cells), dtype=bool)
+        for i in flags:
+            bad |= _flagged(cells[:, i], header[i], value, len(flags)) & ~np.isnan(cells[:, i])
+        if bad.any() and np.sum(~bad) < 2:
+            raise InputError(
+                f"{'every point' if bad.all() else 'every point but one'} is flagged as bad; to "
+                'read them anyway, give the flags the role "skip" with roles= or --roles.'
+            )
+        return bad
 
     def _doubts(self, place: int, unit: str | None, quantity: str | None) -> Iterator[str]:
         """Why this column may be no spectrum."""
@@ -160,12 +162,11 @@ class _Reading:
         if quantity or table.named or self.options.roles:
             return
         is_spectral = unit or self.options.unit or labels.is_axis(table.header[at])
-        listed = labels.is_catalogue(table.header[at]) and not (is_spectral and axis.ordered)
-        rough = (
-            not (is_spectral and axis.ordered)
-            and Evidence(values[np.argsort(axis.cells, kind="stable")]).rough
-        )
-        if listed or rough or (table.has_words and not axis.ordered):
+        listed = table.has_words and not axis.ordered
+        if not (is_spectral and axis.ordered):
+            in_order = Evidence(values[np.argsort(axis.cells, kind="stable")])
+            listed = listed or labels.is_catalogue(table.header[at]) or in_order.rough
+        if listed:
             yield (
                 "This looks like an index or a catalogue, with a row for each object, and not "
                 "like a spectrum; check that you opened the right file."
@@ -189,13 +190,11 @@ class _Reading:
             with np.errstate(divide="ignore", invalid="ignore"):
                 return error ** labels.error_power(label), [f"Took the errors from {label!r}."]
         in_percent = found in self.table.percent_signs or labels.says_percent(label)
-        if (in_percent or labels.is_relative(label)) and not (
-            percent and in_percent and "rel" not in label.lower()
-        ):
+        like_the_values = percent and in_percent and "rel" not in label.lower()
+        if (in_percent or labels.is_relative(label)) and not like_the_values:
             share = error / 100 if in_percent else error
-            return share * np.abs(self.table.values[:, place]), [
-                f"Took {label!r} as a share of each value."
-            ]
+            note = f"Took {label!r} as a share of each value."
+            return share * np.abs(self.table.values[:, place]), [note]
         return error, []
 
 
@@ -212,14 +211,11 @@ def _flagged(flags: Array, label: str, values: Array, columns: int) -> Array:
         return ~raised
     if raised.all() and columns < _AKARI_FLAGS and not re.search("bad|mask", label, re.IGNORECASE):
         return ~raised  # a flag that is the same everywhere marks nothing
+    on_missing = np.unique(raised[missing])  # the state of the flag where a value is surely bad
     if columns >= _AKARI_FLAGS or re.search("bad|flag|mask|dq", label, re.IGNORECASE):
         set_is_bad = not (missing.any() and not raised[missing].any() and raised[~missing].all())
-    elif (
-        missing.any()
-        and len(set(raised[missing])) == 1
-        and raised[~missing].mean() != raised[missing][0]
-    ):
-        set_is_bad = bool(raised[missing][0])
+    elif len(on_missing) == 1 and raised[~missing].mean() != on_missing[0]:
+        set_is_bad = bool(on_missing[0])
     else:
         set_is_bad = bool(raised[~missing].mean() < 0.5)
     return raised if set_is_bad else ~raised
@@ -229,11 +225,10 @@ def _said(preamble: list[str]) -> str | None:
     """The unit from the last line above the table that opens by naming the axis, as ``X Units:
     micrometers`` does.
     """
-    openings = [(line, " ".join(line.strip(" #;!").split()[:2])) for line in reversed(preamble)]
-    lines = [
-        line
-        for line, opening in openings
-        if labels.is_axis(opening)
-        or (labels.is_axis(opening.partition(" ")[0]) and ":" not in line)
-    ]
-    return next(filter(None, map(labels.unit_in, lines)), None)
+    for line in reversed(preamble):
+        words = line.strip(" #;!").split()[:2]
+        in_a_sentence = bool(words) and labels.is_axis(words[0]) and ":" not in line
+        unit = labels.unit_in(line)
+        if unit and (labels.is_axis(" ".join(words)) or in_a_sentence):
+            return unit
+    return None

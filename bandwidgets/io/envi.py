@@ -39,27 +39,20 @@ def read(source: Source, options: Options) -> list[Raw]:
     if header is None or body is None:
         raise InputError("an ENVI library is two files, the .sli and its .hdr; open them together.")
     about = _about(header)
-    if (
-        "spectral library" not in str(about.get("file type", "")).lower()
-        or "wavelength" not in about
-    ):
+    is_library = "spectral library" in str(about.get("file type", "")).lower()
+    if not is_library or "wavelength" not in about:
         raise InputError(
             "this ENVI header is not that of a spectral library with wavelengths; export one from "
             "ENVI."
         )
     stated = about.get("wavelength units", "Unknown")
     unit = labels.unit_in(stated.replace("&#181;", "µ"))
-    if not (unit or options.unit) and stated.lower().strip("<>") not in (
-        "unknown",
-        "unspecified",
-        "",
-    ):
+    is_stated = stated.lower().strip("<>") not in ("unknown", "unspecified", "")
+    if is_stated and not (unit or options.unit):
         raise InputError(f"its axis is in {stated[:30]}; bandwidgets reads nm, µm, Å and cm⁻¹.")
-    assumed = (
-        ()
-        if "byte order" in about
-        else ("The header gives no byte order, so the usual one was taken.",)
-    )
+    assumed: tuple[str, ...] = ()
+    if "byte order" not in about:
+        assumed = ("The header gives no byte order, so the usual one was taken.",)
     layout = envi.gen_params({"byte order": "0", "header offset": "0"} | about)
     stored = np.frombuffer(body.data, layout.dtype, layout.nrows * layout.ncols, layout.offset)
     stored = stored.reshape(layout.nrows, layout.ncols)
@@ -69,27 +62,21 @@ def read(source: Source, options: Options) -> list[Raw]:
         stored, np.array(about.get("data ignore value", "nan"), dtype=float), rtol=1e-6, atol=0
     )
     missing |= np.array(about.get("bbl", 1), dtype=float) == 0
-    gain, offset = (
-        _for_each(about, f"{name} values", usual, stored)
-        for name, usual in (("gain", 1), ("offset", 0))
-    )
+    gain = _for_each(about, "gain values", 1, stored)
+    offset = _for_each(about, "offset values", 0, stored)
     scale = float(about.get("reflectance scale factor", 1))
     values = np.where(missing, FILL, (stored * gain + offset) / scale)
-    axis, quantity = (
-        np.array(library.bands.centers),
-        labels.quantity_in(" ".join(about.get("z plot titles", []))),
-    )
+    axis = np.array(library.bands.centers)
+    quantity = labels.quantity_in(" ".join(about.get("z plot titles", [])))
     percent = False if scale != 1 else None
     names = [
         re.sub(r"&#(\d+);", lambda code: chr(int(code[1])), str(name)) for name in library.names
     ]
-    return pick(
-        [
-            Raw(axis, row, None, name, unit, quantity, percent, assumed)
-            for name, row in zip(names, values)
-        ],
-        options.column,
-    )
+    raws = [
+        Raw(axis, row, name=name, unit=unit, quantity=quantity, percent=percent, notes=assumed)
+        for name, row in zip(names, values)
+    ]
+    return pick(raws, options.column)
 
 
 def _about(header: Source) -> dict[str, Any]:

@@ -71,26 +71,21 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
     if data.startswith(_OLD_FORMAT):
         import xlrd
 
-        for old in xlrd.open_workbook(
-            file_contents=data, logfile=io.StringIO(), ragged_rows=True
-        ).sheets():
-            if not old.visibility:
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+        for old in book.sheets():
+            if not old.visibility:  # 0 is visible
+                error = xlrd.XL_CELL_ERROR
                 yield (
                     old.name,
-                    (
-                        [None if c.ctype == xlrd.XL_CELL_ERROR else c.value for c in row]
-                        for row in old
-                    ),
+                    ([None if c.ctype == error else c.value for c in row] for row in old),
                 )
         return
     import openpyxl
 
     with warnings.catch_warnings():
-        # About styles and extensions, which do not touch the numbers.
-        warnings.simplefilter("ignore")
-        for sheet in openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=True
-        ).worksheets:
+        warnings.simplefilter("ignore")  # about styles and extensions, which are no numbers
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # some writers state a wrong size
                 yield sheet.title, sheet.iter_rows(max_col=_width(sheet), values_only=True)

@@ -27,7 +27,9 @@ _PERKINELMER = re.compile(r"^#GR\s*\n(.*)\n(.*)\n", re.MULTILINE)  # the units o
 
 def labelled(content: str, parse: Parser) -> Table:
     """The table of any text, with the labels that its format implies."""
-    content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    if "\r" in content:
+        content = content.replace("\r\n", "\n").replace("\r", "\n")
+    content = content.replace("\N{NO-BREAK SPACE}", " ")
     head = content[:20_000]
     if "Spectra Vista SIG Data" in head[:200]:
         return _svc(_after(r"^data=.*", content, parse))
@@ -39,12 +41,8 @@ def labelled(content: str, parse: Parser) -> Table:
         return _perkinelmer(content, parse)
     if _OCEAN_OPTICS.search(head):
         table = _after(_OCEAN_OPTICS.pattern, content, parse)
-        header = [_JAZ.get(label, label) for label in table.header]
-        return (
-            _in_nm(replace(table, header=header))
-            if "Raman" not in head
-            else replace(table, header=header)
-        )
+        table = replace(table, header=[_JAZ.get(label, label) for label in table.header])
+        return table if "Raman" in head else _in_nm(table)
     return parse(content)
 
 

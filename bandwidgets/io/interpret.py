@@ -13,21 +13,19 @@ import numpy as np
 
 from bandwidgets import units
 from bandwidgets.errors import InputError, require_choice
-from bandwidgets.io import overlaps
 from bandwidgets.io.axis import infer_unit, is_asteroid_in_angstrom
-from bandwidgets.io.evidence import thinned
-from bandwidgets.io.fills import is_fill, padding, strays
+from bandwidgets.io.fills import HUGE, is_fill, padding, strays, without_overlaps
 from bandwidgets.io.raw import Column, Raw
+from bandwidgets.io.roles import SCALED_START, thinned
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import MAX_POINTS, QUANTITIES, Spectrum
 from bandwidgets.units import Array
 
-# Most asteroids, scaled to 1, stay under the first; the darkest samples, in percent, lie just above
-# it.
+# Most asteroids, scaled to 1, stay under the first. The darkest samples, in percent, lie above it.
 _LEAST_PERCENT, _MOST_PERCENT = 2.5, 150.0
 _ABOVE_ANY_FRACTION = 1.5
 _MOST_ABSORBANCE = _MOST_SCALED = 10.0  # no detector measures more, and no asteroid is so red
-_SCALED_START = (0.2, 1.7)  # the dark end of an asteroid's spectrum that is scaled to 1
+_DARKEST_SCALED = 0.2  # at the dark end of an asteroid's spectrum that is scaled to 1
 # The share of repeated wavelengths, and how far they differ against the range.
 _STACKED, _DIFFERENT = 0.45, 0.03
 _SHORTEST_NM, _LONGEST_NM = 60.0, 150_000.0  # an axis wholly beyond these has the wrong label
@@ -78,27 +76,28 @@ def interpret(
             f"{len(raw.axis):,} points is over the limit of {MAX_POINTS:,}; crop or bin the "
             "spectrum."
         )
-    placed = np.isfinite(raw.axis) & (raw.axis > 0) & (raw.axis < 1e30)
-    good = placed & ~is_fill(raw.value)
-    if good.sum() < 2:
+    placed, missing = (raw.axis > 0) & (raw.axis < HUGE), is_fill(raw.value)
+    good = placed & ~missing
+    if np.count_nonzero(good) < 2:
         raise InputError(
             "fewer than two rows hold a positive wavelength and a value; check the columns."
         )
     said = _Said(list(raw.notes), list(raw.guesses), list(raw.cautions), list(raw.repairs))
     good = _usable(raw, good, options, said)
-    value = raw.value[good]
-    if not (options.unit or raw.unit) and is_asteroid_in_angstrom(raw.axis[good], value):
+    axis, value = _only(raw.axis, good), _only(raw.value, good)
+    if not (options.unit or raw.unit) and is_asteroid_in_angstrom(axis, value):
         unit = "angstrom"
         said.guesses.append(
             "Read the axis as Å, because the values are scaled to 1 at 5500, as an asteroid's are."
         )
     else:
-        unit = _unit(raw, raw.axis[placed & (good | is_fill(raw.value))], options, said)
+        unit = _unit(raw, _only(raw.axis, placed & (good | missing)), options, said)
     error = None if raw.error is None else np.where(is_fill(raw.error), np.nan, raw.error)[good]
     quantity = _quantity(raw, value, unit, options, said)
     percent = _percent(raw, value, quantity, options, said)
     if percent:
-        value, error = value / 100, None if error is None else error / 100
+        value = value / 100
+        error = None if error is None else error / 100
     if source is not None:
         source = source | {
             "unit": unit,
@@ -106,9 +105,10 @@ def interpret(
             "quantity": quantity,
             "percent": percent,
         }
-        source |= {"roles": list(options.roles)} if options.roles else {}
+        if options.roles:
+            source["roles"] = list(options.roles)
     spectrum = Spectrum(
-        units.to_nm(raw.axis[good], unit),
+        units.to_nm(axis, unit),
         value,
         error,
         name,
@@ -123,32 +123,37 @@ def interpret(
         source=source,
     )
     steps = tuple(map(str, spectrum.steps))
-    return (
-        replace(spectrum, cautions=spectrum.cautions + steps, minor=spectrum.minor + steps)
-        if steps
-        else spectrum
-    )
+    if not steps:
+        return spectrum
+    return replace(spectrum, cautions=spectrum.cautions + steps, minor=spectrum.minor + steps)
+
+
+def _only(column: Array, rows: Array) -> Array:
+    """These rows of a column. Usually they are all, and a long column is spared a copy."""
+    return column if rows.all() else column[rows]
 
 
 def _usable(raw: Raw, good: Array, options: Options, said: _Said) -> Array:
     """Less padding, stray rows, and the far side of each overlap between detectors."""
-    good, zeros = good.copy(), padding(raw.value[good])
-    if (options.quantity or raw.quantity) != "absorbance" and 1 < np.sum(~zeros) < len(zeros):
+    good, zeros = good.copy(), padding(_only(raw.value, good))
+    if (options.quantity or raw.quantity) != "absorbance" and 1 < np.count_nonzero(~zeros) < len(
+        zeros
+    ):
         good[np.flatnonzero(good)[zeros]] = False
-    # Blank cells only pad a short column.
-    lost = ~good & ~(np.isnan(raw.axis) & np.isnan(raw.value))
-    if lost.any():
-        said.repairs.append(
-            f"Left out {counted(int(lost.sum()), 'point')} with a missing or fill value."
-        )
-    for row in np.flatnonzero(good)[strays(raw.axis[good], raw.value[good])]:
+    blank = np.isnan(raw.axis[~good]) & np.isnan(raw.value[~good])  # these only pad a short column
+    if not blank.all():
+        lost = counted(int(np.sum(~blank)), "point")
+        said.repairs.append(f"Left out {lost} with a missing or fill value.")
+    ends = strays(_only(raw.axis, good), _only(raw.value, good))
+    for row in [np.flatnonzero(good)[end] for end in ends]:
         good[row] = False
         said.repairs.append(
             f"Left out 1 row, which lies far from the others: {raw.axis[row]:g}, "
             f"{raw.value[row]:g}."
         )
-    _refuse_stacked(raw.axis[good], raw.value[good])
-    keep, cuts = overlaps.trimmed(raw.axis[good])
+    axis = _only(raw.axis, good)
+    _refuse_stacked(axis, _only(raw.value, good))
+    keep, cuts = without_overlaps(axis)
     if cuts:
         good[np.flatnonzero(good)[~keep]] = False
         said.repairs.append(
@@ -167,9 +172,9 @@ def _refuse_stacked(axis: Array, value: Array) -> None:
         return
     order = np.argsort(axis, kind="stable")
     repeated = np.diff(axis[order]) == 0
-    if repeated.mean() > _STACKED and np.mean(
-        np.abs(np.diff(value[order])[repeated])
-    ) > _DIFFERENT * np.ptp(value):
+    if repeated.mean() <= _STACKED:
+        return
+    if np.abs(np.diff(value[order])[repeated]).mean() > _DIFFERENT * np.ptp(value):
         raise InputError(
             "nearly every wavelength comes more than once with another value, as if several "
             "spectra stood one under the other; give each its own column or file."
@@ -204,12 +209,8 @@ def _quantity(raw: Raw, value: Array, unit: str, options: Options, said: _Said) 
     # An FTIR export that rests on a floor, with peaks that pass 1.5, is neither a fraction nor a
     # percentage.
     on_floor = middle - low < (high - low) / 3
-    if (
-        unit == "cm-1"
-        and not raw.percent
-        and _ABOVE_ANY_FRACTION < high <= _MOST_ABSORBANCE
-        and on_floor
-    ):
+    has_peaks = on_floor and _ABOVE_ANY_FRACTION < high <= _MOST_ABSORBANCE
+    if unit == "cm-1" and has_peaks and not raw.percent:
         said.guesses.append(
             "Took the values as absorbance, because peaks rise from a floor to above 1.5."
         )
@@ -220,9 +221,8 @@ def _quantity(raw: Raw, value: Array, unit: str, options: Options, said: _Said) 
             "check them."
         )
     # In the infrared, absorbance and transmission are as likely.
-    (said.guesses if unit == "cm-1" else said.notes).append(
-        "Took the values as reflectance; the file does not say."
-    )
+    told = said.guesses if unit == "cm-1" else said.notes
+    told.append("Took the values as reflectance; the file does not say.")
     return "reflectance"
 
 
@@ -243,11 +243,7 @@ def _percent(raw: Raw, value: Array, quantity: str, options: Options, said: _Sai
     low, middle, high = np.percentile(thinned(value), [5, 50, 85])
     if quantity == "absorbance" or raw.flux or middle <= _LEAST_PERCENT or high > _MOST_PERCENT:
         return False
-    if (
-        _SCALED_START[0] < low < _SCALED_START[1]
-        and high < _MOST_SCALED
-        and quantity == "reflectance"
-    ):
+    if quantity == "reflectance" and _DARKEST_SCALED < low < SCALED_START and high < _MOST_SCALED:
         said.guesses.append(
             "Took the values as scaled to 1 and not as percent, because they rise from about 1."
         )

@@ -89,7 +89,9 @@ def unit_in(text: str) -> str | None:
 def foreign_unit_in(text: str) -> str | None:
     """A unit in this label that no axis of ours can have; or None."""
     match = _FOREIGN.search(text)
-    return match[1] or match[2] if match else None
+    if match is None:
+        return None
+    return match[1] or match[2]
 
 
 def quantity_in(text: str, letters: bool = False) -> str | None:
@@ -146,9 +148,13 @@ def is_flag(text: str) -> bool:
     return bool(_FLAG.search(text))
 
 
+def _unbracketed(text: str) -> str:
+    return re.sub(r"[(\[].*?[)\]]", " ", text)
+
+
 def _without(text: str, *patterns: re.Pattern[str]) -> str:
     """The letters that are left once brackets, units, filler and these words are gone."""
-    text = re.sub(r"[(\[].*?[)\]]", " ", text)
+    text = _unbracketed(text)
     for pattern in (*patterns, *_UNITS.values(), _FILLER):
         text = pattern.sub(" ", text)
     return " ".join(re.findall(r"[^\W\d_]+", text)).lower()
@@ -156,31 +162,27 @@ def _without(text: str, *patterns: re.Pattern[str]) -> str:
 
 def stem(text: str) -> str:
     """What a label is of: ``dry 2`` for both ``dry_2`` and ``dry_2_err``."""
-    return " ".join(
-        re.findall(r"[^\W_]+", _ERROR.sub(" ", re.sub(r"[(\[].*?[)\]]", " ", text)))
-    ).lower()
+    return " ".join(re.findall(r"[^\W_]+", _ERROR.sub(" ", _unbracketed(text)))).lower()
 
 
 def is_error_of(text: str, stems: set[str]) -> bool:
     """Whether a label is that of another column, with a word for "error" added."""
-    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and stem(text) in stems
+    return is_error(_unbracketed(text)) and stem(text) in stems
 
 
 def is_only_error(text: str) -> bool:
     """Whether a label says "error", and nothing that could be the name of a sample."""
-    return is_error(re.sub(r"[(\[].*?[)\]]", " ", text)) and not _without(
-        text, _ERROR, _FLUX, *_QUANTITIES.values()
-    )
+    return is_error(_unbracketed(text)) and not _without(text, _ERROR, _FLUX, *_QUANTITIES.values())
 
 
 def aside(text: str) -> str:
-    """ "background", "signal", "sample" or "bookkeeping", for a label that holds no other word.
+    """What a label is about, if it names no spectrum.
 
-    Otherwise empty.
+    That is "background", "signal", "sample" or "bookkeeping". With any other word it is empty.
     """
     if _without(text, _BACKGROUND, _SIGNAL, _SAMPLE, _BOOKKEEPING, _AXIS, *_QUANTITIES.values()):
         return ""
-    plain = _QUANTITIES["reflectance"].sub(" ", re.sub(r"[(\[].*?[)\]]", " ", text))
+    plain = _QUANTITIES["reflectance"].sub(" ", _unbracketed(text))
     if _BOOKKEEPING.search(plain) and not quantity_in(text):
         return "bookkeeping"
     if _BACKGROUND.search(plain) or (_SIGNAL.search(text) and _BACKGROUND.search(text)):

@@ -24,8 +24,10 @@ def read(data: Any, options: Options) -> list[Raw]:
     named = _named_columns(data)
     # Columns given one by one are wavelength, value and error, in that order.
     if isinstance(data, tuple) and len(named) == 3:
-        error = named.pop()[1]
-        named += [] if error is None else [("error", error * np.ones(np.shape(data[1])))]
+        _, value, error = data
+        named.pop()
+        if error is not None:
+            named.append(("error", error * np.ones(np.shape(value))))
     return from_columns(named, options)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io.interpret import Options
-from bandwidgets.io.raw import INTERFEROGRAM, SINGLE_BEAM, Raw, pick
+from bandwidgets.io.raw import INTERFEROGRAM, Raw, of_instrument, pick
 from bandwidgets.io.source import Source
 from bandwidgets.units import Array
 
@@ -53,17 +53,7 @@ def read(source: Source, options: Options) -> list[Raw]:
     axis, value = np.asarray(file.x, dtype=float), np.asarray(file.data[0], dtype=float)
     if len(axis) != len(value):
         raise ValueError("it states more or fewer points than it holds")
-    unit, cautions = _UNITS.get(file.x_units), () if quantity else (SINGLE_BEAM,)
-    raw = Raw(
-        axis,
-        value,
-        None,
-        "",
-        unit,
-        quantity or "reflectance",
-        file.units == "percent",
-        cautions=cautions,
-    )
+    raw = of_instrument(axis, value, _UNITS.get(file.x_units), quantity, file.units == "percent")
     return pick([raw], options.column)
 
 

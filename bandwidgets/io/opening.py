@@ -39,6 +39,8 @@ from bandwidgets.spectrum import Spectrum
 # Each has `claims(source)` and `read(source, options)`. The first to claim a file reads it.
 READERS = (astro, envi, opus, omnic, perkinelmer, excel, asd, spc, jcamp, usgs, pds, text)
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|thumbs\.db|desktop\.ini)", re.IGNORECASE)
+_FILE = (str, os.PathLike, Source)
+_ZIP = (b"PK\x03", b"PK\x05", b"PK\x07")  # a zip with files, an empty one, and a part of one
 
 
 class Unread(NamedTuple):
@@ -148,24 +150,8 @@ def scan(source: Any, options: Options) -> Iterator[Spectrum | Unread]:
             yield from _scan_all(path.name, in_folder(path), options)
         else:
             yield from _scan_file(from_path(path), options)
-    elif (
-        isinstance(source, list)
-        and source
-        and all(isinstance(item, str | os.PathLike | Source) for item in source)
-    ):
-        known: dict[Path, DiskFolder] = {}
-        files = [item if isinstance(item, Source) else from_path(item, known) for item in source]
-        labels_alone = [
-            file for file in files if pds.is_label(file) and not pds.table_among(file, files)
-        ]
-        for file in [
-            file for file in files if not _accompanies(file) or file in labels_alone
-        ] or files:
-            yield from (
-                scan(file.path, options)
-                if file.path and file.path.is_dir()
-                else _scan_file(replace(file), options)
-            )
+    elif isinstance(source, list) and source and all(isinstance(one, _FILE) for one in source):
+        yield from _scan_listed(source, options)
     else:
         with blamed_on("the data"):
             spectra = [interpret(raw, raw.name, options) for raw in memory.read(source, options)]
@@ -203,6 +189,19 @@ def _accompanies(file: Source) -> bool:
     return usgs.is_companion(file) or pds.is_companion(file) or envi.is_companion(file)
 
 
+def _scan_listed(items: list[Any], options: Options) -> Iterator[Spectrum | Unread]:
+    """A label or a file of wavelengths is read only with its spectrum, unless it comes alone."""
+    known: dict[Path, DiskFolder] = {}
+    files = [item if isinstance(item, Source) else from_path(item, known) for item in items]
+    labels = [file for file in files if pds.is_label(file) and not pds.table_among(file, files)]
+    wanted = [file for file in files if not _accompanies(file) or file in labels]
+    for file in wanted or files:
+        if file.path and file.path.is_dir():
+            yield from scan(file.path, options)
+        else:
+            yield from _scan_file(replace(file), options)
+
+
 def _scan_all(
     name: str, files: Iterable[Source], options: Options, zipped: bool = False
 ) -> Iterator[Spectrum | Unread]:
@@ -218,7 +217,7 @@ def _scan_file(file: Source, options: Options, zipped: bool = False) -> Iterator
     try:
         with blamed_on(file.name):
             members = raws = None
-            if file.data.startswith(b"PK") and file.data[2] < 8 and not excel.claims(file):
+            if file.data.startswith(_ZIP) and not excel.claims(file):
                 if zipped:
                     raise InputError("a zip inside a zip is not opened; unpack it first.")
                 members = in_zip(file)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bandwidgets.errors import InputError
 from bandwidgets.io.interpret import Options
-from bandwidgets.io.raw import SINGLE_BEAM, Raw, pick
+from bandwidgets.io.raw import Raw, of_instrument, pick
 from bandwidgets.io.source import Source
 
 _RESULTS = {
@@ -51,24 +52,10 @@ def read(source: Source, options: Options) -> list[Raw]:
     raws = []
     for key in keys:
         block, quantity = getattr(file, key), _RESULTS.get(key.split("_")[0])
-        cautions = () if quantity else (SINGLE_BEAM,)
+        unit, axis = _AXES.get(block.params["dxu"]), np.asarray(block.x, dtype=float)
         values = np.atleast_2d(np.asarray(block.y, dtype=float))
-        for i, value in enumerate(values):
-            name = (f"{source.name} {key}" if len(keys) > 1 else "") + (
-                f" {i + 1}" if len(values) > 1 else ""
-            )
-            unit, axis = _AXES.get(block.params["dxu"]), np.asarray(block.x, dtype=float)
-            raws.append(
-                Raw(
-                    axis,
-                    value,
-                    None,
-                    name.strip(),
-                    unit,
-                    quantity or "reflectance",
-                    False,
-                    (),
-                    cautions,
-                )
-            )
+        title = f"{source.name} {key}" if len(keys) > 1 else ""
+        for number, value in enumerate(values, 1):
+            name = f"{title} {number}".strip() if len(values) > 1 else title
+            raws.append(replace(of_instrument(axis, value, unit, quantity, False), name=name))
     return pick(raws, options.column)

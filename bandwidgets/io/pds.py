@@ -107,7 +107,7 @@ def _with_structures(label: str, source: Source) -> str:
 def _fields(label: str) -> list[dict[str, str]]:
     """What the label says of each column, under lower-case keys.
 
-    A column of several ITEMS comes so often.
+    A column of several ITEMS comes once for each.
     """
     fields = [
         {key.lower(): "".join(rest).strip() for key, *rest in _KEYWORD.findall(one)}
@@ -178,9 +178,8 @@ def _stored(source: Source, label: str, fields: list[dict[str, str]], attached: 
         if not by_bytes:
             raise
     else:
-        if not by_bytes or (
-            len(table.header) == len(fields) and not table.repairs and not table.cautions
-        ):
+        is_clean = len(table.header) == len(fields) and not (table.repairs or table.cautions)
+        if is_clean or not by_bytes:
             return table
     return _by_pdr(source, label, fields, attached)
 
@@ -211,18 +210,11 @@ def _by_pdr(source: Source, label: str, fields: list[dict[str, str]], attached: 
     values = frame[keys].apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
     is_text = not attached and not re.search(r"INTERCHANGE_FORMAT\s*=\s*\"?BINARY", label)
     unread = len(source.data.strip().splitlines()) - len(values) if is_text else 0
-    said = (
-        (f"Left out {counted(unread, 'row')} beyond those that the label counts; check it.",)
-        if unread > 0
-        else ()
-    )
-    return Table(
-        values,
-        [""] * len(keys),
-        [],
-        cautions=said,
-        has_words=bool(np.isnan(values).all(axis=0).any()),
-    )
+    said: tuple[str, ...] = ()
+    if unread > 0:
+        said = (f"Left out {counted(unread, 'row')} beyond those that the label counts; check it.",)
+    has_words = bool(np.isnan(values).all(axis=0).any())
+    return Table(values, header=[""] * len(keys), preamble=[], cautions=said, has_words=has_words)
 
 
 def _pointing_here(pointer: re.Match[str]) -> str:
@@ -250,10 +242,8 @@ def _physical(stored: Array, field: dict[str, str]) -> Array:
         limit = _number(field, key)
         if limit is not None:
             missing |= beyond(stored, limit)
-    factor, offset = (
-        _number(field, "scaling_factor") or 1.0,
-        _number(field, "offset", "value_offset") or 0.0,
-    )
+    factor = _number(field, "scaling_factor") or 1.0
+    offset = _number(field, "offset", "value_offset") or 0.0
     if (factor, offset) != (1.0, 0.0):
         # Scaled, they could no longer be told.
         missing |= is_fill(stored) & np.isfinite(stored) & (stored != -1)

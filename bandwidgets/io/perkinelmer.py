@@ -12,7 +12,7 @@ import numpy as np
 from bandwidgets.errors import InputError
 from bandwidgets.io import labels
 from bandwidgets.io.interpret import Options
-from bandwidgets.io.raw import SINGLE_BEAM, Raw, pick
+from bandwidgets.io.raw import Raw, of_instrument, pick
 from bandwidgets.io.source import Source
 
 _START = 44  # bytes of signature and description
@@ -36,20 +36,11 @@ def read(source: Source, options: Options) -> list[Raw]:
     unit, quantity = labels.unit_in(x_label), labels.quantity_in(y_label, letters=True)
     if not (unit or options.unit):
         raise InputError(f"the axis is in {x_label[:30]!r}; bandwidgets reads nm, µm, Å and cm⁻¹.")
-    value = np.frombuffer(members[_VALUES], "<f8", struct.unpack("<I", members[_COUNT])[0], 4)
+    (count,) = struct.unpack("<I", members[_COUNT])
+    value = np.frombuffer(members[_VALUES], "<f8", count, offset=4)
     first, last = struct.unpack("<dd", members[_RANGE])
     axis = np.linspace(first, last, len(value))
-    cautions = () if quantity else (SINGLE_BEAM,)
-    raw = Raw(
-        axis,
-        value,
-        None,
-        "",
-        unit,
-        quantity or "reflectance",
-        labels.says_percent(y_label),
-        cautions=cautions,
-    )
+    raw = of_instrument(axis, value, unit, quantity, labels.says_percent(y_label))
     return pick([raw], options.column)
 
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bandwidgets.errors import InputError
 from bandwidgets.spectrum import Columns
 from bandwidgets.units import Array
 
 Column = int | str | None
+_MOST_LISTED = 12  # names in a message
 INTERFEROGRAM = (
     "this is an interferogram, not a spectrum; open it with bw.ftir.read or on the FTIR page."
 )
-SINGLE_BEAM = (
+_SINGLE_BEAM = (
     "This is a single-beam spectrum, not yet divided by a background; divide it before fitting "
     "its bands."
 )
@@ -38,6 +39,16 @@ class Raw:
     flux: bool = False  # the file says that the values are light as it arrived
 
 
+def of_instrument(
+    axis: Array, value: Array, unit: str | None, quantity: str | None, percent: bool
+) -> Raw:
+    """A spectrum in an FTIR's own format. One that names no quantity is a single beam."""
+    if quantity:
+        return Raw(axis, value, unit=unit, quantity=quantity, percent=percent)
+    doubt = (_SINGLE_BEAM,)
+    return Raw(axis, value, unit=unit, quantity="reflectance", percent=percent, cautions=doubt)
+
+
 def chosen(names: list[str], column: int | str) -> int:
     """The place in ``names`` that ``column`` picks; numbers count from 1."""
     folded = [name.strip().lower() for name in names]
@@ -51,15 +62,15 @@ def chosen(names: list[str], column: int | str) -> int:
     if len(partly) == 1:
         return partly[0]
     listed = ", ".join(
-        f"{i + 1} ({name})" if name else str(i + 1) for i, name in enumerate(names[:12])
+        f"{i + 1} ({name})" if name else str(i + 1) for i, name in enumerate(names[:_MOST_LISTED])
     )
     raise InputError(
         f"there is no single column {column!r:.40}; choose from "
-        f"{listed}{', …' if len(names) > 12 else ''}."
+        f"{listed}{', …' if len(names) > _MOST_LISTED else ''}."
     )
 
 
 def pick(raws: list[Raw], column: Column) -> list[Raw]:
     """For formats that hold a list of spectra and no table."""
-    numbered = [Raw(**{**vars(raw), "column": i + 1}) for i, raw in enumerate(raws)]
+    numbered = [replace(raw, column=i + 1) for i, raw in enumerate(raws)]
     return numbered if column is None else [numbered[chosen([raw.name for raw in raws], column)]]

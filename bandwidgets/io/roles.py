@@ -3,19 +3,142 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.io import labels
-from bandwidgets.io.evidence import Evidence
+from bandwidgets.io.fills import is_fill
 from bandwidgets.io.table import NoTable, Table
+from bandwidgets.spectrum import outline
+from bandwidgets.units import Array
+
+# The share of cells that may break a rule without changing a column's role; at least one may.
+_SPOILED = 0.02
+_FEW, _REPEATS = 4, 4  # distinct values, and how often each must come on average
+_ENOUGH = 20_000  # values, to judge their size or their spacing by
+_NO_EXCEPTION, _TOO_FEW = 5, 8  # cells: no more than these allow no exception, and show no pattern
+_NEGATIVE = 0.15  # the share of errors that may be below zero
+_BACKWARD, _FORWARD = 0.01, 0.7  # the most and the least share of an axis' steps
+_EVEN = 0.05  # of a step
+# The usual value of an asteroid's spectrum that is scaled to 1, and the most at its dark end.
+_SCALED, SCALED_START = (0.6, 8.0), 1.7
 
 AXIS, VALUE, ERROR, FLAG, SKIP = ROLES = ("axis", "value", "error", "flag", "skip")
 _SMALL = 0.2  # of the values: a column without a label that is smaller than this is their errors
 _LARGE = 0.6  # and so is one up to this, if there is more evidence
 _COUNTS = 150.0  # values that are usually above this are no reflectance, not even in percent
+_MOST_OBSERVATIONS = 100  # of one point: a column of smaller whole numbers counts those
+_MANY_TIMES = 50  # how much smaller than counts a spectrum beside such an axis is
+_FEWEST_IN_ORDER = 5  # values: fewer may run in order by chance
+# A colour survey has at most so many filters. Their widths are within a factor of 4 of their
+# spacing, and differ from the values by more than a factor of 2.5.
+_MOST_FILTERS, _LIKE_STEPS, _UNLIKE_VALUES = 100, 4.0, 2.5
+
+
+def thinned(values: Array) -> Array:
+    """Enough of them to judge by, from all along."""
+    return values[:: len(values) // _ENOUGH + 1]
+
+
+class Evidence:
+    """What the numbers of one column show. Each fact is worked out when it is first asked for."""
+
+    def __init__(self, cells: Array) -> None:
+        self.cells = cells
+
+    @cached_property
+    def values(self) -> Array:
+        """Without the missing ones."""
+        missing = is_fill(self.cells)
+        return self.cells[~missing] if missing.any() else self.cells
+
+    def _nearly_all(self, holds: Array) -> bool:
+        allowed = max(_SPOILED * len(holds), 1) if len(holds) > _NO_EXCEPTION else 0
+        return bool(np.sum(~holds) <= allowed)
+
+    @cached_property
+    def size(self) -> float:
+        """How large a usual value is."""
+        return float(np.median(np.abs(thinned(self.values)))) if len(self.values) else 0.0
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether it holds whole numbers, as flags and counts do."""
+        return self._nearly_all((self.values == np.round(self.values)) & (self.values >= 0))
+
+    @cached_property
+    def constant(self) -> bool:
+        """Whether it has one size throughout."""
+        return self._nearly_all(np.abs(self.values) == self.size)
+
+    @cached_property
+    def few(self) -> bool:
+        """Whether it has only a few distinct values, as a setting of the instrument has."""
+        most = min(_FEW, len(self.values) // _REPEATS)
+        return 0 < len(np.unique(thinned(self.values))) <= most
+
+    @cached_property
+    def rough(self) -> bool:
+        """Whether its values differ widely, and as much from row to row as over all the rows."""
+        if len(self.values) <= _TOO_FEW:
+            return False
+        low, high = np.percentile(thinned(self.values), [25, 75])
+        spread, jump = high - low, np.median(np.abs(thinned(np.diff(self.values))))
+        return bool(spread > self.size / 4 and jump > spread / 3)
+
+    @cached_property
+    def positive(self) -> bool:
+        """Errors are, though an archive may hold a few that are not."""
+        return bool(np.sum(self.values < 0) <= max(_NEGATIVE * len(self.values), 1))
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        """Whether it only numbers the rows."""
+        return (
+            len(self.values) > 1
+            and self.values[0] in (0, 1)
+            and self._nearly_all(np.diff(self.values) == 1)
+        )
+
+    @cached_property
+    def ordered(self) -> bool:
+        """Whether it could be an axis: positive, and rising or falling but for a few detector
+        joins.
+        """
+        steps = np.diff(self.values)
+        rising, falling = np.sum(steps > 0), np.sum(steps < 0)
+        backward, forward = sorted([rising, falling])
+        one_way = backward <= _BACKWARD * len(steps) and forward > _FORWARD * len(steps)
+        return bool(one_way and self._nearly_all(self.values > 0))
+
+    @cached_property
+    def step(self) -> float:
+        """The usual change from row to row."""
+        return float(np.median(np.abs(np.diff(self.values)))) if len(self.values) > 1 else 0.0
+
+    @cached_property
+    def even(self) -> bool:
+        """Whether it rises or falls in equal steps."""
+        if not self.ordered:
+            return False
+        return self._nearly_all(
+            np.abs(np.abs(np.diff(self.values)) - self.step) < _EVEN * self.step
+        )
+
+    @cached_property
+    def normalised(self) -> bool:
+        """Whether it looks like an asteroid's reflectance, which is scaled to pass through 1."""
+        if not min(_SCALED) < self.size < max(_SCALED):
+            return False
+        return bool(self.values.min() < SCALED_START and self.values.max() >= 1)
+
+    @cached_property
+    def scatter(self) -> float:
+        """Its noise from row to row."""
+        return outline.scatter(self.values)
 
 
 class Roles(NamedTuple):
@@ -75,16 +198,14 @@ def _axis(header: list[str], columns: list[Evidence], live: list[int], guesses: 
     ] or live
     others = [i for i in unclaimed if not columns[i].counts_rows] if len(live) > 2 else unclaimed
     first, *rest = others or unclaimed
+    rivals = []
+    if not columns[first].ordered:
+        rivals = [
+            i for i in rest if columns[i].ordered and len(columns[i].values) >= _FEWEST_IN_ORDER
+        ]
     # A featureless spectrum rises too, but an axis that is even and in the hundreds is no spectrum.
-    plainly = [
-        i for i in rest if columns[i].even and columns[i].size > _COUNTS > 50 * columns[first].size
-    ]
-    ordered = [
-        i
-        for i in rest
-        if columns[i].ordered and not columns[first].ordered and len(columns[i].values) > 4
-    ]
-    rivals = ordered or (plainly if not columns[first].even else [])
+    if not rivals and columns[first].size < _COUNTS / _MANY_TIMES and not columns[first].even:
+        rivals = [i for i in rest if columns[i].even and columns[i].size > _COUNTS]
     if not rivals:
         return first
     axis = max(rivals, key=lambda i: (columns[i].even, columns[i].size))
@@ -116,8 +237,10 @@ def _by_label(named: list[int], header: list[str], columns: list[Evidence], foun
         else:
             found.roles[i], asides[i] = VALUE, labels.aside(label)
     for i in _not_the_sample(asides, header, columns):
-        # Of observations, so 0 is bad.
-        counted = asides[i] == "signal" and columns[i].whole and columns[i].size < 100
+        # A count of observations serves as a flag, where 0 is bad.
+        counted = (
+            asides[i] == "signal" and columns[i].whole and columns[i].size < _MOST_OBSERVATIONS
+        )
         found.roles[i] = FLAG if counted else SKIP
 
 
@@ -137,9 +260,8 @@ def _not_the_sample(
         ]
         whole = all(columns[i].whole for i in asides)
         numbering = [i for i in plain if columns[i].constant or (columns[i].whole and not whole)]
-        return [
-            i for i, kind in asides.items() if kind and (kind != "sample" or "background" in kinds)
-        ] + numbering
+        kept = ("",) if "background" in kinds else ("", "sample")
+        return [i for i, kind in asides.items() if kind not in kept] + numbering
     if len(asides) == 1:
         return []
     numbering = [i for i, kind in asides.items() if kind == "bookkeeping" or columns[i].counts_rows]
@@ -149,9 +271,10 @@ def _not_the_sample(
         if kind == "signal" or (kind == "sample" and columns[i].size > _COUNTS)
     ]
     background = [i for i, kind in asides.items() if kind == "background"]
-    # Counts beside a reference were never divided by it. Counts by themselves are all that the file
-    # has.
-    skipped = {*numbering, *background, *(raw if background or "" in kinds else [])}
+    skipped = {*numbering, *background}
+    # Counts beside a reference were never divided by it. Counts alone are all that the file has.
+    if background or "" in kinds:
+        skipped.update(raw)
     return list(skipped) if raw or len(skipped) < len(asides) else []
 
 
@@ -195,9 +318,8 @@ def _by_numbers(bare: list[int], axis: int, columns: list[Evidence], found: Role
         roles[min(flags)] = VALUE
     # Errors follow every spectrum or none; a lone candidate is then just a dark sample.
     errors = [i for i in bare if roles[i] == ERROR]
-    if roles.count(ERROR) < sum(
-        role == VALUE and not columns[i].few for i, role in enumerate(roles)
-    ):
+    spectra = [i for i, role in enumerate(roles) if role == VALUE and not columns[i].few]
+    if roles.count(ERROR) < len(spectra):
         for i in errors:
             roles[i] = VALUE
     elif errors:
@@ -219,13 +341,14 @@ def _is_filter_width(bare: list[int], axis: int, columns: list[Evidence]) -> boo
     """In a colour survey, the column after the axis is about as large as the steps from filter to
     filter.
     """
-    if not 2 <= len(bare) <= 3 or bare[0] != axis + 1 or len(columns[axis].values) > 100:
+    if len(bare) not in (2, 3) or bare[0] != axis + 1 or len(columns[axis].values) > _MOST_FILTERS:
         return False
     width, values = columns[bare[0]], columns[bare[1]]
-    like_steps = 0.25 < width.size / max(columns[axis].step, 1e-30) < 4
-    return (
-        like_steps
-        and values.normalised
-        and not values.whole
-        and not 0.4 < width.size / values.size < 2.5
-    )
+    if values.whole or not values.normalised:
+        return False
+    like_steps = _within(_LIKE_STEPS, width.size, columns[axis].step)
+    return like_steps and not _within(_UNLIKE_VALUES, width.size, values.size)
+
+
+def _within(factor: float, one: float, other: float) -> bool:
+    return other / factor < one < other * factor

@@ -47,11 +47,9 @@ class Source:
 
         An OPUS file's extension counts its scans, so it stays.
         """
-        return (
-            self.name
-            if self.suffix[1:].isdigit()
-            else self.name[: len(self.name) - len(self.suffix)]
-        )
+        if self.suffix[1:].isdigit():
+            return self.name
+        return self.name[: len(self.name) - len(self.suffix)]
 
     @property
     def suffix(self) -> str:
@@ -92,7 +90,7 @@ class Folder:
 
 
 class DiskFolder(Folder):
-    """It is asked for a name, and listed only for the USGS library's wavelengths."""
+    """A folder on the disk. It is listed only to find the USGS library's wavelengths."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -184,9 +182,8 @@ def in_zip(source: Source) -> list[Source]:
 
     for member in members:
         path = PurePosixPath(member.filename.replace("\\", "/"))
-        found[path] = folders[path.parent].files[path.name.lower()] = Source(
-            path.name, partial(load, member), partial(near, path)
-        )
+        found[path] = Source(path.name, partial(load, member), partial(near, path))
+        folders[path.parent].files[path.name.lower()] = found[path]
     return list(found.values())
 
 

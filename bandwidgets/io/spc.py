@@ -46,7 +46,8 @@ def _open(source: Source) -> Any:
         )
     points, _, _, spectra = struct.unpack_from(_BYTE_ORDERS[data[1]] + "IddI", data, 4)
     own_axes = data[0] & 0x40  # then `points` is a position in the file
-    if (1 if own_axes else points) * max(spectra, 1) > len(data):
+    least = max(spectra, 1) if own_axes else points * max(spectra, 1)
+    if least > len(data):
         raise ValueError("it states more points than it holds")
     with source.on_disk() as path:
         return SPCFile(path)
@@ -58,9 +59,8 @@ def interferogram(source: Source) -> tuple[Array, float | None]:
     if file.header["y_unit_code"] != _INTERFEROGRAM:
         raise InputError("it holds a spectrum and no interferogram; open it with bw.read.")
     nyquist = max(file.header["first_x"], file.header["last_x"])
-    return np.asarray(file[0].y, float), 0.5 / nyquist if _AXES.get(
-        file.header["x_unit_code"]
-    ) == "cm-1" else None
+    in_wavenumber = _AXES.get(file.header["x_unit_code"]) == "cm-1"
+    return np.asarray(file[0].y, float), 0.5 / nyquist if in_wavenumber else None
 
 
 def read(source: Source, options: Options) -> list[Raw]:
@@ -70,19 +70,11 @@ def read(source: Source, options: Options) -> list[Raw]:
         raise InputError(INTERFEROGRAM)
     if file.header["x_unit_code"] not in _AXES and not options.unit:
         raise InputError(f"the axis is {file.x_unit}; bandwidgets reads nm, µm, Å and cm⁻¹.")
-    unit, quantity = (
-        _AXES.get(file.header["x_unit_code"]),
-        _QUANTITIES.get(file.header["y_unit_code"]),
-    )
-    raws = [
-        Raw(
-            np.asarray(part.x, float),
-            np.asarray(part.y, float),
-            None,
-            f"{i + 1}" if len(file) > 1 else "",
-            unit,
-            quantity,
-        )
-        for i, part in enumerate(file)
-    ]
+    unit = _AXES.get(file.header["x_unit_code"])
+    quantity = _QUANTITIES.get(file.header["y_unit_code"])
+    raws = []
+    for number, part in enumerate(file, 1):
+        axis, value = np.asarray(part.x, float), np.asarray(part.y, float)
+        name = str(number) if len(file) > 1 else ""
+        raws.append(Raw(axis, value, name=name, unit=unit, quantity=quantity))
     return pick(raws, options.column)

@@ -1,4 +1,4 @@
-"""Finding the block of numbers among a file's rows, with the header above it."""
+"""Finding the numbers among a file's rows, and their header. The table may lie on its side."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from bandwidgets.errors import InputError
-from bandwidgets.io import block, cells, labels, sideways
+from bandwidgets.io import block, cells, labels
 from bandwidgets.io.block import Numbers, is_data
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import MAX_POINTS
@@ -17,6 +19,19 @@ from bandwidgets.units import Array
 MAX_ROWS = MAX_POINTS + 10_000  # with room for headers and notes
 _FEW_ROWS = 5  # of numbers in a title or a footer; more that are left out make a warning
 Row = list[Any]
+_HEADER_ROWS, _PREAMBLE_ROWS = 6, 200  # above the numbers: where labels and remarks are looked for
+_ONLY_UNIT = re.compile(r"[(\[].*[)\]]|[uµμn]m|cm\S{1,4}|%|microns?|")
+
+_FEWEST, _LATEST = 12, 20  # wavelengths in a table on its side, and rows before them
+_WAVELENGTH = re.compile(
+    r"(?:x|wl|wvl|wave|r)?[ _]?(\d+(?:\.\d+)?)[ _]?(nm|[uµμ]m)?", re.IGNORECASE
+)
+_NAMES = (
+    r"(sample|spectrum|spectra)[ _]?name",
+    r"name",
+    r"(sample|spectrum)([ _]?id)?",
+    r"id|label|file[ _]?(name)?",
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +78,7 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
 
     Without ``ragged``, a blank cell leaves no trace in its row.
     """
-    decimal = cells.decimal_mark(cell for row in sample(rows) for cell in row[:20])
+    decimal = cells.decimal_mark(sample(rows))
     parsed = [cells.numbers(row, decimal) for row in rows]
     typical = [row for row in sample(parsed) if is_data(row)]
     if not typical:
@@ -83,7 +98,7 @@ def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Tab
     header = (header + [""] * width)[:width]
     preamble = [
         " ".join(str(cell) for cell in row if cell is not None)
-        for row in rows[: found.first][-200:]
+        for row in rows[: found.first][-_PREAMBLE_ROWS:]
     ]
     signs = tuple(i for i, cell in enumerate(rows[found.last]) if str(cell).strip().endswith("%"))
     names = _sample_names(rows[: found.first], header) if ragged else ()
@@ -148,24 +163,21 @@ def _header(above: list[Row], width: int, ragged: bool) -> list[str]:
     A row of units or a second level is joined to the one over it.
     """
     found: list[list[str]] = []
-    for row in reversed(above[-6:]):
+    for row in reversed(above[-_HEADER_ROWS:]):
         names = [cells.label(cell) for cell in row]
         if not any(label.strip("-=_#*| ") for label in names):
             continue
         names[0] = names[0].lstrip("#;! ")
         names = names if ragged else _regrouped(names)
         filled = sum(map(bool, names))
-        if (len(names) < width if ragged else len(names) != width) or filled < (
-            2 if found else max(width // 2, 1)
-        ):
+        fits = len(names) >= width if ragged else len(names) == width
+        needed = 2 if found else max(width // 2, 1)
+        if not fits or filled < needed:
             break
         if not found and filled == 1 and names[0]:  # a title, padded with empty cells
             break
         found.insert(0, names)
-        if not any(
-            re.fullmatch(r"[(\[].*[)\]]|[uµμn]m|cm\S{1,4}|%|microns?|", label)
-            for label in names[:2]
-        ):
+        if not any(map(_ONLY_UNIT.fullmatch, names[:2])):
             break
     return [" ".join(filter(None, names)) for names in zip(*found[-2:])]
 
@@ -185,7 +197,7 @@ def _regrouped(words: list[str]) -> list[str]:
 
 def _transposed(rows: list[Row], parsed: list[list[float | None]]) -> Table | None:
     """The table turned on its side, if it has a spectrum in each row under a row of wavelengths."""
-    found = sideways.find(rows, parsed)
+    found = _turned(rows, parsed)
     if found is None:
         return None
     header, values = found
@@ -193,3 +205,87 @@ def _transposed(rows: list[Row], parsed: list[list[float | None]]) -> Table | No
     plain = len(header) <= 3 and any(map(labels.is_error, header))
     roles = () if plain or not all(header[1:]) else ("axis", *["value"] * (len(header) - 1))
     return Table(values, header, [], roles=roles)
+
+
+def _turned(
+    rows: list[list[Any]], parsed: list[list[float | None]]
+) -> tuple[list[str], Array] | None:
+    """The labels and values of the table once it is turned, with the axis first; None for an
+    upright table.
+    """
+    top = next((i for i, row in enumerate(parsed[:_LATEST]) if len(row) > _FEWEST), None)
+    if top is None:
+        return None
+    head = [
+        _wavelength(cell) if number is None else number
+        for cell, number in zip(rows[top], parsed[top])
+    ]
+    places = np.flatnonzero(np.isfinite(head))
+    steps = np.diff(np.array(head)[places])
+    in_order = (steps > 0).all() or (steps < 0).all()
+    if len(places) < _FEWEST or not in_order or (np.diff(places) > 1).any():
+        return None
+    first, end = int(places[0]), int(places[-1]) + 1
+    body = [
+        i
+        for i in range(top + 1, len(rows))
+        if np.isfinite(np.array(parsed[i][first:end], dtype=float)).sum() > 1
+    ]
+    named = first > 0 and all(parsed[i][0] is None for i in body)
+    upright = (
+        first == 1
+        and len(body) > 2
+        and (labels.is_axis(str(rows[top][0])) or len(places) < 3 * len(body))
+    )
+    if not body or (not named and (upright or (first == 0 and len(body) > 2))):
+        return None
+    values = np.full((len(places), len(body) + 1), np.nan, order="F")
+    values[:, 0] = head[first:end]
+    for column, i in enumerate(body, 1):
+        numbers = parsed[i][first:end]
+        if None in numbers:
+            word = rows[i][first + numbers.index(None)]
+            raise InputError(
+                f"row {i + 1} has {str(word)[:30]!r} where a number belongs; mend or remove that "
+                "row."
+            )
+        values[: len(numbers), column] = numbers
+    about = {
+        str(rows[top][k]).strip(): [_text(rows[i], k) for i in body]
+        for k in (*range(first), *range(end, len(head)))
+    }
+    return [_axis_label(rows[top], first, about), *_names(about, len(body))], values
+
+
+def _wavelength(cell: Any) -> float:
+    match = _WAVELENGTH.fullmatch(str(cell).strip())
+    return float(match[1]) if match else np.nan
+
+
+def _text(row: list[Any], place: int) -> str:
+    return cells.label(row[place]) if place < len(row) else ""
+
+
+def _axis_label(head: list[Any], first: int, about: dict[str, list[str]]) -> str:
+    """The unit may stand in the corner, after each wavelength, or in a column such as "Wavelength
+    Units".
+    """
+    stated = [texts[0] for title, texts in about.items() if labels.is_axis(title) and first > 1]
+    suffix = re.sub(r"^.*\d", "", str(head[first]))
+    return " ".join(["wavelength", *stated, suffix, _text(head, 0) if first == 1 else ""]).strip()
+
+
+def _names(about: dict[str, list[str]], count: int) -> list[str]:
+    """From the column that is titled as names; else from the first that tells the rows apart."""
+    titled = (
+        texts
+        for pattern in _NAMES
+        for title, texts in about.items()
+        if re.fullmatch(pattern, title, re.I)
+    )
+    apart = (
+        texts
+        for texts in about.values()
+        if len(set(texts)) == count and not texts[0].replace(".", "").isdigit()
+    )
+    return next(titled, None) or next(apart, None) or next(iter(about.values()), [""] * count)

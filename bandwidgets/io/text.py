@@ -38,6 +38,9 @@ _SAME = 1e-12  # pandas and Python may differ in the last digit of a number
 _HEAD = 100_000  # characters
 _PIECE_LINES = 50  # the fewest in a piece, however wide the table is
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any run of spaces; the first wins a tie
+_PADDED = 2000  # characters: Avantes pads a header of this size with zeros
+_ENDS = 25  # cells at each end of a row that show how well a delimiter splits it
+_OF_SPACES = 0.9  # spaces also split what tabs do, so they must do clearly better to win
 
 
 def claims(source: Source) -> bool:
@@ -62,25 +65,32 @@ def decode(data: bytes) -> str:
             raise InputError(
                 f"this is {kind}, not a spectrum; open a text file or spreadsheet of the numbers."
             )
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    head = data[:400]
-    if encoding == "utf-8" and len(head) > 8:  # UTF-16 without its mark: every other byte is zero
-        for offset, name in enumerate(("utf-16-be", "utf-16-le")):
-            if head[offset::2].count(0) > 0.4 * len(head) and not head[1 - offset :: 2].count(0):
-                encoding = name
+    encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
     text = text.rstrip("\x00\x1a")
-    if "\x00" in text[:2000] and not re.search(r"[\x01-\x08\x0e-\x19]", text[:2000]):
-        # Avantes pads its header.
-        text = re.sub(r"\x00+(?=\s*$)", "", text[:2000], flags=re.MULTILINE) + text[2000:]
+    top = text[:_PADDED]
+    if "\x00" in top and not re.search(r"[\x01-\x08\x0e-\x19]", top):
+        text = re.sub(r"\x00+(?=\s*$)", "", top, flags=re.MULTILINE) + text[_PADDED:]
     if "\x00" in text:
         raise InputError(
             "this binary file is in no format that bandwidgets reads; export it as text or CSV."
         )
     return text
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    # In UTF-16 without its mark, nearly every other byte is zero.
+    head = data[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if len(head) > 8 and min(even, odd) == 0 and max(even, odd) > 0.4 * len(head):
+        return "utf-16-be" if even else "utf-16-le"
+    return "utf-8"
 
 
 def parse(text: str, whole_numbers: bool = False) -> table.Table:
@@ -140,9 +150,8 @@ def _parse_in_pieces(text: str, whole_numbers: bool) -> table.Table | None:
     if not inner or "\n" not in middle:
         return None
     delimiter = _delimiter(middle, inner)
-    decimal = cells.decimal_mark(
-        cell for line in table.sample(list(inner.values())) for cell in _split(line, delimiter)[:20]
-    )
+    sampled = table.sample(list(inner.values()))
+    decimal = cells.decimal_mark(_split(line, delimiter) for line in sampled)
     kept: dict[int, str] = {}
     blocks: list[Array] = []
     first, count = 1, 0
@@ -206,20 +215,12 @@ def _with_blocks(values: Array, blocks: list[Array]) -> Array | None:
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
-    if (
-        line.find(" #") > 0
-        and line.lstrip()[0].isdigit()
-        and not re.search(r" #(N/A|[A-Z/0]+!)", line)
-    ):
+    has_remark = line.find(" #") > 0 and line.lstrip()[0].isdigit()
+    if has_remark and not re.search(r" #(N/A|[A-Z/0]+!)", line):  # a spreadsheet's fault is none
         line = line[: line.index(" #")]
     if '"' in line and len(line) < csv.field_size_limit():
-        row = next(
-            csv.reader(
-                [line if delimiter else line.strip()],
-                delimiter=delimiter or " ",
-                skipinitialspace=True,
-            )
-        )
+        line = line if delimiter else line.strip()
+        row = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
         # A spreadsheet may quote a whole line.
         return row[0].split() if len(row) == 1 and not delimiter else row
     return line.split(delimiter)
@@ -228,13 +229,11 @@ def _split(line: str, delimiter: str | None) -> list[str]:
 def _score(lines: list[str], delimiter: str | None) -> float:
     """How many lines split into numbers, less a little for the text that is left among them."""
     rows = [_split(line, delimiter) for line in table.sample(lines, 100)]
-    rows = [row[:25] + row[-25:] if len(row) > 50 else row for row in rows]
-    decimal = cells.decimal_mark(cell for row in rows for cell in row[:20])
+    rows = [row[:_ENDS] + row[_ENDS:][-_ENDS:] for row in rows]
+    decimal = cells.decimal_mark(rows)
     parsed = [[cells.number(cell, decimal) for cell in row] for row in rows]
-    # Spaces also split what tabs do, so they must do clearly better to win.
-    return (1.0 if delimiter else 0.9) * sum(
-        1 - row.count(None) / len(row) for row in parsed if table.is_data(row)
-    )
+    score = sum(1 - row.count(None) / len(row) for row in parsed if table.is_data(row))
+    return score if delimiter else _OF_SPACES * score
 
 
 def _refuse_split_decimals(rows: list[list[str]]) -> None:
@@ -245,9 +244,8 @@ def _refuse_split_decimals(rows: list[list[str]]) -> None:
     whole = [cell.strip() for row in numeric for cell in row]
     if not whole or not all(re.fullmatch(r"[+-]?\d{1,18}", cell) for cell in whole):
         return
-    if any(re.fullmatch(r"0\d+", cell) for cell in whole) or all(
-        int(row[-2]) < 2 for row in numeric
-    ):
+    leading_zero = any(re.fullmatch(r"0\d+", cell) for cell in whole)
+    if leading_zero or all(int(row[-2]) < 2 for row in numeric):  # as before a fraction's comma
         raise InputError(
             f"commas seem to mark both decimals and columns, as in {','.join(numeric[0])[:40]!r}; "
             "save it with semicolons or tabs between the columns."

@@ -4,7 +4,16 @@ curves.
 
 from bandwidgets.model import registry
 from bandwidgets.model.band import Band
-from bandwidgets.model.continuum import CONTINUA, Continuum, Energy, Flat, Hull, Line, Tangent
+from bandwidgets.model.continuum import (
+    CONTINUA,
+    Continuum,
+    Energy,
+    Flat,
+    Hull,
+    Line,
+    Polyline,
+    Tangent,
+)
 from bandwidgets.model.ego import EGO
 from bandwidgets.model.emg import EMG
 from bandwidgets.model.gaussian import Gaussian
@@ -12,7 +21,6 @@ from bandwidgets.model.mgm import MGM
 from bandwidgets.model.model import Model
 from bandwidgets.model.more_shapes import Lorentzian, Polynomial, Voigt
 from bandwidgets.model.param import Param
-from bandwidgets.model.polyline import Polyline
 
 PROFILES: dict[str, type[Band]] = {
     kind.__name__: kind for kind in (EMG, Gaussian, EGO, MGM, Lorentzian, Voigt)

@@ -72,3 +72,8 @@ def exprel_slope(z: Any) -> Array:
 def strength_of(band: Band) -> float:
     """The value of its first parameter, to which its curve is proportional."""
     return band.values[0]
+
+
+def centre_of(band: Band) -> float:
+    """The value of its second parameter, in nm. A user's profile need not call that ``mu``."""
+    return band.values[1]

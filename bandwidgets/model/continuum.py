@@ -1,11 +1,13 @@
-"""The continua that can be chosen by name."""
+"""The continua: level, straight, a hull over the data, or in pieces."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
+from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -17,6 +19,8 @@ from bandwidgets.model.space import Space
 from bandwidgets.rounding import significant
 from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
+
+_MOST_REMEMBERED = 4096  # points
 
 
 class Continuum(Component):
@@ -74,7 +78,9 @@ class Flat(Continuum):
             raise InputError(
                 f"The continuum's level is {self.values[0]:g}, but must be above zero."
             )
-        return self.replace(level=0.0) if self.level is None and space is Space.PEAKS else self
+        if self.level is None and space is Space.PEAKS:
+            return self.replace(level=0.0)
+        return self
 
 
 @dataclass(frozen=True, repr=False)
@@ -138,7 +144,9 @@ class Line(Continuum):
         """A copy with some arguments changed."""
         levels = map(from_lmfit, changes.values())
         unlocked = any(isinstance(level, Param) and level.vary for level in levels)
-        return super().replace(**({"vary": True} | changes if unlocked else changes))
+        if unlocked:
+            changes.setdefault("vary", True)
+        return super().replace(**changes)
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         """The line in the fitted space, and then its derivative by each level."""
@@ -168,8 +176,8 @@ class Line(Continuum):
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         """With the anchors and levels that it lacks taken from these data."""
         anchors = self.anchors or (float(x[0]), float(x[-1]))
-        levels = {}
         holds = self.hold if isinstance(self.hold, tuple) else (0.0, 0.0)
+        levels = {}
         for name, anchor, hold in zip(("left", "right"), anchors, holds):
             param = getattr(self, name)
             # A shoulder that the window or a mask has left out keeps the bounds that it had.
@@ -177,18 +185,16 @@ class Line(Continuum):
                 seen = significant(outline.level_at(x, y, anchor))
                 param = param or Param(seen, vary=self.vary)
                 if hold and param.free:
-                    slack = hold * (
-                        (float(np.ptp(y)) if space is Space.PEAKS else abs(seen)) or 1.0
-                    )
-                    low, high = significant(seen - slack, 9), significant(seen + slack, 9)
-                    param = Param(
-                        param.value if low <= param.value <= high else seen,
-                        low,
-                        high,
-                        prior=param.prior,
-                    )
+                    size = float(np.ptp(y)) if space is Space.PEAKS else abs(seen)
+                    param = _held_near(param, seen, hold * (size or 1.0))
             levels[name] = param
         return self.replace(anchors=anchors, **levels)
+
+
+def _held_near(param: Param, level: float, slack: float) -> Param:
+    """The parameter with bounds on either side of a level. It moves there if it lies outside."""
+    low, high = significant(level - slack, 9), significant(level + slack, 9)
+    return Param(param.value if low <= param.value <= high else level, low, high, prior=param.prior)
 
 
 @dataclass(frozen=True, repr=False)
@@ -252,10 +258,8 @@ class Hull(Continuum):
 
     def __post_init__(self) -> None:
         if len(self.wavelengths) or len(self.levels):
-            wavelengths, levels = (
-                ascending(self.wavelengths, "wavelengths"),
-                tuple(map(float, self.levels)),
-            )
+            wavelengths = ascending(self.wavelengths, "wavelengths")
+            levels = tuple(map(float, self.levels))
             if len(levels) != len(wavelengths) or not all(map(math.isfinite, levels)):
                 raise InputError("A continuum needs one finite level for each of its wavelengths.")
             vars(self).update(wavelengths=wavelengths, levels=levels)
@@ -299,9 +303,8 @@ class Tangent(Hull):
         """The tangent in the fitted space. It has no parameter."""
         ends = (self.wavelengths[0], self.wavelengths[-1]) if self.wavelengths else None
         levels = self.levels or (1.0,)
-        yield next(
-            (Energy if space is Space.LOG else Line)(ends).terms(x, space, levels[0], levels[-1])
-        )
+        line = Energy(ends) if space is Space.LOG else Line(ends)
+        yield next(line.terms(x, space, levels[0], levels[-1]))
 
     @staticmethod
     def _corners(x: Array, y: Array, space: Space) -> Array:
@@ -338,3 +341,108 @@ def ascending(given: Any, name: str, pair: bool = False) -> tuple[float, ...]:
             "in nm."
         )
     return values
+
+
+@dataclass(frozen=True, repr=False)
+class Polyline(Continuum):
+    """Straight pieces between knots, in the space that is fitted.
+
+    The level at each knot is a parameter.
+
+    Parameters
+    ----------
+    knots : sequence of float
+        From 2 to 26 rising wavelengths, in nm. Beyond the outer ones the continuum is level.
+    levels : sequence of float or Param
+        One for each knot, in the spectrum's own units. Ties call them ``level_a``, ``level_b`` and
+        so on.
+    curved : bool, default False
+        Whether one smooth curve, a polynomial in ln wavelength, takes the place of the pieces. It
+        suits 3 or 4 knots.
+
+    Examples
+    --------
+    >>> print(bw.Model([], bw.Polyline((400, 800, 2500), (0.2, 0.4, 0.5)))(600).round(2))
+    0.3
+    """
+
+    knots: tuple[float, ...]
+    levels: tuple[Value, ...]
+    curved: bool = False
+
+    help = "Straight between its knots, and fitted with the bands"
+
+    def __post_init__(self) -> None:
+        knots = vars(self)["knots"] = ascending(self.knots, "knots")
+        most = len(ascii_lowercase)
+        if not np.iterable(self.levels) or len(self.levels) != len(knots) or len(knots) > most:
+            raise InputError(f"A polyline needs one level for each knot, and has at most {most}.")
+        specs = _specs(knots)
+        levels = tuple(spec.param(level) for spec, level in zip(specs, self.levels))
+        vars(self).update(
+            {spec.name: level for spec, level in zip(specs, levels)}, specs=specs, levels=levels
+        )
+        vars(self)["curved"] = bool(self.curved)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed. A level may be given by its own name."""
+        levels = tuple(
+            changes.pop(spec.name, level) for spec, level in zip(self.specs, self.levels)
+        )
+        return super().replace(**{"levels": levels} | changes)
+
+    def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
+        """The continuum in the fitted space, and then its derivative by each level."""
+        shares, levels = _shares(self.knots, self.curved, x), np.array(values)  # both (knot, ...)
+        yield np.einsum("k...,k...->...", shares, space.enter(levels))
+        by_level = 1 / levels if space is Space.LOG else np.ones_like(levels)
+        yield from map(np.multiply, shares, by_level)
+
+    def blocks(self, x: Array, space: Space, levels: Array) -> list[Array]:
+        """The continuum, and one block (batch, knot, point) of all its derivatives."""
+        shares = _shares(self.knots, self.curved, x)
+        by_levels = shares / levels[..., None] if space is Space.LOG else shares[None]
+        return [(space.enter(levels) @ shares)[:, None], by_levels]
+
+    def placed(self, x: Array, y: Array, space: Space) -> Self:
+        """Itself, once its levels are known to suit this space."""
+        if space is not Space.PEAKS and min(self.values) <= 0:
+            raise InputError(
+                f"A level of the continuum is {min(self.values):g}, but must be above zero."
+            )
+        return self
+
+
+@lru_cache(maxsize=16)
+def _specs(knots: tuple[float, ...]) -> tuple[Spec, ...]:
+    return tuple(
+        Spec(f"level_{letter}", letter, "", f"Level at {knot:g} nm", "level", 1.0)
+        for letter, knot in zip(ascii_lowercase, knots)
+    )
+
+
+def _shares(knots: tuple[float, ...], curved: bool, x: Array) -> Array:
+    """How much each knot's level counts at each wavelength.
+
+    A fit asks for the same ones at every step.
+    """
+    if x.ndim == 1 and len(x) <= _MOST_REMEMBERED:
+        return _remembered(knots, curved, np.asarray(x, dtype=float).tobytes())
+    return _worked_out(knots, curved, x)
+
+
+@lru_cache(maxsize=4)
+def _remembered(knots: tuple[float, ...], curved: bool, x: bytes) -> Array:
+    return _worked_out(knots, curved, np.frombuffer(x))
+
+
+def _worked_out(knots: tuple[float, ...], curved: bool, x: Array) -> Array:
+    if not curved:
+        return np.stack([np.interp(x, knots, row) for row in np.eye(len(knots))])
+    # Lagrange's polynomials: each is 1 at its own knot, and 0 at the others.
+    at, logs = np.log(np.clip(x, knots[0], knots[-1])), np.log(knots).tolist()
+    shares = [
+        np.prod([(at - other) / (knot - other) for other in logs if other != knot], axis=0)
+        for knot in logs
+    ]
+    return np.stack(shares)

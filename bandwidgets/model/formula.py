@@ -41,7 +41,7 @@ class Formula:
         parameters = list(inspect.signature(function).parameters.values())[1:]
         if any(one.kind is not one.POSITIONAL_OR_KEYWORD for one in parameters):
             raise InputError(f"{self.name}: its parameters must be plain names, without * or /.")
-        # A setting, as lmfit's form="linear".
+        # Text at the end is a setting, such as lmfit's form="linear", and no parameter.
         while parameters and isinstance(parameters[-1].default, str):
             parameters.pop()
         self.defaults: dict[str, Value | None] = {
@@ -139,20 +139,12 @@ class Formula:
         """A default gives the parameter its usual value and, if it is a ``Param``, its bounds."""
         default, high, slider = self.defaults[name], np.inf, None
         if isinstance(default, Param):
-            low, high = default.min if default.min > -np.inf else low, default.max
+            low = default.min if default.min > -np.inf else low
+            high = default.max
             slider = (low, high) if np.isfinite(high - low) else None
         about = f"The parameter {name} of {self.name}"
-        return Spec(
-            name,
-            _SYMBOLS.get(name, name),
-            unit,
-            about,
-            role,
-            self.usual(name, typical),
-            low,
-            high,
-            slider,
-        )
+        symbol = _SYMBOLS.get(name, name)
+        return Spec(name, symbol, unit, about, role, self.usual(name, typical), low, high, slider)
 
     @property
     def is_imported(self) -> bool:
@@ -171,7 +163,7 @@ class Formula:
         return otherwise if default is None else float(default)
 
     def as_class(
-        self, base: type[Any], members: dict[str, Any], optional: bool, options: dict[str, Any]
+        self, base: type[Any], members: dict[str, Any], options: dict[str, Any], optional: bool
     ) -> Any:
         """A frozen dataclass with a field for each parameter, under the function's own name and
         docstring.

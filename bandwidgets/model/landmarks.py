@@ -19,8 +19,7 @@ def peak(curves: Curves, x: Array, y: Array) -> Array:
     """The wavelength of the most absorption, with the shape (batch, band, 1)."""
     for _ in range(_ZOOMS):
         top = _at(x, y.argmax(axis=-1, keepdims=True))
-        # Samples may coincide, so the neighbours are found by their wavelength and not by their
-        # place.
+        # Samples may coincide, so the neighbours are found by wavelength and not by place.
         before = np.where(x < top, x, x[..., :1]).max(axis=-1, keepdims=True)
         after = np.where(x > top, x, x[..., -1:]).min(axis=-1, keepdims=True)
         x = before + (after - before) * _ACROSS

@@ -20,6 +20,11 @@ LEAST_LEVEL = 1e-12  # of a continuum whose logarithm is taken
 CONTINUUM = -1  # the owner of a parameter that belongs to no band
 
 
+def numbered(name: str, owner: int) -> str:
+    """A parameter's name in its model, such as ``mu1``. The continuum's have no number."""
+    return name if owner == CONTINUUM else f"{name}{owner + 1}"
+
+
 class Group(NamedTuple):
     """The bands of one profile, which are evaluated together."""
 
@@ -40,17 +45,10 @@ class Layout:
         self.specs = [spec for _, part in parts for spec in part.specs]
         self.params = [param for _, part in parts for param in part.params.values()]
         self.owner = np.array([index for index, part in parts for _ in part.specs], dtype=int)
-        self.names = [
-            s.name + (str(i + 1) if i != CONTINUUM else "")
-            for s, i in zip(self.specs, self.owner.tolist())
-        ]
+        self.names = [numbered(spec.name, index) for index, part in parts for spec in part.specs]
         floor = LEAST_LEVEL if space is Space.LOG else -np.inf
-        self.lower = np.array(
-            [
-                max(p.min, floor if s.role == "level" else s.low)
-                for p, s in zip(self.params, self.specs)
-            ]
-        )
+        lows = [floor if spec.role == "level" else spec.low for spec in self.specs]
+        self.lower = np.array([max(param.min, low) for param, low in zip(self.params, lows)])
         self.upper = np.array([min(p.max, s.high) for p, s in zip(self.params, self.specs)])
         self.free = np.array([i for i, param in enumerate(self.params) if param.free], dtype=int)
         self.levels = np.flatnonzero(self.owner == CONTINUUM)
@@ -68,19 +66,13 @@ class Layout:
 
     def _group(self, profile: type[Band], bands: Sequence[Band]) -> Group:
         places = [i for i, band in enumerate(bands) if type(band) is profile]
-        columns = np.searchsorted(self.owner[: len(self.owner) - len(self.levels)], places)[
-            :, None
-        ] + np.arange(len(bands[places[0]].specs))
-        moves = [
-            any(self.params[i].vary or self.params[i].expr for i in column)
-            for column in columns.T.tolist()
-        ]
-        return Group(
-            profile,
-            np.array(places),
-            columns,
-            max((j + 1 for j, m in enumerate(moves) if m), default=1),
-        )
+        owners, count = self.owner.tolist(), len(bands[places[0]].specs)
+        columns = np.array([owners.index(place) for place in places])[:, None] + np.arange(count)
+        moving = 1
+        for j, column in enumerate(columns.T.tolist()):
+            if any(self.params[i].vary or self.params[i].expr for i in column):
+                moving = j + 1
+        return Group(profile, np.array(places), columns, moving)
 
     def centre_of(self, band: int) -> int:
         """Where a band's ``mu``, its second parameter, stands in the vector."""

@@ -10,6 +10,7 @@ from bandwidgets.model.space import Space
 from bandwidgets.units import Array
 
 MEASURES = ("position", "depth", "fwhm", "area")
+POSITION, DEPTH, FWHM, AREA = range(len(MEASURES))  # their places in an array
 
 # Stands in for zero, so that a band of no strength still has a place and a width.
 _LEAST_STRENGTH = 1e-30
@@ -28,8 +29,8 @@ class Measurement:
     Attributes
     ----------
     values : array (batch, band, one of ``MEASURES``)
-    position, height : array (batch, band)
-        The height is in the space where bands add.
+    position, height, depth_by_height : array (batch, band)
+        The height is in the space where bands add. The third is the depth's derivative by it.
     edges : array (batch, band, 2)
         The two wavelengths at half the height.
     nodes, masses : array (batch, band, point)
@@ -56,7 +57,7 @@ class Measurement:
         self._at_end = np.isnan(self.edges) & to_ends
         if within is not None:
             self.edges = np.where(self._at_end, within, self.edges)
-        depth, self._depth_by_height = layout.space.depth(self.height)
+        depth, self.depth_by_height = layout.space.depth(self.height)
         depth, area = (np.where(np.abs(size) < _NOTHING, 0.0, size) for size in (depth, area))
         self.values = np.stack(
             [self.position, depth, self.edges[..., 1] - self.edges[..., 0], area], axis=-1
@@ -88,17 +89,13 @@ class Measurement:
         else:
             samples = quadrature.sample(self._bands, knots, within)
             area = samples.area
-        self.nodes, self._weights, self.masses = (
-            samples.x,
-            samples.weights,
-            samples.y * samples.weights,
-        )
+        self.nodes, self._weights = samples.x, samples.weights
+        self.masses = samples.y * samples.weights
         if not self._summed:
             return samples.x, samples.y, area
         # Every third node of each band is enough to show the shape of their sum.
-        x = landmarks.between_valleys(
-            self._curve, np.sort(samples.x[..., ::3].reshape(len(self._p), 1, -1))
-        )
+        x = np.sort(samples.x[..., ::3].reshape(len(self._p), 1, -1))
+        x = landmarks.between_valleys(self._curve, x)
         return x, self._curve(x), area.sum(axis=1, keepdims=True)
 
     def _find_peaks(self, centre: Array, x: Array, y: Array) -> Array:
@@ -118,13 +115,11 @@ class Measurement:
         """Each band's curve and, if asked, its derivatives (batch, band, parameter, point)."""
         layout = self._layout
         curves, blocks = layout.absorptions(self._p, x, slopes)
-        by_parameter = np.zeros(
-            (len(x), layout.count, len(layout.names) if slopes else 0, x.shape[-1])
-        )
+        parameters = len(layout.names) if slopes else 0
+        by_parameter = np.zeros((len(x), layout.count, parameters, x.shape[-1]))
         if slopes:
-            by_parameter[:, layout.owner[layout.band_rows], layout.band_rows] = np.concatenate(
-                blocks, axis=1
-            )
+            rows = layout.band_rows
+            by_parameter[:, layout.owner[rows], rows] = np.concatenate(blocks, axis=1)
         # Far out, a user's formula may overflow, or meet a wavelength below zero.
         if self._has_wings:
             curves, by_parameter = (
@@ -152,25 +147,19 @@ class Measurement:
             # A peak has no slope. So it moves by the change of the slope there, over the bend.
             by_position = -slope_by[peak] / bend[peak]
             # A half point moves by how far the half height has left the curve, over the slope.
+            # One that rests on the end of the range stays there.
             by_short, by_long = (
-                (curve_by[peak] / 2 - curve_by[side]) / slope[side] for side in (short, long)
+                np.where(at_end[:, None], 0.0, (curve_by[peak] / 2 - curve_by[side]) / slope[side])
+                for side, at_end in zip((short, long), self._at_end[0].T)
             )
-            by_short, by_long = (
-                np.where(self._at_end[0, :, [i]].T, 0.0, by)
-                for i, by in enumerate((by_short, by_long))
-            )
-            by_area = np.sum(
-                self._absorptions(self.nodes, slopes=True)[1][0] * self._weights[0, :, None],
-                axis=-1,
-            )
+            _, nodes_by = self._absorptions(self.nodes, slopes=True)
+            by_area = np.sum(nodes_by[0] * self._weights[0, :, None], axis=-1)
         if self._summed:
             by_area = by_area.sum(axis=0, keepdims=True)
         for band in np.flatnonzero(self._at_mu).tolist():
             by_position[band] = 0.0
             by_position[band, self._layout.centre_of(band)] = 1.0
-        by_depth = (
-            curve_by[peak] * np.broadcast_to(self._depth_by_height, self.height.shape)[0][:, None]
-        )
+        by_depth = curve_by[peak] * self.depth_by_height[0, :, None]
         return np.stack([by_position, by_depth, by_long - by_short, by_area], axis=1)
 
     def _around_landmarks(self) -> tuple[Array, Array, Array, Array]:
@@ -186,17 +175,10 @@ class Measurement:
         x = np.hstack([places - step, places, places + step])
         curve, by_parameter = (one[0] for one in self._absorptions(x[None], slopes=True))
         if self._summed:
-            curve, by_parameter = (
-                curve.sum(axis=0, keepdims=True),
-                by_parameter.sum(axis=0, keepdims=True),
-            )
+            curve = curve.sum(axis=0, keepdims=True)
+            by_parameter = by_parameter.sum(axis=0, keepdims=True)
         before, here, after = curve.T.reshape(3, 3, -1, 1)
-        by_before, by_here, by_after = np.moveaxis(by_parameter, -1, 0).reshape(
-            3, 3, *by_parameter.shape[:2]
-        )
-        return (
-            (after - before) / (2 * step),
-            (before - 2 * here + after) / step**2,
-            by_here,
-            (by_after - by_before) / (2 * step),
-        )
+        shape = (3, 3, *by_parameter.shape[:2])
+        by_before, by_here, by_after = np.moveaxis(by_parameter, -1, 0).reshape(shape)
+        slope, bend = (after - before) / (2 * step), (before - 2 * here + after) / step**2
+        return slope, bend, by_here, (by_after - by_before) / (2 * step)

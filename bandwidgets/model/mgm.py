@@ -81,7 +81,16 @@ class MGM(Band):
         Spec("mu", "μ", "nm", "Centre", "centre", 1000.0, low=1),
         Spec("fwhm", "FWHM", "nm", "Full width at half maximum", "width", 200.0, low=NARROWEST),
         Spec(
-            "n", "n", "", "Power of energy; the MGM has −1", "shape", -1.0, -8, 8, (-3, 3), "always"
+            "n",
+            "n",
+            "",
+            "Power of energy; the MGM has −1",
+            "shape",
+            typical=-1.0,
+            low=-8,
+            high=8,
+            slider=(-3, 3),
+            held="always",
         ),
     )
 

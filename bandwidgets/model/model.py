@@ -12,7 +12,7 @@ from bandwidgets.errors import InputError, require_choice
 from bandwidgets.model.band import Band
 from bandwidgets.model.continuum import Continuum, continua
 from bandwidgets.model.expression import renamed
-from bandwidgets.model.layout import CONTINUUM, Layout
+from bandwidgets.model.layout import CONTINUUM, Layout, numbered
 from bandwidgets.model.param import Param, with_fields
 from bandwidgets.model.registry import is_own
 from bandwidgets.model.space import Space
@@ -144,9 +144,8 @@ class Model:
 
     def unexplained(self, x: Array, y: Array) -> Array:
         """The absorption that data in the fitted space show beyond these bands."""
-        return self.space.absorption(y, self.space.enter(self.continuum_at(x))) - sum(
-            band(x) for band in self.bands
-        )
+        shown = self.space.absorption(y, self.space.enter(self.continuum_at(x)))
+        return shown - sum(band(x) for band in self.bands)
 
     def band_label(self, index: int) -> str:
         """A band's name or, if it has none, its number."""
@@ -181,17 +180,17 @@ class Model:
     def placed(self, x: Array, y: Array, peaks: bool) -> Model:
         """The model with its continuum set on these data."""
         continuum = self.continuum.placed(x, y, _space(self.bands, self.continuum, peaks))
-        return (
-            self
-            if (continuum, peaks) == (self.continuum, self.peaks)
-            else Model(self.bands, continuum, peaks)
-        )
+        if continuum == self.continuum and peaks == self.peaks:
+            return self
+        return Model(self.bands, continuum, peaks)
+
+    def with_bands(self, bands: Iterable[Band]) -> Model:
+        """Other bands on the same continuum."""
+        return Model(bands, self.continuum, self.peaks)
 
     def with_band(self, index: int, band: Band) -> Model:
         """One band replaced, or added when ``index`` is the number of bands."""
-        return Model(
-            (*self.bands[:index], band, *self.bands[index + 1 :]), self.continuum, self.peaks
-        )
+        return self.with_bands((*self.bands[:index], band, *self.bands[index + 1 :]))
 
     def with_continuum(self, continuum: str | Continuum) -> Model:
         """The same bands on another continuum."""
@@ -227,11 +226,11 @@ class Model:
         Ties and priors follow their bands, and let go of any that is gone.
         """
         layout = self.layout
-        number = {old: str(new + 1) for new, old in enumerate(order)} | {CONTINUUM: ""}
+        place = {old: new for new, old in enumerate(order)} | {CONTINUUM: CONTINUUM}
         names = {
-            n: s.name + number[i]
-            for n, s, i in zip(layout.names, layout.specs, layout.owner)
-            if i in number
+            name: numbered(spec.name, place[owner])
+            for name, spec, owner in zip(layout.names, layout.specs, layout.owner)
+            if owner in place
         }
         parts: list[Any] = [*self.bands, self.continuum]
         for i, tie in layout.ties.items():

@@ -20,6 +20,8 @@ from bandwidgets.units import Array
 
 _TRIAL_WAVELENGTHS = np.linspace(500, 2500, 9)  # nm
 _HULL_POINTS = 40  # through which a continuum is first laid
+# Other code asks a continuum for these, so no parameter may be called so.
+_RESERVED = ("formula", "options", "kind", "scaled", "help", "anchors", "knots", "subtract")
 
 
 @dataclass(frozen=True, repr=False)
@@ -146,21 +148,10 @@ def continuum(
     options: dict[str, Any] = {"scaled": scaled, "derivatives": derivatives}
     if function is None:
         return partial(continuum, **options)
-    reserved = [
-        *dir(FormulaContinuum),
-        "formula",
-        "options",
-        "kind",
-        "scaled",
-        "help",
-        "anchors",
-        "knots",
-        "subtract",
-    ]
-    formula = Formula(function, reserved, derivatives)
+    formula = Formula(function, [*dir(FormulaContinuum), *_RESERVED], derivatives)
     specs = tuple(formula.spec(name, "", "coefficient", 1.0) for name in formula.defaults)
     formula.check(
         np.linspace(-1, 1, 9) if scaled else _TRIAL_WAVELENGTHS, [spec.typical for spec in specs]
     )
     members = {"specs": specs, "scaled": bool(scaled), "help": f"The function {formula.name}"}
-    return formula.as_class(FormulaContinuum, members, True, options)
+    return formula.as_class(FormulaContinuum, members, options, optional=True)

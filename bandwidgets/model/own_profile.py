@@ -129,11 +129,12 @@ def profile(
     formula = Formula(
         function, [*dir(FormulaBand), "formula", "options", "kind", "stand_ins"], derivatives
     )
-    if not _CENTRES.intersection(list(formula.defaults)[1:2]):
+    names = list(formula.defaults)
+    if len(names) < 2 or names[1] not in _CENTRES:
         raise InputError(
             f"{formula.name}: a profile takes x, then its strength, then mu, as in (x, h, mu, w)."
         )
-    others = list(formula.defaults)[2:]
+    _, _, *others = names
     unknown = set(widths or ()) - set(others)
     if unknown:
         raise InputError(
@@ -146,7 +147,7 @@ def profile(
     specs = _specs(formula, _guessed_widths(formula, others) if widths is None else widths)
     members: dict[str, Any] = {"specs": specs, "logarithmic": bool(logarithmic)}
     members["stand_ins"] = {name: other for name, other in stand_ins.items() if other}
-    return formula.as_class(FormulaBand, members, False, options)
+    return formula.as_class(FormulaBand, members, options, optional=False)
 
 
 def _unpickled(
@@ -212,10 +213,10 @@ def _specs(formula: Formula, widths: Sequence[str]) -> tuple[Spec, ...]:
     values = _trial_values(formula, widths)
     strength, centre, *others = values
     # A strength that is an area gives a band half as high when it is twice as wide.
-    is_area = (
-        bool(widths)
-        and _stretched(formula, widths, widths, 2).max() < 0.75 * _stretched(formula, widths).max()
-    )
+    is_area = False
+    if widths:
+        plain, wide = _stretched(formula, widths), _stretched(formula, widths, widths, axis=2)
+        is_area = wide.max() < 0.75 * plain.max()
     specs = [
         formula.spec(strength, "nm" if is_area else "", "strength", _STRENGTH, low=0),
         formula.spec(centre, "nm", "centre", _CENTRE),

@@ -49,12 +49,7 @@ class Param:
     def __post_init__(self) -> None:
         whole = from_lmfit(self.value)
         if whole is not self.value:  # what is given beside it comes first
-            given = {
-                f.name: getattr(self, f.name)
-                for f in fields(self)[1:]
-                if getattr(self, f.name) != f.default
-            }
-            vars(self).update(vars(whole) | given)
+            vars(self).update(vars(whole) | _not_default(self, skip="value"))
         try:
             value = float(self.value)
             low = -math.inf if self.min is None else float(self.min)
@@ -115,7 +110,13 @@ class Param:
 
     def __repr__(self) -> str:
         value = [repr(self.value)] if math.isfinite(self.value) else []
-        return f"Param({', '.join(value + _arguments(self, skip='value'))})"
+        others = [f"{name}={one!r}" for name, one in _not_default(self, skip="value").items()]
+        return f"Param({', '.join(value + others)})"
+
+
+def bounded(value: float, low: float, high: float) -> Param:
+    """A free parameter that starts as near to this value as its bounds allow."""
+    return Param(min(max(value, low), high), low, high)
 
 
 def with_fields(original: T, /, **fields: Any) -> T:
@@ -197,9 +198,8 @@ class Spec:
         value = from_lmfit(value)
         if isinstance(value, Param):
             return value
-        return Param(
-            value, vary=not (self.held == "always" or (self.held == "at zero" and value == 0))
-        )
+        locked = self.held == "always" or (self.held == "at zero" and value == 0)
+        return Param(value, vary=not locked)
 
 
 class Component:
@@ -261,20 +261,19 @@ class Component:
             param = getattr(self, spec.name)
             if param and not param.expr and param == spec.param(param.value):
                 plain[spec.name] = param.value
-        return _arguments(self, plain)
+        return [f"{name}={one!r}" for name, one in _not_default(self, plain).items()]
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(self.arguments())})"
 
 
-def _arguments(value: Any, plain: dict[str, float] | None = None, skip: str = "") -> list[str]:
-    shown = {
-        f.name: (plain or {}).get(f.name, getattr(value, f.name))
-        for f in fields(value)
-        if f.name != skip
+def _not_default(
+    value: Any, plain: dict[str, float] | None = None, skip: str = ""
+) -> dict[str, Any]:
+    """The fields of a dataclass that differ from their defaults. ``plain`` replaces some."""
+    held = {one.name: getattr(value, one.name) for one in fields(value)} | (plain or {})
+    return {
+        one.name: held[one.name]
+        for one in fields(value)
+        if one.name != skip and held[one.name] != one.default
     }
-    return [
-        f"{f.name}={shown[f.name]!r}"
-        for f in fields(value)
-        if f.name in shown and shown[f.name] != f.default
-    ]

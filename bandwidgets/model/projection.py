@@ -26,11 +26,9 @@ class Projection:
 
     def y(self, wavelength: Any, value: Any) -> Array:
         """Values, with the continuum divided out if it is on screen."""
-        return (
-            self.model.space.removed(value, self.model.continuum_at(wavelength))
-            if self.removed
-            else np.asarray(value)
-        )
+        if not self.removed:
+            return np.asarray(value)
+        return self.model.space.removed(value, self.model.continuum_at(wavelength))
 
     def y_of_height(self, wavelength: Any, height: Any) -> Array:
         """Where the curve of a band of this height lies."""
@@ -44,11 +42,9 @@ class Projection:
 
     def value(self, wavelength: float, y: float) -> float:
         """The inverse of ``y``."""
-        return (
-            float(self.model.space.restored(y, self.model.continuum_at(wavelength)))
-            if self.removed
-            else y
-        )
+        if not self.removed:
+            return y
+        return float(self.model.space.restored(y, self.model.continuum_at(wavelength)))
 
     def wavelength(self, x: float) -> float:
         """A place on the screen's axis, in nm."""
@@ -58,9 +54,6 @@ class Projection:
         """The absorption that a place on the screen stands for."""
         space, continuum = self.model.space, self.model.continuum_at(wavelength)
         value = self.value(wavelength, y)
-        return float(
-            space.absorption(
-                space.enter(max(value, 1e-4 * float(continuum)) if space.sign < 0 else value),
-                space.enter(continuum),
-            )
-        )
+        if not self.model.peaks:  # a handle can be dragged below zero, where no band reaches
+            value = max(value, 1e-4 * float(continuum))
+        return float(space.absorption(space.enter(value), space.enter(continuum)))

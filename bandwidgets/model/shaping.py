@@ -13,6 +13,7 @@ import numpy as np
 from bandwidgets.model.band import Band
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.model import Model
+from bandwidgets.model.param import Spec
 from bandwidgets.rounding import significant
 from bandwidgets.units import Array
 
@@ -50,26 +51,22 @@ def reshaped(
 ) -> Band:
     """The band moved, deepened or widened, as far as its locks, ties and bounds allow."""
     before = shape_of(band)
-    strength, centre = band.specs[0].name, band.specs[1].name
-
-    def changed(band: Band, **values: float) -> Band:
-        return band.moved(
-            **{name: significant(value) for name, value in values.items() if band.params[name].free}
-        )
-
-    widths = [spec for spec in band.specs if spec.role == "width"]
-    band = changed(
-        band, **{spec.name: max(band.params[spec.name].value * widen, spec.low) for spec in widths}
+    position = before.position if position is None else position
+    height = before.height if height is None else height
+    strength, centre, *others = band.specs
+    widths = [spec for spec in others if spec.role == "width"]
+    band = _changed(band, {spec: band.params[spec.name].value * widen for spec in widths})
+    _, mu, *rest = band.values
+    unit = _shape(type(band), (1.0, mu, *rest))  # the band as it would be with a strength of 1
+    return _changed(
+        band, {strength: max(height, 0.0) / unit.height, centre: mu + (position - unit.position)}
     )
-    unit = _shape(type(band), (1.0, *band.values[1:]))
-    shift = (before.position if position is None else position) - unit.position
-    return changed(
-        band,
-        **{
-            strength: max(before.height if height is None else height, 0.0) / unit.height,
-            centre: max(band.values[1] + shift, band.specs[1].low),
-        },
-    )
+
+
+def _changed(band: Band, values: dict[Spec, float]) -> Band:
+    """With these values for those of its parameters that are free."""
+    free = {spec: value for spec, value in values.items() if band.params[spec.name].free}
+    return band.moved(**{spec.name: significant(max(v, spec.low)) for spec, v in free.items()})
 
 
 def new_band(profile: type[Band], position: float, height: float, fwhm: float) -> Band:

@@ -56,6 +56,8 @@ class Space(Enum):
         """Values from which the continuum was removed, with it put back."""
         return removed + continuum if self is Space.PEAKS else removed * continuum
 
-    def depth(self, height: Any) -> tuple[Array, Any]:
+    def depth(self, height: Any) -> tuple[Array, Array]:
         """A band's depth from its height in the space where bands add, with the derivative."""
-        return (-np.expm1(-height), np.exp(-height)) if self is Space.LOG else (height, 1.0)
+        if self is Space.LOG:
+            return -np.expm1(-height), np.exp(-height)
+        return height, np.ones_like(height)

@@ -112,7 +112,7 @@ class ValueList(anywidget.AnyWidget):
 
 def _numbers(typed: dict[int, str]) -> dict[int, float]:
     """With a decimal point or comma. An empty box is no value."""
-    mark, found = cells.decimal_mark(typed.values()), {}
+    mark, found = cells.decimal_mark([text] for text in typed.values()), {}
     for place, text in typed.items():
         value = cells.number(text.strip(", "), mark)
         if value is None or np.isinf(value):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.points import points
+from bandwidgets.fitting.points import Range, Selection, points
 from bandwidgets.fitting.quality import quality
-from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.recipes.features import Features
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.silicates import Silicates
@@ -33,56 +33,59 @@ _BAND_ONE, _WIDE = (880, 1320), 110
 # Of the deepest dip: a sharp band of OH or H₂O that is deeper than this is worth fitting.
 _MINOR = 0.2
 _LEAST_POINTS = 15
+_FOR_IRON, _FOR_REGIONS = 400, 600  # the most points that a survey needs
+_SLIVER = 1.12  # the ratio of a region's last wavelength to its first
+_WATER_BAND = (2650, 3600)  # nm
 _STILL_APPLIES = "The Composition tab, or band_parameters, still measures any band near 1000 nm"
 _CLEAR = 0.02  # in ln R: a region with no deeper dip is not offered
 
 
+class _Choice(NamedTuple):
+    """The recipe that suits a spectrum, the window that it was given, its plan, and the reason."""
+
+    recipe: Recipe
+    window: Range | None
+    plan: Plan
+    why: str
+
+
 class Auto(Recipe):
-    """``chosen`` is the recipe of a series, with its window and the reason for it."""
+    """Chooses one of the other recipes. ``chosen`` holds the choice for a whole series."""
 
     name, title, most_bands = "auto", "Choose from the data (auto)", Features.most_bands
 
-    def __init__(self, chosen: tuple[Recipe, Range | None, str] | None = None) -> None:
+    def __init__(self, chosen: _Choice | None = None) -> None:
         self.chosen = chosen
 
     def plan(self, request: Request) -> Plan:
         """The plan of the recipe that suits, with the reason for it."""
         request.selection.used(request.spectrum)  # refuses a window without points
         if self.chosen is not None:
-            recipe, window, why = self.chosen
-            return _explained(recipe.plan(request.within(window)), why)
-        plan, _, why = _choose(request)
-        low, high = plan.selection.window or request.spectrum.wavelength[[0, -1]]
-        others = [
-            region
-            for region in _regions(request.within(None))
-            if not low < np.mean(region.window) < high
-        ]
-        return _explained(plan, why, others)
+            plan = self.chosen.recipe.plan(request.within(self.chosen.window))
+            return _explained(plan, f"in this series {self.chosen.why}")
+        choice = _choose(request)
+        low, high = choice.plan.selection.window or request.spectrum.wavelength[[0, -1]]
+        regions = _regions(request.within(None))
+        others = [region for region in regions if not low < np.mean(region.window) < high]
+        return _explained(choice.plan, choice.why, others)
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
         """What most of the spectra with bands would have chosen."""
         choices = sample(_choose, requests)
-        choices = [choice for choice in choices if choice[0].model.bands] or choices
+        choices = [choice for choice in choices if choice.plan.model.bands] or choices
         if not choices:
             return self
-        name = Counter(plan.origin.recipe for plan, _, _ in choices).most_common(1)[0][0]
-        _, window, why = next(choice for choice in choices if choice[0].origin.recipe == name)
-        recipe = next(
-            recipe for recipe in (Silicates(), Water(), Features()) if recipe.name == name
-        )
-        return Auto(
-            (
-                recipe.for_series([request.within(window) for request in requests]),
-                window,
-                f"in this series {why}",
-            )
-        )
+        votes = Counter(choice.recipe.name for choice in choices)
+        winner = max(choices, key=lambda choice: votes[choice.recipe.name])
+        recipe = winner.recipe.for_series([request.within(winner.window) for request in requests])
+        return Auto(winner._replace(recipe=recipe))
 
     def without(self, band: int) -> Recipe | None:
         """The recipe of a series, less one of its bands."""
-        leaner = self.chosen and self.chosen[0].without(band)
-        return Auto((leaner, *self.chosen[1:])) if self.chosen and leaner else None
+        if self.chosen is None:
+            return None
+        leaner = self.chosen.recipe.without(band)
+        return None if leaner is None else Auto(self.chosen._replace(recipe=leaner))
 
 
 def _explained(plan: Plan, why: str, regions: Sequence[Region] = ()) -> Plan:
@@ -90,42 +93,34 @@ def _explained(plan: Plan, why: str, regions: Sequence[Region] = ()) -> Plan:
     return replace(plan, origin=replace(plan.origin, reason=reason, regions=tuple(regions)))
 
 
-def _choose(request: Request) -> tuple[Plan, Range | None, str]:
-    """The plan, the window that its recipe was given, and the reason for it."""
-    window = request.selection.window
-    x = request.spectrum.wavelength[request.selection.covers(request.spectrum.wavelength)]
-    only_water = _AROUND_WATER[0] <= x[0] < _WATER and _OH < x[-1] <= _AROUND_WATER[1]
+def _choose(request: Request) -> _Choice:
+    """Tries "silicates" and then "3um" where the data suggest them, and else takes "features"."""
+    spectrum, window = request.spectrum, request.selection.window
+    x = spectrum.wavelength[request.selection.covers(spectrum.wavelength)]
+    only_water = min(_AROUND_WATER) <= x[0] < _WATER and _OH < x[-1] <= max(_AROUND_WATER)
     regions = [] if window else _regions(request)
-    why, dropped = "it suits bands of any kind", ""
+    dropped = ""
     if request.bands is None and _looks_mafic(request):
         plan, objection = _attempt(Silicates(), request)
         if plan and not objection:
-            return plan, window, "the data show the wide bands of iron in olivine or pyroxene"
+            why = "the data show the wide bands of iron in olivine or pyroxene"
+            return _Choice(Silicates(), window, plan, why)
         dropped = f'. It tried "silicates", and dropped it. {objection}. {_STILL_APPLIES}'
     shows_water = only_water or any(region.recipe == Water.name for region in regions)
     if shows_water and (request.bands or 0) <= Water.most_bands:
         plan, objection = _attempt(Water(), request)
-        if plan and (plan.model.bands or only_water) and not objection:
-            found = (
-                "the data show the 3 µm band of OH and H₂O"
-                if plan.model.bands
-                else "the data cover the 3 µm band"
-            )
-            return plan, window, found + dropped
+        if plan and not objection and plan.model.bands:
+            why = "the data show the 3 µm band of OH and H₂O"
+            return _Choice(Water(), window, plan, why + dropped)
+        if plan and not objection and only_water:
+            return _Choice(Water(), window, plan, "the data cover the 3 µm band" + dropped)
         dropped += f'. It tried "3um", and dropped it. {objection or "That found no band"}'
-        regions = [
-            _THREE._replace(window=one.window) if one.recipe == Water.name else one
-            for one in regions
-        ]
-    # An FTIR spectrum is fitted whole. Reflectance across several regions is not, as each has its
-    # own continuum.
-    if (
-        regions
-        and request.spectrum.quantity == "reflectance"
-        and not (only_water or request.spectrum.thermal_tail)
-    ):
+    why = "it suits bands of any kind"
+    # An FTIR spectrum is fitted whole. Each region of reflectance has a continuum of its own.
+    by_region = spectrum.quantity == "reflectance" and not (only_water or spectrum.thermal_tail)
+    if regions and by_region:
         window, why = regions[0].window, f"{why}, and they show in {regions[0].title}"
-    return Features().plan(request.within(window)), window, why + dropped
+    return _Choice(Features(), window, Features().plan(request.within(window)), why + dropped)
 
 
 def _looks_mafic(request: Request) -> bool:
@@ -135,21 +130,19 @@ def _looks_mafic(request: Request) -> bool:
     spectrum = request.spectrum
     selection = Selection(request.selection.window or FITTED, request.selection.mask)
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
-    if (
-        spectrum.quantity != "reflectance"
-        or len(x) < _LEAST_POINTS
-        or not covers(x)
-        or x[-1] > _THREE.window[0] + 150
-    ):
+    if spectrum.quantity != "reflectance" or len(x) < _LEAST_POINTS:
+        return False
+    if not covers(x) or x[-1] > min(_WATER_BAND):
         return False
     # Its band I may be cut, or drowned in noise, so the recipe itself must judge.
     if spectrum.from_telescope:
         return True
-    dips = Survey.of(spectrum, selection, 400).seeds
-    wide = [dip for dip in dips if dip.width > _WIDE and _BAND_ONE[0] < dip.position < _BAND_ONE[1]]
+    dips = Survey.of(spectrum, selection, _FOR_IRON).seeds
+    first, last = _BAND_ONE
+    wide = [dip for dip in dips if dip.width > _WIDE and first < dip.position < last]
     if not wide or wide[0].prominence < dips[0].prominence / 2:
         return False
-    sharp = [dip for dip in dips if dip.width < _WIDE / 2 and dip.position > _BAND_ONE[1]]
+    sharp = [dip for dip in dips if dip.width < _WIDE / 2 and dip.position > last]
     return all(dip.prominence < _MINOR * dips[0].prominence for dip in sharp)
 
 
@@ -185,10 +178,11 @@ def _regions(request: Request) -> list[Region]:
         selection = Selection(region.window, request.selection.mask)
         x = spectrum.wavelength[selection.covers(spectrum.wavelength)]
         # A sliver of a region belongs to its neighbour.
-        if len(x) < _LEAST_POINTS or x[-1] / x[0] < 1.12:
+        if len(x) < _LEAST_POINTS or x[-1] / x[0] < _SLIVER:
             continue
         try:
-            survey = Survey.of(spectrum, selection, min(600, max(len(x) // 3, _LEAST_POINTS)))
+            most = int(np.clip(len(x) // 3, _LEAST_POINTS, _FOR_REGIONS))
+            survey = Survey.of(spectrum, selection, most)
         except InputError:
             continue
         if not survey.dips or (not request.peaks and survey.depth < _CLEAR):
@@ -198,9 +192,6 @@ def _regions(request: Request) -> list[Region]:
             region = region._replace(recipe=Water.name)
         found.append(region)
     return found
-
-
-_BAND = Selection((2650, 3600))
 
 
 def default_recipe(spectra: Sequence[object], selection: Selection) -> Recipe | str:
@@ -214,7 +205,8 @@ def default_recipe(spectra: Sequence[object], selection: Selection) -> Recipe | 
 
 
 def _reaches(spectrum: Spectrum, selection: Selection) -> bool:
-    return bool((_BAND.covers(spectrum.wavelength) & selection.covers(spectrum.wavelength)).any())
+    x = spectrum.wavelength
+    return bool((Selection(_WATER_BAND).covers(x) & selection.covers(x)).any())
 
 
 class _Either(Recipe):
@@ -226,9 +218,8 @@ class _Either(Recipe):
         self.water, self.other = water, other
 
     def plan(self, request: Request) -> Plan:
-        return (self.water if _reaches(request.spectrum, request.selection) else self.other).plan(
-            request
-        )
+        recipe = self.water if _reaches(request.spectrum, request.selection) else self.other
+        return recipe.plan(request)
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
         return self.water.for_series(requests)  # a series has the same bands throughout

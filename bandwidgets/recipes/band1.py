@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from bandwidgets.errors import InputError
 from bandwidgets.fitting.points import floor_for, prepare, require_enough
 from bandwidgets.model import EGO, Model, Tangent
@@ -33,15 +35,16 @@ class BandOne(Recipe):
         window = shoulders.between_maxima(request.spectrum, self.selection(request), _SHOULDERS)
         selection = request.within(request.selection.window or window).selection
         model, data = prepare(
-            request.spectrum, Model(new_band(EGO, 930, 0.1, 190), Tangent()), selection
+            request.spectrum,
+            Model(new_band(EGO, position=930, height=0.1, fwhm=190), Tangent()),
+            selection,
         )
         require_enough(request.spectrum, len(data.x), len(model.layout.free))
         absorption = model.space.absorption(data.y, model.space.enter(model.continuum_at(data.x)))
         position, height, fwhm = largest_dip(*outline.smoothed(data.x, absorption))
         name, origin = "Fe²⁺ band I", Origin(self.name)
-        if not _POSITION[0] <= position <= _POSITION[1] or fwhm < min(
-            _NARROWEST, (data.x[-1] - data.x[0]) / 4
-        ):
+        narrowest = min(_NARROWEST, np.ptp(data.x) / 4)
+        if not min(_POSITION) <= position <= max(_POSITION) or fwhm < narrowest:
             name = by_wavelength(position)
             origin = origin.warned(
                 wrong_recipe(f"The deepest dip, at {position:.0f} nm, is not a silicate's band I")

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.points import Range, Selection
 from bandwidgets.recipes.survey import Dip, Survey
 from bandwidgets.spectrum import Spectrum
 
@@ -34,16 +34,14 @@ class Sign(NamedTuple):
 
     def fits(self, dip: Dip) -> bool:
         """Whether a dip has this place and width."""
-        return (
-            self.position[0] <= dip.position < self.position[1]
-            and self.width[0] <= dip.width <= self.width[1]
-        )
+        (first, last), (narrowest, widest) = self.position, self.width
+        return first <= dip.position < last and narrowest <= dip.width <= widest
 
 
 class Carrier(NamedTuple):
-    """It always has one of the signs in ``needs`` too.
+    """What can make a ``dip``, such as OH.
 
-    Each of ``unless`` points to something else.
+    It always makes one of the signs in ``needs`` too. Each of ``unless`` points to something else.
     """
 
     name: str
@@ -78,61 +76,75 @@ _CARBONATE_4UM = Sign((3790, 4030), (40, 350), 0.4)
 _MOSTLY_CARBONATE = _CARBONATE_4UM._replace(share=3.0)
 
 CARRIERS = (
-    Carrier("Fe³⁺", Sign((420, 445), (4, 45)), (_FERRIC_INFRARED,), _NOT_FERRIC),
-    Carrier("Fe³⁺", Sign((470, 590), (30, 170)), (_FERRIC_INFRARED,), _NOT_FERRIC),
-    Carrier("Fe³⁺", Sign((625, 700), (40, 220)), (_FERRIC_EDGE._replace(share=1.0),), _NOT_FERRIC),
-    Carrier("Fe³⁺", Sign((835, 895), (100, 300)), (), _NOT_FERRIC),
-    Carrier("Fe³⁺", _FERRIC_INFRARED, (_FERRIC_EDGE,), _NOT_FERRIC),
-    Carrier("Fe²⁺", _IRON_I, (_IRON_II,), (_FERRIC_EDGE, *_NO_MINERAL)),
-    Carrier("Fe²⁺", Sign((960, 1300), (130, 800)), (), (_FERRIC_EDGE, *_NO_MINERAL)),
-    Carrier("Fe²⁺", _IRON_II, (_IRON_I,), (_FERRIC_EDGE._replace(share=1.0), *_NO_MINERAL)),
-    Carrier("OH", _OH_OVERTONE._replace(width=(2, 45)), (), (_ORGANIC,)),
+    Carrier("Fe³⁺", Sign((420, 445), (4, 45)), needs=(_FERRIC_INFRARED,), unless=_NOT_FERRIC),
+    Carrier("Fe³⁺", Sign((470, 590), (30, 170)), needs=(_FERRIC_INFRARED,), unless=_NOT_FERRIC),
     Carrier(
-        "OH or H₂O", _OH_OVERTONE._replace(width=(45, 130)), (), (_ORGANIC._replace(share=1.0),)
+        "Fe³⁺",
+        Sign((625, 700), (40, 220)),
+        needs=(_FERRIC_EDGE._replace(share=1.0),),
+        unless=_NOT_FERRIC,
     ),
-    Carrier("H₂O", Sign((1440, 1545), (15, 350)), (_WATER_COMBINATION,)),
-    Carrier("H₂O", _WATER_COMBINATION, (_WATER_OVERTONE,), (_ORGANIC._replace(share=1.0),)),
-    Carrier("Al–OH", _ALUMINIUM, (_OH_OVERTONE,), (_ORGANIC,)),
+    Carrier("Fe³⁺", Sign((835, 895), (100, 300)), unless=_NOT_FERRIC),
+    Carrier("Fe³⁺", _FERRIC_INFRARED, needs=(_FERRIC_EDGE,), unless=_NOT_FERRIC),
+    Carrier("Fe²⁺", _IRON_I, needs=(_IRON_II,), unless=(_FERRIC_EDGE, *_NO_MINERAL)),
+    Carrier("Fe²⁺", Sign((960, 1300), (130, 800)), unless=(_FERRIC_EDGE, *_NO_MINERAL)),
+    Carrier(
+        "Fe²⁺", _IRON_II, needs=(_IRON_I,), unless=(_FERRIC_EDGE._replace(share=1.0), *_NO_MINERAL)
+    ),
+    Carrier("OH", _OH_OVERTONE._replace(width=(2, 45)), unless=(_ORGANIC,)),
+    Carrier(
+        "OH or H₂O", _OH_OVERTONE._replace(width=(45, 130)), unless=(_ORGANIC._replace(share=1.0),)
+    ),
+    Carrier("H₂O", Sign((1440, 1545), (15, 350)), needs=(_WATER_COMBINATION,)),
+    Carrier(
+        "H₂O", _WATER_COMBINATION, needs=(_WATER_OVERTONE,), unless=(_ORGANIC._replace(share=1.0),)
+    ),
+    Carrier("Al–OH", _ALUMINIUM, needs=(_OH_OVERTONE,), unless=(_ORGANIC,)),
     Carrier(
         "Fe–OH",
         Sign((2235, 2298), (8, 80)),
-        (_OH_OVERTONE,),
-        (_ALUMINIUM._replace(share=2.0), *_NO_MINERAL),
+        needs=(_OH_OVERTONE,),
+        unless=(_ALUMINIUM._replace(share=2.0), *_NO_MINERAL),
     ),
     Carrier(
         "Mg–OH",
         Sign((2298, 2335), (8, 110)),
-        (_OH_OVERTONE, _MAGNESIUM_PAIR),
-        (_ALUMINIUM, *_NO_MINERAL),
+        needs=(_OH_OVERTONE, _MAGNESIUM_PAIR),
+        unless=(_ALUMINIUM, *_NO_MINERAL),
     ),
-    Carrier("CO₃", _CARBONATE, _CARBONATE_NEAR, _NOT_CARBONATE),
-    Carrier("CO₃", Sign((2490, 2560), (25, 160)), (_CARBONATE, _CARBONATE_4UM), _NOT_CARBONATE),
+    Carrier("CO₃", _CARBONATE, needs=_CARBONATE_NEAR, unless=_NOT_CARBONATE),
+    Carrier(
+        "CO₃",
+        Sign((2490, 2560), (25, 160)),
+        needs=(_CARBONATE, _CARBONATE_4UM),
+        unless=_NOT_CARBONATE,
+    ),
     Carrier("OH", Sign((2660, 2850), (8, 480))),
-    Carrier("H₂O", _WATER_STRETCH, (), (_MOSTLY_CARBONATE,)),
-    Carrier("CO₃", Sign((3330, 3520), (130, 300)), (_CARBONATE_4UM,)),
-    Carrier("CO₃", _CARBONATE_4UM, (Sign((3330, 3520), (30, 300), 0.2),)),
-    Carrier("C–H", Sign((3225, 3320), (4, 70)), (), (_CARBONATE_4UM,)),
-    Carrier("C–H", Sign((3360, 3530), (4, 130)), (), (_CARBONATE_4UM,)),
-    Carrier("CO₂", Sign((4225, 4300), (4, 90)), (), (_MOSTLY_CARBONATE,)),
-    Carrier("H₂O", Sign((6020, 6200), (120, 500)), (_WATER_STRETCH,)),
+    Carrier("H₂O", _WATER_STRETCH, unless=(_MOSTLY_CARBONATE,)),
+    Carrier("CO₃", Sign((3330, 3520), (130, 300)), needs=(_CARBONATE_4UM,)),
+    Carrier("CO₃", _CARBONATE_4UM, needs=(Sign((3330, 3520), (30, 300), 0.2),)),
+    Carrier("C–H", Sign((3225, 3320), (4, 70)), unless=(_CARBONATE_4UM,)),
+    Carrier("C–H", Sign((3360, 3530), (4, 130)), unless=(_CARBONATE_4UM,)),
+    Carrier("CO₂", Sign((4225, 4300), (4, 90)), unless=(_MOSTLY_CARBONATE,)),
+    Carrier("H₂O", Sign((6020, 6200), (120, 500)), needs=(_WATER_STRETCH,)),
 )
 # The parts of the 3 µm band, after Potin et al. (2020). They seldom make dips of their own, so a
 # fitted band stands in.
 WATER_PARTS = (
     Carrier("OH", Sign((2650, 2845), (0, 480))),
-    Carrier("adsorbed H₂O", Sign((2845, 3025), (90, 900)), (), (_MOSTLY_CARBONATE,)),
-    Carrier("structural H₂O", Sign((3025, 3270), (120, 900)), (), (_MOSTLY_CARBONATE,)),
+    Carrier("adsorbed H₂O", Sign((2845, 3025), (90, 900)), unless=(_MOSTLY_CARBONATE,)),
+    Carrier("structural H₂O", Sign((3025, 3270), (120, 900)), unless=(_MOSTLY_CARBONATE,)),
 )
 ORGANIC_PARTS = (
-    Carrier("organics 3.4 µm", Sign((3370, 3460), (0, 170)), (), (_CARBONATE_4UM,)),
-    Carrier("organics 3.5 µm", Sign((3460, 3550), (0, 170)), (), (_CARBONATE_4UM,)),
+    Carrier("organics 3.4 µm", Sign((3370, 3460), (0, 170)), unless=(_CARBONATE_4UM,)),
+    Carrier("organics 3.5 µm", Sign((3460, 3550), (0, 170)), unless=(_CARBONATE_4UM,)),
 )
 _REGIONS = ((400.0, 2600.0), (2400.0, 4300.0))  # nm: each has a continuum of its own
 _POINTS, _FEWEST = 1200, 15
 _TRACE = 0.04  # of the most prominent dip: a fainter one is too uncertain to name
 _FAINT = 0.1  # of its dip: a fainter band may be a mere correction to that dip's shape
 # Of its dip's width: a narrower or wider band is something else in the same place.
-_WIDTHS = (0.2, 3.0)
+_NARROWEST, _WIDEST = 0.2, 3.0
 
 
 def by_wavelength(position: float) -> str:
@@ -179,9 +191,8 @@ class Evidence:
         """A sign that it needs cannot be asked of data that do not reach there."""
         if not carrier.dip.fits(dip) or self._showing(carrier.unless, dip):
             return False
-        in_view = any(
-            self.covered[0] < np.mean(sign.position) < self.covered[1] for sign in carrier.needs
-        )
+        first, last = self.covered
+        in_view = any(first < sum(sign.position) / 2 < last for sign in carrier.needs)
         return not in_view or bool(self._showing(carrier.needs, dip))
 
     @cached_property
@@ -195,7 +206,7 @@ class Evidence:
             dip
             for dip in self._suited
             if abs(band.position - dip.position) < max(dip.width, band.width) / 2
-            and _WIDTHS[0] < band.width / dip.width < _WIDTHS[1]
+            and _NARROWEST < band.width / dip.width < _WIDEST
             and band.prominence > _FAINT * dip.prominence
         ]
         return min(
@@ -227,10 +238,8 @@ class Evidence:
                 )
             elif dip in holding and suited:
                 (carrier,) = suited.values()
-                beside = "".join(
-                    f", with one at {one.position:.0f} nm"
-                    for one in self._showing(carrier.needs, dip)[:1]
-                )
+                others = self._showing(carrier.needs, dip)
+                beside = f", with one at {others[0].position:.0f} nm" if others else ""
                 reasons.append(
                     f"{carrier.name} on a dip at {dip.position:.0f} nm, {dip.width:.0f} nm "
                     f"wide{beside}"

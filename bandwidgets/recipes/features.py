@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bandwidgets.fitting.points import floor_for, require_enough, with_misfit
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Selection, floor_for, require_enough, with_misfit
 from bandwidgets.model import MGM, Band, Model, Param
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.recipes.carriers import Evidence, by_wavelength
@@ -21,10 +20,12 @@ from bandwidgets.spectrum import Spectrum, outline
 
 # The search runs on the data binned to at most this many, or twice as many across the mid-infrared.
 _POINTS = 1200
+_WIDE = 5000.0  # nm: a window wider than this is in the mid-infrared
+_FOR_A_BAND, _FOR_THE_CONTINUUM = 3, 4  # parameters
 # In nm, and points: the strongest bands of carbonates and silicates lie beyond this.
 _FUNDAMENTALS, _FEWEST = 6000.0, 15
 _CHRISTIANSEN = 0.08  # reflectance: just short of such a band, a mineral is darker than this
-_PEAK = 2.0  # times that darkest value
+_PEAK, _ABOVE_NOISE = 2.0, 10.0  # a peak is so many times that darkest value, and its noise
 _RESTSTRAHLEN = Fault(
     f"Beyond {_FUNDAMENTALS:g} nm this reflectance has reststrahlen peaks, and the gaps between "
     'them are no bands; fit 1 − R with quantity="emissivity", where the peaks are dips, or end '
@@ -49,16 +50,17 @@ class Features(Recipe):
         """The bands that the data show, or those of the series."""
         spectrum, selection = request.spectrum, _short_of_tail(request)
         x = spectrum.wavelength[selection.used(spectrum, logarithmic=not request.peaks)]
-        require_enough(spectrum, len(x), 3 * (len(self.series_bands) or request.bands or 1) + 4)
+        count = len(self.series_bands) or request.bands or 1
+        require_enough(spectrum, len(x), _FOR_A_BAND * count + _FOR_THE_CONTINUUM)
         unsuited = (_RESTSTRAHLEN,) if _has_peaks(spectrum, selection) else ()
         if unsuited and not (request.bands or self.series_bands):
             return Plan(Model([], "line"), selection, origin=Origin(self.name, faults=unsuited))
-        survey = Survey.of(spectrum, selection, _POINTS * (2 if x[-1] - x[0] > 5000 else 1))
+        survey = Survey.of(spectrum, selection, 2 * _POINTS if np.ptp(x) > _WIDE else _POINTS)
         misfit = floor_for(survey.data.sigma)
         search = BandSearch(survey, with_misfit(survey.data, misfit), request.cancel)
         notes: tuple[str, ...] = ()
         if self.series_bands:
-            model = search.fitted(search.with_bands(search.bare, list(self.series_bands))).model
+            model = search.fitted(search.bare.with_bands(self.series_bands)).model
             shown = bool(survey.seeds or request.bands)
         else:
             evidence = Evidence.of(spectrum, selection, survey.seeds)
@@ -76,9 +78,8 @@ class Features(Recipe):
             key=lambda model: -len(model.bands),
         )
         bands = list(models[0].bands) if models else []
-        for band in (
-            band for model in models[1:] for band in model.bands if requests[0].bands is None
-        ):
+        others = models[1:] if requests[0].bands is None else []
+        for band in (band for model in others for band in model.bands):
             if len(bands) < MOST_FOUND and not any(_alike(band, known) for known in bands):
                 bands.append(band)
         if not bands:
@@ -116,8 +117,9 @@ def _has_peaks(spectrum: Spectrum, selection: Selection) -> bool:
     if np.median(y) > (y.min() + y.max()) / 2:  # mostly bright, so what is dark is a true band
         return False
     floor = np.minimum.accumulate(y)
-    rise = y - np.maximum(_PEAK * floor, floor + 10 * outline.scatter(spectrum.value[keep]))
-    return bool(np.any((floor < _CHRISTIANSEN) & (rise > 0)))
+    noise = outline.scatter(spectrum.value[keep])
+    in_peak = (y > _PEAK * floor) & (y > floor + _ABOVE_NOISE * noise)
+    return bool(np.any((floor < _CHRISTIANSEN) & in_peak))
 
 
 def _named(model: Model, evidence: Evidence) -> tuple[Model, tuple[str, ...]]:
@@ -127,19 +129,17 @@ def _named(model: Model, evidence: Evidence) -> tuple[Model, tuple[str, ...]]:
     bands = sorted(model.bands, key=lambda band: band.mu.value)
     shapes = [Dip(band.mu.value, band.s.value, _width(band)) for band in bands]
     named = _with_names(bands, [evidence.carrier(shape) for shape in shapes])
-    return Model(named, model.continuum, model.peaks), evidence.notes(shapes)
+    return model.with_bands(named), evidence.notes(shapes)
 
 
 def _with_names(bands: Sequence[Band], carriers: Sequence[str]) -> list[Band]:
     """A carrier with several bands, and a band with no carrier, are told apart by wavelength."""
     named = []
     for band, carrier in zip(bands, carriers):
-        alone = carrier and carriers.count(carrier) == 1
-        named.append(
-            band.replace(
-                name=carrier if alone else f"{carrier} {by_wavelength(band.mu.value)}".strip()
-            )
-        )
+        name = carrier
+        if not carrier or carriers.count(carrier) > 1:
+            name = f"{carrier} {by_wavelength(band.mu.value)}".strip()
+        named.append(band.replace(name=name))
     return named
 
 
@@ -156,10 +156,10 @@ def _alike(one: Band, other: Band) -> bool:
 def _held(band: Band) -> Band:
     """Bounded so that it stays the same band along a series."""
     centre, reach = band.mu.value, _width(band) / 2
-    spec = band.specs[2]
-    width = band.params[spec.name]
+    name = "fwhm" if isinstance(band, MGM) else "sigma"
+    width = band.params[name]
     low, high = np.clip(
         [significant(width.value / 3, 3), significant(width.value * 2, 3)], width.min, width.max
     )
     mu = Param(centre, significant(centre - reach), significant(centre + reach))
-    return band.replace(mu=mu, **{spec.name: Param(width.value, low, high)})
+    return band.replace(mu=mu, **{name: Param(width.value, low, high)})

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.points import Range, Selection
 from bandwidgets.model import Model
 from bandwidgets.results.origin import Origin
 from bandwidgets.spectrum import Spectrum

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.points import Range, Selection
 from bandwidgets.model import Line, Param
 from bandwidgets.rounding import significant
 from bandwidgets.spectrum import Spectrum, outline
 from bandwidgets.units import Array
 
-_HOLD = 0.03  # how far a fitted line may leave a clean shoulder
+_HOLD, _LOOSEST = 0.03, 0.5  # how far a fitted line may leave a clean shoulder, and any shoulder
 _LAST_STRETCH = 150.0  # nm
 
 
@@ -40,8 +40,8 @@ class Outline:
 
     def window(self, first: int, last: int) -> Range:
         """From one point to another, in whole nm."""
-        low = self.x[first] if first else self.ends[0]
-        high = self.x[last] if last < len(self.x) - 1 else self.ends[1]
+        low = self.x[first] if first else min(self.ends)
+        high = self.x[last] if last < len(self.x) - 1 else max(self.ends)
         return float(np.floor(low)), float(np.ceil(high))
 
     def within(self, ends: Range) -> Array:
@@ -97,13 +97,12 @@ def _held_line(data: Outline, lefts: Array, rights: Array) -> tuple[int, int, Li
     first = min(lefts[level[lefts] & (x[lefts] >= x[lefts[-1]] - _LAST_STRETCH)], default=left)
     last = max(rights[level[rights]], default=right)
     size = np.abs(y[[left, right]]) if y[left] > 0 else np.ptp(y)
-    slack = noise[[left, right]] / 2
+    left_slack, right_slack = noise[[left, right]] / 2
     if x[-1] - x[right] < _LAST_STRETCH / 3:  # the data end while still climbing out of the band
         climb = np.minimum(below, y[right] - y) - 2 * noise
-        slack[1] += 2 * max(np.interp(x[right] - _LAST_STRETCH, x, climb), 0)
-    hold = tuple(
-        significant(h, 2) for h in np.minimum(_HOLD + slack / np.maximum(size, 1e-30), 0.5)
-    )
+        right_slack += 2 * max(np.interp(x[right] - _LAST_STRETCH, x, climb), 0)
+    shares = _HOLD + np.array([left_slack, right_slack]) / np.maximum(size, 1e-30)
+    hold = tuple(significant(min(share, _LOOSEST), 2) for share in shares)
     return first, last, Line((significant(x[left]), significant(x[right])), hold=hold)
 
 

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.points import Points, binned, floor_for, points, with_misfit
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Points, Selection, binned, floor_for, points, with_misfit
 from bandwidgets.model import Model, Param
 from bandwidgets.model.space import Space
 from bandwidgets.recipes.carriers import by_wavelength
@@ -41,6 +40,7 @@ _LEAST_GAIN = 30.0
 _FINAL_MISFIT = 0.5
 # In ln R. From the ground, the air and a dark asteroid's own curve make dips of up to 7 %.
 _FAINTEST, _FAINTEST_FROM_GROUND = 0.01, 0.08
+_SURVEYED = 400  # points
 _LEAST_POINTS = 45  # a few more than the most parameters
 # How many times better than a rival the minerals must do. 99 % of laboratory silicates reach the
 # first. The rivals are mostly dark, and silicates seldom are, so a dark sample must reach the
@@ -88,7 +88,7 @@ class Silicates(Recipe):
         if not covers(data.x) or len(data.x) < _LEAST_POINTS:
             return self._without_minerals(selection, _too_short(data))
         floor = floor_for(data.sigma)
-        if not spectrum.from_telescope and not Survey(binned(data, 400), Space.LOG).seeds:
+        if not spectrum.from_telescope and not Survey(binned(data, _SURVEYED), Space.LOG).seeds:
             return self._without_minerals(selection, _NO_MINERAL)
         search = MineralSearch(with_misfit(data, floor), self.learned or shipped(), request.cancel)
         if spectrum.from_telescope and search.full_depth < _FAINTEST_FROM_GROUND:
@@ -108,8 +108,10 @@ class Silicates(Recipe):
         doubts = _doubts(search, minerals)
         if self.series_minerals:
             model = self._with_absent(model, search.learned)
+        elif doubts:
+            model = _unnamed(_without_dead(model))
         else:
-            model = _unnamed(_without_dead(model)) if doubts else _without_dead(model)
+            model = _without_dead(model)
         return Plan(model, selection, misfit, Origin(self.name, faults=doubts))
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
@@ -127,13 +129,10 @@ class Silicates(Recipe):
         bands = list(model.bands)
         for mineral in self.series_minerals:
             if all(band.mineral != mineral for band in model.bands):
-                for band in bands_of(mineral, learned, 1.0, 1):
+                for band in bands_of(mineral, learned, strength=1.0, first=1):
                     values = dict(zip(band.params, band.values)) | {"s": 0.0}
-                    bands.append(
-                        band.replace(
-                            **{name: Param(value, vary=False) for name, value in values.items()}
-                        )
-                    )
+                    locked = {name: Param(value, vary=False) for name, value in values.items()}
+                    bands.append(band.replace(**locked))
         order = sorted(range(len(bands)), key=lambda i: (*MINERALS, "").index(bands[i].mineral))
         return Model(bands, model.continuum).selected(order)
 
@@ -147,13 +146,8 @@ def _doubts(search: MineralSearch, minerals: Minerals) -> tuple[Fault, ...]:
             f"It could as well be {rivals}, whose bands follow the data about as closely; use "
             '"features".'
         )
-        return (
-            Fault(
-                text,
-                f"No mineral: it could as well be {rivals}, so only the bands are given.",
-                UNSURE,
-            ),
-        )
+        verdict = f"No mineral: it could as well be {rivals}, so only the bands are given."
+        return (Fault(text, verdict, UNSURE),)
     return (_UNLIKE,) if search.beyond_noise(minerals) > DOUBTFUL else ()
 
 

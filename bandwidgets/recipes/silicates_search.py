@@ -51,7 +51,9 @@ _INSIDE_BAND = (750.0, 800.0, 850.0), (0.0, 0.4, 1.0)
 _NOISE_MARGIN = 1.2
 _BY_CHANCE = 9.0  # in χ²: a needless mineral can take away half of this from pure noise
 _NOTABLE = 0.02  # the share of χ² from which noise counts in full
-_MOST_GAIN = 1e3
+_MOST_GAIN = 1e3  # how many times better than the fullest set another may seem
+_LEAST_START = 0.1  # of the deepest dip: a mineral that starts weaker may never grow
+_EDGE_ENDS, _RED_ENDS = 700.0, 780.0  # nm: data that start later show no such band
 
 
 class MineralSearch:
@@ -175,12 +177,13 @@ class MineralSearch:
         shapes += [band(x) for band in visible]
         if not shapes:
             return Model([], self.continuum)
-        strengths = nnls(np.array(shapes).T, np.log(Model([], self.continuum).continuum_at(x)) - y)[
-            0
-        ]
+        absorption = np.log(Model([], self.continuum).continuum_at(x)) - y
+        strengths, _ = nnls(np.array(shapes).T, absorption)
         bands: list[Band] = []
         for mineral, strength in zip(minerals, strengths):
-            bands += self._bands(mineral, max(strength, 0.1 * self.depth, 1e-4), len(bands) + 1)
+            bands += self._bands(
+                mineral, max(strength, _LEAST_START * self.depth, 1e-4), len(bands) + 1
+            )
         bands += [
             band.moved(s=strength) for band, strength in zip(visible, strengths[len(minerals) :])
         ]
@@ -197,19 +200,20 @@ class MineralSearch:
         """
         plain = Param(0, vary=False)
         edge = EGO(
-            Param(1, 0),
-            Param(450, vary=False),
-            Param(120, 40, prior=(120, 40)),
-            plain,
+            s=Param(1, min=0),
+            mu=Param(450, vary=False),
+            sigma=Param(120, min=40, prior=(120, 40)),
+            t=plain,
             name="ultraviolet edge",
         )
         # Left free, this one would grow without end as the continuum rose to make room for it.
-        strength = Param(1, 0, prior=(0, significant(_RED_BAND * self.depth + _REPEATABLE, 2)))
+        strength = Param(1, min=0, prior=(0, significant(_RED_BAND * self.depth + _REPEATABLE, 2)))
         red = EGO(
-            strength,
-            Param(700, prior=(700, 50)),
-            Param(70, 25, prior=(70, 20)),
-            plain,
+            s=strength,
+            mu=Param(700, prior=(700, 50)),
+            sigma=Param(70, min=25, prior=(70, 20)),
+            t=plain,
             name="Fe³⁺, Cr³⁺",
         )
-        return [band for band, last in ((edge, 700), (red, 780)) if self.data.x[0] < last]
+        reaches = ((edge, _EDGE_ENDS), (red, _RED_ENDS))
+        return [band for band, last in reaches if self.data.x[0] < last]

@@ -17,7 +17,10 @@ from bandwidgets.rounding import significant
 from bandwidgets.silicates.minerals import HIGH_CA, LOW_CA, OLIVINE, PLAGIOCLASE, groups
 from bandwidgets.spectrum import outline
 
-_MISFIT = 0.05  # the model's systematic error in ln R, for a spectrum sampled every 5 nm
+_MISFIT, _SPACING = 0.05, 5.0  # the model's systematic error in ln R, for points so many nm apart
+_ENOUGH = 500  # points, for the linear fit
+_REACHED = 0.02  # of a band's height
+_FIRST_STRENGTHS = (0.01, 5.0)  # the least and the most to start from, in ln R
 
 
 class Site(NamedTuple):
@@ -53,7 +56,7 @@ class AtSites(Recipe):
         """A band at every site, with a warning if the spectrum is of other minerals."""
         bands = [
             MGM(
-                s=0.1,
+                s=1.0,
                 mu=Param(site.position, prior=(site.position, site.stray)),
                 fwhm=Param(site.fwhm, prior=(site.fwhm, site.stretch)),
                 name=site.carrier,
@@ -62,14 +65,14 @@ class AtSites(Recipe):
         ]
         model, data = prepare(request.spectrum, Model(bands, Energy()), self.selection(request))
         require_enough(request.spectrum, len(data.x), len(model.layout.free))
-        x, y = outline.binned(500, data.x, data.y)
-        shapes = np.array([band(x) / 0.1 for band in bands])
+        x, y = outline.binned(_ENOUGH, data.x, data.y)
+        shapes = np.array([band(x) for band in bands])
         # A band that the data do not reach has no strength to find.
-        seen = shapes.max(axis=1) > 0.02
+        seen = shapes.max(axis=1) > _REACHED
         columns = np.vstack([model.space.sign * shapes[seen], np.ones(len(x)), x[0] / x]).T
         *found, level, slope = np.linalg.lstsq(columns, y, rcond=None)[0]
         strengths = np.zeros(len(bands))
-        strengths[seen] = np.clip(found, 0.01, 5)
+        strengths[seen] = np.clip(found, *_FIRST_STRENGTHS)
         bands = [
             band.replace(s=Param(s, vary=bool(free)))
             for band, s, free in zip(bands, strengths, seen)
@@ -77,7 +80,7 @@ class AtSites(Recipe):
         left, right = model.space.leave(level + slope * x[0] / x[[0, -1]])
         model = Model(bands, model.continuum.moved(left=left, right=right), model.peaks)
         # Finer sampling repeats a systematic error, and so must not outvote the priors.
-        misfit = significant(_MISFIT * np.sqrt(5 * (len(data.x) - 1) / np.ptp(data.x)), 3)
+        misfit = significant(_MISFIT * np.sqrt(_SPACING * (len(data.x) - 1) / np.ptp(data.x)), 3)
         window = request.selection.window or (np.floor(data.x[0]), np.ceil(data.x[-1]))
         return Plan(
             model,
@@ -142,7 +145,7 @@ class Pyroxene(AtSites):
     def _too_many(self, found: Model) -> tuple[Fault, ...]:
         if list(groups(found)) != [LOW_CA]:
             return ()
-        _, centre, _, t, _ = found.bands[0].values
+        centre, t = found.bands[0].mu.value, found.bands[0].t.value
         if centre < _IRON_RICH and t < SATURATED_ABOVE:
             return ()
         kind = "iron-rich" if centre >= _IRON_RICH else "saturated"

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandwidgets.fitting.points import Points, binned, in_steps, points
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Points, Selection, binned, in_steps, points
 from bandwidgets.model.space import Space
 from bandwidgets.spectrum import Spectrum, outline, telescope
 from bandwidgets.units import Array
@@ -18,7 +17,13 @@ from bandwidgets.units import Array
 _ABOVE_NOISE = 7.5
 _PLAIN = 0.025  # in ln R: a dip as prominent as this is worth a band, however deep the others are
 _SHARE = 0.15  # of the deepest dip: and so is one as prominent as this
-_FAINTEST = 0.005  # in ln R
+_SHARE_OF_PEAK = 0.03  # the same under absorbance, which has no scale of its own
+_FAINTEST, _FAINTEST_SHARE = 0.005, 0.015  # in ln R, and of the deepest dip
+_SHARP = 5.0  # standard deviations by which a dip of its own is deeper than the averaged data
+_RUNS, _FEWEST_MEANS = (4, 16), 8  # points that are averaged to show a wide, weak dip
+_QUIET = 0.003  # of the data's range: the noise that is left in the data under a hull
+_WIDEST_FILTER = 0.02  # of the points
+_FEWEST_FOR_SPIKES = 20
 POINTS_A_BAND = 1.5  # the fewest across a FWHM
 # A telescope's points share their errors, so they are averaged over this many nm.
 _STEP, _FEWEST_STEPS = 15.0, 20
@@ -38,7 +43,7 @@ class Dip(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """``data`` are in ln R, or in absorbance."""
+    """The hull, the noise and the dips of some ``data``, which are in ln R or in absorbance."""
 
     data: Points
     space: Space
@@ -91,14 +96,14 @@ class Survey:
         from scipy.ndimage import gaussian_filter1d
 
         x, y = self.data.x, self.upright
-        width = min(
-            (np.median(self.noise) / (0.003 * max(np.ptp(y), 1e-30))) ** 2 / 3.5, len(y) / 50
-        )
+        # A Gaussian filter of σ points averages about 3.5 σ of them.
+        needed = (np.median(self.noise) / (_QUIET * max(np.ptp(y), 1e-30))) ** 2
+        width = min(needed / 3.5, _WIDEST_FILTER * len(y))
         if self.from_telescope:
             y = outline.evened(x, y, self.noise)
         elif width > 0.5:
             y = gaussian_filter1d(y, width, mode="nearest")
-        elif len(y) > 20:
+        elif len(y) > _FEWEST_FOR_SPIKES:
             # A spike must not lift the hull.
             y = np.minimum(y, outline.running_median(y, 5) + 3 * self.noise)
         corners = outline.upper_hull(x, y)
@@ -117,7 +122,7 @@ class Survey:
     @cached_property
     def faintest(self) -> float:
         """The least height that a band can have, however clean the data are."""
-        return max(0.015 * self.depth, _FAINTEST if self.space is Space.LOG else 0.0)
+        return max(_FAINTEST_SHARE * self.depth, _FAINTEST if self.space is Space.LOG else 0.0)
 
     @cached_property
     def seeds(self) -> list[Dip]:
@@ -126,8 +131,10 @@ class Survey:
         A wide, weak one shows its place and width only once points are averaged.
         """
         known, found = self.data._replace(sigma=self.noise), self.dips
-        for run in (4, 16):
-            if len(known.x) > 8 * run and (not found or any(map(self._marginal, found))):
+        for run in _RUNS:
+            if len(known.x) > _FEWEST_MEANS * run and (
+                not found or any(map(self._marginal, found))
+            ):
                 coarse = Survey(binned(known, len(known.x) // run), self.space)
                 found = (
                     list(dict.fromkeys(self._widened(dip, coarse) for dip in found)) or coarse.dips
@@ -148,14 +155,12 @@ class Survey:
         here, noise = (
             np.interp(dip.position, self.data.x, curve) for curve in (self.absorption, self.noise)
         )
-        sharp = (
-            here - np.interp(dip.position, coarse.data.x, coarse.absorption)
-            > _ABOVE_NOISE / 1.5 * noise
-        )
+        averaged = np.interp(dip.position, coarse.data.x, coarse.absorption)
+        sharp = here - averaged > _SHARP * noise
         around = [
             wide
             for wide in coarse.dips
-            if abs(wide.position - dip.position) < wide.width > dip.width
+            if wide.width > max(dip.width, abs(wide.position - dip.position))
         ]
         return around[0] if around and self._marginal(dip) and not sharp else dip
 
@@ -164,14 +169,11 @@ class Survey:
         """Those that stand out from the noise, the most prominent first."""
         from scipy.signal import find_peaks
 
-        least = (
-            np.clip(_SHARE * self.depth, _FAINTEST, _PLAIN)
-            if self.space is Space.LOG
-            else 0.03 * self.depth
-        )
-        places, found = find_peaks(
-            self.absorption, prominence=np.maximum(least, _ABOVE_NOISE * self.noise), width=1.5
-        )
+        least = _SHARE_OF_PEAK * self.depth
+        if self.space is Space.LOG:
+            least = np.clip(_SHARE * self.depth, _FAINTEST, _PLAIN)
+        needed = np.maximum(least, _ABOVE_NOISE * self.noise)
+        places, found = find_peaks(self.absorption, prominence=needed, width=POINTS_A_BAND)
         x = self.data.x
         short, long = (
             np.interp(found[side], np.arange(len(x)), x) for side in ("left_ips", "right_ips")

@@ -10,8 +10,7 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from bandwidgets.fitting.points import floor_for, prepare, require_enough, with_misfit
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Selection, floor_for, prepare, require_enough, with_misfit
 from bandwidgets.model import EMG, Model
 from bandwidgets.model.measure import Measurement
 from bandwidgets.model.shaping import shape_of
@@ -19,8 +18,7 @@ from bandwidgets.recipes import shoulders
 from bandwidgets.recipes.carriers import ORGANIC_PARTS, WATER_PARTS, Evidence, by_wavelength
 from bandwidgets.recipes.recipe import Plan, Recipe, Request, sample
 from bandwidgets.recipes.survey import Dip, Survey
-from bandwidgets.recipes.water_search import SITES, WaterSearch
-from bandwidgets.recipes.water_series import common_bands, fitted_like
+from bandwidgets.recipes.water_search import OH, WaterSearch, common_bands, fitted_like
 from bandwidgets.results.origin import NO_BAND, Fault, Origin, wrong_recipe
 from bandwidgets.spectrum import outline
 
@@ -56,36 +54,33 @@ class Water(Recipe):
     def plan(self, request: Request) -> Plan:
         """The EMG that the data show, or those of the series."""
         search, plan = self._search(request)
-        model, origin = plan.model, plan.origin
+        origin = plan.origin
         if self.like is not None:
             model = fitted_like(search, self.like)
-            if request.bands is None and not search.shows_any(model):
-                origin = replace(origin, faults=(NO_BAND, *origin.faults))
+            shown = request.bands is not None or search.shows_any(model)
         else:
             model, notes = _named(search.grow(request.bands), request, plan.selection)
-            origin = replace(
-                origin,
-                faults=origin.faults if model.bands else (NO_BAND, *origin.faults),
-                notes=notes,
-            )
+            origin, shown = replace(origin, notes=notes), bool(model.bands)
+        if not shown:
+            origin = replace(origin, faults=(NO_BAND, *origin.faults))
         evidence = _not_water(search) if model.bands else ""
         if evidence:
             origin = Origin(self.name, faults=(wrong_recipe(evidence), *origin.faults))
             if self.like is None:
-                bands = [
+                model = model.with_bands(
                     band.replace(name=by_wavelength(shape_of(band).position))
                     for band in model.bands
-                ]
-                model = Model(bands, model.continuum, model.peaks)
+                )
         return Plan(model, plan.selection, plan.misfit, origin)
 
     def for_series(self, requests: Sequence[Request]) -> Recipe:
         """The fewest bands that serve all these spectra."""
         found = sample(lambda request: (request, *self._search(request)), requests)
-        common = common_bands([search for _, search, _ in found], requests[0].bands)
+        searches = {search: (request, plan) for request, search, plan in found}
+        common = common_bands(list(searches), requests[0].bands)
         if common is None:
             return self
-        request, _, plan = max(found, key=lambda one: one[1].depth)
+        request, plan = searches[max(searches, key=lambda search: search.depth)]
         return Water(_named(common, request, plan.selection)[0])
 
     def without(self, band: int) -> Recipe | None:
@@ -98,26 +93,22 @@ class Water(Recipe):
         window, line, both = shoulders.held_line(spectrum, self.selection(request), _SHOULDERS)
         selection = request.within(request.selection.window or window).selection
         bare, data = prepare(spectrum, Model([], line), selection)
-        require_enough(
-            spectrum,
-            len(data.x),
-            len(self.like.layout.free) if self.like else 4 * (request.bands or 1) + 2,
-        )
+        free = len(EMG.specs) * (request.bands or 1) + len(line.specs)
+        require_enough(spectrum, len(data.x), len(self.like.layout.free) if self.like else free)
         origin = Origin(self.name)
-        if np.abs(data.x - SITES[0].position).min() >= SITES[0].fwhm / 3:
+        if np.abs(data.x - OH.position).min() >= OH.fwhm / 3:
             origin = origin.warned(_NO_OH)
         if not both:
             origin = origin.warned(_NO_SHOULDER)
         misfit = floor_for(data.sigma)
-        return WaterSearch(bare, with_misfit(data, misfit), request.cancel), Plan(
-            bare, selection, misfit, origin
-        )
+        search = WaterSearch(bare, with_misfit(data, misfit), request.cancel)
+        return search, Plan(bare, selection, misfit, origin)
 
 
 def _not_water(search: WaterSearch) -> str:
     """Why the spectrum's dips are not those of OH or H₂O; empty if they are."""
     x, absorption = outline.smoothed(search.data.x, search.missing(search.bare))
-    water = absorption[(x > _WATER[0]) & (x < _WATER[1])]
+    water = absorption[(x > min(_WATER)) & (x < max(_WATER))]
     if water.max(initial=0) >= _ELSEWHERE * absorption.max():
         return ""
     return (
@@ -152,6 +143,4 @@ def _named(model: Model, request: Request, selection: Selection) -> tuple[Model,
         bands.append(
             model.bands[i].replace(name=f"{name} {letter}" if names.count(name) > 1 else name)
         )
-    return Model(bands, model.continuum, model.peaks), evidence.notes(
-        shapes, WATER_PARTS + ORGANIC_PARTS
-    )
+    return model.with_bands(bands), evidence.notes(shapes, WATER_PARTS + ORGANIC_PARTS)

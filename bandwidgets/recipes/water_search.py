@@ -1,36 +1,36 @@
-"""Finding how many EMG bands a spectrum shows, and where."""
+"""Finding how many EMG bands a spectrum shows and where, or the same ones all along a series."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from threading import Event
 
 import numpy as np
 
-from bandwidgets.fitting.covariance import Covariance
-from bandwidgets.fitting.noise import run_length
+from bandwidgets.fitting import matching
+from bandwidgets.fitting.covariance import Covariance, run_length
 from bandwidgets.fitting.points import Points, binned
 from bandwidgets.fitting.problem import Problem, Trial
 from bandwidgets.fitting.quality import quality
 from bandwidgets.model import EMG, Band, Gaussian, Model, Param
-from bandwidgets.model.band import FWHM_PER_SIGMA
-from bandwidgets.model.measure import Measurement
-from bandwidgets.model.shaping import largest_dip
+from bandwidgets.model.band import FWHM_PER_SIGMA, strength_of
+from bandwidgets.model.measure import DEPTH, Measurement
+from bandwidgets.model.param import bounded
+from bandwidgets.model.shaping import largest_dip, shape_of
 from bandwidgets.recipes.sites import Site
+from bandwidgets.rounding import significant
 from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
-SITES = (
-    Site("OH", 2750, 200, 100),
-    Site("adsorbed H₂O", 2940, 280, 80),
-    Site("structural H₂O", 3110, 330, 200),
-)
+OH = Site("OH", 2750, 200, 100)
+SITES = (OH, Site("adsorbed H₂O", 2940, 280, 80), Site("structural H₂O", 3110, 330, 200))
 ORGANICS = (Site("organics 3.4 µm", 3415, 90, 40), Site("organics 3.5 µm", 3505, 110, 40))
 # Of the deepest dip: an rms above this, and above the noise, leaves a band to be found.
 CLOSE = 0.015
 _TOLERABLE = 0.025  # of the deepest dip: the rms that may be paid for bands whose depths are known
 _USUAL, _MOST = 4, 7  # EMG: more than the first are tried only while the fit is not close
 _POINTS = 250  # the search runs on the data binned to at most this many
-_WIDEST_EXTRA = 70.0  # σ, nm
+_NARROWEST_EXTRA, _WIDEST_EXTRA = 10.0, 70.0  # σ, nm
 # Of the deepest dip: a smaller gain in the residual is no band, however clean the data.
 _FAINTEST = 0.015
 _SURELY_NOISE = 0.5  # of the χ² that the scatter accounts for, since that is itself unsure
@@ -46,6 +46,17 @@ _CLEAR_GAIN = 0.8
 # Of an EMG with τ = 2σ: its FWHM / σ, its depth / h, and (position − μ) / σ.
 _TWO_SIGMA_TAIL = (3.59, 0.626, 1.02)
 _CENTRES, _MOST_SIGMA, _TAILS = (2600, 3350), 220, (1, 500)  # nm
+_LEAST_SIGMA, _MOST_LEAST_SIGMA = 5.0, 100  # nm: between these, σ is at least the points' spacing
+# In nm: a start this near the last centre may go on, until it is so far from the end of the data.
+_NEAR_LAST, _FROM_END = 50, 100
+_FAINT_START, _ORGANIC_START = 0.02, 0.05  # of the deepest dip
+_LEADERS = 3  # starts that are followed to their end
+
+_LEAST_REACH = 25.0  # nm that a band's μ may move along the series
+_STRETCH = 3.0  # how many times wider or narrower it may become
+_CANDIDATES = 3  # spectra whose bands are tried on the others
+# How many starts are scattered, with the sd of a centre in σ, and of the logarithm of the rest.
+_STARTS, _SHIFT, _FACTOR = 6, 0.5, 0.4
 
 
 class WaterSearch:
@@ -55,7 +66,7 @@ class WaterSearch:
         self.bare, self.cancel = bare, cancel
         self.data = binned(data, _POINTS)
         self.depth = max(float(self.missing(bare).max()), 1e-6)
-        self.narrowest = max(5.0, float(np.median(np.diff(self.data.x))))
+        self.narrowest = max(_LEAST_SIGMA, float(np.median(np.diff(self.data.x))))
         # Only scatters the starts, and always in the same way.
         self.spread = np.random.default_rng(0)
 
@@ -70,13 +81,13 @@ class WaterSearch:
             for _ in range(count):
                 steps.append(self.best(self.with_one_more(steps[-1].model)))
             return self.with_extras(steps[-1], fewer=False).model
-        while len(steps) <= _MOST and len(steps[-1].model.layout.free) + 4 < len(self.data.x):
+        while len(steps) <= _MOST and self.has_room(steps[-1].model):
             if len(steps) > _USUAL and self.close(self.with_extras(steps[-1], fewer=False).model):
                 break
             if len(steps) > 1 and self.only_noise_left(steps[-1]):
                 break
             steps.append(self.best(self.with_one_more(steps[-1].model)))
-            if len(steps) > 2 and not any(self.shows(a, steps[-1]) for a in steps[-3:-1]):
+            if len(steps) > 2 and not any(self.shows(before, steps[-1]) for before in steps[-3:-1]):
                 break
         # A band may only prove itself together with the next, so each count is held against the
         # last one accepted.
@@ -97,6 +108,10 @@ class WaterSearch:
             if self.determined(model):
                 break
         return model
+
+    def has_room(self, model: Model) -> bool:
+        """Whether there are points enough for one more EMG."""
+        return len(model.layout.free) + len(EMG.specs) < len(self.data.x)
 
     def close(self, model: Model, share: float = CLOSE) -> bool:
         """Whether the model follows the data, against their deepest dip or their scatter from point
@@ -129,11 +144,11 @@ class WaterSearch:
         extras = [
             self.gaussian(site.position, site.fwhm, site.stray)
             for site in ORGANICS
-            if np.sum(np.abs(x - site.position) < site.fwhm / 2) > 3
+            if np.sum(np.abs(x - site.position) < site.fwhm / 2) > len(Gaussian.specs)
         ]
-        if not extras or len(model.layout.free) + 3 * len(extras) >= len(x) / 2:
+        if not extras or len(model.layout.free) + len(Gaussian.specs) * len(extras) >= len(x) / 2:
             return plain
-        first = self.best([Model([*model.bands, *extras], model.continuum, model.peaks)])
+        first = self.best([model.with_bands([*model.bands, *extras])])
         count = len(model.bands)
         if first.cost > _SOME_GAIN * plain.cost and count == 1:
             return plain
@@ -180,14 +195,17 @@ class WaterSearch:
                     for p, w in zip(places, widths)
                 ]
             )
-        return [Model([*emg, *others], model.continuum, model.peaks) for emg in sets]
+        return [model.with_bands([*emg, *others]) for emg in sets]
 
     def emg_at(self, position: float, height: float, fwhm: float) -> Band:
         """With τ = 2σ, an EMG peaks 1.02σ beyond μ at 0.626 h, and is 3.59σ wide."""
         width, depth, shift = _TWO_SIGMA_TAIL
         sigma = fwhm / width
         return self.emg(
-            max(height, 0.02 * self.depth) / depth, position - shift * sigma, sigma, 2 * sigma
+            max(height, _FAINT_START * self.depth) / depth,
+            position - shift * sigma,
+            sigma,
+            2 * sigma,
         )
 
     def emg(self, h: float, mu: float, sigma: float, tau: float) -> Band:
@@ -195,21 +213,21 @@ class WaterSearch:
         continuum.
         """
         first, last = _CENTRES
-        if mu > last - 50:  # only a dip out there draws a band to it
-            last = max(last, round(self.data.x[-1]) - 100)
-        ranges = (
-            (mu, first, last),
-            (sigma, min(round(self.narrowest), 100), _MOST_SIGMA),
-            (tau, *_TAILS),
+        if mu > last - _NEAR_LAST:  # only a dip out there draws a band to it
+            last = max(last, round(self.data.x[-1]) - _FROM_END)
+        narrowest = min(round(self.narrowest), _MOST_LEAST_SIGMA)
+        return EMG(
+            h,
+            bounded(mu, first, last),
+            bounded(sigma, narrowest, _MOST_SIGMA),
+            bounded(tau, *_TAILS),
         )
-        return EMG(h, *(Param(np.clip(value, low, high), low, high) for value, low, high in ranges))
 
     def gaussian(self, position: float, fwhm: float, max_shift: float) -> Band:
         """A faint band of organics, which may move by ``max_shift`` nm."""
         centre = Param(position, position - max_shift, position + max_shift)
-        return Gaussian(
-            0.05 * self.depth * fwhm, centre, Param(fwhm / FWHM_PER_SIGMA, 10, _WIDEST_EXTRA)
-        )
+        sigma = Param(fwhm / FWHM_PER_SIGMA, _NARROWEST_EXTRA, _WIDEST_EXTRA)
+        return Gaussian(_ORGANIC_START * self.depth * fwhm, centre, sigma)
 
     def best(self, starts: list[Model]) -> Trial:
         """The best fit from these starts, which differ only in their values.
@@ -219,7 +237,7 @@ class WaterSearch:
         problem = Problem(starts[0], self.data)
         values = np.array([model.layout.values[problem.layout.free] for model in starts])
         rough = problem.solve(values, tolerance=1e-4, damping=1e-3, steps=30, cancel=self.cancel)
-        leaders = rough.values[np.argsort(rough.cost)[:3]]
+        leaders = rough.values[np.argsort(rough.cost)[:_LEADERS]]
         fine = problem.solve(leaders, tolerance=1e-6, steps=100, cancel=self.cancel)
         winner = int(np.argsort(fine.cost)[0])
         return Trial(problem.model_at(fine.values[winner]), float(fine.cost[winner]))
@@ -238,11 +256,8 @@ class WaterSearch:
             return True
         # Schwarz's penalty on the gain in χ², counting only the points that the residual leaves
         # independent.
-        independent = max(
-            len(x) / run_length((y - rich.model(x)) / (1.0 if sigma is None else sigma))
-            - added / 2,
-            3,
-        )
+        residual = (y - rich.model(x)) / (1.0 if sigma is None else sigma)
+        independent = max(len(x) / run_length(residual) - added / 2, 3)
         return bool(
             independent * (simple.cost - rich.cost) > added * np.log(independent + 3) * rich.cost
         )
@@ -254,20 +269,94 @@ class WaterSearch:
     def determined(self, model: Model) -> bool:
         """Whether every EMG is deeper than its error."""
         found = Measurement(model.layout)
-        errors = Covariance(Problem(model, self.data)).errors(found.gradients()[:, 1])
-        return all(
-            d > e
-            for band, d, e in zip(model.bands, found.values[0, :, 1], errors)
-            if isinstance(band, EMG)
-        )
+        errors = Covariance(Problem(model, self.data)).errors(found.gradients()[:, DEPTH])
+        known = found.values[0, :, DEPTH] > errors
+        return all(known[i] for i, band in enumerate(model.bands) if isinstance(band, EMG))
 
     def clear_of_shoulder(self, model: Model) -> bool:
         """A band that bottoms out on the left shoulder only bends the continuum."""
-        return bool(
-            Measurement(model.layout).position.min()
-            > SITES[0].position - SITES[0].stray * _ON_SHOULDER
-        )
+        shortest = OH.position - OH.stray * _ON_SHOULDER
+        return bool(Measurement(model.layout).position.min() > shortest)
 
     def level(self) -> float:
         """About the height of the continuum."""
         return 1.0 if self.bare.peaks else float(np.mean(self.bare.continuum.values))
+
+
+def common_bands(searches: Sequence[WaterSearch], count: int | None) -> Model | None:
+    """Each spectrum's own bands are tried on all the others.
+
+    The fewest that serve them all are taken.
+    """
+    own = {search: search.grow(count) for search in searches}
+    own = {search: model for search, model in own.items() if model.bands}
+    if not own:
+        return None
+    organics = max(map(_organics, own.values()), key=len)
+    most = max(map(_count_of_emg, own.values()))
+    richest = sorted(own, key=lambda search: (-_count_of_emg(own[search]), -search.depth))
+    candidates = []
+    for search in richest[:_CANDIDATES]:
+        model = own[search] if _count_of_emg(own[search]) == most else search.grow(most)
+        candidates.append(
+            model if _organics(model) else model.with_bands([*model.bands, *organics])
+        )
+
+    def misfit(candidate: Model) -> float:
+        found = [quality(fitted_like(search, candidate), search.data) for search in own]
+        return sum(CLOSE / 2 if one.at_noise else max(one.share, CLOSE / 2) for one in found)
+
+    return min(candidates, key=misfit)
+
+
+def fitted_like(search: WaterSearch, other: Model) -> Model:
+    """The bands of another fit on these data, each bounded so that it stays the band that its name
+    says.
+    """
+    bands, x = [_held(band) for band in other.bands], search.data.x
+    scale = search.depth / max(float(np.max(sum(band(x) for band in bands))), 1e-9)
+    scaled = [band.moved(**{band.specs[0].name: scale * strength_of(band)}) for band in bands]
+    scattered = [[_scattered(band, search.spread) for band in scaled] for _ in range(_STARTS)]
+    model = search.best([search.bare.with_bands(one) for one in (bands, scaled, *scattered)]).model
+    # Two bands of like shape may still have changed places.
+    wanted, found = (Measurement(one.layout).values[0] for one in (other, model))
+    order = matching.best_order(matching.distances(other, wanted, found))
+    return model.with_bands(
+        model.bands[i].replace(name=band.name) for i, band in zip(order, other.bands)
+    )
+
+
+def _count_of_emg(model: Model) -> int:
+    return sum(isinstance(band, EMG) for band in model.bands)
+
+
+def _organics(model: Model) -> list[Band]:
+    return [band for band in model.bands if not isinstance(band, EMG)]
+
+
+def _held(band: Band) -> Band:
+    if not isinstance(band, EMG):
+        return band
+    shape, (_, mu, sigma, tau) = shape_of(band), band.params.values()
+    reach = max(_LEAST_REACH, (shape.long - shape.short) / 3)
+    return band.replace(
+        mu=_narrowed(mu, mu.value - reach, mu.value + reach),
+        sigma=_narrowed(sigma, sigma.value / _STRETCH, sigma.value * _STRETCH),
+        tau=_narrowed(tau, tau.min, _STRETCH * max(tau.value, sigma.value)),
+    )
+
+
+def _narrowed(param: Param, low: float, high: float) -> Param:
+    return Param(
+        param.value, max(param.min, significant(low, 5)), min(param.max, significant(high, 5))
+    )
+
+
+def _scattered(band: Band, generator: np.random.Generator) -> Band:
+    values = {}
+    for spec, value in zip(band.specs, band.values):
+        if spec.role == "centre":
+            values[spec.name] = value + band.sigma.value * generator.normal(0, _SHIFT)
+        else:
+            values[spec.name] = value * generator.lognormal(0, _FACTOR)
+    return band.moved(**values)

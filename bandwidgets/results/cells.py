@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bandwidgets import units
+from bandwidgets.model.band import centre_of
+from bandwidgets.model.measure import POSITION
 from bandwidgets.model.param import Spec
 from bandwidgets.results import marks
 from bandwidgets.results.solved import Measured, Solved
@@ -19,6 +21,7 @@ from bandwidgets.silicates.composition import Amount
 from bandwidgets.units import Array
 
 NAMES = ("position", "depth", "FWHM", "area")
+_BINS, _DRAWN = 30, (0.2, 99.8)  # of a histogram, and the percentiles that it spans
 
 
 class Cell(NamedTuple):
@@ -90,7 +93,7 @@ def parameters(fit: Solved, unit: str = "nm") -> list[Cell]:
     for i, mark in enumerate(marks.of_parameters(fit)):
         scale = 1.0
         if layout.specs[i].unit == "nm" and layout.owner[i] >= 0:
-            scale = units.per_nm(fit.model.bands[layout.owner[i]].values[1], unit)
+            scale = units.per_nm(centre_of(fit.model.bands[layout.owner[i]]), unit)
         error = math.inf if mark == marks.LOOSE else float(fit.errors[i] * scale)
         found.append(Cell(float(layout.values[i] * scale), error, mark))
     return found
@@ -116,15 +119,9 @@ def key(table: list[tuple[str, list[Cell]]]) -> str:
 
 def _cells(fit: Solved, measured: Measured, marked: list[list[str]], unit: str) -> list[list[Cell]]:
     scale = _scales(fit, measured, unit)
-    return [
-        [
-            Cell(value, math.inf if mark == marks.LOOSE else error, mark)
-            for value, error, mark in zip(*band)
-        ]
-        for band in zip(
-            (measured.values * scale).tolist(), (measured.errors * np.abs(scale)).tolist(), marked
-        )
-    ]
+    errors = np.where(np.array(marked) == marks.LOOSE, math.inf, measured.errors * np.abs(scale))
+    by_band = zip((measured.values * scale).tolist(), errors.tolist(), marked)
+    return [list(map(Cell, *band)) for band in by_band]
 
 
 def _scales(fit: Solved, measured: Measured, unit: str) -> Array:
@@ -138,11 +135,9 @@ def _scales(fit: Solved, measured: Measured, unit: str) -> Array:
         return np.tile([per_nm, depth, per_nm, per_nm], (len(measured.values), 1))
     found = measured.on
     with np.errstate(all="ignore"):
-        # A Gaussian in wavelength never quite ends, so its far wing is cut before it reaches an
-        # infinite wavenumber.
-        stretched = np.where(
-            found.nodes[0] > found.position[0, :, None] / 5, 1e7 / found.nodes[0] ** 2, 0.0
-        )
+        # A Gaussian in wavelength never quite ends, so it is cut short of an infinite wavenumber.
+        kept = found.nodes[0] > found.position[0, :, None] / 5
+        stretched = np.where(kept, 1e7 / found.nodes[0] ** 2, 0.0)
         masses, stretched = (
             a.reshape(len(measured.values), -1) for a in (found.masses[0], stretched)
         )
@@ -157,12 +152,12 @@ def histograms(fit: Solved, band: int, unit: str = "nm") -> list[tuple[Array, Ar
     """Bin edges and counts of one band's Monte Carlo samples, under ``headings``."""
     assert fit.refits
     columns = (fit.refits.bands[:, band] * _scales(fit, fit.bands, unit)[band]).T
-    columns[0] = units.from_nm(fit.refits.bands[:, band, 0], unit)
+    columns[POSITION] = units.from_nm(fit.refits.bands[:, band, POSITION], unit)
     found = []
     for samples in columns:
         samples = samples[np.isfinite(samples)]
-        low, high = np.percentile(samples, [0.2, 99.8]) if len(samples) else (0.0, 1.0)
+        low, high = np.percentile(samples, _DRAWN) if len(samples) else (0.0, 1.0)
         slack = 1e-6 * max(abs(low), 1e-3)
-        counts, edges = np.histogram(samples, 30, (low - slack, high + slack))
+        counts, edges = np.histogram(samples, _BINS, (low - slack, high + slack))
         found.append((edges, counts))
     return found

@@ -48,36 +48,39 @@ def compare(results: Mapping[str, Result] | Iterable[Result]) -> pd.DataFrame:
     """
     import pandas as pd
 
-    named = (
-        list(results.items())
-        if isinstance(results, Mapping)
-        else [(None, result) for result in results]
-    )
-    if not named or not all(isinstance(result, Result) for _, result in named):
+    if isinstance(results, Mapping):
+        names, fits = list(results), list(results.values())
+    else:
+        fits = list(results)
+        names = [""] * len(fits)
+    if not fits or not all(isinstance(result, Result) for result in fits):
         raise InputError("compare takes a list or a dict of one or more results of bw.fit.")
-    first, rows = named[0][1], []
-    for _, result in named:
+    first = fits[0]
+    for result in fits:
         if not np.array_equal(result.spectrum.value, first.spectrum.value):
             raise InputError(
                 f"{result.spectrum.label} and {first.spectrum.label} differ; compare fits of one "
                 "spectrum."
             )
-        found = result.statistics
-        rows.append(
-            {"points": found.points, "free": found.free, "rms": result.rms, "see": found.see}
-            | {
-                "adjusted_r2": found.adjusted_r2,
-                "reduced_chi2": found.reduced_chi2,
-                "aic": found.aic,
-            }
-            | {
-                "delta_aic": np.nan,
-                "worst_correlation": np.abs(np.triu(found.correlation, 1)).max(initial=0),
-            }
-            | result.whole.drop(["area", "area_err"]).to_dict()
-            | {"warnings": len(result.warnings)}
-        )
-    table = pd.DataFrame(rows, index=[name or describe(result) for name, result in named])
-    if all(np.array_equal(result.solved.data.y, first.solved.data.y) for _, result in named):
+    index = [name or describe(result) for name, result in zip(names, fits)]
+    table = pd.DataFrame([_row(result) for result in fits], index=index)
+    if all(np.array_equal(result.solved.data.y, first.solved.data.y) for result in fits):
         table["delta_aic"] = table.aic - table.aic.min()
     return table
+
+
+def _row(result: Result) -> dict[str, float]:
+    found = result.statistics
+    return {
+        "points": found.points,
+        "free": found.free,
+        "rms": result.rms,
+        "see": found.see,
+        "adjusted_r2": found.adjusted_r2,
+        "reduced_chi2": found.reduced_chi2,
+        "aic": found.aic,
+        "delta_aic": np.nan,
+        "worst_correlation": np.abs(np.triu(found.correlation, 1)).max(initial=0),
+        **result.whole.drop(["area", "area_err"]).to_dict(),
+        "warnings": len(result.warnings),
+    }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandwidgets.fitting.selection import Range
+from bandwidgets.fitting.points import Range
 from bandwidgets.model import Model
 from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
@@ -63,15 +63,8 @@ def _peaks(y: Array, least: float) -> list[int]:
 
     The highest always counts.
     """
-    peaks, top, bottom = [], 0, None
-    for i, value in enumerate(y.tolist()):
-        if bottom is None and value > y[top]:
-            top = i
-        elif bottom is None and value < y[top] - least:
-            peaks.append(top)
-            bottom = value
-        elif bottom is not None and value > bottom + least:
-            top, bottom = i, None
-        elif bottom is not None:
-            bottom = min(bottom, value)
-    return [*peaks, top] if bottom is None else peaks
+    from scipy.signal import find_peaks
+
+    # Between two cliffs, a maximum at either end is a peak too, and the highest always stands out.
+    places, _ = find_peaks(np.pad(y, 1, constant_values=-np.inf), prominence=least)
+    return (places - 1).tolist() or [0]

@@ -20,37 +20,31 @@ _MAJOR = 0.4  # of the deepest band's height: a fainter band at the window's end
 _STILL_CLIMBING = 0.55
 _LEVEL = 0.02  # of the data's range: a smaller rise beyond the window leaves its end a shoulder
 _SPIKE = 8.0  # times the usual jump from point to point
-# See `_floating`.
+# How far a continuum may stay from the data everywhere, as a share of it.
 _FLOATING = {Space.RATIO: 0.05, Space.SUBTRACTED: 0.05, Space.LOG: 0.2, Space.PEAKS: 0.15}
 _FEWEST_FOR_SPIKES, _MOST_LISTED = 20, 5
 _NEAR_TAIL = 200.0  # nm: a recipe stops short of a thermal tail, and may end in a gap before it
 _FEWEST_CLIPPED = 3  # points with the very same highest value
 _PULLS = 0.2  # of the deepest dip: a spike as high as this moves the fit
 _FEW_COUNT = 1 / 15  # of the points: a fit whose weight rests on fewer than these is warned of
+_ENOUGH = 400  # points, to follow a smooth curve
+# A gap is over this many times the spacing of its neighbours, and as many of it exceed the FWHM.
+_GAP, _NEIGHBOURS = 3, 15
+_BOTTOM = np.array([-0.2, 0, 0.2])  # of the FWHM: where data must lie for a minimum to be seen
+# The slope at an end of the data is taken over this share of the FWHM, and at least so many points.
+_FIRST_STRETCH, _FEWEST = 0.15, 4
+_BENEFIT = 1.5  # standard deviations that are taken off that slope
 
 
 def faults(fit: Solved) -> list[Fault]:
     """Every warning, the gravest first."""
-    checks = [_points]
+    found = [*_thermal(fit), *fit.origin.faults]
     if fit.model.bands:
-        checks = [
-            _steps,
-            _poor,
-            _negative,
-            _floating,
-            _unseen,
-            _cut_off,
-            _on_edge,
-            _spikes,
-            _points,
-        ]
-    cautions = [Fault(text) for text in fit.spectrum.cautions if text not in fit.spectrum.minor]
-    return [
-        *_thermal(fit),
-        *fit.origin.faults,
-        *(fault for check in checks for fault in check(fit)),
-        *cautions,
-    ]
+        for check in (_steps, _poor, _negative, _floating, _unseen, _cut_off, _on_edge, _spikes):
+            found += check(fit)
+    found += _points(fit)
+    spectrum = fit.spectrum
+    return found + [Fault(text) for text in spectrum.cautions if text not in spectrum.minor]
 
 
 def _thermal(fit: Solved) -> Iterator[Fault]:
@@ -101,13 +95,14 @@ def _floating(fit: Solved) -> Iterator[Fault]:
 
     The wings of MGM bands overlap, so they get more room.
     """
-    model, x = fit.model, fit.data.x[:: max(len(fit.data.x) // 400, 1)]
+    model, x = fit.model, fit.data.x[:: max(len(fit.data.x) // _ENOUGH, 1)]
     if not any(param.free for param in model.continuum.params.values()):
         return
     curve, continuum = model(x), model.continuum_at(x)
-    gap = np.min(
-        (curve - continuum) / max(np.ptp(curve), 1e-30) if model.peaks else 1 - curve / continuum
-    )
+    if model.peaks:
+        gap = np.min(curve - continuum) / max(np.ptp(curve), 1e-30)
+    else:
+        gap = np.min(1 - curve / continuum)
     if gap > _FLOATING[model.space]:
         yield Fault(
             f"The continuum floats at least {gap:.0%} {'below' if model.peaks else 'above'} the "
@@ -122,15 +117,14 @@ def unseen(fit: Solved) -> dict[int, str]:
     """The bands that the points do not cover, each with the part that is missing."""
     x, found, missing = fit.data.x, fit.bands.on, {}
     spacing = np.concatenate([[np.inf], np.diff(x), [np.inf]])
-    usual = 3 * np.pad(outline.running_median(np.diff(x), 15), 1, "edge")
+    usual = np.pad(outline.running_median(np.diff(x), _NEIGHBOURS), 1, "edge")
     for i, (position, _, fwhm, _) in enumerate(fit.bands.values):
-        gaps = spacing > np.fmax(fwhm / 3, usual)
+        gaps = spacing > np.fmax(fwhm / _GAP, _GAP * usual)
+        bottom = position + np.nan_to_num(fwhm) * _BOTTOM
         seen = found.masses[0, i] @ ~gaps[np.searchsorted(x, found.nodes[0, i])]
         if not seen > found.masses[0, i].sum() / 2:
             missing[i] = "most of it"
-        elif gaps[
-            np.searchsorted(x, position + np.nan_to_num(fwhm) * np.array([-0.2, 0, 0.2]))
-        ].any():
+        elif gaps[np.searchsorted(x, bottom)].any():
             missing[i] = "one side of its minimum"
     return missing
 
@@ -180,11 +174,9 @@ def cut_off(fit: Solved) -> dict[int, float]:
         height = sum(band(position) for band in model.bands)
         for end, half_point in zip(x[[0, -1]], found.edges[0, i]):
             near = abs(end - position) < abs(half_point - position) + fwhm / 2
-            if (
-                near
-                and _least_slope(np.abs(x - end), absorption, fwhm)
-                > _STILL_CLIMBING * height / fwhm
-            ):
+            if not near:
+                continue
+            if _least_slope(np.abs(x - end), absorption, fwhm) > _STILL_CLIMBING * height / fwhm:
                 ends[i] = float(end)
     return {
         i: end
@@ -201,7 +193,7 @@ def _is_shoulder(fit: Solved, end: float, reach: float) -> bool:
     beyond = outward * (spectrum.wavelength - end)
     upright = -fit.model.space.sign * spectrum.value
     outside = upright[(beyond >= 0) & (beyond <= reach)]
-    if beyond.max() < reach or len(outside) < 4:
+    if beyond.max() < reach or len(outside) < _FEWEST:
         return False
     rise = np.percentile(outside, 75) - np.median(upright[np.argsort(np.abs(beyond))[:3]])
     return bool(rise < _LEVEL * np.ptp(spectrum.value[fit.used]))
@@ -211,24 +203,22 @@ def _least_slope(inward: Array, absorption: Array, fwhm: float) -> float:
     """How fast the absorption grows over the first stretch from an end of the data, less the error
     of that.
     """
-    first = np.argsort(inward)[: max(int(np.sum(inward < 0.15 * fwhm)), 4)]
-    if len(first) < 4:
+    first = np.argsort(inward)[: max(int(np.sum(inward < _FIRST_STRETCH * fwhm)), _FEWEST)]
+    if len(first) < _FEWEST:
         return 0.0
     along, rise = inward[first] - inward[first].mean(), absorption[first] - absorption[first].mean()
     slope = along @ rise / (along @ along)
     noise = max(float(np.std(rise - slope * along, ddof=2)), outline.scatter(absorption))
-    return float(slope - 1.5 * noise / np.linalg.norm(along))
+    return float(slope - _BENEFIT * noise / np.linalg.norm(along))
 
 
 def _cut_off(fit: Solved) -> Iterator[Fault]:
     ends = {end: i for i, end in cut_off(fit).items() if matters(fit, i) and i not in unseen(fit)}
     for end, i in ends.items():
         beyond = fit.spectrum.wavelength[0] < end < fit.spectrum.wavelength[-1]
-        remedy = (
-            "widen the window to its shoulder"
-            if beyond
-            else "take its depth and area as lower limits"
-        )
+        remedy = "take its depth and area as lower limits"
+        if beyond:
+            remedy = "widen the window to its shoulder"
         yield Fault(
             f"The window cuts off {fit.band_name(i)} at {end:.0f} nm, where the data are still "
             f"climbing out of it, so the band is larger than it comes out; {remedy}.",

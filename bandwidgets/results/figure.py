@@ -8,6 +8,7 @@ import numpy as np
 
 from bandwidgets import pictures, units
 from bandwidgets.errors import InputError
+from bandwidgets.fitting.points import Range
 from bandwidgets.model import Model
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space
@@ -29,8 +30,7 @@ _FAINTEST = 0.01  # of the strongest band: where a band's line stops
 def draw(figure: Figure, fit: Solved, look: Look, verdict: str = "") -> None:
     """Data, model, continuum and bands over the residual, as the Fitter shows them."""
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[4, 1])
-    beside = {} if look.narrow else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-    draw_curves(top, fit, look, **beside)
+    draw_curves(top, fit, look, **look.legend)
     top.set_xlabel("")
     (low, high), x = _range(fit, look), fit.data.x
     inside = (x >= low) & (x <= high)
@@ -91,31 +91,24 @@ def _dots(count: int) -> dict[str, Any]:
 def _shade(axes: Axes, fit: Solved, look: Look) -> None:
     """What was left out of the fit, and the bands of the air."""
     low, high = _range(fit, look)
-    for ends in fit.spectrum.air_bands if fit.spectrum.from_telescope else ():
-        axes.axvspan(
-            *units.from_nm(np.clip(ends, low, high), look.unit),
-            color=AIR_TINT,
-            alpha=0.15,
-            linewidth=0,
-        )
-    for ends in (*fit.selection.mask, (low, fit.data.x[0]), (fit.data.x[-1], high)):
-        if ends[0] < ends[1]:
-            axes.axvspan(
-                *units.from_nm(np.clip(ends, low, high), look.unit),
-                color=GREY,
-                alpha=0.2,
-                linewidth=0,
-            )
+
+    def shade(ends: Range, colour: str, alpha: float) -> None:
+        span = units.from_nm(np.clip(ends, low, high), look.unit)
+        axes.axvspan(*span, color=colour, alpha=alpha, linewidth=0)
+
+    if fit.spectrum.from_telescope:
+        for ends in fit.spectrum.air_bands:
+            shade(ends, AIR_TINT, 0.15)
+    for first, last in (*fit.selection.mask, (low, fit.data.x[0]), (fit.data.x[-1], high)):
+        if first < last:
+            shade((first, last), GREY, 0.2)
 
 
 def _model(axes: Axes, view: Projection, grid: Array) -> list[Any]:
     """A band's line stops where it meets the continuum, which all of them would otherwise hide."""
     model: Model = view.model
-    x, base, heights = (
-        view.x(grid),
-        view.y_of_height(grid, 0.0),
-        [band(grid) for band in model.bands],
-    )
+    x, base = view.x(grid), view.y_of_height(grid, 0.0)
+    heights = [band(grid) for band in model.bands]
     marks = axes.plot(
         x, view.y_of_height(grid, sum(heights)), color="black", linewidth=1.2, zorder=3
     )

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from bandwidgets import units
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.points import Range, Selection
+from bandwidgets.rounding import capitalised
 
 WHOLE = "whole"  # in the place of a band: all of them together
 WIDTHS = {"column": 88.0, "page": 180.0}  # mm, as in Astronomy & Astrophysics
@@ -16,7 +19,7 @@ _MM_PER_INCH = 25.4
 
 @dataclass(frozen=True)
 class Look:
-    """``bw.save`` describes these."""
+    """The choices that a table or a figure follows. ``bw.save`` describes each."""
 
     unit: str = "nm"
     zoom: Range | None = None
@@ -34,9 +37,8 @@ class Look:
         vars(self).update(unit=units.canonical(self.unit), zoom=Selection(self.zoom).window)
         width = self.width
         if isinstance(width, str):
-            width = (
-                float(width) if width.replace(".", "", 1).isdecimal() else WIDTHS.get(width, width)
-            )
+            with suppress(ValueError):  # other text is refused below
+                width = WIDTHS.get(width) or float(width)
         if not (isinstance(width, int | float) and _NARROWEST <= width <= _WIDEST):
             raise InputError(
                 f'width is {self.width!r:.40}, but must be "column", "page", or from {_NARROWEST} '
@@ -54,6 +56,11 @@ class Look:
         """Whether a figure has no room for a legend beside its plot."""
         return float(self.width) < _ROOM_FOR_LEGEND
 
+    @property
+    def legend(self) -> dict[str, Any]:
+        """The options that put matplotlib's legend beside the plot, if there is room."""
+        return {} if self.narrow else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+
     def printed(self, verdict: str) -> str:
         """What a figure or a caption says of a verdict: by default only the part that warns."""
         if self.verdict is not None:
@@ -61,4 +68,4 @@ class Look:
         if not verdict.startswith("Good fit"):
             return verdict
         _, _, caveat = verdict.partition(", but ")
-        return caveat[:1].upper() + caveat[1:]
+        return capitalised(caveat)

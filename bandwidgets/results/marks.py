@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from bandwidgets.fitting.montecarlo import CONVENTIONS
-from bandwidgets.model.layout import Layout
-from bandwidgets.model.measure import MEASURES
+from bandwidgets.model.layout import CONTINUUM, Layout
+from bandwidgets.model.measure import AREA, DEPTH, FWHM, POSITION
 from bandwidgets.results.solved import Measured, Solved
 from bandwidgets.rounding import UNDETERMINED
 from bandwidgets.units import Array
@@ -22,10 +22,10 @@ KEYS = {
 MOSTLY = 0.5  # of a value's precision
 # The measures that follow from a parameter of each role.
 _FOLLOWS = {
-    "strength": ("depth", "area"),
-    "centre": ("position",),
-    "width": ("fwhm", "area"),
-    "shape": ("fwhm",),
+    "strength": (DEPTH, AREA),
+    "centre": (POSITION,),
+    "width": (FWHM, AREA),
+    "shape": (FWHM,),
 }
 _CONFINED = 2.0  # how many times smaller than the covariance's error
 # Of each measure: a band wider than the window may have so large an error.
@@ -66,9 +66,11 @@ def of_bands(fit: Solved) -> list[list[str]]:
         # A tail or a saturation that is as small as it can be leaves a plain Gaussian, which the
         # data still shape.
         plain = spec.name in ("tau", "t") and layout.values[i] <= 1
-        for name in () if owner < 0 or plain else _FOLLOWS[spec.role]:
-            place = MEASURES.index(name)
-            found[owner][place] = LOOSE if found[owner][place] == LOOSE else BOUND
+        if owner == CONTINUUM or plain:
+            continue
+        for measure in _FOLLOWS[spec.role]:
+            if found[owner][measure] != LOOSE:
+                found[owner][measure] = BOUND
     for band in {band for dip in fit.dips if dip.is_blend for band in dip.bands}:
         found[band] = [mark or BLEND for mark in found[band]]
     return found
@@ -80,7 +82,7 @@ def depth_errors(fit: Solved) -> Array:
     Refits that a bound holds in would make a doubtful band look sure.
     """
     errors = np.where(confined(fit, fit.bands), fit.bands.linear_errors, fit.bands.errors)
-    return errors[:, MEASURES.index("depth")]
+    return errors[:, DEPTH]
 
 
 def faint(fit: Solved) -> list[int]:
@@ -93,23 +95,20 @@ def unsure(fit: Solved) -> list[int]:
     """The bands that the data do not determine: they are faint, or even their area is unsure by
     half.
     """
-    return sorted(
-        {
-            *faint(fit),
-            *np.flatnonzero(fit.bands.column("area") <= 2 * fit.bands.column("area_err")).tolist(),
-        }
-    )
+    vague = fit.bands.column("area") <= 2 * fit.bands.column("area_err")
+    return sorted({*faint(fit), *np.flatnonzero(vague).tolist()})
 
 
 def of_measures(fit: Solved, measured: Measured) -> list[list[str]]:
     """The marks that priors and boundless errors give to these measures."""
     # An error means nothing once two of them span all that the measure could be.
-    span, height = np.ptp(fit.data.x), max(2 * fit.quality.dip, 1.0) if fit.model.peaks else 1.0
+    span = np.ptp(fit.data.x)
+    height = max(2 * fit.quality.dip, 1.0) if fit.model.peaks else 1.0
     most = np.array([span, height, span, span * max(fit.quality.dip, 1.0)]) / 2
     loose = ~(measured.errors < np.maximum(most, measured.values * _WIDE_BAND))
     held = fit.covariance.share_of_priors(measured.gradients) > MOSTLY
-    others = np.where(held, PRIOR, np.where(confined(fit, measured), BOUND, ""))
-    return np.where(loose & np.isfinite(measured.values), LOOSE, others).tolist()
+    cases = [loose & np.isfinite(measured.values), held, confined(fit, measured)]
+    return np.select(cases, [LOOSE, PRIOR, BOUND], "").tolist()
 
 
 def confined(fit: Solved, measured: Measured) -> Array:
@@ -120,8 +119,7 @@ def confined(fit: Solved, measured: Measured) -> Array:
     if fit.refits is None:
         return np.zeros(measured.values.shape, dtype=bool)
     samples = fit.refits.params[:, layout.free]
-    stopped = ((samples <= layout.lower[layout.free]) | (samples >= layout.upper[layout.free])).any(
-        axis=1
-    )
+    lower, upper = layout.lower[layout.free], layout.upper[layout.free]
+    stopped = ((samples <= lower) | (samples >= upper)).any(axis=1)
     spread = measured.errors / CONVENTIONS[fit.refits.convention]
     return (measured.linear_errors > _CONFINED * spread) & (stopped.mean() > MOSTLY)

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.noise import run_length
-from bandwidgets.fitting.points import place
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.covariance import run_length
+from bandwidgets.fitting.points import Range, Selection, place
 from bandwidgets.model import Model
 from bandwidgets.results.result import Result
 from bandwidgets.spectrum import Spectrum, outline
+
+_BOTTOM = 0.75  # of the depth
 
 
 class Minimum(NamedTuple):
@@ -33,10 +34,8 @@ def band_minimum(
 ) -> Minimum:
     """The lowest point of the deepest band, from a polynomial.
 
-    It is a cross-check that assumes no profile.
-
-    The polynomial goes through the bottom quarter of the band, after the continuum has been
-    removed.
+    It is a cross-check that assumes no profile. The polynomial goes through the bottom quarter of
+    the band, after the continuum has been removed.
 
     Parameters
     ----------
@@ -71,10 +70,10 @@ def band_minimum(
     depth = removed if model.peaks else 1 - removed
     near, smooth = outline.smoothed(x, depth)
     top = int(np.argmax(smooth))
-    outside = near[smooth < 0.75 * smooth[top]]
-    bottom = (x > max(outside[outside < near[top]], default=0)) & (
-        x < min(outside[outside > near[top]], default=np.inf)
-    )
+    outside = near[smooth < _BOTTOM * smooth[top]]
+    short = max(outside[outside < near[top]], default=0)
+    long = min(outside[outside > near[top]], default=np.inf)
+    bottom = (x > short) & (x < long)
     if not (isinstance(degree, int) and 2 <= degree <= bottom.sum() - 2):
         raise InputError(
             f"{spectrum.label}: the band's bottom has {bottom.sum()} points, which do not suit a "
@@ -92,9 +91,8 @@ def band_minimum(
         )
     # The minimum moves by the error of the slope there, over the curvature.
     basis = [Polynomial.basis(n, domain=curve.domain) for n in range(degree + 1)]
-    influence = np.array([b.deriv()(position) for b in basis]) @ np.linalg.pinv(
-        np.stack([b(x) for b in basis], axis=1)
-    )
+    design = np.stack([term(x) for term in basis], axis=1)
+    influence = np.array([term.deriv()(position) for term in basis]) @ np.linalg.pinv(design)
     residual = depth - curve(x)
     noise = np.sqrt(residual @ residual / (len(x) - degree - 1) * run_length(residual))
     error = noise * np.linalg.norm(influence) / abs(curve.deriv(2)(position))

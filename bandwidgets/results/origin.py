@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from bandwidgets.fitting.selection import Range
+from bandwidgets.fitting.points import Range
 
 WRONG_RECIPE, TOO_SHORT, UNSURE = "wrong recipe", "too short", "unsure"
 

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 from html import escape
 
+from bandwidgets.model.ego import SATURATED_ABOVE
 from bandwidgets.model.space import Space
 from bandwidgets.results import cells, marks, statistics
 from bandwidgets.results.solved import Solved
@@ -14,6 +15,7 @@ from bandwidgets.rounding import counted, plus_minus
 from bandwidgets.silicates.composition import as_lines
 
 _MOST_SATURATIONS = 3  # lines; the table `saturation` has them all
+_ENDLESS = 1e4  # an interval of t that is wider than this says nothing
 
 
 def method(fit: Solved) -> str:
@@ -39,21 +41,21 @@ def summary(fit: Solved) -> list[str]:
     lines.append(
         f"{recipe}rms {fit.rms:.2g}{space} over {len(fit.residual):,} points{floor}; {method(fit)}."
     )
-    free = [
-        i
-        for i, band in enumerate(fit.model.bands)
-        if "t" in band.params and not band.params["t"].prior
-    ]
-    rows = statistics.saturation_rows(fit)
-    fitted = {i: rows[i] for i in free if i in rows and fit.model.bands[i].params["t"].vary}
-    for i in sorted(
-        sorted(fitted, key=lambda i: -fit.bands.column("depth")[i])[:_MOST_SATURATIONS]
-    ):
-        t, err, low, high, verdict = fitted[i]
-        interval = f", 95 % interval {low:.2f} to {high:.2f}" if high - low < 1e4 else ""
+    return lines + _saturations(fit)
+
+
+def _saturations(fit: Solved) -> list[str]:
+    """A line for each of the deepest bands whose t only the data decide."""
+    rows, bands = statistics.saturation_rows(fit), fit.model.bands
+    free = [i for i in rows if bands[i].t.vary and not bands[i].t.prior]
+    deepest = sorted(free, key=lambda i: -fit.bands.column("depth")[i])[:_MOST_SATURATIONS]
+    lines = []
+    for i in sorted(deepest):
+        t, err, low, high, verdict = rows[i]
+        interval = f", 95 % interval {low:.2f} to {high:.2f}" if high - low < _ENDLESS else ""
         lines.append(
             f"Saturation of {fit.model.band_label(i)}: t = {plus_minus(t, err)}{interval}, "
-            f"against 1.5: {verdict}."
+            f"against {SATURATED_ABOVE}: {verdict}."
         )
     return lines
 
@@ -107,10 +109,9 @@ def remarks_html(fit: Solved, said: Assessment) -> str:
     notes = [f"<li>{escape(text)}</li>" for text in said.notes if text not in unfolded]
     count = counted(len(notes), "note")
     folded = f"<details><summary>{count}</summary><ul>{''.join(notes)}</ul></details>"
-    return (
-        '<div class="bw-remarks"><ul '
-        f'class="bw-warnings">{warnings}</ul>{lines}{folded if notes else ""}</div>'
-    )
+    if notes:
+        lines += folded
+    return f'<div class="bw-remarks"><ul class="bw-warnings">{warnings}</ul>{lines}</div>'
 
 
 def as_html(fit: Solved, said: Assessment, picture: str = "", unit: str = "nm") -> str:

@@ -12,11 +12,10 @@ import numpy as np
 from bandwidgets import pictures
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.fitting import montecarlo
+from bandwidgets.fitting.covariance import Noise
 from bandwidgets.fitting.montecarlo import Refits
-from bandwidgets.fitting.noise import Noise
-from bandwidgets.fitting.points import Points, points
+from bandwidgets.fitting.points import Points, Range, Selection, points
 from bandwidgets.fitting.progress import Progress, tracked
-from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model import Model
 from bandwidgets.results import figure, report, statistics
 from bandwidgets.results.look import Look
@@ -156,14 +155,8 @@ class Result(pictures.Pictured):
 
         names = [self.model.band_label(i) for i in range(len(self.model.bands))]
         profiles = [type(band).__name__ for band in self.model.bands]
-        return pd.DataFrame(
-            {
-                **dict(zip(COLUMNS, self.solved.band_rows.T.copy())),
-                "name": names,
-                "profile": profiles,
-            },
-            copy=False,
-        )
+        measures = dict(zip(COLUMNS, self.solved.band_rows.T.copy()))
+        return pd.DataFrame({**measures, "name": names, "profile": profiles}, copy=False)
 
     @cached_property
     def whole(self) -> pd.Series:
@@ -215,11 +208,9 @@ class Result(pictures.Pictured):
     def composition(self) -> pd.DataFrame:
         """``value`` and ``err`` in percent, with what each is a share ``of``.
 
-        The errors include the calibration's.
-
-        The rows are "olivine", "high-Ca pyroxene", "Fo", "Fs" and "Wo", where they apply. Where
-        ``limit`` is "upper" or "lower", the truth lies between value − err and value + err nine
-        times in ten.
+        The rows are "olivine", "high-Ca pyroxene", "Fo", "Fs" and "Wo", where they apply. The
+        errors include the calibration's. Where ``limit`` is "upper" or "lower", the truth lies
+        between value − err and value + err nine times in ten.
         """
         return as_table(self.solved.amounts)
 
@@ -313,10 +304,10 @@ class Result(pictures.Pictured):
             )
         noise = self.solved.covariance.noise
         if not correlated:
-            given = self.solved.problem.data.sigma is not None
-            noise = Noise(
-                1.0 if given else self.statistics.see * float(self.solved.problem.weight[0]), 1.0
-            )
+            noise = Noise(scale=1.0, run=1.0)
+            if self.solved.data.sigma is None:
+                scale = self.statistics.see * float(self.solved.problem.weight[0])
+                noise = Noise(scale, run=1.0)
         with tracked(progress, count, "refit") as advance:
             found = montecarlo.refit(self.solved.problem, noise, count, seed, advance, cancel)
         return replace(

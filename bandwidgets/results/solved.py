@@ -12,10 +12,9 @@ import numpy as np
 
 from bandwidgets.fitting.covariance import Covariance
 from bandwidgets.fitting.montecarlo import CONVENTIONS, Refits
-from bandwidgets.fitting.points import Points, errors
+from bandwidgets.fitting.points import Points, Selection, errors
 from bandwidgets.fitting.problem import Problem
 from bandwidgets.fitting.quality import Quality, quality
-from bandwidgets.fitting.selection import Selection
 from bandwidgets.model import Model
 from bandwidgets.model.measure import MEASURES, Measurement
 from bandwidgets.model.space import Space
@@ -90,11 +89,9 @@ class Solved:
     def stated_errors(self) -> Array | None:
         """The spectrum's own errors, in the fitted space and without the misfit."""
         error = errors(self.spectrum, self.used)
-        return (
-            None
-            if error is None
-            else self.model.space.enter_error(self.spectrum.value[self.used], error)
-        )
+        if error is None:
+            return None
+        return self.model.space.enter_error(self.spectrum.value[self.used], error)
 
     @cached_property
     def quality(self) -> Quality:
@@ -150,23 +147,15 @@ class Solved:
         found = self._measured(Measurement(layout, within=dip.within, to_ends=True), samples)
         if not self.origin.recipe:
             return found
-        # A recipe chose the continuum, and with other bands it would have chosen another, down to
-        # the hull.
-        height, (_, _, fwhm, _) = found.on.height[0, 0], found.values[0]
+        # A recipe chose the continuum. With other bands it would choose another, down to the hull.
+        on, fwhm = found.on, found.column("fwhm")[0]
         level = _UNSEEN * dip.unseen
         if self.model.space in (Space.RATIO, Space.SUBTRACTED):
-            level /= float(self.model.continuum_at(found.on.position[0])[0])
-        depth = level * np.ravel(self.model.space.depth(found.on.height)[1])[0]
-        extra = np.nan_to_num(
-            [
-                [
-                    0,
-                    depth,
-                    fwhm * level / max(height, 1e-30),
-                    level * min(np.ptp(dip.within), 2 * fwhm),
-                ]
-            ]
-        )
+            level /= self.model.continuum_at(on.position).item()
+        by_depth = level * on.depth_by_height.item()
+        by_fwhm = fwhm * level / max(on.height.item(), 1e-30)
+        by_area = level * min(np.ptp(dip.within), 2 * fwhm)
+        extra = np.nan_to_num([0, by_depth, by_fwhm, by_area])
         if self.refits:
             extra = extra * CONVENTIONS[self.refits.convention]
         return replace(found, errors=np.hypot(found.errors, extra))

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import stdtrit
 
-from bandwidgets.fitting.covariance import correlation
+from bandwidgets.fitting.covariance import correlation, lag_one
 from bandwidgets.fitting.montecarlo import CONVENTIONS
-from bandwidgets.fitting.noise import lag_one
 from bandwidgets.model.ego import EGO, SATURATED_ABOVE
 from bandwidgets.results.solved import Solved
 from bandwidgets.units import Array
@@ -61,11 +60,9 @@ def of(fit: Solved) -> Statistics:
     n, p = len(y), len(layout.free)
     ss, total = float(np.sum(fit.residual**2)), float(np.sum((y - y.mean()) ** 2))
     r2 = 1 - ss / total if total else np.nan
-    chi2 = (
-        np.nan
-        if fit.stated_errors is None
-        else float(np.sum((fit.residual / fit.stated_errors) ** 2))
-    )
+    chi2 = np.nan
+    if fit.stated_errors is not None:
+        chi2 = float(np.sum((fit.residual / fit.stated_errors) ** 2))
     rows = fit.covariance.root[layout.free]
     if fit.refits:
         samples = fit.refits.params[:, layout.free]
@@ -122,11 +119,8 @@ def saturation_rows(fit: Solved) -> dict[int, tuple[float, float, float, float, 
     layout, rows = fit.model.layout, {}
     errors, lows, highs = intervals(fit)
     for i, spec in enumerate(layout.specs):
-        if (
-            spec.name != "t"
-            or layout.owner[i] < 0
-            or not isinstance(fit.model.bands[layout.owner[i]], EGO)
-        ):
+        owner = int(layout.owner[i])
+        if spec.name != "t" or owner < 0 or not isinstance(fit.model.bands[owner], EGO):
             continue
         if not layout.params[i].vary:
             verdict = "t is held"
@@ -134,7 +128,7 @@ def saturation_rows(fit: Solved) -> dict[int, tuple[float, float, float, float, 
             verdict = "saturated"
         else:
             verdict = "not saturated" if highs[i] < SATURATED_ABOVE else "undecided"
-        rows[int(layout.owner[i])] = (layout.values[i], errors[i], lows[i], highs[i], verdict)
+        rows[owner] = (layout.values[i], errors[i], lows[i], highs[i], verdict)
     return rows
 
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import Cancelled, InputError
+from bandwidgets.fitting.points import Range, Selection
 from bandwidgets.fitting.progress import Progress, tracked
-from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.io.opening import Unread
 from bandwidgets.model import Model
 from bandwidgets.recipes import Recipe, resolve
@@ -83,20 +83,17 @@ def fit_series(
     [0.4, 0.6, 0.7, 0.6, 0.5]
     """
     check_request(model, bands)
-    spectra = (
-        list(spectra) if isinstance(spectra, Iterable) and not isinstance(spectra, str) else []
-    )
+    is_list = isinstance(spectra, Iterable) and not isinstance(spectra, str)
+    spectra = list(spectra) if is_list else []
     if not spectra:
         raise InputError("A series needs a list of one or more spectra; bw.read_all makes one.")
-    names = [
-        (getattr(s, "name", "") and getattr(s, "label", s.name)) or f"spectrum {i + 1}"
-        for i, s in enumerate(spectra)
-    ]
+    names = [_name(spectrum) or f"spectrum {i}" for i, spectrum in enumerate(spectra, 1)]
     if values is None:
         named = varying([name for name, s in zip(names, spectra) if isinstance(s, Spectrum)])
         read = iter(named.values or ())
-        quantity = quantity or (named.quantity if named.converted else "")
         values = [next(read, np.nan) if isinstance(s, Spectrum) else np.nan for s in spectra]
+        if named.converted and not quantity:
+            quantity = named.quantity
     values = _checked(values, len(names))
     selection = Selection(window, mask)  # type: ignore[arg-type]
     method = model
@@ -131,14 +128,19 @@ def fit_series(
         "bands": bands,
         "window": selection.window,
         "mask": list(selection.mask),
-    }
-    request |= {
         "misfit": misfit,
         "shared": shared if isinstance(shared, str) else list(shared or ()),
         "same_bands": same_bands,
     }
     read_spectra = [spectrum if isinstance(spectrum, Spectrum) else None for spectrum in spectra]
     return Series(names, list(values), results, reasons, request, read_spectra, str(quantity))
+
+
+def _name(spectrum: object) -> str:
+    """Empty if it has none. What is no spectrum is refused later, with the rest still fitted."""
+    if isinstance(spectrum, Spectrum) and spectrum.name:
+        return spectrum.label
+    return getattr(spectrum, "name", "")
 
 
 def _without_undetermined(
@@ -210,10 +212,13 @@ def _each(
     lost: str | None = None,
 ) -> list[Any]:
     """``lost`` stands for the outcome of a job whose process died. Without it, that is an error."""
-    futures = [executor.submit(work, *job) for job in jobs] if executor else []
-    pending = (
-        [future.result for future in futures] if executor else [partial(work, *job) for job in jobs]
-    )
+    futures = []
+    pending: list[Callable[[], Any]]
+    if executor:
+        futures = [executor.submit(work, *job) for job in jobs]
+        pending = [future.result for future in futures]
+    else:
+        pending = [partial(work, *job) for job in jobs]
     outcomes = []
     try:
         for outcome in pending:

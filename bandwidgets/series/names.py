@@ -27,8 +27,10 @@ _SIZES: dict[str, dict[str, float]] = {
         "mbar": 1e2,
         "bar": 1e5,
         "kbar": 1e8,
-    }
-    | {"Torr": 101_325 / 760, "mTorr": 101.325 / 760, "atm": 101_325},
+        "Torr": 101_325 / 760,
+        "mTorr": 101.325 / 760,
+        "atm": 101_325,
+    },
     "Time": {"ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86_400},
     "Temperature": {"K": 1, "°C": 1},
     "Share": {"%": 1, "ppm": 1e-4, "ppb": 1e-7},
@@ -41,8 +43,11 @@ _SPELLINGS = {
     "°C": "C degC",
     "%": "wt wt% vol vol% pct",
     "RH": "%RH rh",
+    "Torr": "torr",
+    "s": "sec",
+    "h": "hr hrs hour hours",
+    "d": "day days",
 }
-_SPELLINGS |= {"Torr": "torr", "s": "sec", "h": "hr hrs hour hours", "d": "day days"}
 _UNITS = {unit: unit for unit in _KINDS} | {
     one: unit for unit, ones in _SPELLINGS.items() for one in ones.split()
 }
@@ -55,6 +60,7 @@ _NUMBER = re.compile(
     rf"(?:\s*(?P<unit>{_UNIT})|(?P<letters>[^\W\d]*))"
 )
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,250 may be either of two numbers
+_LONG = 24  # characters in a name
 
 
 class Varying(NamedTuple):
@@ -73,6 +79,7 @@ def varying(names: Sequence[str]) -> Varying:
         [next((m for m in matches if _kind(m) == kind), None) for matches in found]
         for kind in kinds
     ]
+    # Then the last number of every name, the one before that, and so on.
     columns += map(list, zip(*map(reversed, found)))
     for column in columns:
         matches = [match for match in column if match]
@@ -94,7 +101,7 @@ def _kind(match: re.Match[str]) -> str:
 
 
 def _in_one_unit(matches: list[re.Match[str]]) -> Varying:
-    """That is the smallest of their units."""
+    """The values of these numbers, in the smallest of their units."""
     kind = _kind(matches[0])
     ends = [
         [
@@ -128,18 +135,16 @@ def distinct(names: Sequence[str]) -> list[str]:
     Names that are still alike are numbered.
     """
     short = list(names)
-    if len(set(names)) > 1 and max(map(len, names)) > 24:
+    if len(set(names)) > 1 and max(map(len, names)) > _LONG:
         words = [re.findall(r"[^_\s]*[_\s]?", name)[:-1] for name in names]
         start, end = _alike(words), _alike([one[::-1] for one in words])
         short = [
             "".join(one[start : len(one) - end]).strip("_ ") or name
             for one, name in zip(words, names)
         ]
-    return (
-        short
-        if len(set(short)) == len(short)
-        else [f"{i}. {name}" for i, name in enumerate(short, 1)]
-    )
+    if len(set(short)) == len(short):
+        return short
+    return [f"{i}. {name}" for i, name in enumerate(short, 1)]
 
 
 def _alike(words: list[list[str]]) -> int:

@@ -19,7 +19,7 @@ from bandwidgets.results import Result, marks
 from bandwidgets.results.look import Look
 from bandwidgets.results.solved import COLUMNS
 from bandwidgets.rounding import listed
-from bandwidgets.series import figure
+from bandwidgets.series import trend
 from bandwidgets.series.names import NO_VALUES
 from bandwidgets.silicates.composition import Amount
 from bandwidgets.spectrum import Spectrum
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_COLUMNS = ["spectrum", "value", "band", "name", *COLUMNS, "rms", "warnings", "reason", "verdict"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -172,43 +174,23 @@ class Series(pictures.Pictured):
         """A row a spectrum and band. A spectrum without bands has one row, with its ``reason``."""
         import pandas as pd
 
-        rows = []
+        rows: list[dict[str, Any]] = []
         for name, value, result, reason in zip(self.names, self.values, self.results, self.reasons):
-            head: dict[str, Any] = {"spectrum": name, "value": value}
+            head = {"spectrum": name, "value": value}
+            warnings = " ".join(result.warnings) if result else ""
             if result is None or not result.model.bands:
-                rows.append(
-                    head
-                    | {
-                        "reason": reason if result is None else " ".join(result.warnings),
-                        "warnings": "",
-                    }
-                )
+                rows.append({**head, "warnings": "", "reason": reason or warnings})
                 continue
             tail = {
                 "rms": result.rms,
-                "warnings": " ".join(result.warnings),
+                "warnings": warnings,
                 "reason": "",
                 "verdict": result.verdict,
             }
-            for i, row in enumerate(result.solved.band_rows):
-                rows.append(
-                    head
-                    | {"band": i, "name": result.model.band_label(i)}
-                    | dict(zip(COLUMNS, row))
-                    | tail
-                )
-        columns = [
-            "spectrum",
-            "value",
-            "band",
-            "name",
-            *COLUMNS,
-            "rms",
-            "warnings",
-            "reason",
-            "verdict",
-        ]
-        return pd.DataFrame(rows, columns=columns).astype({"band": "Int64"})
+            for i, measures in enumerate(result.solved.band_rows):
+                band = {"band": i, "name": result.model.band_label(i)}
+                rows.append({**head, **band, **dict(zip(COLUMNS, measures)), **tail})
+        return pd.DataFrame(rows, columns=_COLUMNS).astype({"band": "Int64"})
 
     @cached_property
     def params(self) -> pd.DataFrame:
@@ -221,11 +203,9 @@ class Series(pictures.Pictured):
             if r is not None
         ]
         columns = ["spectrum", "band", "name", "value", "err"]
-        return (
-            pd.concat(tables, ignore_index=True)[columns]
-            if tables
-            else pd.DataFrame(columns=columns)
-        )
+        if not tables:
+            return pd.DataFrame(columns=columns)
+        return pd.concat(tables, ignore_index=True)[columns]
 
     @property
     def verdict(self) -> str:
@@ -285,15 +265,15 @@ class Series(pictures.Pictured):
         look = Look(unit, plot=plot, band=band, log=log)
         if ax is None:
             made = pictures.pyplot_figure()
-            figure.draw(made, self, "bands", look)
+            trend.draw(made, self, "bands", look)
         else:
             made = pictures.figure_of(ax)
-            figure.draw_trend(ax, self, look)
+            trend.draw_trend(ax, self, look)
         return made
 
     def _draw(self, on: Figure) -> None:
         if any(result and result.model.bands for result in self.results):
-            figure.draw(on, self, "bands", Look(verdict=False))
+            trend.draw(on, self, "bands", Look(verdict=False))
             return
         axes = on.subplots()
         for spectrum in filter(None, self.spectra):
@@ -313,13 +293,14 @@ class Series(pictures.Pictured):
 
     def _shown(self) -> pd.DataFrame:
         """The table of bands as it is printed, where an error beyond all meaning is a word."""
-        table, row = self.bands.drop(columns=["warnings", "verdict"]), 0
+        table = self.bands.drop(columns=["warnings", "verdict"])
+        by_row: list[list[str]] = []
         for result in self.results:
-            for marked in marks.of_bands(result.solved) if result and result.model.bands else [[]]:
-                for column in (
-                    f"{name}_err" for name, mark in zip(MEASURES, marked) if mark == marks.LOOSE
-                ):
+            by_row += marks.of_bands(result.solved) if result and result.model.bands else [[]]
+        for row, marked in enumerate(by_row):
+            for name, mark in zip(MEASURES, marked):
+                if mark == marks.LOOSE:
+                    column = f"{name}_err"
                     table[column] = table[column].astype(object)
                     table.loc[row, column] = marks.LOOSE
-                row += 1
         return table

@@ -120,12 +120,8 @@ def _held_at(result: Result, names: list[str], values: Array) -> tuple[Model, fl
     follow = cross @ np.linalg.pinv(
         curvature[np.ix_(own, own)] / scale / scale[:, None], 1e-13, hermitian=True
     )
-    return (
-        model,
-        cost,
-        gradient[places] - follow @ (gradient[own] / scale),
-        curvature[np.ix_(places, places)] - follow @ cross.T,
-    )
+    slope = gradient[places] - follow @ (gradient[own] / scale)
+    return model, cost, slope, curvature[np.ix_(places, places)] - follow @ cross.T
 
 
 def _precision(result: Result, curvature: Array) -> Array:
@@ -140,5 +136,6 @@ def _places(problem: Problem, names: list[str]) -> Array:
 
 def _embedded(block: Array, problem: Problem, names: list[str]) -> Array:
     matrix = np.zeros((len(problem.start),) * 2)
-    matrix[np.ix_(*[_places(problem, names)] * 2)] = block
+    places = _places(problem, names)
+    matrix[np.ix_(places, places)] = block
     return matrix

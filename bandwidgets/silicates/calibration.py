@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from bandwidgets.model.layout import Layout
 from bandwidgets.silicates.minerals import HIGH_CA, LOW_CA, MAFIC, OLIVINE
@@ -42,10 +43,9 @@ class Calibration(NamedTuple):
 
         ``shift`` allows for olivine, whose bands pull a pyroxene's to longer wavelengths.
         """
-        linear = weights[0] + shift + features @ np.array(weights[1:])
-        return (
-            100 / (1 + np.exp(-np.clip(linear, -30, 30))) if self.share else np.clip(linear, 0, 100)
-        )
+        constant, *factors = weights
+        linear = constant + shift + features @ np.array(factors)
+        return 100 * expit(linear) if self.share else np.clip(linear, 0, 100)
 
 
 def _parameter(layout: Layout, p: Array, name: str, bands: list[int]) -> Array:

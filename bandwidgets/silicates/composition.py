@@ -29,9 +29,9 @@ class Amount(NamedTuple):
     def __str__(self) -> str:
         if self.limit == "upper":
             return f"under {self.value + self.err:.0f}"
-        return (
-            f"over {self.value - self.err:.0f}" if self.limit else plus_minus(self.value, self.err)
-        )
+        if self.limit == "lower":
+            return f"over {self.value - self.err:.0f}"
+        return plus_minus(self.value, self.err)
 
 
 def as_table(amounts: Mapping[str, Amount]) -> pd.DataFrame:
@@ -103,7 +103,7 @@ def composition(
             numbers["weights"], calibration.features(layout, nudged, found), shift
         )
         scatter = np.exp(np.dot(numbers["scatter"], circumstances(layout, found, first, value)))
-        # Of what was learned, so nothing checks it.
+        # No sample checks the part of a value that lies beyond the range that was learned.
         beyond = abs(value - np.clip(value, *numbers["range"]))
         error = math.hypot(
             scatter, _EXTRAPOLATED * beyond, noise_errors((np.array(moved) - value) / steps)

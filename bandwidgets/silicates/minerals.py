@@ -17,7 +17,7 @@ OLIVINE, LOW_CA, HIGH_CA, PLAGIOCLASE = MINERALS = (
     "high-Ca pyroxene",
     "plagioclase",
 )
-MAFIC = MINERALS[:3]
+MAFIC = (OLIVINE, LOW_CA, HIGH_CA)
 FITTED = (600.0, 2450.0)  # nm: the range on which everything was learned
 # In nm: data that do not span this miss a side of band I or the centre of band II.
 NEEDED = (860.0, 2300.0)
@@ -38,12 +38,11 @@ def shipped() -> Learned:
 def bands_of(mineral: str, learned: Learned, strength: float, first: int) -> list[Band]:
     """A mineral's bands, numbered from ``first``.
 
-    The main one leads, and the priors of the others follow it.
-
-    ``strength`` is a first guess at the main band's, which also sets how far the others' may stray.
+    The main one leads, and the priors of the others follow it. ``strength`` is a first guess at
+    the main band's, which also sets how far the others' may stray.
     """
     main, *others = learned["minerals"][mineral]
-    centre = main["mu"][0]
+    centre, _ = main["mu"]
     bands = [
         _band(main, Param(significant(strength, 3), 0), Param(centre, prior=main["mu"]), mineral)
     ]
@@ -61,12 +60,12 @@ def bands_of(mineral: str, learned: Learned, strength: float, first: int) -> lis
 
 
 def _band(site: dict[str, Any], s: Param, mu: Param, mineral: str) -> Band:
-    sigma = Param(site["sigma"][0], significant(site["sigma"][0] / 3, 2), prior=site["sigma"])
-    t = (
-        Param(site["t"][0], 0, MOST_SATURATION, prior=site["t"])
-        if "t" in site
-        else Param(0, vary=False)
-    )
+    width, _ = site["sigma"]
+    sigma = Param(width, min=significant(width / 3, 2), prior=site["sigma"])
+    t = Param(0, vary=False)
+    if "t" in site:
+        saturation, _ = site["t"]
+        t = Param(saturation, 0, MOST_SATURATION, prior=site["t"])
     return EGO(s, mu, sigma, t, name=site["name"], mineral=mineral)
 
 

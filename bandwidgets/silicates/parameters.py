@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.points import Points, points
+from bandwidgets.fitting.points import Points, Range, Selection, points
 from bandwidgets.fitting.quality import REPEATABLE
-from bandwidgets.fitting.selection import Range, Selection
 from bandwidgets.model.space import Space
 from bandwidgets.rounding import plus_minus
-from bandwidgets.silicates import late_start, published, tangents
+from bandwidgets.silicates import published, tangents
 from bandwidgets.silicates.composition import Amount, as_lines, as_table
 from bandwidgets.silicates.minerals import shipped
 from bandwidgets.silicates.tangents import RED_EDGE, ROWS
@@ -38,13 +37,14 @@ LABELS = {
     "slope": "Slope (per µm)",
 }
 _DRAWS = 120
-# In nm that the data must span to show both sides of band I.
-_BAND_ONE = (late_start.STARTS[1], 1400.0)
+_WINDOW = (500.0, RED_EDGE + 100)  # nm, with room for the smoothing
+_FEWEST, _PAST_BAND_ONE = 15, 1400.0  # points, and nm
+_COLDEST, _HOTTEST = 50, 700  # K
 _SHORTEST_EDGE = 2390.0  # nm: there the area ratio is already a tenth too low
 _CENTRES = (870.0, 1130.0)  # nm: what band I can be, from enstatite to fayalite
 # In nm: two pyroxenes can land in the zone of the chondrites, but with band II beyond this.
 _HIGH_CALCIUM = 2100.0
-_FAINTEST = 0.015
+_FAINTEST, _SIGNIFICANT = 0.015, 4.0  # the least depth of a band, also in standard deviations
 _ROOM = 300.0  # K
 
 
@@ -136,19 +136,20 @@ def band_parameters(
             "Band parameters are measured on a bw.Spectrum of reflectance; bw.read makes one."
         )
     temperature = checked_temperature(temperature)
-    selection = Selection((500, RED_EDGE + 100), mask)  # type: ignore[arg-type]
+    selection = Selection(_WINDOW, mask)  # type: ignore[arg-type]
     x = spectrum.wavelength[selection.covers(spectrum.wavelength) & (spectrum.value > 0)]
-    if len(x) < 15 or x[0] > _BAND_ONE[0] or x[-1] < _BAND_ONE[1]:
-        needed = "start by {:g} nm and go on to {:g} nm".format(*_BAND_ONE)
-        return BandParameters(
-            {}, f"Cut off: to show both sides of band I, 15 points or more must {needed}."
+    if len(x) < _FEWEST or x[0] > tangents.LATEST or x[-1] < _PAST_BAND_ONE:
+        verdict = (
+            f"Cut off: to show both sides of band I, {_FEWEST} points or more must start by "
+            f"{tangents.LATEST:g} nm and go on to {_PAST_BAND_ONE:g} nm."
         )
+        return BandParameters({}, verdict)
     # The air's errors are no noise to smooth away.
     data = points(spectrum.as_telescope(False), Space.RATIO, selection)
     samples, lines = _samples(data, x[-1] >= _SHORTEST_EDGE, spectrum.from_telescope)
     notes = []
-    if x[0] > late_start.STARTS[0]:
-        samples = late_start.corrected(samples, x[0], shipped())
+    if x[0] > tangents.WHOLE:
+        samples = tangents.corrected(samples, x[0], shipped())
         notes.append(
             f"The data start at {x[0]:.0f} nm, inside band I. Its centre, depth and area are "
             "corrected to those of a whole spectrum, and their errors include that; bw.splice "
@@ -164,10 +165,11 @@ def band_parameters(
 def checked_temperature(kelvin: float | None) -> float | None:
     """Refuses what cannot be the temperature of a surface."""
     if kelvin is not None and not (
-        isinstance(kelvin, int | float | np.number) and 50 <= kelvin <= 700
+        isinstance(kelvin, int | float | np.number) and _COLDEST <= kelvin <= _HOTTEST
     ):
         raise InputError(
-            f"The temperature is {kelvin!r:.40}, but must be from 50 to 700, in kelvin."
+            f"The temperature is {kelvin!r:.40}, but must be from {_COLDEST} to {_HOTTEST}, in "
+            "kelvin."
         )
     return None if kelvin is None else float(kelvin)
 
@@ -203,21 +205,25 @@ def _with_error(samples: Array) -> tuple[float, float]:
     """Noise biases an area as well as scattering it, so the error is the copies' rms distance from
     the value.
     """
-    misses = samples[1:][np.isfinite(samples[1:])] - samples[0]
-    return float(samples[0]), float(np.sqrt(np.mean(misses**2))) if len(
-        misses
-    ) > _DRAWS / 2 else np.inf
+    value, copies = float(samples[0]), samples[1:]
+    misses = copies[np.isfinite(copies)] - value
+    if len(misses) <= _DRAWS / 2:
+        return value, np.inf
+    return value, float(np.sqrt(np.mean(misses**2)))
 
 
 def _shows(samples: dict[str, Array], band: str) -> bool:
     depth, error = _with_error(samples[f"{band}_depth"])
-    return bool(depth > max(_FAINTEST, 4 * error) and np.isfinite(samples[f"{band}_centre"][0]))
+    return bool(
+        depth > max(_FAINTEST, _SIGNIFICANT * error) and np.isfinite(samples[f"{band}_centre"][0])
+    )
 
 
 def _judged(
     samples: dict[str, Array], lines: tuple[Array, Array], temperature: float | None
 ) -> BandParameters:
-    if not _shows(samples, "band1") or not _CENTRES[0] <= samples["band1_centre"][0] <= _CENTRES[1]:
+    centre = samples["band1_centre"][0]
+    if not (_shows(samples, "band1") and min(_CENTRES) <= centre <= max(_CENTRES)):
         return BandParameters({}, "No band: the data show no silicate band near 1000 nm.", lines)
     notes = _corrected(samples, temperature)
     if not _shows(samples, "band2"):
@@ -229,13 +235,12 @@ def _judged(
             "no composition."
         )
         return BandParameters(values, verdict, lines)
-    if lines[0][-1] < RED_EDGE - 10:
+    (*_, end), _ = lines
+    if end < RED_EDGE - 10:
         notes.append(
-            f"The data end at {lines[0][-1]:.0f} nm and not {RED_EDGE:g}, so the area ratio is a "
-            "little low."
+            f"The data end at {end:.0f} nm and not {RED_EDGE:g}, so the area ratio is a little low."
         )
-    point = samples["band1_centre"] / 1000, samples["band2_centre"] / 1000, samples["area_ratio"]
-    zone = published.zone(point[2][0], point[0][0])
+    zone = _zone(samples)
     if zone is None:
         verdict = (
             "No composition: the point lies outside the zones where a published calibration holds."
@@ -249,7 +254,8 @@ def _judged(
         return BandParameters(values, verdict, lines, tuple(notes), zone)
     source, formulas = published.BY_ZONE[zone]
     scatter, found = shipped()["published"][zone], {}
-    for row, percent in formulas(*point).items():
+    in_um = samples["band1_centre"] / 1000, samples["band2_centre"] / 1000
+    for row, percent in formulas(*in_um, samples["area_ratio"]).items():
         value, error = _with_error(percent)
         if np.isfinite(value):
             found[row] = Amount(
@@ -261,14 +267,15 @@ def _judged(
     return BandParameters(values, verdict, lines, tuple(notes), zone, found)
 
 
+def _zone(samples: dict[str, Array]) -> str | None:
+    return published.zone(samples["area_ratio"][0], samples["band1_centre"][0] / 1000)
+
+
 def _corrected(samples: dict[str, Array], temperature: float | None) -> list[str]:
     """Brings an S type's samples to room temperature, in place, and says what was done."""
     if temperature is None or not np.isfinite(samples["area_ratio"][0]):
         return []
-    if (
-        published.zone(samples["area_ratio"][0], samples["band1_centre"][0] / 1000)
-        == published.BASALTIC
-    ):
+    if _zone(samples) == published.BASALTIC:
         return [
             "The temperature was not used: its correction is for S types, and this is a basalt."
         ]

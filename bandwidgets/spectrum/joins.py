@@ -18,6 +18,10 @@ _LEAST = 0.01  # of the value: a smaller step moves no band by much
 _CLEAR = 6.0  # times the scatter of the rises nearby
 # In nm: the detector that sees this is cooled and steady, so the others are scaled to it.
 _ANCHOR = 1400.0
+_LARGEST = 3.0  # times the largest of those rises
+_GAP = 2.5  # times the spacing on either side: a longer stride is a gap in the data
+_ROUGHLY = 0.005  # of its wavelength: how far from a step a join may be given
+_REACH = 25.0  # nm on either side of a join through which the curve is laid
 
 
 class Step(NamedTuple):
@@ -43,28 +47,10 @@ def find(x: Array, y: Array) -> list[Step]:
     x, y = x[inside], y[inside]
     if len(x) < 4 * _SIDE:
         return []
-    rise = np.diff(y)
-    large = (
-        np.flatnonzero(np.abs(rise[_SIDE:-_SIDE]) > _LEAST * np.abs(y[_SIDE : -_SIDE - 1])) + _SIDE
-    )
-    # A step stands out from all the rises around it, and so from its own neighbours. Few in noise
-    # do.
-    for shifts in ((-1, 1), (-3, -2, -1, 1, 2, 3)):
-        beside = np.array([rise[large + shift] for shift in shifts])
-        large = large[np.abs(rise[large] - beside).min(axis=0) > np.ptp(beside, axis=0)]
-    if not len(large):
-        return []
-    around = np.delete(sliding_window_view(rise, 2 * _SIDE + 1)[large - _SIDE], _SIDE, axis=1)
-    usual = np.median(around, axis=1)
-    jump, strays = rise[large] - usual, np.abs(around - usual[:, None])
-    alone = (np.abs(jump) > _CLEAR * np.sqrt(np.mean(strays**2, axis=1))) & (
-        np.abs(jump) > 3 * strays.max(axis=1)
-    )
     steps = []
-    for i in large[alone]:
-        before, gap, after = np.diff(x[i - 1 : i + 3])
-        across_gap = gap > 2.5 * max(before, after)
-        if across_gap or min(y[i], y[i + 1]) <= 0:
+    for i in _lone_rises(y):
+        before, stride, after = np.diff(x[i - 1 : i + 3])
+        if stride > _GAP * max(before, after) or min(y[i], y[i + 1]) <= 0:
             continue
         size = _offset(x, y, i) / y[i]
         if abs(size) > _LEAST:
@@ -72,10 +58,28 @@ def find(x: Array, y: Array) -> list[Step]:
     return steps
 
 
+def _lone_rises(y: Array) -> Array:
+    """The points after which the curve jumps further than anywhere nearby."""
+    rise = np.diff(y)
+    is_large = np.abs(rise) > _LEAST * np.abs(y[:-1])
+    large = np.flatnonzero(is_large[_SIDE:-_SIDE]) + _SIDE
+    # A cheap first test, which few rises in noise pass: a step stands out from its neighbours.
+    for shifts in ((-1, 1), (-3, -2, -1, 1, 2, 3)):
+        beside = np.array([rise[large + shift] for shift in shifts])
+        large = large[np.abs(rise[large] - beside).min(axis=0) > np.ptp(beside, axis=0)]
+    if not len(large):
+        return large
+    around = np.delete(sliding_window_view(rise, 2 * _SIDE + 1)[large - _SIDE], _SIDE, axis=1)
+    usual = np.median(around, axis=1)
+    jump, strays = np.abs(rise[large] - usual), np.abs(around - usual[:, None])
+    scatter = np.sqrt(np.mean(strays**2, axis=1))
+    return large[(jump > _CLEAR * scatter) & (jump > _LARGEST * strays.max(axis=1))]
+
+
 def _offset(x: Array, y: Array, last: int) -> float:
     """How far the points after ``last`` stand above the parabola through those on both sides."""
     near = np.arange(max(last + 1 - 2 * _SIDE, 0), min(last + 1 + 2 * _SIDE, len(x)))
-    near = near[np.abs(x[near] - x[last]) <= max(25.0, 4 * (x[last + 1] - x[last]))]
+    near = near[np.abs(x[near] - x[last]) <= max(_REACH, 4 * (x[last + 1] - x[last]))]
     u = (x[near] - x[last]) / np.ptp(x[near])
     design = np.stack([near > last, np.ones(len(u)), u, u * u], axis=1)
     return float(np.linalg.lstsq(design, y[near], rcond=None)[0][0])
@@ -91,7 +95,7 @@ def levelled(
     removed: list[Step] = []
     for join in sorted(set(joins)):
         # A join that is given roughly, as 1000 for 1001, means the step that lies there.
-        near = [step.after for step in known if abs(step.after - join) <= 0.005 * join]
+        near = [step.after for step in known if abs(step.after - join) <= _ROUGHLY * join]
         last = int(np.searchsorted(x, near[0] if near else join * (1 + 1e-9), side="right")) - 1
         if not 3 <= last < len(x) - 4:
             raise InputError(
@@ -100,8 +104,10 @@ def levelled(
             )
         if any(step.after == x[last] for step in removed):
             continue
-        moved = slice(0, last + 1) if x[last] < _ANCHOR else slice(last + 1, None)
-        towards = 1 if x[last] < _ANCHOR else -1
+        if x[last] < _ANCHOR:
+            moved, towards = slice(0, last + 1), 1
+        else:
+            moved, towards = slice(last + 1, None), -1
         if additive or y[max(last - 2 * _SIDE, 0) : last + 2 * _SIDE + 1].min() <= 0:
             offset = _offset(x, y, last)
             shift[moved] += towards * offset

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from bandwidgets.units import Array
@@ -13,13 +16,15 @@ _TOO_FEW = 8  # points: no more than these show no noise
 _SMOOTH = 0.002  # in ln R: the noise that smoothing should leave
 _REACH = (0.3, 6.0)  # the least and the most σ of that smoothing, in points
 _NOISY = 1e-3  # of the data's range
+_STRETCHES = (41, 241)  # points over which the local noise is judged
+_MOST_SMOOTHED = 2000  # points: longer data are binned first
 
 
 def scatter(y: Array) -> float:
     """The point-to-point noise, from fourth differences, which a smooth curve hardly reaches."""
-    return (
-        float(np.median(np.abs(np.diff(y, 4))) / _FOURTH_DIFFERENCE) if len(y) > _TOO_FEW else 0.0
-    )
+    if len(y) <= _TOO_FEW:
+        return 0.0
+    return float(np.median(np.abs(np.diff(y, 4))) / _FOURTH_DIFFERENCE)
 
 
 def running_median(y: Array, size: int) -> Array:
@@ -36,10 +41,9 @@ def local_scatter(y: Array) -> Array:
     """
     if len(y) <= _TOO_FEW:
         return np.zeros(len(y))
-    # A short stretch follows such growth, but is often low by chance. A long one keeps it from
-    # that.
+    # A short stretch follows such growth. It is often low by chance, which a long one is not.
     steps = np.abs(np.diff(y, 4))
-    usual = np.maximum(running_median(steps, 41), running_median(steps, 241))
+    usual = np.maximum(*(running_median(steps, stretch) for stretch in _STRETCHES))
     return np.pad(usual, 2, "edge") / _FOURTH_DIFFERENCE
 
 
@@ -51,7 +55,7 @@ def is_noisy(y: Array) -> bool:
 def binned(most: int, *arrays: Array) -> list[Array]:
     """Means over equal runs of points, so that at most ``most`` are left."""
     size = len(arrays[0])
-    starts = np.arange(0, size, -(-size // most))
+    starts = np.arange(0, size, math.ceil(size / most))
     counts = np.diff(starts, append=size)
     return [np.add.reduceat(array, starts) / counts for array in arrays]
 
@@ -61,7 +65,7 @@ def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
 
     Clean data come back as they are.
     """
-    x, y = binned(2000, x, y)
+    x, y = binned(_MOST_SMOOTHED, x, y)
     half = len(y) // 40
     if half < 2 or not is_noisy(y):
         return x, y
@@ -98,12 +102,9 @@ def level_at(x: Array, y: Array, wavelength: float) -> float:
     nearest three.
     """
     distance = np.abs(x - wavelength)
-    nearest = min(2, len(x) - 1)
-    return float(
-        np.median(
-            y[distance <= max((x[-1] - x[0]) / 100, np.partition(distance, nearest)[nearest])]
-        )
-    )
+    third = min(2, len(x) - 1)
+    reach = max((x[-1] - x[0]) / 100, np.partition(distance, third)[third])
+    return float(np.median(y[distance <= reach]))
 
 
 def upper_hull(x: Array, y: Array) -> Array:
@@ -128,3 +129,20 @@ def shoulders(x: Array, y: Array) -> Array:
     deepest = np.argmax(np.interp(x, x[corners], y[corners]) - y)
     right = int(np.clip(np.searchsorted(corners, deepest), 1, len(corners) - 1))
     return corners[[right - 1, right]]
+
+
+class LinearFit(NamedTuple):
+    """How much of each curve the data hold, with the variance of each amount, and the χ²."""
+
+    amounts: Array
+    variances: Array
+    cost: Array
+
+
+def linear_fit(curves: Array, y: Array, error: Array) -> LinearFit:
+    """The weighted sum of ``curves`` (..., curve, point) that comes nearest to the data."""
+    weighted, target = curves / error, y / error
+    covariance = np.linalg.pinv(weighted @ weighted.mT, hermitian=True)
+    amounts = np.einsum("...ij,...j->...i", covariance, weighted @ target)
+    residual = np.einsum("...i,...ip->...p", amounts, weighted) - target
+    return LinearFit(amounts, covariance.diagonal(0, -2, -1), np.sum(residual**2, axis=-1))

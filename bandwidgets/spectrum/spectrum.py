@@ -169,14 +169,16 @@ class Spectrum(pictures.Pictured):
         done = tuple(
             f"Removed a step of {abs(step.size):.1%} after {step.after:g} nm." for step in removed
         )
+        source = self.source
+        if source:
+            source = source | {"joined": [*source.get("joined", []), *places]}
         return replace(
             self,
             value=value,
             error=None if self.error is None else self.error * scale,
             cautions=(*(text for text in self.cautions if text not in mended), *done),
             minor=(*self.minor, *done),
-            source=self.source
-            and self.source | {"joined": [*self.source.get("joined", []), *places]},
+            source=source,
             made=Made("joined", (self,), tuple(places)) if self.made else None,
         )
 
@@ -225,11 +227,8 @@ class Spectrum(pictures.Pictured):
 
         Give them to a fit as its ``mask``.
         """
-        return tuple(
-            band
-            for band in ground.AIR
-            if self.wavelength[0] < band[1] and band[0] < self.wavelength[-1]
-        )
+        first, last = self.wavelength[[0, -1]]
+        return tuple((low, high) for low, high in ground.AIR if first < high and low < last)
 
     @cached_property
     def thermal_tail(self) -> thermal.Tail | None:
@@ -237,10 +236,10 @@ class Spectrum(pictures.Pictured):
 
         It has an ``excess`` at 2400 nm, as a fraction, and its ``error``.
         """
-        if not (self._is_scaled if self.telescope is None else self.telescope):
+        may_be_asteroid = self._is_scaled if self.telescope is None else self.telescope
+        if not may_be_asteroid:
             return None
-        x, y = self.wavelength, self.value
-        noise = self._noise
+        x, y, noise = self.wavelength, self.value, self._noise
         return thermal.find(x, y, ground.total_error(x, y, noise) / 2 + noise / 2)
 
     def without_thermal_tail(self) -> Spectrum:
@@ -263,12 +262,11 @@ class Spectrum(pictures.Pictured):
         if tail is None:
             return self
         heat = tail.curve(self.wavelength)
-        noise = self._noise
         done = f"Removed a thermal tail, {tail}. That alone gives no albedo."
         return replace(
             self,
             value=self.value - heat,
-            error=np.hypot(noise, heat * tail.error / tail.excess) + 1e-9,
+            error=np.hypot(self._noise, heat * tail.error / tail.excess) + 1e-9,
             notes=(*self.notes, done),
             guesses=(*self.guesses, done),
             telescope=True if self.from_telescope else self.telescope,
@@ -344,7 +342,9 @@ class Spectrum(pictures.Pictured):
     @property
     def badge(self) -> str:
         """What a plot says of where the curve came from."""
-        return self.provenance or (f"measured: {self.credit}" if self.credit else "")
+        if self.provenance or not self.credit:
+            return self.provenance
+        return f"measured: {self.credit}"
 
     @property
     def coverage(self) -> str:

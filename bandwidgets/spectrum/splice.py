@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -105,20 +106,33 @@ def _errors(spectrum: Spectrum) -> Array:
     )
 
 
-def _logarithm(spectrum: Spectrum, low: float, high: float) -> tuple[Array, Array, Array]:
-    """The wavelengths, the logarithms of the values and their errors, in a range."""
-    keep = (spectrum.wavelength >= low) & (spectrum.wavelength <= high) & (spectrum.value > 0)
-    return (
-        spectrum.wavelength[keep],
-        np.log(spectrum.value[keep]),
-        (_errors(spectrum) / spectrum.value)[keep],
-    )
+class _Logarithms(NamedTuple):
+    """Wavelengths in nm, with the logarithms of the values and the errors of those."""
+
+    x: Array
+    y: Array
+    error: Array
+
+    @classmethod
+    def of(cls, spectrum: Spectrum, low: float = 0.0, high: float = np.inf) -> _Logarithms:
+        x, y = spectrum.wavelength, spectrum.value
+        keep = (x >= low) & (x <= high) & (y > 0)
+        return cls(x[keep], np.log(y[keep]), _errors(spectrum)[keep] / y[keep])
+
+    def at(self, x: Array) -> _Logarithms:
+        return _Logarithms(x, np.interp(x, self.x, self.y), np.interp(x, self.x, self.error))
 
 
-def _scale(short: Spectrum, long: Spectrum) -> tuple[float, float, str, tuple[str, ...]]:
-    """The scale of the second spectrum, its relative error, how it was found,
-    and any doubt of it.
-    """
+class _Scale(NamedTuple):
+    """What the second spectrum is multiplied by, and the error of that as a ``share`` of it."""
+
+    factor: float
+    share: float
+    how: str
+    doubts: tuple[str, ...] = ()
+
+
+def _scale(short: Spectrum, long: Spectrum) -> _Scale:
     low, high = long.wavelength[0], min(short.wavelength[-1], long.wavelength[-1])
     if low - high > _WIDEST_GAP:
         raise InputError(
@@ -126,23 +140,19 @@ def _scale(short: Spectrum, long: Spectrum) -> tuple[float, float, str, tuple[st
             "nothing shows how to scale one to the other. They must overlap, or come within "
             f"{_WIDEST_GAP:g} nm; check their units, or fit each by itself."
         )
-    # The sparser one is compared with the other, which can be interpolated.
-    parts = [_logarithm(one, low, high) for one in (short, long)]
-    sparser = int(len(parts[1][0]) < len(parts[0][0]))
-    x, y, error = parts[sparser]
+    # The two are compared at the sparser one's wavelengths, since the other can be interpolated.
+    x = min((_Logarithms.of(one, low, high).x for one in (short, long)), key=len)
     if len(x) < _FEWEST:
-        return (
-            *_across_gap(short, long, low, high),
-            f"so that the two meet near {(low + high) / 2:.0f} nm",
-            (),
-        )
-    other_x, other_y, other_error = _logarithm((long, short)[sparser], 0, np.inf)
-    ratio = (y - np.interp(x, other_x, other_y)) * (-1 if sparser else 1)
-    error = np.hypot(error, np.interp(x, other_x, other_error))
-    (offset,), (spread,) = _solved(np.ones((1, len(x))), ratio, error)
-    (_, drift), (_, unsure) = _solved(
-        np.array([np.ones(len(x)), (x - x.mean()) / np.ptp(x)]), ratio, error
-    )
+        return _across_gap(short, long, low, high)
+    return _on_overlap(_Logarithms.of(short).at(x), _Logarithms.of(long).at(x))
+
+
+def _on_overlap(short: _Logarithms, long: _Logarithms) -> _Scale:
+    """The mean ratio of two spectra that have the same wavelengths."""
+    x, ratio, error = short.x, short.y - long.y, np.hypot(short.error, long.error)
+    level, slope = np.ones(len(x)), (x - x.mean()) / np.ptp(x)
+    offset, spread = _first_amount([level], ratio, error)
+    drift, unsure = _first_amount([slope, level], ratio, error)
     doubts: tuple[str, ...] = ()
     if abs(drift) > _DISAGREE + 2 * unsure:
         doubts = (
@@ -151,37 +161,35 @@ def _scale(short: Spectrum, long: Spectrum) -> tuple[float, float, str, tuple[st
         )
     how = f"on {counted(len(x), 'point')} from {x[0]:.0f} to {x[-1]:.0f} nm"
     # A drift is no noise, and does not average away: the scale depends on where one takes it.
-    real_drift = np.sqrt(max(drift**2 - unsure**2, 0))
-    return float(np.exp(offset)), float(np.hypot(spread, real_drift / np.sqrt(12))), how, doubts
+    # Values that are spread evenly over a range have an sd of that range over √12.
+    by_drift = np.sqrt(max(drift**2 - unsure**2, 0) / 12)
+    return _Scale(float(np.exp(offset)), float(np.hypot(spread, by_drift)), how, doubts)
 
 
-def _across_gap(short: Spectrum, long: Spectrum, low: float, high: float) -> tuple[float, float]:
-    """The scale that puts both ends on one parabola, and its relative error."""
+def _across_gap(short: Spectrum, long: Spectrum, low: float, high: float) -> _Scale:
+    """The scale that puts both ends on one parabola."""
     middle, reach = (low + high) / 2, _REACH + abs(low - high) / 2
-    parts = [_logarithm(one, middle - reach, middle + reach) for one in (short, long)]
-    if min(len(part[0]) for part in parts) < _FEWEST:
+    before, after = (_Logarithms.of(one, middle - reach, middle + reach) for one in (short, long))
+    if min(len(before.x), len(after.x)) < _FEWEST:
         raise InputError(
             f"{short.label} and {long.label} have too few points near {middle:.0f} nm to scale "
             f"one to the other; each needs {_FEWEST} within {_REACH:g} nm of where they meet."
         )
-    x, y, error = np.hstack(parts)
-    u, is_short = (x - middle) / reach, np.arange(len(x)) < len(parts[0][0])
-    design = np.array([is_short, np.ones(len(x)), u, u**2, u**3])
-    (offset, *_), (spread, *_) = _solved(design[:-1], y, error)
-    # How far it differs shows what the choice of curve is worth.
-    by_cubic = _solved(design, y, error)[0][0]
-    return float(np.exp(offset)), float(np.hypot(spread, offset - by_cubic))
+    x, y, error = np.hstack([before, after])
+    u, step = (x - middle) / reach, np.arange(len(x)) < len(before.x)
+    parabola = [step, np.ones(len(x)), u, u**2]
+    offset, spread = _first_amount(parabola, y, error)
+    # How far a cubic differs shows what the choice of curve is worth.
+    by_cubic, _ = _first_amount([*parabola, u**3], y, error)
+    share = float(np.hypot(spread, offset - by_cubic))
+    return _Scale(float(np.exp(offset)), share, f"so that the two meet near {middle:.0f} nm")
 
 
-def _solved(design: Array, y: Array, error: Array) -> tuple[Array, Array]:
-    """The weighted amounts of these curves, with errors that widen if the data scatter more than
-    they should.
-    """
-    weighted = design / error
-    covariance = np.linalg.pinv(weighted @ weighted.T)
-    amounts = covariance @ weighted @ (y / error)
-    scatter = np.sum(((amounts @ design - y) / error) ** 2) / max(len(y) - len(design), 1)
-    return amounts, np.sqrt(covariance.diagonal() * max(scatter, 1.0))
+def _first_amount(curves: list[Array], y: Array, error: Array) -> tuple[float, float]:
+    """How much of the first curve the data hold. Its error widens if they scatter too far."""
+    found = outline.linear_fit(np.array(curves), y, error)
+    scatter = found.cost / max(len(y) - len(curves), 1)
+    return float(found.amounts[0]), float(np.sqrt(found.variances[0] * max(scatter, 1.0)))
 
 
 # What ``Made.by`` may name.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandwidgets.rounding import plus_minus
+from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
 REFERENCE = 2400.0  # nm: where the excess is reported
@@ -28,6 +29,10 @@ _POOR = 4.0  # χ² for each point: a curve that misses by more explains nothing
 _BLUEST = 0.85  # the least that a dark asteroid reflects at 2400 nm, against 1500 nm
 _HARMLESS = 0.01  # of the reflected light
 _SHAPE_ERROR = 0.1  # of the tail: a surface has many temperatures, and we fit one
+_LATEST_START = 1700.0  # nm
+_LAST_STRETCH = 150.0  # nm
+# The places of the curves in a design: two for the line, then perhaps a band, and the glow.
+_BAND, _GLOW = 2, -1
 
 
 class Tail(NamedTuple):
@@ -72,14 +77,12 @@ def _glow(x: Array | float, temperature: float) -> Array:
 def find(x: Array, y: Array, error: Array) -> Tail | None:
     """The tail, if the data need one beside a line and a band II."""
     red = x >= _FROM
-    if red.sum() < _FEWEST or x[-1] < _LEAST_END or x[0] > _FROM + 200:
+    if red.sum() < _FEWEST or x[-1] < _LEAST_END or x[0] > _LATEST_START:
         return None
     x, y, error = x[red], y[red], error[red]
     line = [np.ones(len(x)), (x - REFERENCE) / 1000]
     banded = [[*line, -np.exp(-0.5 * ((x - centre) / width) ** 2)] for centre, width in _BANDS]
-    without = min(
-        _solved(np.array([line]), y, error)[0].min(), _solved(np.array(banded), y, error)[0].min()
-    )
+    without = min(_solved(np.array(designs), y, error).cost.min() for designs in ([line], banded))
     plain, with_band = _best(x, y, error, [line]), _best(x, y, error, banded)
     least = min(plain.cost, with_band.cost)
     if not least < min(without, _POOR * len(x)):
@@ -96,7 +99,7 @@ def find(x: Array, y: Array, error: Array) -> Tail | None:
     if level < _BLUEST * best.reflected[0]:  # the "tail" is the climb out of a deep band
         return None
     glow = best.height * _glow(x, best.temperature)
-    last = np.searchsorted(x, x[-1] - 150)
+    last = np.searchsorted(x, x[-1] - _LAST_STRETCH)
     if best.reflected[-1] - best.reflected[last] > _STEEPER * (glow[-1] - glow[last]):
         return None
     start = float(np.floor(np.interp(_HARMLESS * level, glow, x)))
@@ -108,31 +111,21 @@ def _best(x: Array, y: Array, error: Array, bases: list[list[Array]]) -> _Fit:
     """The best of these sets of curves for the reflected light, with a glow of any temperature."""
     glows = [_glow(x, temperature) for temperature in _TEMPERATURES]
     designs = np.array([[*basis, glow] for basis in bases for glow in glows])
-    costs, amounts, variances = _solved(designs, y, error)
-    if designs.shape[1] > 3:  # with a band
-        costs[amounts[:, 2] > _DEEPEST_BAND * amounts[:, -1]] = np.inf
-    i = int(costs.argmin())
-    temperature, reflected = _TEMPERATURES[i % len(glows)], amounts[i, :-1] @ designs[i, :-1]
+    amounts, variances, costs = _solved(designs, y, error)
+    if len(bases[0]) > _BAND:
+        costs[amounts[:, _BAND] > _DEEPEST_BAND * amounts[:, _GLOW]] = np.inf
+    best = int(costs.argmin())
     return _Fit(
-        costs[i],
-        float(temperature),
-        float(amounts[i, -1]),
-        float(np.sqrt(variances[i, -1])),
-        reflected,
+        cost=costs[best],
+        temperature=float(_TEMPERATURES[best % len(glows)]),
+        height=float(amounts[best, _GLOW]),
+        error=float(np.sqrt(variances[best, _GLOW])),
+        reflected=amounts[best, :_GLOW] @ designs[best, :_GLOW],
     )
 
 
-def _solved(designs: Array, y: Array, error: Array) -> tuple[Array, Array, Array]:
-    """χ², the amounts and their variances, for each design (curve, point).
-
-    Only the line's may be negative.
-    """
-    weighted, target = designs / error, y / error
-    covariance = np.linalg.pinv(weighted @ weighted.mT, hermitian=True)
-    amounts = (covariance @ (weighted @ target)[..., None])[..., 0]
-    costs = np.sum(((amounts[:, None] @ weighted)[:, 0] - target) ** 2, axis=1)
-    return (
-        np.where((amounts[:, 2:] >= 0).all(axis=1), costs, np.inf),
-        amounts,
-        covariance.diagonal(0, 1, 2),
-    )
+def _solved(designs: Array, y: Array, error: Array) -> outline.LinearFit:
+    """The fit of each design (curve, point). One with a negative band or glow is ruled out."""
+    found = outline.linear_fit(designs, y, error)
+    possible = (found.amounts[:, _BAND:] >= 0).all(axis=1)
+    return found._replace(cost=np.where(possible, found.cost, np.inf))

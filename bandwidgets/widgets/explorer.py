@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.points import Range, Selection
 from bandwidgets.model import EGO, EMG, Band, Model, registry
 from bandwidgets.model.shaping import new_band, shape_of
 from bandwidgets.palette import GREY

@@ -10,7 +10,7 @@ import numpy as np
 from bqplot.interacts import BrushIntervalSelector
 
 from bandwidgets import units
-from bandwidgets.fitting.selection import Range
+from bandwidgets.fitting.points import Range
 from bandwidgets.model import Band, Model
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.space import Space

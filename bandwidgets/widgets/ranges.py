@@ -8,7 +8,7 @@ import ipywidgets as w
 
 from bandwidgets import units
 from bandwidgets.errors import InputError
-from bandwidgets.fitting.selection import Range
+from bandwidgets.fitting.points import Range
 from bandwidgets.rounding import significant
 
 _NUMBER = r"\d+(?:\.\d*)?|\.\d+"

@@ -15,10 +15,10 @@ import numpy as np
 
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.fitting.montecarlo import CONVENTIONS, Refits
-from bandwidgets.fitting.points import points, require_enough
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Selection, points, require_enough
 from bandwidgets.model import CONTINUA, PROFILES, Model, Param, Polyline, registry
-from bandwidgets.model.measure import Measurement
+from bandwidgets.model.layout import Layout
+from bandwidgets.model.measure import MEASURES, Measurement
 from bandwidgets.recipes import RECIPES, Recipe
 from bandwidgets.results import Result
 from bandwidgets.results.origin import Fault, Origin, Region
@@ -34,6 +34,7 @@ from bandwidgets.workspace.workspace import Workspace
 
 FORMAT = "bandwidgets workspace"
 VERSION = 3
+_BATCH = 100  # refits that are measured at a time
 _REDEFINED = Fault(
     "A shape of your own is not the same function as when this was fitted, so these numbers are "
     "no fit; fit it again.",
@@ -87,15 +88,12 @@ def entry_of(work: Workspace) -> dict[str, Any]:
 
 
 def _spectrum_entry(spectrum: Spectrum) -> dict[str, Any]:
-    entry = {name: getattr(spectrum, name) for name in _SPECTRUM} | {
-        "telescope": spectrum.telescope,
-        "made": None,
-    }
+    entry = {name: getattr(spectrum, name) for name in _SPECTRUM}
+    made = None
     if spectrum.made:
-        entry["made"] = spectrum.made._asdict() | {
-            "parts": [_spectrum_entry(part) for part in spectrum.made.parts]
-        }
-    return entry
+        parts = [_spectrum_entry(part) for part in spectrum.made.parts]
+        made = spectrum.made._asdict() | {"parts": parts}
+    return entry | {"telescope": spectrum.telescope, "made": made}
 
 
 def _spectrum(entry: dict[str, Any]) -> Spectrum:
@@ -104,11 +102,10 @@ def _spectrum(entry: dict[str, Any]) -> Spectrum:
     made = entry.get("made")
     if made is not None:
         require_choice("The way that the spectrum was made", made["by"], WAYS)
-        parts, arguments = (
-            tuple(map(_spectrum, made["parts"])),
-            tuple(map(float, made["arguments"])),
-        )
-        if len(parts) != 1 + (made["by"] == "splice") or (arguments and made["by"] != "joined"):
+        parts = tuple(map(_spectrum, made["parts"]))
+        arguments = tuple(map(float, made["arguments"]))
+        needed = 2 if made["by"] == "splice" else 1
+        if len(parts) != needed or (arguments and made["by"] != "joined"):
             raise ValueError("its spectrum was not made as it says")
         made = Made(made["by"], parts, arguments)
     # Versions 1 and 2 knew no telescope. Their fits keep the errors that they were saved with.
@@ -124,11 +121,9 @@ def _packed(refits: Refits) -> dict[str, Any]:
 
 
 def _unpacked(entry: Any) -> Array:
-    return (
-        np.frombuffer(b64decode(entry), "<f8").copy()
-        if isinstance(entry, str)
-        else np.array(entry, dtype=float)
-    )
+    if isinstance(entry, str):
+        return np.frombuffer(b64decode(entry), "<f8").copy()
+    return np.array(entry, dtype=float)
 
 
 def _result_entry(result: Result) -> dict[str, Any]:
@@ -178,12 +173,12 @@ def from_content(content: dict[str, Any]) -> Workspace:
         model,
         selection,
         misfit,
-        content["recipe"],
-        bool(content["own_window"]),
-        result,
-        bool(content["follows_window"]),
-        canonical(content["unit"]),
-        checked_temperature(content["temperature"]),
+        recipe=content["recipe"],
+        own_window=bool(content["own_window"]),
+        result=result,
+        follows_window=bool(content["follows_window"]),
+        unit=canonical(content["unit"]),
+        temperature=checked_temperature(content["temperature"]),
     )
 
 
@@ -195,13 +190,12 @@ def _from_version_1(content: dict[str, Any]) -> None:
     content["spectrum"] |= {"minor": [], "guesses": [], "from_percent": False, "credit": ""}
     at_ends = line.get("anchors") == [x[0], x[-1]] and not line.get("hold")
     content |= {"follows_window": at_ends, "temperature": None, "unit": "nm"}
-    for model in (
-        content["model"],
-        *(content["result"][key] for key in ("start", "model") if content["result"]),
-    ):
+    result, models = content["result"], [content["model"]]
+    if result is not None:
+        models += [result["start"], result["model"]]
+    for model in models:
         for band in model["bands"]:
             band["own kind"] = band["kind"] not in ("EMG", "Gaussian", "EGO", "MGM")
-    result = content["result"]
     if result is not None:
         result["whole_outdated"] = True
         faults = [[text] for text in result["remarks"]]
@@ -242,24 +236,12 @@ def _result(entry: dict[str, Any], spectrum: Spectrum) -> Result:
     model, selection, misfit = _setting(entry, spectrum)
     layout, refits, pooled = model.layout, entry["refits"], entry["pooled"]
     if refits is not None:
-        require_choice("The convention", refits["convention"], CONVENTIONS)
-        rows = _unpacked(refits["params"]).size // len(layout.names)
-        shapes = {"params": (len(layout.names),), "bands": (layout.count, 4), "whole": (1, 4)}
-        arrays = [_unpacked(refits[name]).reshape(rows, *shape) for name, shape in shapes.items()]
-        counts = int(refits["count"]), int(refits["seed"])
+        refits = _refits(refits, layout)
         if entry.get("whole_outdated") and layout.count:
-            x = points(spectrum, model.space, selection).x
-            batches = np.array_split(arrays[0], -(-rows // 100))
-            arrays[2] = np.concatenate(
-                [Measurement(layout, p, (x[0], x[-1])).values for p in batches]
-            )
-        refits = Refits(
-            *counts,
-            refits["convention"],
-            bool(refits["correlated"]),
-            int(refits["swapped"]),
-            *arrays,
-        )
+            ends = tuple(points(spectrum, model.space, selection).x[[0, -1]])
+            batches = np.array_split(refits.params, math.ceil(len(refits.params) / _BATCH))
+            whole = np.concatenate([Measurement(layout, p, ends).values for p in batches])
+            refits = replace(refits, whole=whole)
     if pooled is not None:
         pooled = np.array(pooled, dtype=float).reshape(len(layout.free), len(layout.free))
     result = Result(
@@ -278,6 +260,21 @@ def _result(entry: dict[str, Any], spectrum: Spectrum) -> Result:
         result = replace(result, origin=result.origin.warned(_REDEFINED))
     repr(result)  # works out every table
     return result
+
+
+def _refits(entry: dict[str, Any], layout: Layout) -> Refits:
+    require_choice("The convention", entry["convention"], CONVENTIONS)
+    params = _unpacked(entry["params"]).reshape(-1, len(layout.names))
+    return Refits(
+        count=int(entry["count"]),
+        seed=int(entry["seed"]),
+        convention=entry["convention"],
+        correlated=bool(entry["correlated"]),
+        swapped=int(entry["swapped"]),
+        params=params,
+        bands=_unpacked(entry["bands"]).reshape(len(params), layout.count, len(MEASURES)),
+        whole=_unpacked(entry["whole"]).reshape(len(params), 1, len(MEASURES)),
+    )
 
 
 def _texts(entry: Any) -> tuple[str, ...]:
@@ -311,14 +308,14 @@ def series_from(content: dict[str, Any]) -> Series:
     if not any(works):
         raise ValueError("it holds no spectrum")
     return Series(
-        [str(row["name"]) for row in rows],
-        [math.nan if row["value"] is None else float(row["value"]) for row in rows],
-        [work.result if work else None for work in works],
-        [str(row["reason"]) for row in rows],
-        request_from(content["request"]),
-        [work.spectrum if work else None for work in works],
-        str(content["quantity"]),
-        frozenset(i for i, row in enumerate(rows) if row["corrected"]),
+        names=[str(row["name"]) for row in rows],
+        values=[math.nan if row["value"] is None else float(row["value"]) for row in rows],
+        results=[work.result if work else None for work in works],
+        reasons=[str(row["reason"]) for row in rows],
+        request=request_from(content["request"]),
+        spectra=[work.spectrum if work else None for work in works],
+        quantity=str(content["quantity"]),
+        corrected=frozenset(i for i, row in enumerate(rows) if row["corrected"]),
     )
 
 
@@ -361,11 +358,9 @@ def plain(value: Any) -> Any:
 
 
 def _kind_entry(kind: type[Any]) -> dict[str, Any]:
-    return (
-        {"kind": kind.__name__, "own kind": True}
-        if registry.is_own(kind)
-        else {"kind": kind.__name__}
-    )
+    if registry.is_own(kind):
+        return {"kind": kind.__name__, "own kind": True}
+    return {"kind": kind.__name__}
 
 
 def _entries(value: Any) -> dict[str, Any]:

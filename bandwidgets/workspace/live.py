@@ -78,12 +78,10 @@ class LiveFit:
     def suits(self, work: Workspace) -> bool:
         """Whether this is still the same problem."""
         own = self._work
-        same_points = (work.spectrum, work.selection, work.misfit) == (
-            own.spectrum,
-            own.selection,
-            own.misfit,
-        )
-        return same_points and work.result is own.result and _holds(work.model) == _holds(own.model)
+        if work.spectrum is not own.spectrum or work.result is not own.result:
+            return False
+        same_points = work.selection == own.selection and work.misfit == own.misfit
+        return same_points and _holds(work.model) == _holds(own.model)
 
     def refit(
         self, before: Model, asked: Model, held: list[str], cancel: Event

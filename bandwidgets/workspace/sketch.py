@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from traitlets import Any as AnyTrait
 
-from bandwidgets.fitting.selection import Range
+from bandwidgets.fitting.points import Range
 from bandwidgets.model import Model
+from bandwidgets.model.band import centre_of
 from bandwidgets.model.shaping import shape_of
 from bandwidgets.workspace.worker import Worker
 
 _MARGIN = 2.2  # FWHM on each side of a band: room to see its wings, and to move it
+_WITHOUT_BANDS = (400.0, 2500.0)  # nm
 
 
 class Drawing(NamedTuple):
@@ -54,13 +56,12 @@ def span_of(model: Model) -> Range:
         shape = shape_of(band)
         reach = _MARGIN * np.nan_to_num(shape.long - shape.short, nan=abs(shape.position) / 10 + 1)
         low = shape.position - reach
-        ends += [
-            max(low, shape.position / 10) if shape.position > 0 else low,
-            shape.position + reach,
-        ]
-    return (float(min(ends)), float(max(ends))) if ends else (400.0, 2500.0)
+        if shape.position > 0:  # a wavelength stays positive
+            low = max(low, shape.position / 10)
+        ends += [low, shape.position + reach]
+    return (float(min(ends)), float(max(ends))) if ends else _WITHOUT_BANDS
 
 
 def _shows(span: Range, model: Model) -> bool:
     low, high = span
-    return all(low <= band.values[1] <= high for band in model.bands)
+    return all(low <= centre_of(band) <= high for band in model.bands)

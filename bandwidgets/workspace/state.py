@@ -15,8 +15,7 @@ from traitlets import Any as AnyTrait
 from traitlets import Bool
 
 from bandwidgets.errors import Cancelled, InputError, require_choice
-from bandwidgets.fitting.points import place, points
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.points import Range, Selection, place, points
 from bandwidgets.model import Continuum, Line, Model, profiles
 from bandwidgets.model.shaping import largest_dip, new_band
 from bandwidgets.recipes import RECIPES, Recipe
@@ -37,6 +36,8 @@ _FOLLOWS_WITHIN = 0.15  # seconds: a live fit that takes longer would make a dra
 _MOST_MISSES = 2  # such slow fits in a row, after which a drag stops trying
 _REST = 0.2  # seconds without a move before a slow live fit starts
 _FOLLOWING = "Refitting on release"
+_MOST_FITS, _MOST_UNDONE = 8, 200
+_FAINTEST = 0.02  # the height of a new band: a fainter one could not be seen or grasped
 
 
 class State(Worker):
@@ -90,9 +91,9 @@ class State(Worker):
             check_request(model, None)
             work = replace(work, recipe=model).fitted(run(work.spectrum, model, Selection()))
         self.work = work
-        # Of this spectrum, to compare.
-        self.fits: deque[Result] = deque([work.result] if work.result else [], maxlen=8)
-        self.past: deque[Workspace] = deque(maxlen=200)
+        # The last fits of this spectrum, to compare.
+        self.fits: deque[Result] = deque([work.result] if work.result else [], maxlen=_MOST_FITS)
+        self.past: deque[Workspace] = deque(maxlen=_MOST_UNDONE)
         self.future: list[Workspace] = []
         self._gesture: tuple[Hashable, float] = (None, 0.0)
         self._released = Event()  # clear while a pointer holds a slider or a handle
@@ -124,9 +125,8 @@ class State(Worker):
     def _commit(
         self, work: Workspace, gesture: Hashable, lasting: bool, reading: Reading | None = None
     ) -> None:
-        if work.spectrum is self.work.spectrum and _continuum_inputs(work) != _continuum_inputs(
-            self.work
-        ):
+        same_data = work.spectrum is self.work.spectrum
+        if same_data and _continuum_inputs(work) != _continuum_inputs(self.work):
             work = _with_continuum_placed(work, self.work)
         if work != self.work:
             if not self._continues(gesture, lasting):
@@ -149,7 +149,8 @@ class State(Worker):
             self._released.clear()
         else:
             # The last move may come after the release.
-            self._gesture = (self._gesture[0], time.monotonic())
+            gesture, _ = self._gesture
+            self._gesture = (gesture, time.monotonic())
             self._released.set()
 
     def _show(self, work: Workspace, reading: Reading | None = None) -> None:
@@ -300,9 +301,9 @@ class State(Worker):
     def _change_spectrum(self, edit: Callable[[Spectrum], Spectrum]) -> None:
         def changed(work: Workspace) -> Workspace:
             spectrum = edit(work.spectrum)
-            return (
-                work if spectrum is work.spectrum else replace(work, spectrum=spectrum, result=None)
-            )
+            if spectrum is work.spectrum:
+                return work
+            return replace(work, spectrum=spectrum, result=None)
 
         self.change(changed)
 
@@ -437,13 +438,13 @@ class State(Worker):
         def added(model: Model) -> Model:
             require_choice("The profile", profile, profiles())
             index, work, kind = len(model.bands), self.work, profiles()[profile]
-            faint = model.with_band(index, new_band(kind, 1000, 0, 100))
+            faint = model.with_band(index, new_band(kind, position=1000, height=0, fwhm=100))
             faint = place(work.spectrum, faint, work.selection)
             x, y, _ = points(work.spectrum, faint.space, work.selection)
             position, height, fwhm = largest_dip(
                 *outline.smoothed(x, np.nan_to_num(faint.unexplained(x, y)))
             )
-            return faint.with_band(index, new_band(kind, position, max(height, 0.02), fwhm))
+            return faint.with_band(index, new_band(kind, position, max(height, _FAINTEST), fwhm))
 
         self.edit_model(added)
 
@@ -536,8 +537,7 @@ class State(Worker):
         def finished(work: Workspace, result: Result) -> Workspace:
             if _request(work) == _request(asked):
                 return work.fitted(result)
-            # The user went on working. What they did stays, and the result shows as out of date
-            # beside it.
+            # The user went on working. That stays, and the result shows as out of date beside it.
             return replace(work, result=result)
 
         def finish(result: Result) -> None:
@@ -589,9 +589,9 @@ def _with_model(work: Workspace, model: Model) -> Workspace:
 
 
 def _is_unplaced(line: Continuum) -> bool:
-    return (
-        isinstance(line, Line) and (line.anchors, line.left, line.right, line.hold) == (None,) * 4
-    )
+    if not isinstance(line, Line):
+        return False
+    return all(one is None for one in (line.anchors, line.left, line.right, line.hold))
 
 
 def _with_continuum_placed(work: Workspace, before: Workspace) -> Workspace:
@@ -599,10 +599,7 @@ def _with_continuum_placed(work: Workspace, before: Workspace) -> Workspace:
     if work.result is not None and not work.stale:
         return work
     line = work.model.continuum
-    if (
-        work.follows_window
-        and isinstance(line, Line)
-        and (work.window != before.window or _is_unplaced(line))
-    ):
+    has_moved = work.window != before.window or _is_unplaced(line)
+    if work.follows_window and isinstance(line, Line) and has_moved:
         work = work.on_shoulders()
     return replace(work, model=place(work.spectrum, work.model, work.selection))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from bandwidgets.fitting.selection import Range, Selection
+from bandwidgets.fitting.points import Range, Selection
 from bandwidgets.model import Line, Model
 from bandwidgets.recipes import RECIPES, Recipe
 from bandwidgets.results import Result
@@ -16,9 +16,9 @@ from bandwidgets.units import Array
 
 @dataclass(frozen=True)
 class Workspace:
-    """What the user asked for is marked as such.
+    """A spectrum with its model, its points and its last fit.
 
-    The rest is derived, and is derived again when that changes.
+    What the user asked for is marked as such. The rest is derived again when that changes.
     """
 
     spectrum: Spectrum
@@ -42,10 +42,9 @@ class Workspace:
         unit = "cm-1" if spectrum.read_as == "cm-1" else "nm"
         if isinstance(what, Result):
             recipe = what.recipe if what.recipe in RECIPES and not what.origin.reason else "auto"
-            own = what.recipe is None and what.window is not None
-            return cls(
-                spectrum, what.model, what.selection, what.misfit, str(recipe), own, what, unit=unit
-            )
+            own_window = what.recipe is None and what.window is not None
+            work = cls(spectrum, what.model, recipe=str(recipe), own_window=own_window, unit=unit)
+            return work.fitted(what)
         peaks = spectrum.quantity == "absorbance"
         line = Line(_shoulders(spectrum.wavelength, spectrum.value, peaks))
         model = Model([], line).placed(spectrum.wavelength, spectrum.value, peaks)
@@ -84,10 +83,10 @@ class Workspace:
     def stale(self) -> bool:
         """Whether the model or its points have changed since the fit."""
         fit = self.result
-        return fit is not None and (fit.model, fit.selection, fit.misfit) != (
-            self.model,
-            self.selection,
-            self.misfit,
+        if fit is None:
+            return False
+        return (
+            fit.model != self.model or fit.selection != self.selection or fit.misfit != self.misfit
         )
 
     def fitted(self, result: Result) -> Workspace:

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 import bandwidgets as bw
 from bandwidgets.fitting.points import Points
 from bandwidgets.rounding import significant
-from bandwidgets.silicates import late_start, published, tangents
+from bandwidgets.silicates import published, tangents
 from bandwidgets.silicates.calibration import CALIBRATIONS, applicable, circumstances
 from bandwidgets.silicates.minerals import OLIVINE, groups
 from tools.learning.samples import mafic, spectra, weights
@@ -214,7 +214,7 @@ def late_starts(table):
                     880 < cut["band1_centre"] < 1120
                     and min(cut["band1_area"], cut["area_ratio"], whole["area_ratio"]) > 0
                 ):
-                    changes = [np.log(whole[row] / cut[row]) for row in late_start.SCALED]
+                    changes = [np.log(whole[row] / cut[row]) for row in tangents.SCALED]
                     rows.append(
                         [
                             start,
@@ -224,9 +224,9 @@ def late_starts(table):
                         ]
                     )
     starts, centres, *changes = np.array([row for row in rows if np.isfinite(row).all()]).T
-    design = np.array([late_start.terms(start, centre) for start, centre in zip(starts, centres)])
+    design = np.array([tangents.terms(start, centre) for start, centre in zip(starts, centres)])
     learned = {}
-    for row, change in zip(("band1_centre", *late_start.SCALED), changes):
+    for row, change in zip(("band1_centre", *tangents.SCALED), changes):
         trust = np.ones(len(change))
         for _ in range(10):
             line = np.linalg.solve(

@@ -4,8 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from bandwidgets.fitting.points import points
-from bandwidgets.fitting.selection import Selection
+from bandwidgets.fitting.points import Selection, points
 from bandwidgets.model.space import Space
 from bandwidgets.recipes.silicates_search import MineralSearch
 from bandwidgets.rounding import significant

@@ -20,7 +20,7 @@ from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from bandwidgets.cli.server.kernels import Kernels, ThisPython
-from bandwidgets.cli.server.turns import Line, PageInTurn, TurnHandler
+from bandwidgets.cli.server.turns import LONGEST_TICKET, Line, PageInTurn, TurnHandler
 from bandwidgets.errors import InputError
 from bandwidgets.processes import cores
 
@@ -37,11 +37,8 @@ __all__ = ["ThisPython", "serve"]
 def dashboards() -> Path:
     """Inside the package when it came from a wheel, and beside it in a checkout."""
     package = Path(__file__).parents[2]
-    return (
-        package / "dashboards"
-        if (package / "dashboards").is_dir()
-        else package.parent / "dashboards"
-    )
+    inside = package / "dashboards"
+    return inside if inside.is_dir() else package.parent / "dashboards"
 
 
 class PromptSocket(VoilaKernelWebsocketHandler):
@@ -64,7 +61,7 @@ class Server(Voila):
         ours = {VoilaKernelWebsocketHandler: PromptSocket, TornadoVoilaHandler: PageInTurn}
         handlers: list[Any] = [
             (r"/", RedirectHandler, {"url": f"/voila/render/{_FIRST}", "permanent": False}),
-            (r"/turn/(\w{1,40})", TurnHandler),
+            (rf"/turn/(\w{{1,{LONGEST_TICKET}}})", TurnHandler),
         ]
         return handlers + [
             (path, ours.get(kind, kind), *options)

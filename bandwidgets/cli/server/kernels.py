@@ -60,11 +60,8 @@ class _Fork:
             target=run_kernel, args=(arguments, env, folder), daemon=True
         )
         self._process.start()
-        self.pid, self.kill, self.terminate = (
-            self._process.pid,
-            self._process.kill,
-            self._process.terminate,
-        )
+        self.pid = self._process.pid
+        self.kill, self.terminate = self._process.kill, self._process.terminate
 
     def poll(self) -> int | None:
         return self._process.exitcode
@@ -120,10 +117,8 @@ class Kernels(AsyncMappingKernelManager):
 
     async def _start_spare(self, pause: float) -> None:
         await asyncio.sleep(pause)
-        env, arguments = (
-            os.environ | {"VOILA_PREHEAT": "False"},
-            [f"--IPKernelApp.exec_lines=import {_PRELOADED}"],
-        )
+        env = os.environ | {"VOILA_PREHEAT": "False"}
+        arguments = [f"--IPKernelApp.exec_lines=import {_PRELOADED}"]
         self._spare = await super().start_kernel(
             kernel_name="python3", env=env, extra_arguments=arguments
         )
@@ -134,6 +129,6 @@ class Kernels(AsyncMappingKernelManager):
         if not options.get("env", {}).get("QUERY_STRING"):
             spare, self._spare = self._spare, None
             self.keep_spare()
-        return (
-            spare if spare is not None and spare in self else await super().start_kernel(**options)
-        )
+        if spare is not None and spare in self:
+            return spare
+        return await super().start_kernel(**options)

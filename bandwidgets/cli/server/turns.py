@@ -14,6 +14,7 @@ _ABSENT = 4.0  # seconds without a word, after which a waiting page is passed ov
 _FORGOTTEN = 600.0  # seconds, after which it loses its place
 _STUCK = 90.0  # seconds, after which a page that is still starting no longer holds the others up
 _MOST_WAITING = 1000
+LONGEST_TICKET = 40  # characters
 
 
 class Line:
@@ -71,7 +72,7 @@ class PageInTurn(TornadoVoilaHandler):
         """Renders the page if it is its turn, and otherwise the one that waits."""
         line: Line = self.settings["line"]
         ticket = self.get_argument("turn", "")
-        if not (ticket.isalnum() and ticket.isascii() and len(ticket) <= 40):
+        if not (ticket.isalnum() and ticket.isascii() and len(ticket) <= LONGEST_TICKET):
             ticket = secrets.token_hex(8)
         if not line.enter(ticket):
             self.set_header("Cache-Control", "no-store")
