@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import islice
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,7 +30,14 @@ MAX_REFITS = 100_000
 _BATCH_POINTS, _CHUNK_POINTS = 150_000, 9_000
 _MOST_IN_BATCH, _MOST_THREADS = 500, 4
 
-Batch = tuple[int, Array, Array, Array]  # as `refit` gives them
+
+class Batch(NamedTuple):
+    """Some refits, under the names that ``Refits`` has for them."""
+
+    swapped: int
+    params: Array
+    bands: Array
+    whole: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +70,8 @@ def refit(
     seed: int,
     advance: Callable[[int], object],
     cancel: Event | None,
-) -> tuple[int, Array, Array, Array]:
-    """The number of swaps, then the parameters, band measures and whole-band measures of each
-    converged refit.
-    """
+) -> Batch:
+    """Refits the data ``count`` times with fresh noise, and keeps those that converge."""
     found, reference = [], Measurement(problem.layout).values[0]
     threads = min(cores(), _MOST_THREADS)
     # numpy lets go of the interpreter while it computes, so threads run side by side.
@@ -86,7 +93,7 @@ def refit(
         raise InputError(
             "Fewer than two refits converged; simplify the model or bound its parameters."
         )
-    return sum(swaps), np.concatenate(params), np.concatenate(bands), np.concatenate(whole)
+    return Batch(sum(swaps), *map(np.concatenate, (params, bands, whole)))
 
 
 def _draws(problem: Problem, noise: Noise, count: int, seed: int) -> Iterator[tuple[Array, Array]]:
@@ -96,12 +103,11 @@ def _draws(problem: Problem, noise: Noise, count: int, seed: int) -> Iterator[tu
     prior_sd = np.divide(
         1, problem.prior_weight, out=np.zeros(len(problem.start)), where=problem.prior_weight > 0
     )
-    batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, min(_MOST_IN_BATCH, -(-count // 2))))
+    batch = int(np.clip(_BATCH_POINTS // len(data.x), 1, min(_MOST_IN_BATCH, math.ceil(count / 2))))
     for first in range(0, count, batch):
         size = min(batch, count - first)
         y = data.y + noise.draw(for_points, size, len(data.x)) / problem.weight
-        # A prior is one more measurement, so it is redrawn too; otherwise what it holds would look
-        # certain.
+        # A prior is one more measurement, so it is redrawn. Else what it holds would look certain.
         yield y, problem.prior_mean + prior_sd * for_priors.standard_normal((size, len(prior_sd)))
 
 
@@ -111,24 +117,20 @@ def _batch(
     layout, x = problem.layout, problem.data.x
     p = problem.expanded(_converged(problem, y, means, cancel))
     if not len(p):
-        return 0, p, np.empty((0, *reference.shape)), np.empty((0, 1, len(MEASURES)))
-    bands, whole, swapped = (
-        Measurement(layout, p).values,
-        Measurement(layout, p, (x[0], x[-1])).values,
-        0,
+        return Batch(0, p, np.empty((0, *reference.shape)), np.empty((0, 1, len(MEASURES))))
+    bands, whole = Measurement(layout, p).values, Measurement(layout, p, (x[0], x[-1])).values
+    distances, in_order = (
+        matching.distances(problem.model, reference, bands),
+        np.arange(layout.count),
     )
-    for i, distance in enumerate(matching.distances(problem.model, reference, bands)):
-        order = matching.best_order(distance)
-        if (order != np.arange(layout.count)).any():
+    swapped = 0
+    for i in np.flatnonzero((distances.argmin(axis=-1) != in_order).any(axis=-1)):
+        order = matching.best_order(distances[i])
+        if (order != in_order).any():
+            columns = [np.flatnonzero(layout.owner == band) for band in order]
+            bands[i], p[i] = bands[i, order], p[i, np.concatenate([*columns, layout.levels])]
             swapped += 1
-            bands[i] = bands[i, order]
-            p[i] = p[
-                i,
-                np.concatenate(
-                    [*(np.flatnonzero(layout.owner == band) for band in order), layout.levels]
-                ),
-            ]
-    return swapped, p, bands, whole
+    return Batch(swapped, p, bands, whole)
 
 
 def _converged(problem: Problem, y: Array, means: Array, cancel: Event | None) -> Array:
@@ -151,7 +153,8 @@ def _converged(problem: Problem, y: Array, means: Array, cancel: Event | None) -
         np.repeat(problem.start[None], len(y), axis=0),
         problem.bounds,
         tolerance=1e-3 / len(problem.data.x),  # a thirtieth of a standard deviation
-        damping=1e-7,
+        damping=1e-5,
+        through_valleys=True,
         steps=400,
         cancel=cancel,
     )

@@ -15,9 +15,11 @@ from bandwidgets.model.space import Space
 from bandwidgets.units import Array
 
 _BLOCK = 4096  # points evaluated at a time, so that their derivatives stay in the processor's cache
-# Bands that add in R can sum to more than 1. Under a nearly black band, a curve that nears zero
-# meets a wall.
+_SHRINK = 0.25  # the least share of a width that is left after one step
+_MOST_ROUNDS = 20  # of weighing priors against the residual
+# Bands that add in R can sum to more than 1. So under a nearly black band, the curve meets a wall.
 _NEARLY_BLACK = 0.25  # of the highest value
+_OF_LOWEST, _OF_HIGHEST = 0.25, 0.0005  # the wall stands at the larger of these shares
 _WALL = 300.0  # how much steeper the residual grows beyond it
 
 
@@ -29,23 +31,28 @@ class Trial(NamedTuple):
 
 
 class Problem:
-    """``q`` stands for a batch of the free parameters, with the shape (batch, free)."""
+    """A model's weighted residuals on some points, and the normal equations that follow.
+
+    ``q`` stands for a batch of the free parameters, with the shape (batch, free).
+    """
 
     def __init__(self, model: Model, data: Points) -> None:
         layout = self.layout = model.layout
         self.model, self.data, free = model, data, layout.free
         self.start = np.clip(layout.values, layout.lower, layout.upper)[free]
         # A width that jumps to nothing leaves no slope to come back by.
-        positive = [layout.specs[i].role == "width" or layout.lower[i] == LEAST_LEVEL for i in free]
-        self.bounds = Bounds(
-            layout.lower[free], layout.upper[free], np.where(positive, 0.25, np.nan)
-        )
+        widths = np.array([spec.role == "width" for spec in layout.specs], dtype=bool)
+        shrink = np.where(widths | (layout.lower == LEAST_LEVEL), _SHRINK, np.nan)
+        self.bounds = Bounds(layout.lower[free], layout.upper[free], shrink[free])
         self._blocks = [slice(start, start + _BLOCK) for start in range(0, len(data.x), _BLOCK)]
         self._by_free = np.eye(len(layout.names))[:, free]
+        # Which row of derivatives belongs to each free parameter.
         self._free_rows = self._by_free[layout.rows].argmax(axis=0) if len(free) else free
-        # Each prior is one more measurement: of `links @ q`, which is the parameter less what it
-        # follows.
-        means, spreads = np.array([layout.prior(i) for i in free.tolist()]).reshape(-1, 2).T
+        # Each prior is one more measurement, of `links @ q`: the parameter less what it follows.
+        means, spreads = np.zeros(len(free)), np.full(len(free), np.inf)
+        for place, i in enumerate(free.tolist()):
+            if layout.params[i].prior:
+                means[place], spreads[place] = layout.prior(i)
         follows = self._follows()
         self.links = np.eye(len(free)) - follows
         self.prior_mean, self.prior_weight = means - follows @ self.start, 1 / spreads
@@ -56,11 +63,10 @@ class Problem:
             residual = data.y - model.space.enter(model(data.x))
             self.weight /= max(float(np.sqrt(np.mean(residual**2))), 1e-12)
         self._wall = None
-        if (
-            layout.space in (Space.RATIO, Space.SUBTRACTED)
-            and data.y.min() < _NEARLY_BLACK * data.y.max()
-        ):
-            self._wall = max(data.y.min() / 4, data.y.max() / 2000)
+        if layout.space in (Space.RATIO, Space.SUBTRACTED):
+            lowest, highest = data.y.min(), data.y.max()
+            if lowest < _NEARLY_BLACK * highest:
+                self._wall = max(_OF_LOWEST * lowest, _OF_HIGHEST * highest)
 
     def _follows(self) -> Array:
         """The derivatives of each free parameter's prior mean by the free parameters."""
@@ -79,7 +85,7 @@ class Problem:
 
     def expanded(self, q: Array) -> Array:
         """Whole parameter vectors."""
-        p = np.repeat(self.layout.values[None], len(q), axis=0)
+        p = self.layout.values[None].repeat(len(q), axis=0)
         p[:, self.layout.free] = q
         return self.layout.tied(p)
 
@@ -94,26 +100,25 @@ class Problem:
         up, down = (
             self.expanded((q[:, None] + s * nudges).reshape(len(q) * count, count)) for s in (1, -1)
         )
-        return (
-            (up - down).reshape(len(q), count, len(self._by_free)) / (2 * step[:, :, None])
-        ).transpose(0, 2, 1)
+        change = (up - down).reshape(len(q), count, len(self._by_free))
+        return (change / (2 * step[:, :, None])).mT
 
     def linearised(self) -> tuple[Array, Array]:
         """At the start: the weighted residual (model − data) and its derivatives (free, point)."""
         q = self.start[None]
         fitted, slopes = self.layout.curve(self.expanded(q), self.data.x, self.weight)
-        return (fitted[0] - self.data.y) * self.weight, self.chain(q)[
-            0, self.layout.rows
-        ].T @ slopes[0]
+        residual = (fitted[0] - self.data.y) * self.weight
+        if not self.layout.ties:
+            return residual, slopes[0, self._free_rows]
+        return residual, self.chain(q)[0, self.layout.rows].T @ slopes[0]
 
     def equations(self, q: Array, y: Array, prior_mean: Array) -> tuple[Array, Array, Array]:
         """The sum of squares rᵀr, the gradient Jᵀr and the curvature JᵀJ, for each row of ``q``."""
         p = self.expanded(q)
-        squares, pulls, products = self._sums(p, y, self._blocks[0])
+        cost, pulls, products = self._sums(p, y, self._blocks[0])
         for block in self._blocks[1:]:
-            more = self._sums(p, y, block)
-            squares, pulls, products = squares + more[0], pulls + more[1], products + more[2]
-        cost = squares[:, 0, 0]
+            for total, more in zip((cost, pulls, products), self._sums(p, y, block)):
+                total += more
         if self.layout.ties:
             chain = self.chain(q)[:, self.layout.rows]
             gradient, curvature = (chain.mT @ pulls)[..., 0], chain.mT @ products @ chain
@@ -134,22 +139,14 @@ class Problem:
             below = fitted < self._wall
             fitted = fitted + _WALL * below * (fitted - self._wall)
             slopes = slopes * (1 + _WALL * below[:, None])
-        residual = ((fitted - y[..., block]) * weight)[..., None]
-        return residual.mT @ residual, slopes @ residual, slopes @ slopes.mT
+        residual = (fitted - y[..., block]) * weight
+        return np.vecdot(residual, residual), slopes @ residual[..., None], slopes @ slopes.mT
 
     def solve(self, starts: Array | None = None, **options: Any) -> Solution:
         """The optimum from each start; without any, from the model's own values."""
-        starts = (
-            self.start[None]
-            if starts is None
-            else np.clip(starts, self.bounds.lower, self.bounds.upper)
-        )
-        return solve(
-            lambda q, _: self.equations(q, self.data.y, self.prior_mean),
-            starts,
-            self.bounds,
-            **options,
-        )
+        y, mean, bounds = self.data.y, self.prior_mean, self.bounds
+        starts = self.start[None] if starts is None else starts.clip(bounds.lower, bounds.upper)
+        return solve(lambda q, _: self.equations(q, y, mean), starts, bounds, **options)
 
     def model_at(self, q: Array) -> Model:
         """The model with these values of its free parameters."""
@@ -158,7 +155,7 @@ class Problem:
 
 def optimum(model: Model, data: Points, **options: Any) -> tuple[Model, bool]:
     """The best model near this one, and whether the solver converged on it."""
-    for _ in range(20):
+    for _ in range(_MOST_ROUNDS):
         problem = Problem(model, data)
         solution = problem.solve(**options)
         if not np.isfinite(solution.cost[0]):
@@ -167,8 +164,7 @@ def optimum(model: Model, data: Points, **options: Any) -> tuple[Model, bool]:
                 "values."
             )
         model = problem.model_at(solution.values[0])
-        # Priors without errors are weighed against the residual, so repeat until its size has
-        # settled.
+        # Priors without errors are weighed against the residual, so repeat until that has settled.
         weighed = data.sigma is None and problem.has_priors
         if not weighed or np.isclose(Problem(model, data).weight[0], problem.weight[0], rtol=1e-3):
             break

@@ -16,9 +16,15 @@ import numpy as np
 from bandwidgets.errors import Cancelled
 from bandwidgets.units import Array
 
-# (parameters, their rows in the batch) -> the sum of squares rᵀr, the gradient Jᵀr and the
-# curvature JᵀJ
+# Takes parameters, and their rows in the batch.
+# Gives the sum of squares rᵀr, the gradient Jᵀr and the curvature JᵀJ.
 NormalEquations = Callable[[Array, Array], tuple[Array, Array, Array]]
+_LEAST_DAMPING = 1e-14
+# Of a parameter: a step that is lost in its rounding, and one that cannot do harm.
+_ROUNDING, _TINY = 1e-13, 1e-4
+_GOOD = 0.7  # of the gain that was foretold
+# A step down the wall of a valley has this many times the damping of one along it.
+_DOWN_THE_WALL, _LEAST_ALONG = 30.0, 1e-5
 
 
 class Bounds(NamedTuple):
@@ -38,6 +44,26 @@ class Solution(NamedTuple):
     converged: Array
 
 
+class _Point(NamedTuple):
+    """Where each problem of a batch stands, with its normal equations there."""
+
+    x: Array
+    cost: Array
+    gradient: Array
+    curvature: Array
+
+    def only(self, rows: Array) -> _Point:
+        return _Point(*(part[rows] for part in self))
+
+
+class _Step(NamedTuple):
+    """A move, the gain that it foretells, and the gain that it promised before a bound cut it."""
+
+    move: Array
+    gain: Array
+    promise: Array
+
+
 def solve(
     equations: NormalEquations,
     starts: Array,
@@ -46,102 +72,133 @@ def solve(
     tolerance: float = 1e-8,
     damping: float = 1e-4,
     steps: int = 1000,
+    through_valleys: bool = False,
     cancel: Event | None = None,
 ) -> Solution:
-    """Minimise from each row of ``starts``, until a step promises less than ``tolerance`` of the
-    cost.
+    """Minimise from each start, until a step promises less than ``tolerance`` of the cost.
+
+    ``through_valleys`` suits starts that are already near their optimum; see ``_along_valley``.
     """
-    rows = np.arange(len(starts))
+    rows, x = np.arange(len(starts)), np.array(starts, dtype=float)
     with np.errstate(all="ignore"):
-        x = np.array(starts, dtype=float)
-        cost, gradient, curvature = equations(x, rows)
-        found = Solution(x.copy(), cost.copy(), np.full(len(x), x.shape[1] == 0))
-        scale = np.full(x.shape, 1e-150)
-        lam, growth = np.full(len(x), damping), np.full(len(x), 2.0)
-        for _ in range(steps if x.shape[1] else 0):
+        here = _Point(x, *equations(x, rows))
+        found = Solution(x.copy(), here.cost.copy(), np.full(len(x), not x.size))
+        if not x.size:  # nothing is free
+            return found
+        scale = np.full(x.shape, 1e-150)  # the most curvature that each parameter has shown
+        lam, growth, failed = np.full(len(x), damping), np.full(len(x), 2.0), False
+        for _ in range(steps):
             if cancel is not None and cancel.is_set():
                 raise Cancelled
-            scale = np.fmax(scale, curvature.diagonal(axis1=1, axis2=2))
-            step, best_gain = _step(x, gradient, curvature, lam[:, None] * scale, bounds)
-            broken = ~np.isfinite(best_gain + cost)
-            done = (
-                broken
-                | (best_gain <= tolerance * cost)
-                | (np.abs(step) <= 1e-13 * np.abs(x)).all(axis=1)
-            )
-            if done.any():
-                # The last step costs nothing, and is safe to take unchecked where it is tiny.
-                tiny = (np.abs(step) <= 1e-4 * np.abs(x)).all(axis=1, keepdims=True)
-                last = np.clip(np.where(tiny, x + step, x), bounds.lower, bounds.upper)
-                found.values[rows[done]], found.cost[rows[done]] = last[done], cost[done]
-                found.converged[rows[done]] = ~broken[done]
-                if done.all():
+            scale = np.fmax(scale, here.curvature.diagonal(0, 1, 2))
+            step = _step(here, lam[:, None] * scale, bounds)
+            going = step.promise > tolerance * here.cost  # False for NaN too
+            if failed:
+                going &= (np.abs(step.move) > _ROUNDING * np.abs(here.x)).any(axis=1)
+            if not _all(going):
+                _finish(found, rows, here, step, ~going, bounds)
+                if not going.any():
                     return found
-                rows, x, cost, gradient, curvature, scale, lam, growth, step = (
-                    a[~done] for a in (rows, x, cost, gradient, curvature, scale, lam, growth, step)
-                )
-            trial = np.minimum(np.maximum(x + step, bounds.lower), bounds.upper)
-            new_cost, new_gradient, new_curvature = equations(trial, rows)
-            better = new_cost < cost
+                here, step = here.only(going), _Step(*(part[going] for part in step))
+                rows, scale, lam, growth = rows[going], scale[going], lam[going], growth[going]
+            x = np.minimum(np.maximum(here.x + step.move, bounds.lower), bounds.upper)
+            trial = _Point(x, *equations(x, rows))
+            better, success = trial.cost < here.cost, (here.cost - trial.cost) / step.gain
+            if through_valleys:
+                success = _along_valley(success, here, trial, step, lam[:, None], scale, bounds)
+                better |= success > 0
             # Nielsen's rule: the damping follows how well the linear model foretold the gain.
-            foretold = (cost - new_cost) / _gain(step, gradient, curvature)
-            ease = np.fmin(np.fmax(1 - (2 * foretold - 1) ** 3, 0.1), 2.0)
-            lam = np.maximum(lam * np.where(better, ease, growth), 1e-14)
-            growth = np.where(better, 2.0, 2 * growth)
-            if better.all():
-                x, cost, gradient, curvature = trial, new_cost, new_gradient, new_curvature
-                continue
-            for kept, new in (
-                (x, trial),
-                (cost, new_cost),
-                (gradient, new_gradient),
-                (curvature, new_curvature),
-            ):
-                kept[better] = new[better]
-        found.values[rows], found.cost[rows] = x, cost
+            ease = np.fmin(np.fmax(1 - (2 * success - 1) ** 3, 0.1), 2.0)
+            failed = not _all(better)
+            if failed:
+                for kept, new in zip(here, trial):
+                    kept[better] = new[better]
+                ease, growth = np.where(better, ease, growth), np.where(better, 2.0, 2 * growth)
+            else:
+                here, growth[:] = trial, 2.0
+            lam = np.maximum(lam * ease, _LEAST_DAMPING)
+        found.values[rows], found.cost[rows] = here.x, here.cost
     return found
 
 
-def _step(
-    x: Array, gradient: Array, curvature: Array, damping: Array, bounds: Bounds
-) -> tuple[Array, Array]:
-    """The damped step, and the gain that it promises before a bound cuts it short."""
-    down, up = np.fmax(bounds.lower, x * bounds.shrink) - x, bounds.upper - x
-    held = np.where(gradient > 0, down >= 0, up <= 0)
-    step = _with_held(gradient, curvature, damping, held, 0.0)
-    gain = _gain(step, gradient, curvature)
-    for _ in range(2):  # pin what crosses a bound to it, and let the others make up for it
-        crossing = (step < down) | (step > up)
-        if not crossing.any():
-            return step, gain
-        held = held | crossing
-        step = _with_held(
-            gradient, curvature, damping, held, np.minimum(np.maximum(step, down), up) * held
-        )
-    return np.minimum(np.maximum(step, down), up), gain
+def _finish(
+    found: Solution, rows: Array, here: _Point, step: _Step, done: Array, bounds: Bounds
+) -> None:
+    """Records the problems that are done. Their last step is taken unchecked, if it is tiny."""
+    x, move, places = here.x[done], step.move[done], rows[done]
+    tiny = (np.abs(move) <= _TINY * np.abs(x)).all(axis=1, keepdims=True)
+    found.values[places] = np.clip(np.where(tiny, x + move, x), bounds.lower, bounds.upper)
+    found.cost[places] = here.cost[done]
+    found.converged[places] = np.isfinite(step.promise + here.cost)[done]
 
 
-def _with_held(
-    gradient: Array, curvature: Array, damping: Array, held: Array, moves: Array | float
+def _along_valley(
+    success: Array,
+    here: _Point,
+    trial: _Point,
+    step: _Step,
+    lam: Array,
+    scale: Array,
+    bounds: Bounds,
 ) -> Array:
-    """A held parameter's row of the equations just says how far it moves."""
-    if not held.any():
-        return _solved(curvature.copy(), damping, -gradient)
-    step = _solved(
-        curvature * ~held[:, :, None],
-        np.where(held, 1.0, damping),
-        np.where(held, moves, -gradient),
+    """The success of each step, judged by the floor of the valley under its two ends.
+
+    Where bands trade against each other, the cost has a narrow, curved valley. A long step along
+    it lands on its wall and seems to fail, although the next step would lead down again. A step
+    with much damping goes only down the wall, so its gain tells how far below the floor lies.
+    """
+    poor = np.flatnonzero(success < _GOOD)
+    if not len(poor):
+        return success
+    damping = (_DOWN_THE_WALL * np.maximum(lam, _LEAST_ALONG) * scale)[poor]
+    before, after = (
+        end.cost - _step(end, damping, bounds).gain for end in (here.only(poor), trial.only(poor))
     )
-    return np.where(held, moves, step)
+    foretold = before - (here.cost - step.gain)[poor]
+    success[poor] = np.fmax(success[poor], np.where(foretold > 0, (before - after) / foretold, -1))
+    return success
+
+
+def _step(here: _Point, damping: Array, bounds: Bounds) -> _Step:
+    """The damped step that stays inside the bounds."""
+    x, _, gradient, curvature = here
+    down, up = np.fmax(bounds.lower, x * bounds.shrink) - x, bounds.upper - x
+    held = np.where(gradient > 0, down >= 0, up <= 0)  # on a bound, and pushed against it
+    move = _with_held(here, damping, held, 0.0)
+    promise = np.vecdot(move, damping * move - gradient)
+    crossing = (move < down) | (move > up)
+    if not np.count_nonzero(crossing):
+        return _Step(move, promise, promise)
+    for _ in range(2):  # pin what crosses a bound to it, and let the others make up for it
+        held |= crossing
+        move = _with_held(here, damping, held, np.minimum(np.maximum(move, down), up) * held)
+        crossing = (move < down) | (move > up)
+        if not np.count_nonzero(crossing):
+            break
+    move = np.minimum(np.maximum(move, down), up)
+    gain = -np.vecdot(move, 2 * gradient + (curvature @ move[..., None])[..., 0])
+    return _Step(move, gain, promise)
+
+
+def _with_held(here: _Point, damping: Array, held: Array, moves: Array | float) -> Array:
+    """Solves the normal equations. A held parameter's row of them just says how far it moves."""
+    if not np.count_nonzero(held):
+        return _solved(here.curvature.copy(), damping, -here.gradient)
+    matrix = here.curvature.copy()
+    matrix[held] = 0.0
+    move = _solved(matrix, np.where(held, 1.0, damping), np.where(held, moves, -here.gradient))
+    return np.where(held, moves, move)
 
 
 def _solved(matrix: Array, damping: Array, right: Array) -> Array:
-    np.einsum("bii->bi", matrix)[...] += damping  # a view of the diagonals
+    size = matrix.shape[-1]
+    matrix.reshape(len(matrix), -1)[:, :: size + 1] += damping  # a view of the diagonals
     try:
         return np.linalg.solve(matrix, right[..., None])[..., 0]
     except np.linalg.LinAlgError:
         return (np.linalg.pinv(np.nan_to_num(matrix)) @ right[..., None])[..., 0]
 
 
-def _gain(step: Array, gradient: Array, curvature: Array) -> Array:
-    return -(step * (2 * gradient + (curvature @ step[..., None])[..., 0])).sum(axis=1)
+def _all(flags: Array) -> bool:
+    """As ``flags.all()``, in a fifth of the time. A single fit is mostly such small calls."""
+    return bool(np.count_nonzero(flags) == flags.size)

@@ -13,6 +13,9 @@ from bandwidgets.units import Array
 
 NARROWEST = 1e-6  # nm: the least width that a band may have
 FWHM_PER_SIGMA = float(np.sqrt(8 * np.log(2)))
+_LEAST_EXPONENT = -300.0
+_LEAST_VALUE = np.exp(_LEAST_EXPONENT)
+_SERIES_BELOW = 0.01  # nearer to zero than this, a closed form loses digits and its series does not
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,8 +58,13 @@ class Band(Component):
         return next(type(self).terms(np.asarray(x, dtype=float), *self.values))
 
 
-# Nearer to zero than this, the closed form loses digits and its series does not.
-_SERIES_BELOW = 0.01
+def decayed(exponent: Any) -> Array:
+    """exp(exponent), for the wings of a band. Below e⁻³⁰⁰ it is zero.
+
+    Most points of a narrow band lie there, and an exponential that underflows is three times as
+    slow as one that does not.
+    """
+    return np.exp(np.maximum(exponent, _LEAST_EXPONENT)) - _LEAST_VALUE
 
 
 def exprel_slope(z: Any) -> Array:

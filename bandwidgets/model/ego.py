@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bandwidgets.model.band import NARROWEST, Band, exprel_slope
+from bandwidgets.model.band import NARROWEST, Band, decayed, exprel_slope
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
@@ -115,18 +115,19 @@ class EGO(Band):
         # G has underflowed to 0 long before this floor.
         width = np.maximum(sigma + k * offset, 1e-9 * sigma)
         u = offset / width
-        gauss = np.exp(-0.5 * u * u)
-        inner, full = -0.5 * t * gauss, exprel(-0.5 * t)
+        gauss = decayed(-0.5 * u * u)
+        most = -0.5 * t
+        inner, full = most * gauss, exprel(most)
         unit = gauss * exprel(inner) / full
         yield s * unit
         yield unit
-        steep = (s / full) * np.exp(inner) * gauss * u / width
+        # By the definition of exprel, G exp(inner) = G (1 + most · unit · full).
+        steep = gauss * (s / full + (s * most) * unit) * u / width
         yield steep * sigma / width
-        yield steep * u
-        yield (0.5 * s / full) * (
-            unit * exprel_slope(-0.5 * t) - gauss * gauss * exprel_slope(inner)
-        )
-        yield steep * u * offset
+        by_sigma = steep * u
+        yield by_sigma
+        yield (0.5 * s / full) * (unit * exprel_slope(most) - gauss * gauss * exprel_slope(inner))
+        yield by_sigma * offset
 
     @staticmethod
     def reach(s: Any, mu: Any, sigma: Any, t: Any, k: Any) -> tuple[Any, Any]:

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx
 
-from bandwidgets.model.band import NARROWEST, Band
+from bandwidgets.model.band import NARROWEST, Band, decayed
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
 _SERIES_ABOVE = 100.0  # σ/τ beyond which the closed derivatives cancel badly
+_ROOT_HALF, _ROOT_HALF_PI = np.sqrt(0.5), np.sqrt(np.pi / 2)
 
 
 def emg(x: ArrayLike, h: Any, mu: Any, sigma: Any, tau: Any) -> Array:
@@ -106,21 +107,21 @@ class EMG(Band):
         """The curve, and then its derivatives by h, μ, σ and τ."""
         tau = np.maximum(tau, 1e-17 * sigma)
         u, r = (x - mu) / sigma, sigma / tau
-        gauss = np.exp(-0.5 * u * u)
-        z = r - u
-        # erfcx keeps the product finite where z > 0, and erfc(−z) = 2 − erfc(z) carries it to the
-        # other side.
-        core = gauss * erfcx(np.abs(z) * np.sqrt(0.5))
-        tail = np.exp(np.minimum(r * (0.5 * r - u), 0.0))
-        unit = np.where(z >= 0, core, 2 * tail - core) * (r * np.sqrt(np.pi / 2))
+        gauss, z = decayed(-0.5 * u * u), r - u
+        # erfcx keeps the product finite where z > 0. On the other side, erfc(−z) = 2 − erfc(z).
+        core = gauss * erfcx(np.abs(z) * _ROOT_HALF)
+        tail = np.exp(r * (0.5 * r - u), out=np.zeros(z.shape), where=z < 0)
+        unit = (2 * tail + np.copysign(core, z)) * (r * _ROOT_HALF_PI)
         yield h * unit
         yield unit
-        by_mu = (unit - gauss) * (h / tau)
-        by_tau = (unit * (r * u - 1)) * (h / tau) - by_mu * (r * r)
-        if (r > _SERIES_ABOVE).any():
+        steep = h / tau
+        by_mu = (unit - gauss) * steep
+        by_tau = unit * (r * u - 1) * steep - by_mu * (r * r)
+        nearly_gaussian = r > _SERIES_ABOVE
+        if np.count_nonzero(nearly_gaussian):
             near_mu, near_tau = _series(np.clip(u, -40, 40), np.minimum(1 / r, 1 / _SERIES_ABOVE))
-            by_mu = np.where(r > _SERIES_ABOVE, near_mu * gauss * (h / sigma), by_mu)
-            by_tau = np.where(r > _SERIES_ABOVE, near_tau * gauss * (h / sigma), by_tau)
+            by_mu = np.where(nearly_gaussian, near_mu * gauss * (h / sigma), by_mu)
+            by_tau = np.where(nearly_gaussian, near_tau * gauss * (h / sigma), by_tau)
         yield by_mu
         yield u * by_mu - by_tau / r  # stretching x − μ, σ and τ together changes nothing
         yield by_tau

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandwidgets.model.band import NARROWEST, Band
+from bandwidgets.model.band import NARROWEST, Band, decayed
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
+
+_ROOT_TWO_PI = np.sqrt(2 * np.pi)
 
 
 def gaussian(x: ArrayLike, area: Any, mu: Any, sigma: Any) -> Array:
@@ -74,12 +76,14 @@ class Gaussian(Band):
     def terms(x: Array, area: Any, mu: Any, sigma: Any) -> Iterator[Array]:
         """The curve, and then its derivatives by the area, μ and σ."""
         u = (x - mu) / sigma
-        unit = np.exp(-0.5 * u * u) / (sigma * np.sqrt(2 * np.pi))
-        yield area * unit
+        square = u * u
+        unit = decayed(-0.5 * square) / (sigma * _ROOT_TWO_PI)
+        curve = area * unit
+        yield curve
         yield unit
-        steep = unit * (area / sigma)
+        steep = curve / sigma
         yield steep * u
-        yield steep * (u * u - 1)
+        yield steep * (square - 1)
 
     @staticmethod
     def reach(area: Any, mu: Any, sigma: Any) -> tuple[Any, Any]:

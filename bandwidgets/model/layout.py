@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,10 @@ class Group(NamedTuple):
     columns: Array  # (band, parameter): places in the vector
     moving: int  # the parameters after this many are fixed in every band, and need no derivative
 
+    def terms(self, p: Array, x: Array) -> Iterator[Array]:
+        """The profile's ``terms`` for all these bands. Each has the shape (batch, band, point)."""
+        return self.profile.terms(x, *p.take(self.columns.T[..., None], axis=1).swapaxes(0, 1))
+
 
 class Layout:
     """Parameter vectors ``p`` have the shape (batch, parameter): the bands' parameters, then the
@@ -57,7 +61,8 @@ class Layout:
         self.band_rows = np.array(
             [i for g in self.groups for i in g.columns.T[: g.moving].flat], dtype=int
         )
-        self.rows = np.concatenate([self.band_rows, self.levels])
+        self._levels_move = any(self._moves(i) for i in self.levels.tolist())
+        self.rows = np.append(self.band_rows, self.levels) if self._levels_move else self.band_rows
         self.ties = self._ties()
         self.links = {i: linear(param.link) for i, param in enumerate(self.params) if param.link}
         for i, (_, factors) in self.links.items():
@@ -70,9 +75,12 @@ class Layout:
         columns = np.array([owners.index(place) for place in places])[:, None] + np.arange(count)
         moving = 1
         for j, column in enumerate(columns.T.tolist()):
-            if any(self.params[i].vary or self.params[i].expr for i in column):
+            if any(map(self._moves, column)):
                 moving = j + 1
         return Group(profile, np.array(places), columns, moving)
+
+    def _moves(self, index: int) -> bool:
+        return self.params[index].vary or bool(self.params[index].expr)
 
     def centre_of(self, band: int) -> int:
         """Where a band's ``mu``, its second parameter, stands in the vector."""
@@ -141,7 +149,7 @@ class Layout:
         blocks: list[Array] = []
         for group in self.groups:
             points = x[:, group.bands] if x.ndim == 3 and x.shape[1] > 1 else x
-            terms = group.profile.terms(points, *p[:, group.columns, None].transpose(2, 0, 1, 3))
+            terms = group.terms(p, points)
             curves[:, group.bands] = next(terms)
             if slopes:
                 blocks += islice(terms, group.moving)
@@ -157,13 +165,21 @@ class Layout:
         """The model in the fitted space (batch, point) and its weighted derivatives (batch, one of
         ``rows``, point).
         """
-        curves, blocks = self.absorptions(p, x, slopes=True)
-        base, *by_levels = self.continuum.blocks(x, self.space, p[:, self.levels])
-        fitted, by_base, by_absorption = self.space.combine(base, curves.sum(axis=1, keepdims=True))
-        slopes = np.empty((len(p), len(self.rows), len(x)))
-        row = 0
-        for factor, part in ((by_absorption * weight, blocks), (by_base * weight, by_levels)):
-            for block in part:
+        absorption: Any = 0.0
+        blocks: list[Array] = []
+        for group in self.groups:
+            terms = group.terms(p, x)
+            absorption = absorption + np.add.reduce(next(terms), axis=1, keepdims=True)
+            blocks += islice(terms, group.moving)
+        base, *by_levels = self.continuum.blocks(x, self.space, p.take(self.levels, axis=1))
+        fitted, by_base, by_absorption = self.space.combine(base, absorption)
+        slopes, row = np.empty((len(p), len(self.rows), len(x))), len(self.band_rows)
+        if blocks:
+            np.concatenate(blocks, axis=1, out=slopes[:, :row])
+            slopes[:, :row] *= by_absorption * weight
+        if self._levels_move:
+            factor = by_base * weight
+            for block in by_levels:
                 np.multiply(block, factor, out=slopes[:, row : row + block.shape[1]])
                 row += block.shape[1]
         return fitted[:, 0], slopes

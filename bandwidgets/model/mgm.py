@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band, exprel_slope
+from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band, decayed, exprel_slope
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
@@ -97,32 +97,41 @@ class MGM(Band):
     @staticmethod
     def terms(x: Array, s: Any, mu: Any, fwhm: Any, n: Any) -> Iterator[Array]:
         """The curve, and then its derivatives by s, μ, the FWHM and n."""
-        # On the stretched axis z = ((x/μ)ᵖ − 1)/p, with p = −n, the band is a Gaussian of half
-        # width `half`.
-        p, ratio, relative = -np.asarray(n, dtype=float), x / mu, fwhm / mu
-        if (p == 1).all():
-            z, by_log_ratio, half, half_by_width = ratio - 1, ratio, relative / 2, 0.5
-        else:
-            ratio = np.maximum(ratio, _TINY)
-            short, long, share = _half_points(relative, p)
-            z, by_log_ratio, half = _stretch(ratio, p), ratio**p, _stretch(long, p)
-            half_by_width = (1 - share) * long ** (p - 1)
-        u = z / half
-        unit = np.exp(-_LN2 * u * u)
-        yield s * unit
+        if np.count_nonzero(n + 1):
+            yield from _of_any_power(x, s, mu, fwhm, -np.asarray(n, dtype=float))
+            return
+        u = (x - mu) * (2 / fwhm)  # in half widths
+        unit = decayed(-_LN2 * u * u)
+        curve = s * unit
+        yield curve
         yield unit
-        steep = unit * u * (2 * _LN2 * s / half)
-        by_fwhm = steep * u * (half_by_width / mu)
-        yield steep * by_log_ratio / mu - by_fwhm * relative
-        yield by_fwhm
-        short, long, share = _half_points(relative, p)
-        half_by_p = (1 - share) * _stretch_by_p(long, p) - share * _stretch_by_p(short, p)
-        yield steep * (_stretch_by_p(np.maximum(ratio, _TINY), p) - u * half_by_p)
+        steep = curve * u * (2 * _LN2 / fwhm)
+        yield 2 * steep
+        yield steep * u
+        *_, by_n = _of_any_power(x, s, mu, fwhm, -np.asarray(n, dtype=float))
+        yield by_n
 
     @staticmethod
     def reach(s: Any, mu: Any, fwhm: Any, n: Any) -> tuple[Any, Any]:
         """The width of its core and the length of its tail, in nm."""
         return fwhm / FWHM_PER_SIGMA, 0.0
+
+
+def _of_any_power(x: Array, s: Any, mu: Any, fwhm: Any, p: Array) -> Iterator[Array]:
+    """The terms for p = −n. On the stretched axis ((x/μ)ᵖ − 1)/p, the band is a Gaussian."""
+    ratio, relative = np.maximum(x / mu, _TINY), fwhm / mu
+    short, long, share = _half_points(relative, p)
+    half = _stretch(long, p)  # the half width on that axis
+    u = _stretch(ratio, p) / half
+    unit = decayed(-_LN2 * u * u)
+    yield s * unit
+    yield unit
+    steep = unit * u * (2 * _LN2 * s / half)
+    by_fwhm = steep * u * ((1 - share) * long ** (p - 1) / mu)
+    yield steep * ratio**p / mu - by_fwhm * relative
+    yield by_fwhm
+    half_by_p = (1 - share) * _stretch_by_p(long, p) - share * _stretch_by_p(short, p)
+    yield steep * (_stretch_by_p(ratio, p) - u * half_by_p)
 
 
 def _stretch(ratio: Any, p: Any) -> Array:
