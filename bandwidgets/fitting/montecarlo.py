@@ -17,18 +17,20 @@ from bandwidgets.errors import Cancelled, InputError
 from bandwidgets.fitting import matching
 from bandwidgets.fitting.covariance import Noise
 from bandwidgets.fitting.problem import Problem
-from bandwidgets.fitting.solver import solve
+from bandwidgets.fitting.solver import Solution, refine, solve
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.model.measure import MEASURES, Measurement
 from bandwidgets.processes import cores
 from bandwidgets.units import Array
 
+Solver = Callable[..., Solution]
 CONVENTIONS = {"sd": 1.0, "fwhm": FWHM_PER_SIGMA}
 MAX_REFITS = 100_000
 # Refits × points. A batch is solved together: the larger it is, the less its few slow refits cost.
 # A chunk of it is evaluated together, and stays in the processor's cache.
 _BATCH_POINTS, _CHUNK_POINTS = 150_000, 9_000
 _MOST_IN_BATCH, _MOST_THREADS = 500, 4
+_CLOSELY = 0.03  # standard deviations: a refit ends when its next step would be shorter
 
 
 class Batch(NamedTuple):
@@ -74,13 +76,17 @@ def refit(
     """Refits the data ``count`` times with fresh noise, and keeps those that converge."""
     found, reference = [], Measurement(problem.layout).values[0]
     threads = min(cores(), _MOST_THREADS)
+    # Correlated noise moves the optimum far. There bold steps save nothing, and may leap to another
+    # solution.
+    solver = refine if noise.run == 1 else solve
     # numpy lets go of the interpreter while it computes, so threads run side by side.
     with ThreadPoolExecutor(threads) as pool:
         running: deque[tuple[int, Future[Batch]]] = deque()
         draws = _draws(problem, noise, count, seed)
         while True:
             for y, means in islice(draws, threads + 1 - len(running)):
-                running.append((len(y), pool.submit(_batch, problem, y, means, reference, cancel)))
+                batch = pool.submit(_batch, problem, solver, y, means, reference, cancel)
+                running.append((len(y), batch))
             if not running:
                 break
             size, batch = running.popleft()
@@ -112,17 +118,15 @@ def _draws(problem: Problem, noise: Noise, count: int, seed: int) -> Iterator[tu
 
 
 def _batch(
-    problem: Problem, y: Array, means: Array, reference: Array, cancel: Event | None
+    problem: Problem, solver: Solver, y: Array, means: Array, reference: Array, cancel: Event | None
 ) -> Batch:
     layout, x = problem.layout, problem.data.x
-    p = problem.expanded(_converged(problem, y, means, cancel))
+    p = problem.expanded(_converged(problem, solver, y, means, cancel))
     if not len(p):
         return Batch(0, p, np.empty((0, *reference.shape)), np.empty((0, 1, len(MEASURES))))
     bands, whole = Measurement(layout, p).values, Measurement(layout, p, (x[0], x[-1])).values
-    distances, in_order = (
-        matching.distances(problem.model, reference, bands),
-        np.arange(layout.count),
-    )
+    distances = matching.distances(problem.model, reference, bands)
+    in_order = np.arange(layout.count)
     swapped = 0
     for i in np.flatnonzero((distances.argmin(axis=-1) != in_order).any(axis=-1)):
         order = matching.best_order(distances[i])
@@ -133,7 +137,9 @@ def _batch(
     return Batch(swapped, p, bands, whole)
 
 
-def _converged(problem: Problem, y: Array, means: Array, cancel: Event | None) -> Array:
+def _converged(
+    problem: Problem, solver: Solver, y: Array, means: Array, cancel: Event | None
+) -> Array:
     size = max(_CHUNK_POINTS // len(problem.data.x), 1)
 
     def equations(q: Array, rows: Array) -> tuple[Array, Array, Array]:
@@ -148,13 +154,12 @@ def _converged(problem: Problem, y: Array, means: Array, cancel: Event | None) -
         cost, gradient, curvature = map(np.concatenate, zip(*parts))
         return cost, gradient, curvature
 
-    solution = solve(
+    solution = solver(
         equations,
         np.repeat(problem.start[None], len(y), axis=0),
         problem.bounds,
-        tolerance=1e-3 / len(problem.data.x),  # a thirtieth of a standard deviation
+        tolerance=problem.tolerance(_CLOSELY),
         damping=1e-5,
-        through_valleys=True,
         steps=400,
         cancel=cancel,
     )

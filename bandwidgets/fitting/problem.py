@@ -15,6 +15,7 @@ from bandwidgets.model.space import Space
 from bandwidgets.units import Array
 
 _BLOCK = 4096  # points evaluated at a time, so that their derivatives stay in the processor's cache
+_FINELY = 0.005  # standard deviations: a fit ends when its next step would be shorter
 _SHRINK = 0.25  # the least share of a width that is left after one step
 _MOST_ROUNDS = 20  # of weighing priors against the residual
 # Bands that add in R can sum to more than 1. So under a nearly black band, the curve meets a wall.
@@ -142,10 +143,15 @@ class Problem:
         residual = (fitted - y[..., block]) * weight
         return np.vecdot(residual, residual), slopes @ residual[..., None], slopes @ slopes.mT
 
+    def tolerance(self, deviations: float) -> float:
+        """The share of the cost that a step of so many standard deviations gains."""
+        return deviations**2 / len(self.data.x)
+
     def solve(self, starts: Array | None = None, **options: Any) -> Solution:
         """The optimum from each start; without any, from the model's own values."""
         y, mean, bounds = self.data.y, self.prior_mean, self.bounds
         starts = self.start[None] if starts is None else starts.clip(bounds.lower, bounds.upper)
+        options.setdefault("tolerance", self.tolerance(_FINELY))
         return solve(lambda q, _: self.equations(q, y, mean), starts, bounds, **options)
 
     def model_at(self, q: Array) -> Model:

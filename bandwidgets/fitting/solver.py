@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from threading import Event
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,9 @@ NormalEquations = Callable[[Array, Array], tuple[Array, Array, Array]]
 _LEAST_DAMPING = 1e-14
 # Of a parameter: a step that is lost in its rounding, and one that cannot do harm.
 _ROUNDING, _TINY = 1e-13, 1e-4
+_BOLD_STEPS = 15
 _GOOD = 0.7  # of the gain that was foretold
+_LONG = 1e-4  # of the cost: a step that foretells less is too short to meet the wall of a valley
 # A step down the wall of a valley has this many times the damping of one along it.
 _DOWN_THE_WALL, _LEAST_ALONG = 30.0, 1e-5
 
@@ -69,7 +71,7 @@ def solve(
     starts: Array,
     bounds: Bounds,
     *,
-    tolerance: float = 1e-8,
+    tolerance: float,
     damping: float = 1e-4,
     steps: int = 1000,
     through_valleys: bool = False,
@@ -77,7 +79,7 @@ def solve(
 ) -> Solution:
     """Minimise from each start, until a step promises less than ``tolerance`` of the cost.
 
-    ``through_valleys`` suits starts that are already near their optimum; see ``_along_valley``.
+    With ``through_valleys`` a step may go uphill, so only ``refine`` should ask for that.
     """
     rows, x = np.arange(len(starts)), np.array(starts, dtype=float)
     with np.errstate(all="ignore"):
@@ -121,6 +123,30 @@ def solve(
     return found
 
 
+def refine(equations: NormalEquations, starts: Array, bounds: Bounds, **options: Any) -> Solution:
+    """As ``solve``, in fewer steps where bands trade, for starts that are near their optimum.
+
+    The first few steps may climb the walls of a valley. That need not end, or end well. So a start
+    that has not come to rest at the lowest point of its way goes on from there, downhill alone.
+    """
+    lowest, least = np.array(starts, dtype=float), np.full(len(starts), np.inf)
+
+    def watched(x: Array, rows: Array) -> tuple[Array, Array, Array]:
+        cost, gradient, curvature = equations(x, rows)
+        lower = cost < least[rows]
+        lowest[rows[lower]], least[rows[lower]] = x[lower], cost[lower]
+        return cost, gradient, curvature
+
+    bold: dict[str, Any] = options | {"steps": _BOLD_STEPS, "through_valleys": True}
+    found = solve(watched, starts, bounds, **bold)
+    rest = np.flatnonzero(~found.converged | (found.cost > least * (1 + options["tolerance"])))
+    if len(rest):
+        again = solve(lambda x, rows: equations(x, rest[rows]), lowest[rest], bounds, **options)
+        for whole, part in zip(found, again):
+            whole[rest] = part
+    return found
+
+
 def _finish(
     found: Solution, rows: Array, here: _Point, step: _Step, done: Array, bounds: Bounds
 ) -> None:
@@ -147,7 +173,7 @@ def _along_valley(
     it lands on its wall and seems to fail, although the next step would lead down again. A step
     with much damping goes only down the wall, so its gain tells how far below the floor lies.
     """
-    poor = np.flatnonzero(success < _GOOD)
+    poor = np.flatnonzero((success < _GOOD) & (step.gain > _LONG * here.cost))
     if not len(poor):
         return success
     damping = (_DOWN_THE_WALL * np.maximum(lam, _LEAST_ALONG) * scale)[poor]

@@ -15,7 +15,6 @@ NARROWEST = 1e-6  # nm: the least width that a band may have
 FWHM_PER_SIGMA = float(np.sqrt(8 * np.log(2)))
 _LEAST_EXPONENT = -300.0
 _LEAST_VALUE = np.exp(_LEAST_EXPONENT)
-_SERIES_BELOW = 0.01  # nearer to zero than this, a closed form loses digits and its series does not
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,16 +64,6 @@ def decayed(exponent: Any) -> Array:
     slow as one that does not.
     """
     return np.exp(np.maximum(exponent, _LEAST_EXPONENT)) - _LEAST_VALUE
-
-
-def exprel_slope(z: Any) -> Array:
-    """The derivative of (eᶻ − 1) / z, which stays exact near zero."""
-    z = np.asarray(z, dtype=float)
-    slope = np.asarray(1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144))))
-    is_far = np.abs(z) >= _SERIES_BELOW  # few points are: most lie in a band's wings
-    far = z[is_far]
-    slope[is_far] = (np.exp(far) - np.expm1(far) / far) / far
-    return slope
 
 
 def strength_of(band: Band) -> float:

@@ -391,6 +391,11 @@ class Polyline(Continuum):
         )
         return super().replace(**{"levels": levels} | changes)
 
+    def _filled(self, supply: Iterator[Param]) -> Self:
+        made = super()._filled(supply)
+        vars(made)["levels"] = tuple(made.params.values())
+        return made
+
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         """The continuum in the fitted space, and then its derivative by each level."""
         shares, levels = _shares(self.knots, self.curved, x), np.array(values)  # both (knot, ...)

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bandwidgets.model.band import NARROWEST, Band, decayed, exprel_slope
+from bandwidgets.model.band import NARROWEST, Band, decayed
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
 SATURATED_ABOVE = 1.5  # the paper's threshold on t
+_UNSATURATED = 1e-7  # below this ½t, the derivative by t loses its digits, and its limit serves
 
 
 def ego(x: ArrayLike, s: Any, mu: Any, sigma: Any, t: Any, k: Any = 0.0) -> Array:
@@ -117,16 +118,21 @@ class EGO(Band):
         u = offset / width
         gauss = decayed(-0.5 * u * u)
         most = -0.5 * t
-        inner, full = most * gauss, exprel(most)
-        unit = gauss * exprel(inner) / full
+        full = exprel(most)
+        unit = gauss * exprel(most * gauss) / full
         yield s * unit
         yield unit
-        # By the definition of exprel, G exp(inner) = G (1 + most · unit · full).
-        steep = gauss * (s / full + (s * most) * unit) * u / width
+        lost = most * full  # exp(−½t) − 1
+        dimmed = gauss * (1 + lost * unit)  # G exp(−½tG)
+        steep = dimmed * u * (s / full) / width
         yield steep * sigma / width
         by_sigma = steep * u
         yield by_sigma
-        yield (0.5 * s / full) * (unit * exprel_slope(most) - gauss * gauss * exprel_slope(inner))
+        by_t = (unit * (1 + lost) - dimmed) * (0.5 * s / np.minimum(lost, -_UNSATURATED))
+        unsaturated = lost > -_UNSATURATED
+        if np.count_nonzero(unsaturated):
+            by_t = np.where(unsaturated, 0.25 * s * gauss * (1 - gauss), by_t)
+        yield by_t
         yield by_sigma * offset
 
     @staticmethod

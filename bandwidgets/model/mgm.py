@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band, decayed, exprel_slope
+from bandwidgets.model.band import FWHM_PER_SIGMA, NARROWEST, Band, decayed
 from bandwidgets.model.param import Parameter, Spec, frozen
 from bandwidgets.units import Array
 
 _LN2 = np.log(2.0)
 _TINY = 1e-12
+_SERIES_BELOW = 0.01  # nearer to zero than this, a closed form loses digits and its series does not
 
 
 def mgm(x: ArrayLike, s: Any, mu: Any, fwhm: Any, n: Any = -1.0) -> Array:
@@ -141,7 +142,17 @@ def _stretch(ratio: Any, p: Any) -> Array:
 
 def _stretch_by_p(ratio: Any, p: Any) -> Array:
     log = np.log(ratio)
-    return log * log * exprel_slope(p * log)
+    return log * log * _exprel_slope(p * log)
+
+
+def _exprel_slope(z: Any) -> Array:
+    """The derivative of (eᶻ − 1) / z, which stays exact near zero."""
+    z = np.asarray(z, dtype=float)
+    slope = np.asarray(1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144))))
+    is_far = np.abs(z) >= _SERIES_BELOW
+    far = z[is_far]
+    slope[is_far] = (np.exp(far) - np.expm1(far) / far) / far
+    return slope
 
 
 def _half_points(width: Any, p: Any) -> tuple[Array, Array, Array]:

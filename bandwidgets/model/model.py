@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +14,6 @@ from bandwidgets.model.continuum import Continuum, continua
 from bandwidgets.model.expression import renamed
 from bandwidgets.model.layout import CONTINUUM, Layout, numbered
 from bandwidgets.model.param import Param, with_fields
-from bandwidgets.model.registry import is_own
 from bandwidgets.model.space import Space
 from bandwidgets.palette import band_colours
 from bandwidgets.units import Array
@@ -101,7 +100,7 @@ class Model:
     def __call__(self, x: Any) -> Array:
         """The curve at wavelengths in nm, in the spectrum's own units."""
         x = np.asarray(x, dtype=float)
-        return self.under_continuum(x, sum(band(x) for band in self.bands))
+        return self.under_continuum(x, self.absorption(x))
 
     def continuum_at(self, x: Any) -> Array:
         """The continuum alone.
@@ -135,6 +134,11 @@ class Model:
         """
         return self.under_continuum(x, self.bands[index](x))
 
+    def absorption(self, x: Array) -> Array:
+        """The sum of the bands at wavelengths in nm, in the space where they add."""
+        curves, _ = self.layout.absorptions(self.layout.values[None], x.ravel())
+        return curves[0].sum(axis=0).reshape(x.shape)
+
     def under_continuum(self, x: Any, absorption: Any) -> Array:
         """The curve that this much absorption would give."""
         base = next(
@@ -145,7 +149,7 @@ class Model:
     def unexplained(self, x: Array, y: Array) -> Array:
         """The absorption that data in the fitted space show beyond these bands."""
         shown = self.space.absorption(y, self.space.enter(self.continuum_at(x)))
-        return shown - sum(band(x) for band in self.bands)
+        return shown - self.absorption(x)
 
     def band_label(self, index: int) -> str:
         """A band's name or, if it has none, its number."""
@@ -168,10 +172,8 @@ class Model:
         # Within the bounds nothing needs checking, and the layout keeps its form.
         params = [param.moved(value) for param, value in zip(layout.params, values.tolist())]
         supply = iter(params)
-        bands = tuple(_with_params(band, supply) for band in self.bands)
-        continuum = self.continuum.replace(
-            **{spec.name: next(supply) for spec in self.continuum.specs}
-        )
+        bands = tuple(band._filled(supply) for band in self.bands)
+        continuum = self.continuum._filled(supply)
         layout = with_fields(
             layout, params=params, values=np.array(values, dtype=float), continuum=continuum
         )
@@ -263,12 +265,6 @@ def _space(bands: Sequence[Band], continuum: Continuum, peaks: bool) -> Space:
             )
         return Space.SUBTRACTED
     return Space.LOG if True in logarithmic else Space.RATIO
-
-
-def _with_params(band: Band, supply: Iterator[Param]) -> Band:
-    params = {spec.name: next(supply) for spec in band.specs}
-    # A class of someone's own may keep more than its fields.
-    return band.replace(**params) if is_own(type(band)) else with_fields(band, **params)
 
 
 def _at(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar, dataclass_transform
 
@@ -253,6 +254,14 @@ class Component:
         """New values for some parameters, which keep their bounds, locks, ties and priors."""
         params = self.params
         return self.replace(**{name: params[name].moved(value) for name, value in values.items()})
+
+    def _filled(self, supply: Iterator[Param]) -> Self:
+        """A copy with the next parameters of this supply, which are known to suit it."""
+        params = {spec.name: next(supply) for spec in self.specs}
+        # A class of someone's own may keep more than its fields.
+        return (
+            self.replace(**params) if registry.is_own(type(self)) else with_fields(self, **params)
+        )
 
     def arguments(self) -> list[str]:
         """The ``name=value`` pairs that build this component again."""

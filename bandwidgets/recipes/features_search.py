@@ -6,6 +6,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from bandwidgets.fitting.problem import Problem, Trial
 from bandwidgets.fitting.quality import quality
 from bandwidgets.model import EGO, MGM, Band, Model, Param, Polyline
 from bandwidgets.model.band import FWHM_PER_SIGMA
+from bandwidgets.model.param import bounded
 from bandwidgets.model.space import Space
 from bandwidgets.recipes.survey import POINTS_A_BAND, Dip, Survey
 from bandwidgets.rounding import significant
@@ -36,6 +38,34 @@ _USELESS = 0.03  # of the cost: a step that gains less is not taken
 _CLOSE_WITH_ONE, _CLOSE_WITH_TWO, _CLOSE_WITH_MORE = 0.012, 0.022, 0.028
 # Less than these changes a band by about a hundredth of its depth.
 _LEAST_SATURATION, _LEAST_SKEW = 0.3, 0.015
+_POINTS_FOR_A_BAND, _POINTS_FOR_A_KNOT = 6, 8
+_SEEDED = 0.75  # of the room for bands: the rest is kept for those that make no dip of their own
+_FILTERS, _KERNEL_REACH = 9, 4.0  # how many widths are tried, and how many σ each filter spans
+_MARGIN = 2  # points at each end of the data, where no band starts
+_LEAST_REACH = 0.02  # of its wavelength: how far a new band may always move
+_STIFFNESS = 1e-3  # keeps the other bands from making up for one by moves beyond all reason
+
+_MOST_KNOTS = 14
+_TOLERANCE = 0.01  # of the deepest dip: how far the pieces may cut the hull's corners
+# How far a level may rise above the hull, as a share of the deepest dip. The wings of bands reach
+# the shoulders, so it must rise a little. Left free, it trades against one very wide band.
+_HOLD = 0.05
+
+
+class _Filters(NamedTuple):
+    """Gaussians of several widths, each a matched filter for a band of its own shape."""
+
+    widths: Array  # σ, in points
+    kernels: list[Array]
+    noise: Array  # (filter, point): what each sees
+
+    def heights(self, missing: Array) -> Array:
+        """The height (filter, point) of the band that would best stand for this absorption."""
+        means = [
+            np.convolve(missing, kernel)[len(kernel) // 2 :][: len(missing)]
+            for kernel in self.kernels
+        ]
+        return np.sqrt(2) * np.array(means)
 
 
 class BandSearch:
@@ -44,47 +74,45 @@ class BandSearch:
     def __init__(self, survey: Survey, data: Points, cancel: Event | None) -> None:
         self.survey, self.data, self.cancel = survey, data, cancel
         self.bare = Model([], envelope(survey), survey.space is Space.PEAKS)
-        self.spacing = np.gradient(data.x)
         self.weight = np.ones(len(data.x)) if data.sigma is None else 1 / data.sigma
-        self.room = min(MOST_FOUND, (len(data.x) - len(self.bare.layout.free)) // 6)
+        spare_points = len(data.x) - len(self.bare.layout.free)
+        self.room = min(MOST_FOUND, spare_points // _POINTS_FOR_A_BAND)
 
     def run(self, count: int | None) -> Model:
         """The model with ``count`` bands, or with as many as the data show."""
         if count is None and not self.survey.seeds:
             return self.bare  # a band could only patch the continuum's curve
-        dips = self.survey.seeds[: count or 3 * self.room // 4]
+        dips = self.survey.seeds[: count or int(_SEEDED * self.room)]
         trial = self.fitted(self.seeded(dips))
         for _ in range(2 * MOST_FOUND):
             bands = len(trial.model.bands)
             short = count is not None and bands < count
             if not short and self.close_enough(trial.model, len(dips)):
                 break
-            added = (
-                self.with_one_more(trial.model, forced=short)
-                if bands < (count or self.room)
-                else None
-            )
+            has_room = bands < (count or self.room)
+            added = self.with_one_more(trial.model, forced=short) if has_room else None
             if short and added:
                 trial = added
                 continue
-            reshaped = self.with_one_reshaped(trial, trial.cost - added.cost if added else 0.0)
-            if (
-                added
-                and reshaped
-                and trial.cost - reshaped.cost >= _RATHER_ONE * (trial.cost - added.cost)
-            ):
-                added = None
-            step = added or reshaped
+            step = self.rather_reshaped(trial, added)
             if step is None or step.cost > (1 - _USELESS) * trial.cost:
                 break
             trial = step if count else self.without_dead(step)
         model = trial.model if count else self.pruned(trial, dips).model
-        return self.with_bands(model, [_plainest(band) for band in model.bands])
+        return model.with_bands(map(_plainest, model.bands))
+
+    def rather_reshaped(self, trial: Trial, added: Trial | None) -> Trial | None:
+        """A reshaped band if it does nearly as well as the added one, and otherwise that."""
+        if added is None:
+            return self.with_one_reshaped(trial, to_beat=0.0)
+        gain = trial.cost - added.cost
+        reshaped = self.with_one_reshaped(trial, to_beat=gain)
+        return reshaped if reshaped and trial.cost - reshaped.cost >= _RATHER_ONE * gain else added
 
     def close_enough(self, model: Model, dips: int) -> bool:
-        """The more bands there are beyond the visible dips, the more is asked before another is
-        added.
-        """
+        """Whether to stop. The more bands there are beyond the visible dips, the sooner."""
+        if not model.bands:
+            return False
         spare = len(model.bands) - dips
         allowed = _CLOSE_WITH_MORE
         if spare < 2:
@@ -93,28 +121,17 @@ class BandSearch:
             allowed = _CLOSE_WITH_TWO
         found = quality(model, self.survey.data)
         if self.survey.from_telescope and found.at_noise:
-            return bool(model.bands)
-        return bool(model.bands) and (found.share <= allowed or found.rms <= found.floor)
-
-    def with_bands(self, model: Model, bands: list[Band]) -> Model:
-        """Other bands, on this model's continuum."""
-        return Model(bands, model.continuum, model.peaks)
+            return True
+        return found.share <= allowed or found.rms <= found.floor
 
     def band(self, position: float, height: float, fwhm: float, reach: float) -> Band:
-        """A plain band that stays within ``reach`` of its place, and too narrow to trade against
-        the continuum.
-        """
-        x = self.data.x
+        """A plain band that stays within ``reach`` nm of its place."""
+        first, last = self.data.x[[0, -1]].tolist()
         narrowest = significant(self.survey.narrowest(position, height), 3)
-        widest = significant(max(_WIDEST * min(np.ptp(x), position), 2 * narrowest), 3)
-        low, high = (
-            significant(max(position - reach, x[0]), 7),
-            significant(min(position + reach, x[-1]), 7),
-        )
-        centre = Param(np.clip(position, low, high), low, high)
-        return MGM(
-            max(height, 0.0), centre, Param(np.clip(fwhm, narrowest, widest), narrowest, widest)
-        )
+        widest = significant(max(_WIDEST * min(last - first, position), 2 * narrowest), 3)
+        low = significant(max(position - reach, first), 7)
+        high = significant(min(position + reach, last), 7)
+        return MGM(max(height, 0.0), bounded(position, low, high), bounded(fwhm, narrowest, widest))
 
     def seeded(self, dips: list[Dip]) -> Model:
         """A band in each dip, which it may not leave."""
@@ -123,21 +140,17 @@ class BandSearch:
         if not dips:
             return self.bare
         bands = [
-            self.band(dip.position, dip.prominence, dip.width, self.reach(dip)).moved(s=1.0)
-            for dip in dips
+            self.band(dip.position, dip.prominence, dip.width, self.reach(dip)) for dip in dips
         ]
-        heights = nnls(np.array([band(self.data.x) for band in bands]).T, self.survey.absorption)[0]
+        shapes = [band(self.data.x) / band.s.value for band in bands]
+        heights, _ = nnls(np.transpose(shapes), self.survey.absorption)
         heights = np.maximum(heights, [dip.prominence / 2 for dip in dips])
-        return self.with_bands(
-            self.bare, [band.moved(s=height) for band, height in zip(bands, heights)]
-        )
+        return self.bare.with_bands(band.moved(s=height) for band, height in zip(bands, heights))
 
     def reach(self, dip: Dip) -> float:
         """How far a band may move from its dip, in nm."""
-        return max(
-            _IN_ITS_DIP * dip.width,
-            POINTS_A_BAND * float(np.interp(dip.position, self.data.x, self.spacing)),
-        )
+        spacing = float(np.interp(dip.position, self.data.x, self.survey.spacing))
+        return max(_IN_ITS_DIP * dip.width, POINTS_A_BAND * spacing)
 
     def fitted(self, model: Model) -> Trial:
         """The best fit near this model, closely enough to rank it."""
@@ -148,43 +161,33 @@ class BandSearch:
         return Trial(problem.model_at(found.values[0]), float(found.cost[0]))
 
     @cached_property
-    def filters(self) -> list[tuple[float, Array]]:
-        """The σ of each matched filter, in points, with the noise that it sees."""
-        from scipy.ndimage import gaussian_filter1d
-
-        variance = self.survey.noise**2
-        return [
-            (width, np.sqrt(gaussian_filter1d(variance, width, mode="nearest")))
-            for width in np.geomspace(1, max(len(variance) / 10, 2), 9)
-        ]
+    def filters(self) -> _Filters:
+        """From one point wide to a tenth of the data."""
+        variance, kernels, noise = self.survey.noise**2, [], []
+        widths = np.geomspace(1, max(len(variance) / 10, 2), _FILTERS)
+        for width in widths:
+            reach = int(_KERNEL_REACH * width + 0.5)
+            kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+            kernels.append(kernel / kernel.sum())
+            padded = variance.take(np.arange(-reach, len(variance) + reach), mode="clip")
+            noise.append(np.sqrt(np.convolve(padded, kernels[-1], "valid")))
+        return _Filters(widths, kernels, np.array(noise))
 
     def with_one_more(self, model: Model, forced: bool) -> Trial | None:
-        """A new band where a matched filter answers most,
-        if that answer stands out from the noise.
-        """
-        from scipy.ndimage import gaussian_filter1d
-
-        x, missing = self.data.x, model.unexplained(self.data.x, self.data.y)
-        best, found = -np.inf, None
-        for width, noise in self.filters:
-            height = np.sqrt(2) * gaussian_filter1d(missing, width, mode="constant")
-            answer = height * np.sqrt(np.sqrt(np.pi) * width)
-            clear = forced | ((answer > _SIGNIFICANT * noise) & (height > self.survey.faintest / 2))
-            gain = np.where(clear, answer * self.weight, -np.inf)[2:-2]
-            if len(gain) and gain.max() > best:
-                at, best = int(gain.argmax()) + 2, gain.max()
-                found = (
-                    x[at],
-                    max(height[at], self.survey.faintest),
-                    FWHM_PER_SIGMA * width * self.spacing[at],
-                )
-        if found is None:
+        """A new band where a matched filter answers most, if that stands out from the noise."""
+        x, filters, faintest = self.data.x, self.filters, self.survey.faintest
+        heights = filters.heights(model.unexplained(x, self.data.y))
+        answers = heights * np.sqrt(np.sqrt(np.pi) * filters.widths[:, None])
+        clear = forced | ((answers > _SIGNIFICANT * filters.noise) & (heights > faintest / 2))
+        clear[:, :_MARGIN] = clear[:, -_MARGIN:] = False
+        if not clear.any():
             return None
-        return self.fitted(
-            self.with_bands(
-                model, [*model.bands, self.band(*found, reach=max(2 * found[2], 0.02 * found[0]))]
-            )
-        )
+        gains = np.where(clear, answers * self.weight, -np.inf)
+        best, at = divmod(int(gains.argmax()), len(x))
+        fwhm = FWHM_PER_SIGMA * filters.widths[best] * self.survey.spacing[at]
+        reach = max(2 * fwhm, _LEAST_REACH * x[at])
+        band = self.band(x[at], max(heights[best, at], faintest), fwhm, reach)
+        return self.fitted(model.with_bands([*model.bands, band]))
 
     def with_one_reshaped(self, trial: Trial, to_beat: float) -> Trial | None:
         """Skew and saturation for the plain band that they would help most, if that may rival this
@@ -192,11 +195,8 @@ class BandSearch:
         """
         model = trial.model
         plain = [i for i, band in enumerate(model.bands) if isinstance(band, MGM)]
-        if (
-            not plain
-            or self.survey.from_telescope
-            or len(model.layout.free) + 2 > len(self.data.x) / 2
-        ):
+        too_few_points = len(model.layout.free) + 2 > len(self.data.x) / 2
+        if not plain or too_few_points or self.survey.from_telescope:
             return None
         gains = self.gains_of_reshaping(model, plain)
         if gains.max() < _PROMISING * to_beat:
@@ -210,44 +210,47 @@ class BandSearch:
         """How far skew and saturation would lower the cost, to first order, for each of these
         bands.
         """
-        residual, slopes = Problem(model, self.data).linearised()
-        slopes = slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-30)
+        residual, slopes = self.linearised(model)
         s, mu, fwhm, _ = np.array([model.bands[i].values for i in plain]).T[..., None]
         *_, by_t, by_k = EGO.terms(
             self.data.x, s, mu, fwhm / FWHM_PER_SIGMA, _FIRST_SATURATION, 0.0
         )
-        shapes = np.stack([by_t, by_k], axis=1) * self.weight
+        shapes = np.concatenate([by_t, by_k]) * self.weight
         overlap = slopes @ slopes.T + 1e-9 * np.eye(len(slopes))
-        # What the other parameters cannot do.
-        shapes -= shapes @ slopes.T @ np.linalg.inv(overlap) @ slopes
-        pull = shapes @ residual
-        return np.einsum("bi,bij,bj->b", pull, np.linalg.pinv(shapes @ shapes.mT, 1e-12), pull)
+        # Only what the other parameters cannot do counts, and of the skew only what t cannot.
+        by_t, by_k = np.split(shapes - np.linalg.solve(overlap, slopes @ shapes.T).T @ slopes, 2)
+        by_t = _of_unit_length(by_t)
+        by_k = _of_unit_length(by_k - by_t * np.vecdot(by_t, by_k)[:, None])
+        return (by_t @ residual) ** 2 + (by_k @ residual) ** 2
+
+    def linearised(self, model: Model) -> tuple[Array, Array]:
+        """The weighted residual, and its derivatives scaled to a length of 1."""
+        residual, slopes = Problem(model, self.data).linearised()
+        return residual, _of_unit_length(slopes)
 
     def without_dead(self, trial: Trial) -> Trial:
         """Fitted again without the bands that have faded away."""
         alive = [band for band in trial.model.bands if band.s.value > self.survey.faintest / 4]
-        return (
-            trial
-            if len(alive) == len(trial.model.bands)
-            else self.fitted(self.with_bands(trial.model, alive))
-        )
+        if len(alive) == len(trial.model.bands):
+            return trial
+        return self.fitted(trial.model.with_bands(alive))
 
     def pruned(self, trial: Trial, dips: list[Dip]) -> Trial:
         """Later bands can make an earlier one needless. A dip keeps its last band."""
         trial = self.without_dead(trial)
+        reaches = [1.001 * self.reach(dip) for dip in dips]  # a band's bounds were rounded
+        noise = float(np.median(self.survey.noise * self.weight))
         while trial.model.bands:
             model = trial.model
             centres = np.array([band.mu.value for band in model.bands])
-            inside = [np.abs(centres - dip.position) <= 1.001 * self.reach(dip) for dip in dips]
+            inside = [np.abs(centres - dip.position) <= reach for dip, reach in zip(dips, reaches)]
             needed = {int(row.argmax()) for row in inside if row.sum() == 1}
             spare = [i for i in np.argsort(self.worth(model)).tolist() if i not in needed]
             if not spare:
                 break
             leaner = self.fitted(model.without(spare[0]))
-            noise = float(np.median(self.survey.noise * self.weight))
-            needless = leaner.cost - trial.cost < max(
-                _USELESS * trial.cost, (_SIGNIFICANT * noise) ** 2
-            )
+            negligible = max(_USELESS * trial.cost, (_SIGNIFICANT * noise) ** 2)
+            needless = leaner.cost - trial.cost < negligible
             if not (needless or self.close_enough(leaner.model, len(dips))):
                 break
             trial = leaner
@@ -255,30 +258,29 @@ class BandSearch:
 
     def worth(self, model: Model) -> Array:
         """How much the cost would grow without each band, once the others have made up for it."""
-        slopes, layout = Problem(model, self.data).linearised()[1], model.layout
-        owner, worth = layout.owner[layout.free], []
-        for i, band in enumerate(model.bands):
-            curve, others = band(self.data.x) * self.weight, slopes[owner != i]
-            scale = np.maximum(np.linalg.norm(others, axis=1), 1e-30)[:, None]
-            others = others / scale
-            pull = others @ curve
-            worth.append(
-                curve @ curve
-                - pull @ np.linalg.solve(others @ others.T + 1e-3 * np.eye(len(pull)), pull)
-            )
-        return np.array(worth)
+        (_, slopes), layout = self.linearised(model), model.layout
+        (curves,), _ = layout.absorptions(layout.values[None], self.data.x)
+        curves = curves * self.weight
+        others = layout.owner[layout.free] != np.arange(layout.count)[:, None]  # (band, parameter)
+        pulls = curves @ slopes.T * others
+        overlaps = slopes @ slopes.T * (others[:, None] & others[..., None])
+        made_up = np.linalg.solve(overlaps + _STIFFNESS * np.eye(len(slopes)), pulls[..., None])
+        return np.vecdot(curves, curves) - np.vecdot(pulls, made_up[..., 0])
+
+
+def _of_unit_length(rows: Array) -> Array:
+    return rows / np.maximum(np.sqrt(np.vecdot(rows, rows)), 1e-30)[:, None]
 
 
 def _as_ego(band: Band) -> Band:
     s, mu, fwhm, _ = band.params.values()
     low, high = (significant(bound / FWHM_PER_SIGMA, 3) for bound in (fwhm.min, fwhm.max))
-    sigma = Param(np.clip(fwhm.value / FWHM_PER_SIGMA, low, high), low, high)
     return EGO(
         s,
         mu,
-        sigma,
-        Param(_FIRST_SATURATION, 0, _MOST_SATURATION),
-        Param(0, -_MOST_SKEW, _MOST_SKEW),
+        sigma=bounded(fwhm.value / FWHM_PER_SIGMA, low, high),
+        t=Param(_FIRST_SATURATION, 0, _MOST_SATURATION),
+        k=Param(0, -_MOST_SKEW, _MOST_SKEW),
     )
 
 
@@ -290,13 +292,6 @@ def _plainest(band: Band) -> Band:
     return band.replace(t=t, k=band.k if abs(band.k.value) > _LEAST_SKEW else 0.0)
 
 
-_MOST_KNOTS = 14
-_TOLERANCE = 0.01  # of the deepest dip: how far the pieces may cut the hull's corners
-# How far a level may rise above the hull, as a share of the deepest dip. The wings of bands reach
-# the shoulders, so it must rise a little. Left free, it trades against one very wide band.
-_HOLD = 0.05
-
-
 def envelope(survey: Survey) -> Polyline:
     """Knots are added where the hull lies furthest above the pieces so far (after Douglas and
     Peucker).
@@ -304,7 +299,7 @@ def envelope(survey: Survey) -> Polyline:
     x, hull, space = survey.data.x, survey.hull, survey.space
     allowed = np.maximum(_TOLERANCE * survey.depth, np.maximum(survey.noise, survey.faintest / 10))
     knots = [0, len(x) - 1]
-    while len(knots) < min(_MOST_KNOTS, len(x) // 8):
+    while len(knots) < min(_MOST_KNOTS, len(x) // _POINTS_FOR_A_KNOT):
         gap = (hull - np.interp(x, x[knots], hull[knots])) / allowed
         if gap.max() <= 1:
             break

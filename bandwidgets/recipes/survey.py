@@ -64,9 +64,7 @@ class Survey:
 
     def narrowest(self, position: float, height: float) -> float:
         """The least FWHM, in nm, that a band of this height can be believed to have."""
-        by_spacing = POINTS_A_BAND * float(
-            np.interp(position, self.data.x, np.gradient(self.data.x))
-        )
+        by_spacing = POINTS_A_BAND * float(np.interp(position, self.data.x, self.spacing))
         if not self.from_telescope:
             return by_spacing
         plain = height > max(
@@ -75,6 +73,11 @@ class Survey:
         if plain and not telescope.inside(np.array(position), telescope.WIDE_AIR):
             return by_spacing
         return _WIDER_THAN_AIR * position
+
+    @cached_property
+    def spacing(self) -> Array:
+        """Of the points around each, in nm."""
+        return np.gradient(self.data.x)
 
     @cached_property
     def noise(self) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -69,14 +70,21 @@ def smoothed(x: Array, y: Array) -> tuple[Array, Array]:
     half = len(y) // 40
     if half < 2 or not is_noisy(y):
         return x, y
-    # A local parabola (Savitzky and Golay), which does not flatten a shoulder as a mean would.
-    # scipy.signal has it too, but takes longer to import than all the rest that a fit needs.
-    basis = np.vander(np.arange(-half, half + 1.0), 3)
-    weights = basis @ np.linalg.pinv(basis)
+    weights = _parabola_weights(half)
+    first, last = y[: len(weights)], y[-len(weights) :]
     middle = np.convolve(y, weights[half], mode="valid")
-    return x, np.concatenate(
-        [weights[:half] @ y[: len(basis)], middle, weights[half + 1 :] @ y[-len(basis) :]]
-    )
+    return x, np.concatenate([weights[:half] @ first, middle, weights[half + 1 :] @ last])
+
+
+@cache
+def _parabola_weights(half: int) -> Array:
+    """The matrix that takes 2·half + 1 points to the parabola through them (Savitzky and Golay).
+
+    That does not flatten a shoulder, as a mean would. scipy.signal has it too, but takes longer to
+    import than all the rest that a fit needs.
+    """
+    basis = np.vander(np.arange(-half, half + 1.0), 3)
+    return basis @ np.linalg.pinv(basis)
 
 
 def evened(x: Array, y: Array, noise: Array) -> Array:
