@@ -41,7 +41,6 @@ def band_colours(names: Sequence[str]) -> list[str]:
                 owners.setdefault(place, i)
     places = {band: place for place, band in owners.items()}
     reserved = set(_CARRIERS.values()) if owners else set()
-    spare = cycle(
-        sorted(set(range(len(COLOURS))) - set(owners), key=lambda place: (place in reserved, place))
-    )
+    unused = set(range(len(COLOURS))) - set(owners)
+    spare = cycle(sorted(unused - reserved) + sorted(unused & reserved))
     return [COLOURS[places[i] if i in places else next(spare)] for i in range(len(names))]

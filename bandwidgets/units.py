@@ -10,6 +10,8 @@ from bandwidgets.errors import require_choice
 Array = NDArray[Any]
 
 SYMBOLS = {"nm": "nm", "um": "µm", "cm-1": "cm⁻¹", "angstrom": "Å"}
+CHOICES = [(symbol, unit) for unit, symbol in SYMBOLS.items()]  # for a dropdown
+ZERO_CELSIUS = 273.15  # K
 _NM_PER_UNIT = {"nm": 1.0, "um": 1e3, "angstrom": 0.1}
 _SPELLINGS = {
     "µm": "um",
@@ -44,7 +46,7 @@ def from_nm(wavelength: Any, unit: str) -> Array:
 
 
 def axis_label(unit: str) -> str:
-    """Such as ``Wavelength (nm)``."""
+    """The label of an axis in this unit, such as ``Wavelength (nm)``."""
     return f"{'Wavenumber' if unit == 'cm-1' else 'Wavelength'} ({SYMBOLS[unit]})"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from html import escape
 from typing import Any
@@ -26,8 +27,13 @@ _STROKES = {
     "markers": 8.0,
     "fill": 1.3,
     "shade": 0.0,
+    "faint": 4.0,
+    "fan": 0.5,
 }
-_STROKES |= {"faint": 4.0, "fan": 0.5}
+_FLAT = 1e-6  # values that differ by less than this share of their size are level
+_SMALLEST_SIZE = 1e-3  # what values near zero are taken to be, to give their axis a range
+_LONGEST = 60  # characters of a label in a legend
+DATA_KEY = ("data", "points", GREY)
 
 
 class Canvas:
@@ -62,7 +68,9 @@ class Canvas:
         self.y_axis.visible = bool(y_ticks)
 
     def lines(self, style: str, colour: str) -> Lines:
-        """Points too are a path, of dashes without length: a browser draws that far faster than a
+        """A new, empty mark in one of our styles.
+
+        Points too are a path, of dashes without length: a browser draws that far faster than a
         node for each.
         """
         return Lines(x=[], y=[], scales=self.scales, **appearance(style, colour))
@@ -76,17 +84,19 @@ class Canvas:
         ticks: int = 8,
         log: bool = False,
     ) -> None:
-        """With ``log``, the marks are given the logarithm of x, and the ticks are labelled with x
-        itself.
+        """Sets the range, the label and the ticks of the level axis.
+
+        With ``log``, the marks are given the logarithm of x, and the ticks are labelled with x.
         """
-        values = log_ticks(10**low, 10**high) if log else round_ticks(low, high, ticks)
-        # Multiples of 1/256 are exact in any precision, so that each tick finds its label.
-        places = np.round(256 * np.log10(values)) / 256 if log else values
-        # The labels go first, because bqplot moves the ticks with the labels that it had when the
-        # move began.
-        self.x_axis.tick_labels = (
-            {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)} if log else None
-        )
+        if log:
+            values = log_ticks(10**low, 10**high)
+            # Multiples of 1/256 are exact in any precision, so that each tick finds its label.
+            places = np.round(256 * np.log10(values)) / 256
+            labels = {f"{at:.12g}": f"{value:g}" for at, value in zip(places, values)}
+        else:
+            places, labels = round_ticks(low, high, ticks), None
+        # The labels go first: bqplot moves the ticks with the labels that it had at the start.
+        self.x_axis.tick_labels = labels
         with self.x.hold_sync():
             self.x.min, self.x.max, self.x.reverse = float(low), float(high), reverse
         self.x_axis.label, self.x_axis.tick_values = label, places
@@ -136,16 +146,15 @@ def boxes(ranges: Iterable[Any], low: float, high: float) -> tuple[Array, Array]
         for a, b in ranges
         for x, y in ((a, low), (a, high), (b, high), (b, low), (b, np.nan))
     ]
-    return tuple(np.array(corners).reshape(-1, 2).T)  # type: ignore[return-value]
+    x, y = np.array(corners).reshape(-1, 2).T
+    return x, y
 
 
 def thinned(y: Array) -> Array:
-    """Indices of the lowest and highest point in each of many short runs,
-    so that no spike is lost.
-    """
+    """Indices of the lowest and highest point of many short runs, so that no spike is lost."""
     if len(y) <= MOST_DRAWN:
         return np.arange(len(y))
-    run = -(-2 * len(y) // MOST_DRAWN)
+    run = math.ceil(2 * len(y) / MOST_DRAWN)
     runs = np.pad(np.nan_to_num(y), (0, -len(y) % run), mode="edge").reshape(-1, run)
     picks = np.stack([runs.argmin(axis=1), runs.argmax(axis=1)]) + run * np.arange(len(runs))
     return np.unique(np.minimum(picks, len(y) - 1))
@@ -156,11 +165,9 @@ def extent(arrays: Iterable[Any], pad: float = 0.05) -> tuple[float, float]:
     values = np.concatenate([np.zeros(0), *(np.ravel(array) for array in arrays)])
     values = values[np.isfinite(values)]
     low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-    margin = (
-        pad * (high - low)
-        if high - low > 1e-6 * max(abs(high), 1e-3)
-        else 0.01 * max(abs(high), 1e-3)
-    )
+    size = max(abs(high), _SMALLEST_SIZE)
+    level = high - low <= _FLAT * size
+    margin = 0.01 * size if level else pad * (high - low)
     return float(low - margin), float(high + margin)
 
 
@@ -171,19 +178,17 @@ def round_ticks(low: float, high: float, wanted: int) -> Array:
     candidates = [
         np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0 for step in steps
     ]
-    return min(candidates, key=lambda ticks: abs(len(ticks) - wanted) + 9 * (len(ticks) < 2))
+    # An axis needs two ticks to show a scale.
+    return min(candidates, key=lambda ticks: (len(ticks) < 2, abs(len(ticks) - wanted)))
 
 
 def legend(entries: Iterable[tuple[str, str, str]], provenance: str = "", title: str = "") -> str:
-    """(label, style, colour) above the plot, where it can never cover the data."""
+    """The HTML of a legend above the plot, from (label, style, colour) of each entry."""
     keys = [
-        f'<span><i class="{style}" style="color:{colour}"></i>{escape(label[:60])}</span>'
+        f'<span><i class="{style}" style="color:{colour}"></i>{escape(label[:_LONGEST])}</span>'
         for label, style, colour in entries
     ]
     head = [f"<b>{escape(title)}</b>"] if title else []
     if provenance:
         head.append(f'<span class="bw-badge">{escape(provenance)}</span>')
     return f'<div class="bw-legend">{"".join(head + keys)}</div>'
-
-
-DATA_KEY = ("data", "points", GREY)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import bqplot as bq
@@ -29,6 +29,9 @@ _PRINTED = {
     "var(--bw-link)": colour(0),
     "var(--bw-warn)": colour(5),
 }
+
+_COLUMNS = 12  # of the grid, which one to four graphs share evenly
+_X_TICKS = {1: 8, 2: 6, 3: 4, 4: 3}  # by the number of graphs in the row
 
 
 @dataclass(frozen=True)
@@ -74,14 +77,19 @@ class Graph:
     cursor: float | None = None  # the x of an upright dashed line
     notes: Sequence[Note] = ()
 
+    def along(self, x: Any) -> Any:
+        """Where these values lie along the level axis, which may be logarithmic."""
+        x = np.asarray(x, dtype=float)
+        return np.log10(x) if self.log_x else x
+
     @property
     def ranges(self) -> tuple[Span, Span]:
-        """Of both axes: as given, or else what the traces need.
+        """The ranges of both axes: as given, or else what the traces need.
 
         That of a logarithmic axis is in powers of ten.
         """
         markers = [trace for trace in self.traces if trace.style == "markers"]
-        x = [np.log10(trace.x) if self.log_x else trace.x for trace in self.traces]
+        x = [self.along(trace.x) for trace in self.traces]
         ends = [np.add(trace.y, side * _bars(trace)) for trace in markers for side in (-1, 1)]
         return (
             self.x_range or c.extent(x, 0.04 if markers else 0.0),
@@ -104,99 +112,45 @@ class Chart(w.VBox):
 
     def show(self, graph: Graph, x_ticks: int = 9) -> None:
         """Draws this graph in the place of the last."""
-        traces = (
-            [replace(trace, x=np.log10(trace.x)) for trace in graph.traces]
-            if graph.log_x
-            else graph.traces
-        )
         x_range, y_range = graph.ranges
         self.canvas.span_x(*x_range, graph.x_label, graph.reverse, x_ticks, graph.log_x)
         self.canvas.span_y(*y_range, graph.y_label)
-        paths: list[Any] = [("shade", GREY, *c.boxes(graph.shaded, *y_range))]
-        if graph.cursor is not None:
-            paths.append(
-                (
-                    "dashed",
-                    GREY,
-                    [np.log10(graph.cursor) if graph.log_x else graph.cursor] * 2,
-                    y_range,
-                )
-            )
-        for trace in traces:
-            x, y, style = (
-                np.asarray(trace.x, dtype=float),
-                np.asarray(trace.y, dtype=float),
-                trace.style,
-            )
-            if style == "points" and len(x) > c.MOST_DOTS:
-                style = "thin"
-            if style == "markers":
-                paths += [
-                    ("thin", trace.colour, x, y),
-                    ("thin", trace.colour, *c.strokes(x, y - _bars(trace), y + _bars(trace))),
-                ]
-            if trace.x_error:
-                paths.append(
-                    (
-                        "thin",
-                        trace.colour,
-                        *c.strokes(y, x - trace.x_error, x + trace.x_error)[::-1],
-                    )
-                )
-            drawn = slice(None) if style == "fan" else c.thinned(y)
-            paths.append(
-                (
-                    style,
-                    trace.colour,
-                    *(
-                        c.strokes(x, y, y)
-                        if style in ("points", "markers")
-                        else (x[drawn], y[drawn])
-                    ),
-                )
-            )
-        self._pool += [self.canvas.lines("line", GREY) for _ in range(len(paths) - len(self._pool))]
-        for mark, (style, tint, x, y) in zip(self._pool, paths):
+        paths = _paths(graph, y_range)
+        while len(self._pool) < len(paths):
+            self._pool.append(self.canvas.lines("line", GREY))
+        for mark, path in zip(self._pool, paths):
             with mark.hold_sync():
-                for name, value in c.appearance(style, tint).items():
+                for name, value in c.appearance(path.style, path.colour).items():
                     setattr(mark, name, value)
-                c.draw(mark, x, y)
+                c.draw(mark, path.x, path.y)
         self._write(graph.notes)
-        ours = [*self._pool, *self._labels.values(), *self._extras]
+        on_top = [*self._labels.values(), *self._extras]
+        ours = [*self._pool, *on_top]
         added = [mark for mark in self.canvas.figure.marks if mark not in ours]  # by a user
-        self.canvas.figure.marks = [
-            *self._pool[: len(paths)],
-            *self._labels.values(),
-            *self._extras,
-            *added,
-        ]
-        self._legend.value = c.legend(
-            [(t.label, t.style, t.colour) for t in traces if t.label], graph.provenance, graph.title
-        )
+        self.canvas.figure.marks = [*self._pool[: len(paths)], *on_top, *added]
+        keys = [(trace.label, trace.style, trace.colour) for trace in graph.traces if trace.label]
+        self._legend.value = c.legend(keys, graph.provenance, graph.title)
 
     def _write(self, notes: Sequence[Note]) -> None:
+        placed = [note for note in notes if np.isfinite([note.x, note.y]).all()]
         for place, (align, right, down) in _PLACES.items():
-            here = [
-                note
-                for note in notes
-                if note.place == place and np.isfinite([note.x, note.y]).all()
-            ]
+            here = [note for note in placed if note.place == place]
             if here and place not in self._labels:
-                style = {
-                    "align": align,
-                    "x_offset": right,
-                    "y_offset": down,
-                    "font_weight": "normal",
-                }
-                self._labels[place] = bq.Label(scales=self.canvas.scales, apply_clip=False, **style)
+                self._labels[place] = bq.Label(
+                    scales=self.canvas.scales,
+                    apply_clip=False,
+                    align=align,
+                    x_offset=right,
+                    y_offset=down,
+                    font_weight="normal",
+                )
             if place in self._labels:
                 label = self._labels[place]
                 with label.hold_sync():
-                    label.text, label.colors = (
-                        [note.text for note in here],
-                        [note.colour for note in here] or [c.INK],
-                    )
-                    label.x, label.y = [note.x for note in here], [note.y for note in here]
+                    label.text = [note.text for note in here]
+                    label.colors = [note.colour for note in here] or [c.INK]
+                    label.x = [note.x for note in here]
+                    label.y = [note.y for note in here]
 
     def clickable(self, action: Callable[[int], object]) -> bq.Scatter:
         """Unseen targets over the markers; the caller sets their ``x`` and ``y``."""
@@ -212,20 +166,53 @@ def _bars(trace: Trace) -> Any:
     """Error bars, cut short where they would squash the rest of the plot."""
     if trace.error is None:
         return 0.0
-    return np.fmin(
-        np.nan_to_num(np.asarray(trace.error, dtype=float)),
-        np.diff(c.extent([trace.y]))[0] + 3 * np.nanmin([*trace.error, np.inf]),
-    )
+    low, high = c.extent([trace.y])
+    longest = high - low + 3 * np.nanmin([*trace.error, np.inf])
+    return np.fmin(np.nan_to_num(np.asarray(trace.error, dtype=float)), longest)
+
+
+class _Path(NamedTuple):
+    """What one mark draws."""
+
+    style: str
+    colour: str
+    x: Any
+    y: Any
+
+
+def _paths(graph: Graph, y_range: Span) -> list[_Path]:
+    """Everything on a graph but its words, from the back to the front."""
+    paths = [_Path("shade", GREY, *c.boxes(graph.shaded, *y_range))]
+    if graph.cursor is not None:
+        paths.append(_Path("dashed", GREY, graph.along([graph.cursor, graph.cursor]), y_range))
+    for trace in graph.traces:
+        x, y = graph.along(trace.x), np.asarray(trace.y, dtype=float)
+        style = trace.style
+        if style == "points" and len(x) > c.MOST_DOTS:
+            style = "thin"
+        if style == "markers":
+            bars = _bars(trace)
+            paths.append(_Path("thin", trace.colour, x, y))
+            paths.append(_Path("thin", trace.colour, *c.strokes(x, y - bars, y + bars)))
+        if trace.x_error:
+            # A level bar is an upright one with the two axes exchanged.
+            bar_y, bar_x = c.strokes(y, x - trace.x_error, x + trace.x_error)
+            paths.append(_Path("thin", trace.colour, bar_x, bar_y))
+        if style in ("points", "markers"):
+            x, y = c.strokes(x, y, y)
+        elif style != "fan":
+            drawn = c.thinned(y)
+            x, y = x[drawn], y[drawn]
+        paths.append(_Path(style, trace.colour, x, y))
+    return paths
 
 
 def picture_of(rows: Sequence[Sequence[Graph]]) -> bytes:
     """The same graphs as a PNG, for a notebook to keep."""
-    figure = pictures.bare_figure(
-        (pictures.SIZE[0], 1.6 + 1.9 * sum(row[0].height for row in rows))
-    )
-    strips = figure.subfigures(
-        len(rows), squeeze=False, height_ratios=[row[0].height for row in rows]
-    )
+    heights = [row[0].height for row in rows]
+    inches = 1.6 + 1.9 * sum(heights)
+    figure = pictures.bare_figure((pictures.SIZE[0], inches))
+    strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)
     for (strip,), row in zip(strips, rows):
         for axes, graph in zip(strip.subplots(1, len(row), squeeze=False)[0], row):
             _print(axes, graph)
@@ -238,9 +225,8 @@ def _print(axes: Any, graph: Graph) -> None:
         line = {"dashed": "--", "points": ".", "markers": "o-"}.get(trace.style, "-")
         size = 4 if trace.style == "markers" else 2
         tint = _PRINTED.get(trace.colour, trace.colour)
-        (named[trace.label],) = axes.plot(
-            trace.x, trace.y, line, color=tint, linewidth=1, markersize=size
-        )
+        lines = axes.plot(trace.x, trace.y, line, color=tint, linewidth=1, markersize=size)
+        named[trace.label] = lines[0]
     for note in graph.notes:
         align, right, down = _PLACES[note.place]
         style = {
@@ -261,12 +247,8 @@ def _print(axes: Any, graph: Graph) -> None:
     axes.set(xscale="log" if graph.log_x else "linear", ylim=y_range)
     axes.set_xlim(np.power(10, x_range) if graph.log_x else x_range)
     axes.xaxis.set_inverted(graph.reverse)
-    pictures.label(
-        axes,
-        graph.x_label,
-        graph.y_label,
-        " · ".join(filter(None, [graph.title, graph.provenance])),
-    )
+    title = " · ".join(filter(None, [graph.title, graph.provenance]))
+    pictures.label(axes, graph.x_label, graph.y_label, title)
     named.pop("", None)
     if named:
         pictures.legend(axes, list(named.values()), list(named))
@@ -290,11 +272,17 @@ class Charts(w.Box):
         shown: list[Chart] = []
         for row in rows:
             for graph in row:
-                key = (len(shown), bool(graph.y_label))
-                if key not in self._charts:
-                    self._charts[key] = Chart((5 if graph.height >= 1 else 3) * key[1])
-                shown.append(self._charts[key])
-                shown[-1].layout.grid_area = f"auto / span {12 // len(row)}"
-                set_class(shown[-1], "bw-low", graph.height < 1)
-                shown[-1].show(graph, (8, 6, 4, 3)[len(row) - 1])
+                chart = self._chart(len(shown), graph)
+                chart.layout.grid_area = f"auto / span {_COLUMNS // len(row)}"
+                set_class(chart, "bw-low", graph.height < 1)
+                chart.show(graph, _X_TICKS[len(row)])
+                shown.append(chart)
         bring_forward(self, shown)
+
+    def _chart(self, place: int, graph: Graph) -> Chart:
+        """The chart at this place, with or without an upright axis, made when first needed."""
+        key = (place, bool(graph.y_label))
+        if key not in self._charts:
+            y_ticks = 5 if graph.height >= 1 else 3
+            self._charts[key] = Chart(y_ticks if graph.y_label else 0)
+        return self._charts[key]

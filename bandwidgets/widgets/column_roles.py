@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -13,9 +14,14 @@ from bandwidgets.io.roles import AXIS, ROLES
 from bandwidgets.spectrum import Columns
 from bandwidgets.widgets.parts import column, dispose, html, on_value
 
+_LONGEST_TITLE = 24  # characters
+
 
 class ColumnRoles(w.HBox):
-    """``changed`` is given a role for every column."""
+    """The top of a table, with a list of roles over each column.
+
+    After a choice, ``changed`` is given a role for every column.
+    """
 
     children: Any
 
@@ -26,20 +32,23 @@ class ColumnRoles(w.HBox):
         self._showing = False
 
     def show(self, columns: Columns | None) -> None:
-        """Shows the top of a table, with a list over each column."""
-        old, self.choices, children = self.children, [], []
-        for i, role in enumerate(columns.roles if columns else ()):
-            assert columns
-            choice = w.Dropdown(options=ROLES, value=role, tooltip=f"The role of column {i + 1}")
-            self.choices.append(on_value(choice, lambda role, i=i: self._choose(i, role)))  # type: ignore[misc]
-            cells = "<br>".join(
-                f"{value:.7g}" if np.isfinite(value) else "–" for value in columns.rows[:, i]
-            )
-            title = escape(columns.header[i][:24]) or f"column {i + 1}"
-            children.append(column([choice, html(f"<b>{title}</b><br>{cells}")]))
-        self.children = children
+        """Shows these columns, or nothing."""
+        old = self.children
+        self.choices = []
+        self.children = (
+            [self._column(columns, i) for i in range(len(columns.roles))] if columns else []
+        )
         for widget in old:
             dispose(widget)
+
+    def _column(self, columns: Columns, place: int) -> w.VBox:
+        choice = w.Dropdown(
+            options=ROLES, value=columns.roles[place], tooltip=f"The role of column {place + 1}"
+        )
+        self.choices.append(on_value(choice, partial(self._choose, place)))
+        cells = [f"{value:.7g}" if np.isfinite(value) else "–" for value in columns.rows[:, place]]
+        title = escape(columns.header[place][:_LONGEST_TITLE]) or f"column {place + 1}"
+        return column([choice, html("<br>".join([f"<b>{title}</b>", *cells]))])
 
     def _choose(self, place: int, role: str) -> None:
         """A new axis changes places with the old one, so that one click is enough."""

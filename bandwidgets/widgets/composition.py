@@ -1,6 +1,4 @@
-"""The Fitter's Composition tab: the fit's minerals beside the published route of band centres and
-areas.
-"""
+"""The Fitter's Composition tab: the fit's minerals beside those from band centres and areas."""
 
 from __future__ import annotations
 
@@ -32,7 +30,10 @@ _TEMPERATURE = "Of the asteroid's surface. Leave it empty for a laboratory spect
 
 
 class CompositionPane(View):
-    """``draw_tangents`` is given the corners of the lines that the areas are measured under."""
+    """The composition by both routes, and the diagram of band I against the area ratio.
+
+    ``draw_tangents`` is given the corners of the lines that the areas are measured under.
+    """
 
     def __init__(self, state: State, draw_tangents: Callable[..., object]) -> None:
         super().__init__("bw-scroll")
@@ -66,7 +67,7 @@ class CompositionPane(View):
         self._state.auto_fit()
 
     def redraw(self) -> None:
-        """Only while the tab is open, since the band parameters take a moment."""
+        """Shows the work, but only while the tab is open: the band parameters take a moment."""
         work = self._state.work
         set_class(self.text, "bw-stale", work.stale)
         key = (work.spectrum, work.result, work.temperature, work.mask, self.active)
@@ -81,52 +82,50 @@ class CompositionPane(View):
         measured = band_parameters(work.spectrum, work.temperature, work.mask)
         fitted = work.result.solved.amounts if work.result else {}
         show(self._find, not fitted)
-        verdict = (
-            work.result.verdict
-            if work.result and (fitted or work.result.recipe == "silicates")
-            else ""
-        )
+        verdict = ""
+        if work.result and (fitted or work.result.recipe == "silicates"):
+            verdict = work.result.verdict
         self.text.value = _described(fitted, verdict, measured)
         self.charts.show([[diagram(measured)]])
         self._draw_tangents(*measured.tangents)
 
 
 def typed_temperature(text: str) -> float | None:
-    """In K; None for an empty box."""
+    """The temperature that was typed, in K; None for an empty box."""
+    if not text.strip():
+        return None
     try:
-        kelvin = float(text.strip(" K").replace(",", ".")) if text.strip() else None
+        kelvin = float(text.strip(" K").replace(",", "."))
     except ValueError:
         raise InputError("The temperature is one number, in kelvin, such as 180.") from None
     return checked_temperature(kelvin)
 
 
 def _described(fitted: Mapping[str, Amount], verdict: str, measured: BandParameters) -> str:
-    both = {**measured.amounts, **fitted}
-    rows = [
-        [
-            f"{name}, % of {both[name].of}",
-            *(str(route.get(name, "–")) for route in (fitted, measured.amounts)),
-        ]
-        for name in dict.fromkeys([*fitted, *measured.amounts])
-    ]
-    tables = (
-        table_html(["Composition", "From the fit", "From centres and areas"], rows) if rows else ""
+    """The tables of both routes, and what each has to say, as HTML."""
+    rows = []
+    for name in dict.fromkeys([*fitted, *measured.amounts]):
+        by_fit, by_areas = fitted.get(name), measured.amounts.get(name)
+        whole = (by_fit or measured.amounts[name]).of
+        rows.append([f"{name}, % of {whole}", str(by_fit or "–"), str(by_areas or "–")])
+    tables = ""
+    if rows:
+        tables += table_html(["Composition", "From the fit", "From centres and areas"], rows)
+    if measured.values:
+        values = [(LABELS[name], plus_minus(*pair)) for name, pair in measured.values.items()]
+        tables += table_html(["Band parameter", "Value"], values)
+
+    remarks = ""
+    in_both = [name for name in fitted if name in measured.amounts]
+    apart = ", ".join(name for name in in_both if _disagree(fitted[name], measured.amounts[name]))
+    if apart:
+        remarks += f'<p class="bw-differs">The two routes disagree on {apart}; trust neither.</p>'
+    if verdict:
+        remarks += f"<p>The fit: {escape(verdict)}</p>"
+    remarks += "".join(
+        f"<p>{escape(text)}</p>" for text in (measured.verdict, *measured.notes) if text
     )
-    values = [(LABELS[name], plus_minus(*pair)) for name, pair in measured.values.items()]
-    tables += table_html(["Band parameter", "Value"], values) if values else ""
-    said = [f"The fit: {verdict}" if verdict else "", measured.verdict, *measured.notes]
-    apart = [
-        name
-        for name in fitted
-        if name in measured.amounts and _disagree(fitted[name], measured.amounts[name])
-    ]
-    warning = (
-        f'<p class="bw-differs">The two routes disagree on {", ".join(apart)}; trust neither.</p>'
-        if apart
-        else ""
-    )
-    remarks = "".join(f"<p>{escape(text)}</p>" for text in said if text)
-    return f'<div class="bw-results">{tables}<div class="bw-remarks">{warning}{remarks}</div></div>'
+    return f'<div class="bw-results">{tables}<div class="bw-remarks">{remarks}</div></div>'
 
 
 def _disagree(one: Amount, other: Amount) -> bool:
@@ -141,9 +140,8 @@ def diagram(measured: BandParameters) -> Graph:
         ratio, centre = np.array([*corners, corners[0]]).T
         traces.append(Trace(ratio, 1000 * centre, name.split()[0], colour(i), "fill"))
     if "area_ratio" in measured.values:
-        (ratio, across), (centre, upright) = (
-            measured.values[name] for name in ("area_ratio", "band1_centre")
-        )
+        ratio, across = measured.values["area_ratio"]
+        centre, upright = measured.values["band1_centre"]
         traces.append(Trace([ratio], [centre], "this spectrum", INK, "markers", [upright], across))
     y_range = extent([trace.y for trace in traces], 0.08)
     return Graph(traces, LABELS["area_ratio"], "Band I (nm)", y_range=y_range)

@@ -1,6 +1,4 @@
-"""The Fitter's side panel: the buttons, the recipe, the continuum, the bands,
-and the fitted range.
-"""
+"""The Fitter's side panel: the buttons, the recipe, the continuum, the bands and the range."""
 
 from __future__ import annotations
 
@@ -36,6 +34,7 @@ _MISFIT = (
 _LIVE = "While you drag one slider or handle, the other parameters refit around it"
 _OPEN_CARDS = 2
 _SUBTRACTED = "line, bands subtracted"
+_POLYLINE_WIDEST = 1200  # nm: the widest dip that a new polyline passes over
 
 
 class Controls(View):
@@ -86,9 +85,10 @@ class Controls(View):
         on_edit(self.mask, lambda: self.mask.shown, self._type_mask)
 
     def _auto_fit(self) -> None:
-        self._state.auto_fit(
-            (self.count.value or None) if resolve(self._state.work.recipe).most_bands else None
-        )
+        count = None
+        if self.count.value and resolve(self._state.work.recipe).most_bands:
+            count = self.count.value
+        self._state.auto_fit(count)
 
     def _show_recipe(self, recipe: str | Recipe) -> None:
         """A recipe of the user's own joins the list."""
@@ -106,11 +106,9 @@ class Controls(View):
         continuum = self._state.work.model.continuum
         if is_own(type(continuum)):
             return type(continuum).__name__
-        return (
-            _SUBTRACTED
-            if getattr(continuum, "subtract", False)
-            else type(continuum).__name__.lower()
-        )
+        if getattr(continuum, "subtract", False):
+            return _SUBTRACTED
+        return type(continuum).__name__.lower()
 
     def _show_continuum(self) -> None:
         """The list holds the user's own continua too, which may be defined at any time."""
@@ -126,9 +124,12 @@ class Controls(View):
         with self._state.attempt():
             work = self._state.work
             if name == "polyline":
-                self._state.set_continuum(envelope(Survey.of(work.spectrum, work.selection, 1200)))
+                survey = Survey.of(work.spectrum, work.selection, _POLYLINE_WIDEST)
+                self._state.set_continuum(envelope(survey))
+            elif name == _SUBTRACTED:
+                self._state.set_continuum(Line(subtract=True))
             else:
-                self._state.set_continuum(Line(subtract=True) if name == _SUBTRACTED else name)
+                self._state.set_continuum(name)
         self.continuum.value = self._continuum_name()  # in case it was refused
 
     def _type_window(self, _: str) -> None:
@@ -148,38 +149,21 @@ class Controls(View):
         self.window.show((work.window,), work.unit)
         self.mask.show(work.mask, work.unit)
         self.misfit.value = work.misfit
-        self._add.offer(
-            {
-                name: partial(state.add_band, name)
-                for name, kind in profiles().items()
-                if work.model.takes(kind)
-            }
-        )
+        suited = [name for name, kind in profiles().items() if work.model.takes(kind)]
+        self._add.offer({name: partial(state.add_band, name) for name in suited})
         self._match_cards()
 
     def _match_cards(self) -> None:
         """When a new set of bands arrives, the cards of the strongest open."""
         work, before = self._state.work, self._shown
-        self._shown, count, had = work, len(work.model.bands), len(self.bands)
-        spare, self.bands = self.bands[count:], self.bands[:count]
-        self.bands += [
+        self._shown = work
+        count, had = len(work.model.bands), len(self.bands)
+        spare = self.bands[count:]
+        self.bands = self.bands[:count] + [
             BandSliders(self._state, i, folded=True, styled=False) for i in range(had, count)
         ]
-        by_recipe = work.result is not None and work.result.recipe and not work.stale
-        if (
-            before is None
-            or work.spectrum is not before.spectrum
-            or (by_recipe and _values(work) != _values(before))
-        ):
-            seen = [
-                work.selection.covers(np.array([shape_of(band).position]))[0]
-                for band in work.model.bands
-            ]
-            heights = [
-                shape_of(band).height if inside else 0.0
-                for band, inside in zip(work.model.bands, seen)
-            ]
-            strongest = np.argsort(np.negative(heights), kind="stable")[:_OPEN_CARDS]
+        if before is None or _has_new_bands(work, before):
+            strongest = _strongest(work)
             for i, card in enumerate(self.bands):
                 card.fold(i not in strongest)
         elif count == had + 1:
@@ -189,9 +173,26 @@ class Controls(View):
             dispose(card)
 
 
-def _values(work: Workspace) -> list[float]:
-    """Of the fitted model, which neither a new name nor refits change."""
+def _has_new_bands(work: Workspace, before: Workspace) -> bool:
+    """Whether another spectrum was opened, or Auto fit gave another answer."""
+    if work.spectrum is not before.spectrum:
+        return True
+    if work.result is None or not work.result.recipe or work.stale:
+        return False
+    return _fitted_values(work) != _fitted_values(before)
+
+
+def _fitted_values(work: Workspace) -> list[float]:
+    """The values of the fitted model, which neither a new name nor refits change."""
     return work.result.model.layout.values.tolist() if work.result else []
+
+
+def _strongest(work: Workspace) -> list[int]:
+    """The places of the highest bands among those in the fitted range."""
+    shapes = [shape_of(band) for band in work.model.bands]
+    inside = work.selection.covers(np.array([shape.position for shape in shapes]))
+    heights = np.where(inside, [shape.height for shape in shapes], 0.0)
+    return np.argsort(-heights, kind="stable")[:_OPEN_CARDS].tolist()
 
 
 class Regions(View):

@@ -19,7 +19,10 @@ _POINTS = {"x", "y"}
 
 
 class Courier(anywidget.AnyWidget):
-    """Shows nothing. Until the browser says that it is ready, each mark sends its own points."""
+    """An unseen widget that gathers the marks' points and sends them together.
+
+    Until the browser says that it is ready, each mark sends its own.
+    """
 
     _esm = static("courier.js")
 
@@ -64,10 +67,6 @@ class Carried(bq.Mark):
 class Lines(Carried, bq.Lines):
     """Lines whose points can travel with others'."""
 
-    pass
-
 
 class Scatter(Carried, bq.Scatter):
     """Dots whose points can travel with others'."""
-
-    pass

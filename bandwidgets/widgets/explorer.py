@@ -62,7 +62,7 @@ def explore(
 
 
 class Explorer(Part):
-    """What ``bw.explore`` gives."""
+    """Sliders beside a curve with its measures marked. ``bw.explore`` makes one."""
 
     model = Mirror(
         lambda self, model: self._state.set_model(_as_model(model)), "The model on screen"
@@ -89,7 +89,7 @@ class Explorer(Part):
         count = len(model.bands)
         spare, self.sliders = self.sliders[count:], self.sliders[:count]
         self.sliders += [
-            BandSliders(self._state, i, i > 1, styled=False)
+            BandSliders(self._state, i, folded=i > 1, styled=False)
             for i in range(len(self.sliders), count)
         ]
         self._cards.children = self.sliders
@@ -127,9 +127,8 @@ def marked_curve(
     x = np.linspace(*span, 500)
     curve, base = model(x), model.continuum_at(x)
     lone = len(model.bands) == 1
-    y_range = _upright_range(
-        np.append(curve, _strength_level(model) if lone else []), base, y_range
-    )
+    shown = np.append(curve, _strength_level(model)) if lone else curve
+    y_range = _upright_range(shown, base, y_range)
     traces = [*behind, Trace(x, base, style="dashed")]
     notes: list[Note] = []
     for i, tint in enumerate(model.colours):
@@ -154,12 +153,15 @@ def marked_curve(
 
 
 def _upright_range(curve: Any, base: Any, before: Range | None) -> Range:
+    """The range of the upright axis: the one before, while the curve suits it."""
     low, high = extent([curve, base], 0.12)
     size = high - low
     if before and before[0] <= low and high + _HEADROOM * size / 2 <= before[1]:
         return before
     deeper = low - size / 4  # room for a band to grow, so that the axis seldom moves
-    return (max(deeper, min(low, 0.0)) if curve.min() > 0 else low), high + _HEADROOM * size
+    if curve.min() > 0:
+        low = max(deeper, min(low, 0.0))
+    return low, high + _HEADROOM * size
 
 
 def _mark_measures(
@@ -175,9 +177,9 @@ def _mark_measures(
     if np.isfinite(half).all():
         across = model.under_continuum(half, shape.height / 2)
         traces.append(Trace(half, across, "", tint))
-        width = f"FWHM {significant(half[1] - half[0], 3):g} nm"
+        width = f"FWHM {significant(shape.long - shape.short, 3):g} nm"
         if len(model.bands) == 1:
-            notes.append(Note(half[1], across[1], width, tint, "right"))
+            notes.append(Note(shape.long, across[-1], width, tint, "right"))
         else:  # among several bands, there is no room beside the bar
             texts.append(width)
     notes.append(Note(shape.position, upright[1], ", ".join(texts), tint, "below"))
@@ -190,7 +192,14 @@ def _strength_level(model: Model) -> float:
     """
     (band,) = model.bands
     strength, centre, *_ = band.values
-    return float(model.under_continuum(centre, band(centre) if band.specs[0].unit else strength))
+    height = strength if _strength_is_height(band) else band(centre)
+    return float(model.under_continuum(centre, height))
+
+
+def _strength_is_height(band: Band) -> bool:
+    """A height has no unit, but an area has one."""
+    strength, *_ = band.specs
+    return not strength.unit
 
 
 def _mark_parameters(
@@ -201,14 +210,14 @@ def _mark_parameters(
     strength, centre, *_ = band.values
     level = float(model.continuum_at(centre))
     step = -model.space.sign * size / 22
-    is_height = not band.specs[0].unit
+    strength_spec, centre_spec, *_ = band.specs
     bottom = _strength_level(model)
     traces.append(Trace([centre, centre], [bottom, level + 2 * step], "", _GIVEN, "dashed"))
-    notes.append(Note(centre, level + 2 * step, band.specs[1].symbol, _GIVEN, "above"))
-    if is_height:
+    notes.append(Note(centre, level + 2 * step, centre_spec.symbol, _GIVEN, "above"))
+    if _strength_is_height(band):
         traces.append(Trace([centre], [bottom], "", _GIVEN, "markers"))
         notes.append(
-            Note(centre, bottom, f"{band.specs[0].symbol} = {strength:.3g}", _GIVEN, "left")
+            Note(centre, bottom, f"{strength_spec.symbol} = {strength:.3g}", _GIVEN, "left")
         )
     if isinstance(band, EMG | EGO):
         gaussian = strength * np.exp(-0.5 * ((x - centre) / band.sigma.value) ** 2)
@@ -218,13 +227,11 @@ def _mark_parameters(
     widths = [spec for spec in band.specs if spec.role == "width"]
     for spec, side, place in zip(widths, (-1, 1), ("left", "right")):
         width = band.params[spec.name].value
-        ends = (
-            [centre + width / 2, centre - width / 2]
-            if spec.name == "fwhm"
-            else [centre, centre + side * width]
-        )
-        traces.append(Trace(ends, [level + step] * 2, "", _GIVEN))
-        notes.append(Note(ends[1], level + step, spec.symbol, _GIVEN, place))
+        start, end = centre, centre + side * width
+        if spec.name == "fwhm":
+            start, end = centre + width / 2, centre - width / 2
+        traces.append(Trace([start, end], [level + step] * 2, "", _GIVEN))
+        notes.append(Note(end, level + step, spec.symbol, _GIVEN, place))
     shapes = [
         f"{spec.symbol} = {band.params[spec.name].value:.3g}"
         for spec in band.specs

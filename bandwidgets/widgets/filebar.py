@@ -20,7 +20,7 @@ from bandwidgets.series.names import distinct
 from bandwidgets.spectrum import QUANTITIES, Spectrum
 from bandwidgets.spectrum.splice import are_halves, splice
 from bandwidgets.spectrum.telescope import TREATMENT
-from bandwidgets.units import SYMBOLS
+from bandwidgets.units import CHOICES, SYMBOLS
 from bandwidgets.widgets.column_roles import ColumnRoles
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import ExampleMenu, SaveMenu
@@ -60,6 +60,7 @@ _EXAMPLES = (
     "Ordinary chondrite (simulation)",
 )
 _AS_READ = "as read"
+_LONGEST_NAME = 70  # characters
 
 
 class FileBar(View):
@@ -94,7 +95,7 @@ class FileBar(View):
             "Put the last spectrum's model, window and masks on this one",
         )
         self.unit = w.ToggleButtons(
-            options=[(_AS_READ, ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())],
+            options=[(_AS_READ, ""), *CHOICES],
             description="Axis",
         )
         self.quantity = w.Dropdown(
@@ -161,8 +162,8 @@ class FileBar(View):
             saved = [source for source in sources if is_saved_work(source)]
             if saved:
                 # Brown's MGM keeps its spectrum in another file.
-                with_spectrum = saved[0].suffix == ".fit"
-                if len(saved) > 1 or len(sources) > 1 + with_spectrum:
+                most = 2 if saved[0].suffix == ".fit" else 1
+                if len(saved) > 1 or len(sources) > most:
                     raise InputError(
                         "Open a workspace by itself, and a .fit file with its spectrum alone."
                     )
@@ -185,7 +186,7 @@ class FileBar(View):
         return {"work": work, **others}
 
     def restore(self, pieces: dict[str, Source]) -> None:
-        """The inverse of ``pieces``."""
+        """Brings back the work that ``pieces`` gave."""
         works = {name: load_one(source) for name, source in pieces.items()}
         in_order = [works.get(str(i), works["work"]) for i in range(len(works))]
         self._offer([work.spectrum for work in in_order])
@@ -194,9 +195,8 @@ class FileBar(View):
 
     def _offer(self, spectra: list[Spectrum]) -> None:
         self._spectra = []  # so that the new options pick nothing
-        self._picker.options = list(
-            zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra)))
-        )
+        names = distinct([spectrum.name for spectrum in spectra])
+        self._picker.options = [(name, i) for i, name in enumerate(names)]
         self._spectra, self._left = list(spectra), {}
         self._places = {spectrum: i for i, spectrum in enumerate(spectra)}
 
@@ -210,26 +210,24 @@ class FileBar(View):
                 spectra = [splice(*spectra), *spectra]
             except InputError as fault:
                 refusal = str(fault)
-        index = (
-            (self._picker.index or 0)
-            if self._options != Options() and len(spectra) == len(self._spectra)
-            else 0
-        )
+        read_again = self._options != Options() and len(spectra) == len(self._spectra)
+        index = 0
+        if read_again and self._picker.index:
+            index = self._picker.index
         self._offer(spectra)
         self._picker.value = index
         self._pick(index)
-        if refusal or spectra[index].made:
-            self._state.notice = (
-                refusal or f"{spectra[index].notes[-1]} The list also has each by itself."
-            )
+        if refusal:
+            self._state.notice = refusal
+        elif spectra[index].made:
+            self._state.notice = f"{spectra[index].notes[-1]} The list also has each by itself."
 
     def _pick(self, index: int | None) -> None:
-        if (
-            index is not None
-            and self._spectra
-            and self._spectra[index] is not self._state.work.spectrum
-        ):
-            self._state.open(self._left.get(self._spectra[index], self._spectra[index]))
+        if index is None or not self._spectra:
+            return
+        spectrum = self._spectra[index]
+        if spectrum is not self._state.work.spectrum:
+            self._state.open(self._left.get(spectrum, spectrum))
 
     def _mend(self, action: Callable[[], object]) -> None:
         """The mended spectrum takes the other's place among those of the files."""
@@ -242,19 +240,16 @@ class FileBar(View):
     def _reread_as(self, roles: tuple[str, ...]) -> None:
         """Only the file on screen is read again."""
         name = self._state.work.spectrum.name
-        own = [
-            source for source in self._opener.sources if source.stem == name
-        ] or self._opener.sources
+        sources = self._opener.sources
+        own = [source for source in sources if source.stem == name] or sources
         self._options = replace(self._chosen(), roles=roles)
-        if len(own) == len(self._opener.sources):
+        if len(own) == len(sources):
             self._opener.open(own, self._options, self._opener.answer)
             return
         with self._state.attempt():
-            place, spectrum = (
-                self._places[self._state.work.spectrum],
-                read(own, **vars(self._options)),
-            )
-            self._places[spectrum], self._options = place, self._chosen()
+            spectrum = read(own, **vars(self._options))
+            self._places[spectrum] = self._places[self._state.work.spectrum]
+            self._options = self._chosen()
             self._state.open(spectrum)
 
     def _chosen(self) -> Options:
@@ -278,13 +273,10 @@ class FileBar(View):
         spectrum = work.spectrum
         if spectrum is not before.spectrum:
             self._left[before.spectrum] = before
-            self._previous = before if before.model.bands else self._previous
-        show(
-            self._reuse,
-            bool(self._previous.model.bands)
-            and self._previous.spectrum is not spectrum
-            and not work.model.bands,
-        )
+            if before.model.bands:
+                self._previous = before
+        can_lend = bool(self._previous.model.bands) and self._previous.spectrum is not spectrum
+        show(self._reuse, can_lend and not work.model.bands)
         show(self._air, spectrum.from_telescope and not set(spectrum.air_bands) <= set(work.mask))
         if spectrum is not before.spectrum or not self._summary.value:
             self._describe()
@@ -304,17 +296,20 @@ class FileBar(View):
         show(self._choices, from_files and bool(self._opener.sources))
         show(self._change, bool(spectrum.notes or spectrum.cautions))
         self._change.description = "change" if from_files else "notes"
-        facts = [
-            counted(len(spectrum), "point"),
-            spectrum.quantity + (" in percent" if spectrum.from_percent else ""),
-        ]
-        facts += [f"read as {SYMBOLS[spectrum.read_as]}"] if spectrum.notes else []
-        facts += ["partly guessed"] if spectrum.guesses else []
-        self._summary.value = (
-            f'&nbsp;<b>{escape(spectrum.label[:70])}</b> <span class="bw-soft">· '
-            f"{' · '.join(facts)}</span>"
-        )
+        self._summary.value = _summary(spectrum)
         self._notes.value = escape(" ".join(spectrum.notes + spectrum.cautions))
+
+
+def _summary(spectrum: Spectrum) -> str:
+    """The name of a spectrum and how it was read, as one line of HTML."""
+    quantity = f"{spectrum.quantity} in percent" if spectrum.from_percent else spectrum.quantity
+    facts = [counted(len(spectrum), "point"), quantity]
+    if spectrum.notes:
+        facts.append(f"read as {SYMBOLS[spectrum.read_as]}")
+    if spectrum.guesses:
+        facts.append("partly guessed")
+    name = escape(spectrum.label[:_LONGEST_NAME])
+    return f'&nbsp;<b>{name}</b> <span class="bw-soft">· {" · ".join(facts)}</span>'
 
 
 def _beside(source: Source, earlier: list[Source]) -> Source:

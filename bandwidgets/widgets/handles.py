@@ -1,12 +1,10 @@
-"""The handles on the plot: a band's minimum, its width at half depth, and the levels of the
-continuum.
-"""
+"""The handles on the plot, for a band's minimum and width and for the continuum's levels."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import bqplot as bq
 import numpy as np
@@ -15,12 +13,21 @@ from bandwidgets.model import Continuum, Flat, Line, Model, Param
 from bandwidgets.model.own_continuum import FormulaContinuum
 from bandwidgets.model.projection import Projection
 from bandwidgets.model.shaping import reshaped, shape_of
-from bandwidgets.palette import COLOURS
 from bandwidgets.rounding import significant
 from bandwidgets.units import Array
 from bandwidgets.widgets.canvas import INK, Canvas, draw
 from bandwidgets.widgets.courier import Scatter
 from bandwidgets.workspace.state import State
+
+_NARROWEST = 0.05  # of its width, that one drag can make a band
+
+
+class _Held(NamedTuple):
+    """The handle under the pointer."""
+
+    mark: bq.Scatter
+    point: int
+    view: Projection  # as it was when the drag began
 
 
 class Handles:
@@ -28,20 +35,22 @@ class Handles:
 
     def __init__(self, state: State, canvas: Canvas, projection: Callable[[], Projection]) -> None:
         self._state, self._projection = state, projection
-        # With the view as it was when the drag began.
-        self._held: tuple[bq.Scatter, int, Projection] | None = None
+        self._held: _Held | None = None
         # A drag arrives as changes of x and y, which ipywidgets merges while the kernel is busy, so
         # none queue up.
         common = {
             "scales": canvas.scales,
-            "colors": list(COLOURS),
             "stroke": "var(--bw-paper)",
             "stroke_width": 1.5,
+            "x": [],
+            "y": [],
+            "enable_move": True,
+            "update_on_move": True,
+            "drag_size": 1.6,
         }
-        common |= {"x": [], "y": [], "enable_move": True, "update_on_move": True, "drag_size": 1.6}
         self.minima = Scatter(default_size=130, **common)
         self.widths = Scatter(default_size=70, marker="diamond", restrict_x=True, **common)
-        self.levels = Scatter(default_size=80, marker="square", **common | {"colors": [INK]})
+        self.levels = Scatter(default_size=80, marker="square", colors=[INK], **common)
         self.marks = [self.levels, self.widths, self.minima]
         for mark in self.marks:
             mark.on_drag_start(self._grab)
@@ -49,19 +58,20 @@ class Handles:
             mark.on_drag_end(self._release)
 
     def redraw(self) -> None:
-        """Puts each where the model now is."""
+        """Puts each handle where the model now is."""
         view = self._projection()
-        self.minima.colors = self.widths.colors = view.model.colours or [INK]
-        position, height, _, long = (
-            np.array([shape_of(band) for band in view.model.bands]).reshape(-1, 4).T
-        )
+        tints = view.model.colours or [INK]
+        if self.minima.colors != tints:
+            self.minima.colors = self.widths.colors = tints
+        shapes = np.array([shape_of(band) for band in view.model.bands]).reshape(-1, 4)
+        position, height, _, long = shapes.T
         for mark, x, absorption in (
             (self.minima, position, height),
             (self.widths, np.where(np.isfinite(long), long, position), height / 2),
             (self.levels, self._anchors(view.model.continuum), 0.0),
         ):
             # The one under the pointer is the browser's to move.
-            if not (self._held and self._held[0] is mark):
+            if not (self._held and self._held.mark is mark):
                 x = np.maximum(x, 1.0)
                 draw(mark, view.x(x), view.y_of_height(x, absorption))
 
@@ -74,17 +84,16 @@ class Handles:
             work = self._state.work
             x = work.spectrum.wavelength[work.selection.covers(work.spectrum.wavelength)]
             return np.linspace(x[0], x[-1], len(_free(continuum)))
-        return np.array(
-            getattr(continuum, "anchors", None) or getattr(continuum, "knots", ()), dtype=float
-        )
+        anchors = getattr(continuum, "anchors", None) or getattr(continuum, "knots", ())
+        return np.array(anchors, dtype=float)
 
     def _grab(self, mark: bq.Scatter, event: dict[str, Any]) -> None:
-        self._held = (mark, event["index"], self._projection())
+        self._held = _Held(mark, event["index"], self._projection())
         self._state.press(True)
 
     def _move(self, mark: bq.Scatter, _: Any) -> None:
-        if self._held and self._held[0] is mark:
-            self._place(mark.x[self._held[1]], mark.y[self._held[1]])
+        if self._held and self._held.mark is mark:
+            self._place(mark.x[self._held.point], mark.y[self._held.point])
 
     def _release(self, _: bq.Scatter, event: dict[str, Any]) -> None:
         if self._held:
@@ -111,7 +120,9 @@ class Handles:
             if mark is self.minima:
                 return model.with_band(index, reshaped(before, at, view.height(at, y)))
             shape = shape_of(before)
-            widen = float(np.fmax((at - shape.position) / (shape.long - shape.position), 0.05))
+            widen = float(
+                np.fmax((at - shape.position) / (shape.long - shape.position), _NARROWEST)
+            )
             return model.with_band(index, reshaped(before, widen=widen))
 
         self._state.edit_model(
@@ -139,14 +150,14 @@ def _lifted(continuum: Continuum, index: int, wavelength: float, level: float) -
     A line's anchor moves too.
     """
     name, before = list(continuum.params.items())[index]
-    changes: dict[str, Any] = (
-        {} if before.expr else {name: Param(significant(level), vary=before.vary)}
-    )
+    changes: dict[str, Any] = {}
+    if not before.expr:
+        changes[name] = Param(significant(level), vary=before.vary)
     if isinstance(continuum, Line) and continuum.anchors:
         low, high = continuum.anchors
-        at = significant(wavelength)
-        changes |= {
-            "anchors": (low, max(at, low + 1)) if index else (min(at, high - 1), high),
-            "hold": None,
-        }
+        if index == 0:
+            low = min(significant(wavelength), high - 1)
+        else:
+            high = max(significant(wavelength), low + 1)
+        changes.update(anchors=(low, high), hold=None)
     return continuum.replace(**changes)

@@ -50,9 +50,10 @@ class Part(Keepsake, View):
     """
 
     def __init__(self, classes: str, source: Any, styled: bool, traits: dict[str, Any]) -> None:
-        super().__init__(
-            f"{classes} bw-part" if styled else classes, **(traits if styled else plain() | traits)
-        )
+        if styled:
+            super().__init__(f"{classes} bw-part", **traits)
+        else:
+            super().__init__(classes, **(plain() | traits))
         self._state, self._styled = source, styled
         self._access = shared()[-1]
         if styled:
@@ -85,8 +86,7 @@ class Part(Keepsake, View):
 
 
 def is_echo(value: float, current: float) -> bool:
-    """Whether a slider in the browser is only reporting that it has rounded ``current`` to its
-    step.
+    """Whether a slider in the browser only reports that it rounded ``current`` to its step.
 
     ipywidgets' sliders do that with every value that they are given. Through a link, it would undo
     a fit.
@@ -96,13 +96,14 @@ def is_echo(value: float, current: float) -> bool:
     if content.get("data", {}).get("state", {}).get("value") != value:
         return False
     sender = w.widget_serialization["from_json"](f"IPY_MODEL_{content['comm_id']}", None)
-    return isinstance(sender, w.FloatSlider | w.IntSlider) and abs(value - current) <= 0.501 * (
-        sender.step or 0
-    )
+    if not isinstance(sender, w.FloatSlider | w.IntSlider):
+        return False
+    half_a_step = 0.501 * (sender.step or 0)  # with a little to spare for rounding
+    return abs(value - current) <= half_a_step
 
 
 def require_state(state: Any, part: str) -> State:
-    """Refuses anything else with the way to make one."""
+    """Gives back a ``State``, and refuses anything else with the way to make one."""
     if not isinstance(state, State):
         raise InputError(
             f"{part} takes a bw.State, not a {type(state).__name__}; write state = "

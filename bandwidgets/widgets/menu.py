@@ -77,7 +77,7 @@ class Menu(anywidget.AnyWidget):
 
 
 class ExampleMenu(Menu):
-    """It lists a measured example only once its files are there."""
+    """The menu of examples. It lists a measured one only once its files are there."""
 
     def __init__(self, titles: Iterable[str], action: Callable[[str], object]) -> None:
         super().__init__("Example", {title: partial(action, title) for title in titles})
@@ -89,7 +89,7 @@ class ExampleMenu(Menu):
 
 
 class SaveMenu(Menu):
-    """Hands files to the browser. Nothing is written on the server."""
+    """The menu that hands files to the browser. Nothing is written on the server."""
 
     def __init__(
         self,
@@ -125,10 +125,9 @@ class SaveMenu(Menu):
         width = w.Dropdown(options=sizes, value="page", description="Width")
 
         def chosen(_: object) -> None:
-            self._figure = {
-                "title": (title.value or None) if titled.value else "",
-                "width": width.value,
-            }
+            self._figure = {"title": "", "width": width.value}
+            if titled.value:
+                self._figure["title"] = title.value or None  # None is the spectrum's name
 
         self.choices.children = [
             html("Saved figures:"),
@@ -146,7 +145,5 @@ class SaveMenu(Menu):
             name = "series" if isinstance(spectrum, Series) else spectrum.label
             stem = re.sub(r"[^\w.-]+", "_", name).strip("_.-")[:80] or "spectrum"
             ending = {"json": "workspace", "py": "fit"}.get(kind, part)
-            self.send(
-                {"name": f"{stem}_{ending}.{kind}"},
-                [render(what, kind, part, replace(self._look(), **self._figure))],
-            )
+            content = render(what, kind, part, replace(self._look(), **self._figure))
+            self.send({"name": f"{stem}_{ending}.{kind}"}, [content])

@@ -31,6 +31,7 @@ from bandwidgets.widgets.parts import (
 )
 
 _NOTCHES = 500
+_NEAR_END = 0.03  # a value set this near an end of the slider gets a new range
 _DETAILS = {
     "min": "Lower bound",
     "max": "Upper bound",
@@ -63,12 +64,13 @@ class Scale(NamedTuple):
     def bounds(
         self, convert: Callable[[float], float], low: float, high: float
     ) -> tuple[float, float]:
-        """The lower wavelength is the higher wavenumber."""
-        if self.unit == "cm-1" and self.centre is None:
-            return convert(high) if high < math.inf else -math.inf, convert(
-                low
-            ) if low > 0 else math.inf
-        return convert(low), convert(high)
+        """Converts two bounds, and keeps the lower one first."""
+        if self.unit != "cm-1" or self.centre is not None:
+            return convert(low), convert(high)
+        # The higher wavelength is the lower wavenumber.
+        lower = convert(high) if high < math.inf else -math.inf
+        upper = convert(low) if low > 0 else math.inf
+        return lower, upper
 
 
 class ParamRow(w.VBox):
@@ -154,11 +156,8 @@ class ParamRow(w.VBox):
         if (param, name, scale) == (self._param, self._name, self._scale) and not force:
             return
         before, self._param, self._name, self._scale = self._param, param, name, scale
-        if (
-            before is None
-            or (before.min, before.max) != (param.min, param.max)
-            or not self._reaches()
-        ):
+        same_bounds = before is not None and (before.min, before.max) == (param.min, param.max)
+        if not (same_bounds and self._reaches()):
             self._set_range()
         self.slider.value = self._notch()
         self.typed.value = self._shown_value()
@@ -166,9 +165,9 @@ class ParamRow(w.VBox):
         self.slider.disabled = self.typed.disabled = bool(param.expr)
         if self._fits:
             self.lock.value, self.lock.disabled = not param.vary, bool(param.expr)
-        for field, text in zip(self.details.values(), _detail_texts(param, scale)):
-            field.value = text
         if self.details:
+            for key, text in _detail_texts(param, scale).items():
+                self.details[key].value = text
             in_nm = " Ties and priors are in nm." if scale.unit != "nm" else ""
             self._note.value = f"In ties this is <b>{name}</b>. {escape(self._spec.help)}.{in_nm}"
 
@@ -182,11 +181,9 @@ class ParamRow(w.VBox):
             key: w.Text(description=key, tooltip=tip, placeholder="none", continuous_update=False)
             for key, tip in _DETAILS.items()
         }
-        for place, (field, text) in enumerate(
-            zip(fields.values(), _detail_texts(self._param, self._scale))
-        ):
-            field.value = text
-            on_value(field, partial(self._detailed, place))
+        for key, text in _detail_texts(self._param, self._scale).items():
+            fields[key].value = text
+            on_value(fields[key], partial(self._detailed, key))
         self.details = fields
         self.children = [
             *self.children,
@@ -197,19 +194,12 @@ class ParamRow(w.VBox):
     def _set_range(self) -> None:
         """Round steps over what this parameter is likely to need, within its bounds."""
         spec, param, value = self._spec, self._param, self._param.value
-        first, last = self._span()
-        low, high = spec.slider or {
-            "centre": (first, last),
-            "width": (0, max(3 * value, (last - first) / 10)),
-            "strength": (0, 2.5 * value if value > 1e-6 else spec.typical),
-            "level": (value - 0.5 * (abs(value) or 1), value + 0.5 * (abs(value) or 1)),
-        }.get(spec.role, (value - 2 * (abs(value) or 0.5), value + 2 * (abs(value) or 0.5)))
         if not self._fits and math.isfinite(param.max - param.min):
             low, high = param.min, param.max
-        low, high = (
-            min(max(low, param.min, spec.low), value),
-            max(min(high, param.max, spec.high), value),
-        )
+        else:
+            low, high = spec.slider or _likely_range(spec, value, self._span())
+        low = min(max(low, param.min, spec.low), value)
+        high = max(min(high, param.max, spec.high), value)
         least = max(high - low, 1e-6 * abs(value), 1e-9) / _NOTCHES
         power = 10.0 ** math.floor(math.log10(least))
         self.step = power * math.ceil(2 * least / power - 1e-9) / 2
@@ -222,10 +212,9 @@ class ParamRow(w.VBox):
         return min(max(round(self._place()), 0), _NOTCHES)
 
     def _reaches(self) -> bool:
-        """Whether the slider's range can stay: it was dragged there,
-        or the value lies well inside.
-        """
-        return abs(self.slider.value - self._place()) < 1 or 0.03 < self._place() / _NOTCHES < 0.97
+        """Whether the range can stay: the slider was dragged here, or the value is well inside."""
+        dragged = abs(self.slider.value - self._place()) < 1
+        return dragged or _NEAR_END < self._place() / _NOTCHES < 1 - _NEAR_END
 
     def _slid(self, notch: int) -> None:
         least = self.step if self._spec.role == "width" and self._spec.low > 0 else self._spec.low
@@ -237,28 +226,44 @@ class ParamRow(w.VBox):
         # Puts back a value that was refused.
         self.show(self._param, self._name, self._scale, force=True)
 
-    def _detailed(self, place: int, text: str) -> None:
+    def _detailed(self, key: str, text: str) -> None:
         texts = _detail_texts(self._param, self._scale)
-        if text.strip() != texts[place]:
-            texts[place] = text.strip()
+        if text.strip() != texts[key]:
+            texts[key] = text.strip()
             self._edit(lambda param: _with_details(param, texts, self._scale))
 
 
-def _detail_texts(param: Param, scale: Scale) -> list[str]:
-    ends = scale.bounds(scale.shown, param.min, param.max)
-    bounds = [f"{bound:.9g}" if math.isfinite(bound) else "" for bound in ends]
-    prior = ""
+def _likely_range(spec: Spec, value: float, window: tuple[float, float]) -> tuple[float, float]:
+    """What a slider should reach, from the part that its parameter plays."""
+    first, last = window
+    if spec.role == "centre":
+        return first, last
+    if spec.role == "width":
+        return 0, max(3 * value, (last - first) / 10)
+    if spec.role == "strength":
+        return 0, 2.5 * value if value > 1e-6 else spec.typical
+    reach = 2 * abs(value) or 1.0
+    if spec.role == "level":
+        reach = abs(value) / 2 or 0.5
+    return value - reach, value + reach
+
+
+def _detail_texts(param: Param, scale: Scale) -> dict[str, str]:
+    """What stands in each box of the details, by the keys of ``_DETAILS``."""
+    texts = {"min": "", "max": "", "tie": param.expr or "", "prior": ""}
+    for key, bound in zip(("min", "max"), scale.bounds(scale.shown, param.min, param.max)):
+        if math.isfinite(bound):
+            texts[key] = f"{bound:.9g}"
     if param.prior:
-        prior = (
-            f"{param.link} ± {param.prior[1]:.9g}"
-            if param.link
-            else "{:.9g} {:.9g}".format(*param.prior)
+        mean, spread = param.prior
+        texts["prior"] = (
+            f"{param.link} ± {spread:.9g}" if param.link else f"{mean:.9g} {spread:.9g}"
         )
-    return [*bounds, param.expr or "", prior]
+    return texts
 
 
-def _with_details(param: Param, texts: list[str], scale: Scale) -> Param:
-    low, high, tie, prior = texts
+def _with_details(param: Param, texts: dict[str, str], scale: Scale) -> Param:
+    low, high, tie, prior = (texts[key] for key in _DETAILS)
     try:
         bounds = scale.bounds(scale.typed, float(low or "-inf"), float(high or "inf"))
         pair: Any = re.split(r"\s*[±,]\s*|\s+(?=[^\s±,]+$)", prior) if prior else None
@@ -267,6 +272,7 @@ def _with_details(param: Param, texts: list[str], scale: Scale) -> Param:
             "A bound is one number, and a prior is two: its mean and its standard deviation."
         ) from None
     # Rounding must not move a bound past the value that rests on it.
-    if texts[:2] == _detail_texts(param, scale)[:2]:
+    shown = _detail_texts(param, scale)
+    if (low, high) == (shown["min"], shown["max"]):
         bounds = param.min, param.max
     return Param(param.value, *bounds, param.vary, tie or None, pair)

@@ -16,10 +16,9 @@ from ipywidgets.widgets.widget_string import HTMLStyle
 from bandwidgets.palette import COLOURS
 from bandwidgets.workspace.worker import Worker
 
-_LENGTH, _GROWING = (
-    re.compile(r"(?<![\w.-])([2-9]|\d\d+|\d\.\d)px"),
-    r"calc(\1 * var(--bw-px, 1px))",
-)
+_DECLARATION = re.compile(r"(?<=[{;])[^{};]*(?=[;}])")  # such as "width: 12px"
+_LENGTH = re.compile(r"(?<![\w.-])([2-9]|\d\d+|\d\.\d)px")  # but not 1px, which stays a hairline
+_GROWING = r"calc(\1 * var(--bw-px, 1px))"
 
 W = TypeVar("W", bound=w.Widget)
 
@@ -31,9 +30,9 @@ def static(name: str) -> str:
 
 
 class Access(anywidget.AnyWidget):
-    """Shows nothing.
+    """An unseen helper that names the controls for a screen reader.
 
-    It names the controls for a screen reader, and reports drags and the keys for undo.
+    It also reports drags, and the keys for undo.
     """
 
     _esm = static("access.js")
@@ -58,7 +57,9 @@ def plain(style: type[w.Widget] | None = None) -> dict[str, Any]:
     Otherwise each widget would have its own two.
     """
     traits = {"layout": _one("layout", w.Layout)}
-    return traits | {"style": _one(style.__name__, style)} if style else traits
+    if style:
+        traits["style"] = _one(style.__name__, style)
+    return traits
 
 
 def shared() -> list[w.Widget]:
@@ -67,19 +68,19 @@ def shared() -> list[w.Widget]:
 
 
 def _stylesheet() -> w.HTML:
-    """Its lengths are written in px, and are here made to grow with ``--bw-px``, as they do on a
+    """The stylesheet of every view.
+
+    Its lengths are written in px, and are here made to grow with ``--bw-px``, as they do on a
     projector.
     """
     rules = "".join(map(static, ("style.css", "kit.css", "narrow.css")))
     rules += "".join(f".bw-band-{i} {{ --bw-band: {colour}; }}" for i, colour in enumerate(COLOURS))
-    rules = re.sub(
-        r"(?<=[{;])[^{};]*(?=[;}])", lambda found: _LENGTH.sub(_GROWING, found[0]), rules
-    )
+    rules = _DECLARATION.sub(lambda found: _LENGTH.sub(_GROWING, found[0]), rules)
     return html(f"<style>{rules}{static('projector.css')}</style>", "bw-style")
 
 
 def html(markup: str = "", classes: str = "") -> w.HTML:
-    """``markup`` is trusted: whatever came from a user must have been escaped."""
+    """A piece of HTML. It is trusted: whatever came from a user must have been escaped."""
     return w.HTML(markup, _dom_classes=classes.split(), **plain(HTMLStyle))
 
 
@@ -112,16 +113,24 @@ def on_value(widget: W, action: Callable[[Any], object]) -> W:
 
 
 def on_edit(widget: w.Widget, shown: Callable[[], Any], action: Callable[[Any], object]) -> None:
-    """Acts only on a value that differs from the state's,
-    so that showing the state never edits it.
+    """Calls ``action`` with a value that differs from ``shown()``, which is the state's.
+
+    So showing the state never edits it.
     """
-    on_value(widget, lambda value: None if value == shown() else action(value))
+
+    def changed(value: Any) -> None:
+        if value != shown():
+            action(value)
+
+    on_value(widget, changed)
 
 
 def set_class(widget: w.DOMWidget, name: str, on: bool) -> None:
     """Adds a CSS class, or takes it away."""
-    if on != (name in widget._dom_classes):
-        (widget.add_class if on else widget.remove_class)(name)
+    if on:
+        widget.add_class(name)
+    else:
+        widget.remove_class(name)
 
 
 def show(widget: w.DOMWidget, visible: bool) -> None:
@@ -135,8 +144,7 @@ def toggle(widget: w.DOMWidget) -> None:
 
 
 def bring_forward(box: w.Box, shown: Sequence[w.Widget], fixed: int = 0) -> None:
-    """Show these among the box's children, after the first ``fixed``, and park the rest out of
-    sight.
+    """Shows these among the box's children, and parks all others after the first ``fixed``.
 
     A bqplot figure that is hidden or removed measures itself as nothing, and logs errors about
     negative sizes.
@@ -151,13 +159,11 @@ def dispose(widget: w.Widget) -> None:
 
     ``close`` alone leaves its children, layout and style alive.
     """
-    for owned in (
-        *getattr(widget, "children", ()),
-        getattr(widget, "layout", None),
-        getattr(widget, "style", None),
-    ):
-        if isinstance(owned, w.Widget) and owned not in _SHARED.values():
-            dispose(owned)
+    owned = [*getattr(widget, "children", ())]
+    owned += [getattr(widget, name, None) for name in ("layout", "style")]
+    for part in owned:
+        if isinstance(part, w.Widget) and part not in _SHARED.values():
+            dispose(part)
     widget.close()
 
 
@@ -197,13 +203,12 @@ class Message(View):
         self.children = [text]
 
         def redraw() -> None:
-            kind, role = (
-                ("bw-message", "alert") if worker.message else ("bw-message bw-notice", "status")
-            )
-            text.value = (
-                f'<div class="{kind}" role="{role}">{escape(worker.message or worker.notice)}</div>'
-            )
-            show(self, bool(worker.message or worker.notice))
+            kind, role = "bw-message bw-notice", "status"
+            if worker.message:
+                kind, role = "bw-message", "alert"
+            said = worker.message or worker.notice
+            text.value = f'<div class="{kind}" role="{role}">{escape(said)}</div>'
+            show(self, bool(said))
 
         self.watch(worker, ["message", "notice"], redraw)
 
@@ -224,13 +229,14 @@ class Activity(View):
 
 
 class Tabs(View):
-    """Each pane is built when it is first shown."""
+    """A row of tabs over their panes. Each pane is built when it is first shown."""
 
     def __init__(
         self, panes: Mapping[str, Callable[[], w.Widget]], classes: str = "", first: str = ""
     ) -> None:
         super().__init__(classes)
-        self._builders, self.built = panes, {}  # type: ignore[var-annotated]
+        self._builders = panes
+        self.built: dict[str, w.Widget] = {}
         self.selector = w.ToggleButtons(
             options=list(panes), value=first or next(iter(panes)), _dom_classes=["bw-tabs"]
         )
@@ -254,7 +260,10 @@ class Fold(w.VBox):
     def __init__(
         self, title: str, content: w.DOMWidget, opened: Callable[[], object] = lambda: None
     ) -> None:
-        self._content, self._opened, self.title, self.is_open = content, opened, title, False
+        self._content = content
+        self._opened = opened
+        self.title = title
+        self.is_open = False
         self._head = button(
             "", lambda: self.set_open(not self.is_open), "Show or hide", "bw-fold bw-plain"
         )

@@ -12,21 +12,24 @@ from bandwidgets.fitting.points import Range
 from bandwidgets.rounding import significant
 
 _NUMBER = r"\d+(?:\.\d*)?|\.\d+"
+_FARTHEST = 1e9  # stands for an open end, since "inf" cannot be typed back
 
 
 class RangesField(w.Text):
-    """``empty`` says what no range means."""
+    """A box for ranges of wavelength. ``empty`` says what no range means."""
 
     def __init__(self, label: str, empty: str, tooltip: str) -> None:
         super().__init__(
             description=label, tooltip=tooltip, continuous_update=False, _dom_classes=["bw-field"]
         )
-        self._empty, self._unit, self.shown = empty, "nm", ""
+        self._empty = empty
+        self._unit = "nm"
+        self.shown = ""
         self._ranges: tuple[Range, ...] = ()
         self.show((), "nm")
 
     def show(self, ranges: tuple[Range | None, ...], unit: str) -> None:
-        """The ranges are in nm."""
+        """Writes these ranges, given in nm, into the box in this unit."""
         self._ranges, self._unit = tuple(filter(None, ranges)), unit
         self.shown = ", ".join(
             "{:.7g}–{:.7g}".format(*self._in_unit(ends)) for ends in self._ranges
@@ -34,10 +37,12 @@ class RangesField(w.Text):
         self.value, self.placeholder = self.shown, f"{self._empty} ({units.SYMBOLS[unit]})"
 
     def _in_unit(self, ends: Range) -> list[float]:
-        return sorted(significant(min(end, 1e9), 7) for end in units.from_nm(ends, self._unit))
+        return sorted(
+            significant(min(end, _FARTHEST), 7) for end in units.from_nm(ends, self._unit)
+        )
 
     def typed(self) -> tuple[Range, ...]:
-        """In nm. A range that was left as it was shown comes back exactly."""
+        """The ranges in the box, in nm. One that was left as it was shown comes back exactly."""
         symbol = units.SYMBOLS[self._unit]
         text = self.value.replace(symbol, "").replace(self._unit, "")
         numbers = [float(found) for found in re.findall(_NUMBER, text)]

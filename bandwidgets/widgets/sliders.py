@@ -1,6 +1,4 @@
-"""Sliders for the parameters of one band or of the continuum,
-built from what its profile declares.
-"""
+"""Sliders for one band or for the continuum, built from what its profile declares."""
 
 from __future__ import annotations
 
@@ -15,6 +13,7 @@ import ipywidgets as w
 
 from bandwidgets.errors import InputError
 from bandwidgets.model import Band, Continuum, Model, Param
+from bandwidgets.model.band import centre_of
 from bandwidgets.model.layout import CONTINUUM
 from bandwidgets.model.param import Component, Spec, from_lmfit
 from bandwidgets.palette import COLOURS
@@ -102,6 +101,7 @@ class BandSliders(Part):
         self._kind: tuple[type, tuple[Spec, ...]] | None = None
         self._traits_of: dict[str, str] = {}  # the trait of each parameter
         self.rows: dict[str, ParamRow] = {}
+        self._tint = ""
         self.folded = folded
         self.name: w.Text | None = None
         self._title = button(
@@ -109,12 +109,9 @@ class BandSliders(Part):
         )
         self._body, head = column(), [self._title]
         if index != CONTINUUM and self._fits:
+            remove = partial(self._state.remove_band, index)
             head.append(button("✎", self.offer_name, f"Rename band {index + 1}", _ICON))
-            head.append(
-                button(
-                    "✕", lambda: self._state.remove_band(index), f"Remove band {index + 1}", _ICON
-                )
-            )
+            head.append(button("✕", remove, f"Remove band {index + 1}", _ICON))
         self._card = column([row(head), self._body], "bw-card")
         self._said = html() if styled or not self._fits else None  # in the Fitter, the page says it
         self._fill(*filter(None, [self._card, self._said]))
@@ -189,11 +186,8 @@ class BandSliders(Part):
         part = self._part()
         show(self._card, part is not None)
         if self._said is not None:
-            self._said.value = (
-                ""
-                if part
-                else f'<p class="bw-soft">The model has no band {self._index + 1} yet.</p>'
-            )
+            missing = f'<p class="bw-soft">The model has no band {self._index + 1} yet.</p>'
+            self._said.value = "" if part else missing
         if part is not None:
             self._draw(part)
         self._mirror(part)
@@ -202,9 +196,7 @@ class BandSliders(Part):
     def _draw(self, part: Any) -> None:
         self._title.description = f"{'▸' if self.folded else '▾'} {self._heading(part)}"
         if self._index != CONTINUUM:
-            tint = self._state.work.model.colours[self._index]
-            for place, colour in enumerate(COLOURS):
-                set_class(self._card, f"bw-band-{place}", colour == tint)
+            self._paint(self._state.work.model.colours[self._index])
         if self.name is not None:
             self.name.value = part.name
         show(self._body, not self.folded)
@@ -214,6 +206,12 @@ class BandSliders(Part):
             self._build(part)
         for spec, param in zip(part.specs, part.params.values()):
             self.rows[spec.name].show(param, self._full_name(spec.name), self._scale(part, spec))
+
+    def _paint(self, tint: str) -> None:
+        if tint != self._tint:
+            self._tint = tint
+            for place, colour in enumerate(COLOURS):
+                set_class(self._card, f"bw-band-{place}", colour == tint)
 
     def _heading(self, part: Any) -> str:
         kind = type(part).__name__
@@ -236,11 +234,13 @@ class BandSliders(Part):
             if latest is not None and key in latest.params:
                 self._reflect(trait, latest.params[key].value)
 
-    def _scale(self, part: Component, spec: Spec) -> Scale:
+    def _scale(self, part: Any, spec: Spec) -> Scale:
         unit = self._state.work.unit
         if spec.unit != "nm" or unit == "nm" or self._index == CONTINUUM:
             return Scale()
-        return Scale(unit, None if spec.role == "centre" else part.values[1])
+        if spec.role == "centre":
+            return Scale(unit)
+        return Scale(unit, centre_of(part))
 
     def _full_name(self, key: str) -> str:
         return key if self._index == CONTINUUM else f"{key}{self._index + 1}"
@@ -271,11 +271,10 @@ class BandSliders(Part):
 
     def _still(self) -> Still:
         part = self._part()
-        return Still(
-            table=values_of(self._state.work.model, list(map(self._full_name, part.params)))
-            if part
-            else ""
-        )
+        if not part:
+            return Still(table="")
+        names = [self._full_name(key) for key in part.params]
+        return Still(table=values_of(self._state.work.model, names))
 
 
 class ContinuumSliders(BandSliders):
