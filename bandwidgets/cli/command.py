@@ -80,7 +80,7 @@ def _data(arguments: list[str]) -> int:
         "user's cache."
     )
     Parser(prog="bandwidgets data", description=about).parse_args(arguments)
-    from bandwidgets.examples.download import download
+    from bandwidgets.examples.archive import download
 
     print(f"The measured examples are in {download()}.")
     return 0

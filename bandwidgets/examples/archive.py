@@ -1,18 +1,28 @@
-"""The measured examples.
+"""The measured examples: which there are, and how they are fetched and read.
 
-They belong to other people, so they are downloaded on request and never shipped.
+They belong to other people, so they are downloaded on request and never shipped. Each file is
+checked against its published checksum.
 """
 
 from __future__ import annotations
 
+import csv
+import io
+import logging
 import os
 from dataclasses import replace
 from functools import lru_cache
+from importlib.resources import files
 from pathlib import Path
+from threading import Event
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from bandwidgets import ftir
-from bandwidgets.errors import InputError, require_choice
+from bandwidgets.errors import Cancelled, InputError, require_choice
+from bandwidgets.export.files import write_atomically
+from bandwidgets.fitting.progress import Progress, tracked
 from bandwidgets.io import read
 
 _AKARI = "AKARI AcuA-spec, Usui et al. (2019)"
@@ -37,8 +47,8 @@ _SIZES = {
     "f_60": "60",
     "b_120": "120",
     "c_180": "180",
+    "h_gt250": ">250",
 }
-_SIZES["h_gt250"] = ">250"
 _ASTEROIDS = {
     "Ceres": 1,
     "Pallas": 2,
@@ -104,7 +114,7 @@ CATALOGUE: dict[str, Entry | tuple[Entry, ...]] = {
 
 
 def folder() -> Path:
-    """The one that BANDWIDGETS_DATA names, or else the user's cache."""
+    """The folder of the measured examples: BANDWIDGETS_DATA, or else the user's cache."""
     named = os.environ.get("BANDWIDGETS_DATA")
     if named:
         return Path(named).expanduser()
@@ -137,11 +147,9 @@ def measured(name: str) -> Any:
     """
     require_choice("The measured example", name, CATALOGUE)
     entry = CATALOGUE[name]
-    return (
-        _read(entry, folder())
-        if isinstance(entry, Entry)
-        else [_read(one, folder()) for one in entry]
-    )
+    if isinstance(entry, Entry):
+        return _read(entry, folder())
+    return [_read(one, folder()) for one in entry]
 
 
 def has(name: str) -> bool:
@@ -171,3 +179,100 @@ def _read(entry: Entry, home: Path) -> Any:
     return replace(
         read(path, column=entry.column), name=entry.name, credit=entry.credit, guesses=()
     )
+
+
+_PATIENCE = 30  # seconds
+
+
+class Download(NamedTuple):
+    """One file to fetch.
+
+    ``tables`` names the CSV files to be cut from it, each with its columns' rows.
+    """
+
+    address: str
+    sha256: str
+    file: str
+    tables: dict[str, dict[str, int]]
+
+
+def listed() -> str:
+    """The table of files, addresses and checksums."""
+    return (files(__package__) / "tables" / "sources.csv").read_text(encoding="utf-8")
+
+
+def _downloads() -> list[Download]:
+    found: dict[str, Download] = {}
+    for row in csv.DictReader(io.StringIO(listed())):
+        file, _, column = row["file"].partition(": ")
+        kept = f".{row['sha256'][:12]}.npz" if row["row"] else file
+        download = found.setdefault(
+            row["address"], Download(row["address"], row["sha256"], kept, {})
+        )
+        if row["row"]:
+            download.tables.setdefault(file, {})[column] = int(row["row"])
+    return list(found.values())
+
+
+def download(progress: Progress = True, cancel: Event | None = None) -> Path:
+    """Fetch what is missing or damaged, and give the folder.
+
+    What arrived before a failure is kept.
+    """
+    home, downloads = folder(), _downloads()
+    with tracked(progress, len(downloads), "file") as advance:
+        for one in downloads:
+            if cancel is not None and cancel.is_set():
+                raise Cancelled
+            if not one.tables:
+                _fetch(one, home)
+            elif not all((home / table).is_file() for table in one.tables):
+                _cut_tables(_fetch(one, home), one, home)
+            advance(1)
+    return home
+
+
+def _fetch(one: Download, home: Path) -> Path:
+    import pooch
+    import requests
+
+    pooch.get_logger().setLevel(logging.WARNING)
+    target, downloader = home / one.file, pooch.HTTPDownloader(timeout=_PATIENCE)
+    name = ", ".join(one.tables) or one.file
+    try:
+        return Path(
+            pooch.retrieve(
+                one.address, f"sha256:{one.sha256}", target.name, target.parent, None, downloader
+            )
+        )
+    except requests.HTTPError as fault:
+        status = getattr(fault.response, "status_code", "")
+        raise InputError(
+            f"{name}: its address answers with error {status}; try later, or upgrade bandwidgets."
+        ) from None
+    except requests.RequestException:
+        raise InputError(
+            f"{name} could not be downloaded; check that this machine is online, and try again. "
+            "The labelled examples stand in until then."
+        ) from None
+    except ValueError:
+        raise InputError(
+            f"{name}: what arrived has the wrong checksum and was thrown away; try again."
+        ) from None
+    except OSError as fault:
+        raise InputError(
+            f"{home} cannot be written ({fault}); name another folder in BANDWIDGETS_DATA."
+        ) from None
+
+
+def _cut_tables(path: Path, one: Download, home: Path) -> None:
+    with np.load(path, allow_pickle=False) as arrays:
+        axis, spectra = arrays["wavelengths"], arrays["spectra"]
+    for table, columns in one.tables.items():
+        lines = [",".join(["wavelength_nm", *columns])]
+        for i, wavelength in enumerate(axis):
+            values = [f"{spectra[row, i]:.5f}" for row in columns.values()]
+            lines.append(",".join([f"{wavelength:g}", *values]))
+        (home / table).parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(home / table, "\n".join([*lines, ""]).encode())
+    path.unlink()

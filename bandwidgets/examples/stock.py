@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from bandwidgets.examples import (
     archive,
@@ -21,23 +21,28 @@ from bandwidgets.examples import (
 
 Loader = Callable[[], Any]  # gives a spectrum, a list of them, or an interferogram
 
-# The name in the archive, and the one member of a list that is meant, if any.
-_MEASURED: dict[str, tuple[str, int | None]] = {
-    "Pallas (measured)": ("pallas", None),
-    "Hermione (measured)": ("hermione", None),
-    "Eros (measured)": ("eros", None),
-    "Asporina (measured)": ("asporina", None),
-    "Montmorillonite SWy-1 (measured)": ("montmorillonites", 0),
-    "Montmorillonite SAz-1 (measured)": ("montmorillonites", 1),
-    "Eight hypersthenes (measured)": ("hypersthenes", None),
-    "Iron-rich pyroxene PYX032 (measured)": ("pyx032", None),
-    "Enstatite PYX023 (measured)": ("pyx023", None),
-    "Coarse hypersthene (measured)": ("hypersthenes", 6),
-    "Pyroxene mixtures (measured)": ("mixtures", None),
-    "Pyroxene mixture (measured)": ("mixtures", 3),
-    "Orthopyroxene (measured)": ("orthopyroxene", None),
-    "Olivine (measured)": ("olivine", None),
-    "OPUS scan of a soil (measured)": ("interferogram", None),
+
+class _Stored(NamedTuple):
+    name: str  # in the archive
+    member: int | None = None  # the one of a list that is meant
+
+
+_MEASURED = {
+    "Pallas (measured)": _Stored("pallas"),
+    "Hermione (measured)": _Stored("hermione"),
+    "Eros (measured)": _Stored("eros"),
+    "Asporina (measured)": _Stored("asporina"),
+    "Montmorillonite SWy-1 (measured)": _Stored("montmorillonites", 0),
+    "Montmorillonite SAz-1 (measured)": _Stored("montmorillonites", 1),
+    "Eight hypersthenes (measured)": _Stored("hypersthenes"),
+    "Iron-rich pyroxene PYX032 (measured)": _Stored("pyx032"),
+    "Enstatite PYX023 (measured)": _Stored("pyx023"),
+    "Coarse hypersthene (measured)": _Stored("hypersthenes", 6),
+    "Pyroxene mixtures (measured)": _Stored("mixtures"),
+    "Pyroxene mixture (measured)": _Stored("mixtures", 3),
+    "Orthopyroxene (measured)": _Stored("orthopyroxene"),
+    "Olivine (measured)": _Stored("olivine"),
+    "OPUS scan of a soil (measured)": _Stored("interferogram"),
 }
 _MADE: dict[str, Loader] = {
     "Tagish Lake (reconstruction)": hydration.tagish_lake,
@@ -52,7 +57,7 @@ _MADE: dict[str, Loader] = {
     "Iron-rich grain sizes (reconstruction)": partial(saturation.sieved, "PYX032"),
     "Dilution (reconstruction)": saturation.diluted,
     "Iron-rich dilution (reconstruction)": partial(saturation.diluted, "PYX032"),
-    "Coarse enstatite (reconstruction)": lambda: saturation.sieved()[3],
+    "Coarse enstatite (reconstruction)": saturation.coarse_enstatite,
     "Pyroxene mixtures (simulation)": lambda: [
         mixtures.pyroxene_mixture(percent) for percent in mixtures.FRACTIONS
     ],
@@ -67,7 +72,7 @@ _MADE: dict[str, Loader] = {
 
 def offered(titles: Iterable[str]) -> list[str]:
     """Those of these titles that can be opened now, in the same order."""
-    return [title for title in titles if title in _MADE or archive.has(_MEASURED[title][0])]
+    return [title for title in titles if title in _MADE or archive.has(_MEASURED[title].name)]
 
 
 def load(title: str) -> list[Any]:

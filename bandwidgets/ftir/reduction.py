@@ -14,12 +14,11 @@ from bandwidgets.ftir.differences import VIEWS, Differences
 from bandwidgets.ftir.environment import Glow
 from bandwidgets.ftir.radiance import brightness_temperature, planck
 from bandwidgets.ftir.temperature import SOUND_RANGE, checked_range, estimated
-from bandwidgets.units import Array
+from bandwidgets.units import ZERO_CELSIUS, Array
 
 ROUTES = ("interferogram", "spectra")
 _WEAKEST = 0.01  # of the blackbody's peak signal
 _NOISIEST = 0.05  # the largest error in emissivity that is still trusted
-_CELSIUS = 273.15  # K
 # In K: a colder one was given in Celsius, surely or perhaps.
 _IMPOSSIBLE_BLACKBODY, _DOUBTFUL_BLACKBODY = 200.0, 260.0
 _ROUTES_DIFFER = 0.005  # in emissivity, beyond three times the error
@@ -95,7 +94,7 @@ def check_temperatures(sample: float | None, cold: float, blackbody: float) -> N
 def _celsius(view: str, value: float) -> InputError:
     return InputError(
         f"The {view}'s temperature of {value:g} looks like Celsius; give it in kelvin, "
-        f"{value + _CELSIUS:g} K."
+        f"{value + ZERO_CELSIUS:g} K."
     )
 
 
@@ -148,12 +147,12 @@ def reduce(
             f"of {peak:g}."
         )
         problems += doubts
-    elif sample + _CELSIUS < estimate * 1.35 and estimate > 1.5 * sample:
+    elif sample + ZERO_CELSIUS < estimate * 1.35 and estimate > 1.5 * sample:
         raise _celsius("sample", sample)
     if blackbody < _DOUBTFUL_BLACKBODY:
         problems.append(
             f"A blackbody at {blackbody:g} K is below freezing; if that is Celsius, give "
-            f"{blackbody + _CELSIUS:g} K."
+            f"{blackbody + ZERO_CELSIUS:g} K."
         )
     # The sample gives ε B + (1 − ε) glow, so what tells its emissivity is the contrast between B
     # and the glow.

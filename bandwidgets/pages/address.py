@@ -1,6 +1,4 @@
-"""A lesson's address, which holds its tab, its example and its controls, so that a lecturer can
-link to them.
-"""
+"""A lesson's address. It holds the tab, the example and the controls, for a lecturer's links."""
 
 from __future__ import annotations
 
@@ -17,7 +15,7 @@ from bandwidgets.widgets.sliders import BandSliders
 
 
 class Address(anywidget.AnyWidget):
-    """Shows nothing. ``asked`` is what the address held when the page was opened."""
+    """An unseen widget that writes the page's address. ``asked`` is what that held at first."""
 
     _esm = static("address.js")
     query = Unicode().tag(sync=True)
@@ -45,7 +43,7 @@ def written(controls: Mapping[str, w.Widget]) -> dict[str, str]:
 
 
 def set_controls(controls: Mapping[str, w.Widget], entries: Mapping[str, str]) -> list[str]:
-    """The inverse of ``written``. It gives the names whose values could not be taken."""
+    """Sets controls from what ``written`` gave, and names those that refused their values."""
     refused = []
     for name, control in controls.items():
         for key in [key for key in written({name: control}) if key in entries]:

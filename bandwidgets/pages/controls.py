@@ -60,7 +60,7 @@ class FitPicker(w.VBox):
 
     @cached_property
     def which(self) -> w.Dropdown:
-        """It is built, with the buttons, only once there is a fit."""
+        """The list of fits. It is built, with the buttons, only once there is a fit."""
         which = choice("Fit", [])
         buttons = [
             button("Open in the Fitter", lambda: self._page.open_in_fitter(self._fits[which.value]))
@@ -71,7 +71,7 @@ class FitPicker(w.VBox):
         return which
 
     def offer(self, fits: Mapping[str, Result]) -> None:
-        """These fits, by name."""
+        """Lists these fits, by name."""
         before, self._fits = list(self._fits), fits
         show(self, bool(fits))
         if list(fits) != before:

@@ -46,9 +46,7 @@ class FitPage(Page):
         self.show(fitter)
 
     def examples_arrived(self) -> None:
-        """The measured Pallas takes the reconstruction's place,
-        unless the user has begun to work.
-        """
+        """Puts the measured Pallas in the reconstruction's place, unless work has begun."""
         super().examples_arrived()
         if self._first is self._example:
             self._first = Workspace.of(_example())

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from functools import cached_property
 from html import escape
 from typing import Any
 
 import ipywidgets as w
 
+from bandwidgets.examples import archive
+from bandwidgets.examples.archive import download
 from bandwidgets.examples.papers import Paper
 from bandwidgets.export.files import load_one
 from bandwidgets.io.source import Source, from_path
 from bandwidgets.results import Result
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.widgets import Fitter
-from bandwidgets.widgets.downloader import Downloader
 from bandwidgets.widgets.keeper import Keeper, Pieces
 from bandwidgets.widgets.parts import (
+    Activity,
     Message,
     View,
     bring_forward,
@@ -26,11 +29,16 @@ from bandwidgets.widgets.parts import (
     html,
     row,
     shared,
+    show,
 )
 from bandwidgets.widgets.still import Keepsake, Still, under_voila
 from bandwidgets.workspace.worker import Worker
 from bandwidgets.workspace.workspace import Workspace
 
+_TIP = (
+    "Fetch other people's measurements from their public addresses, to use in place of the "
+    "made-up examples"
+)
 TITLES = {
     "home": "bandwidgets",
     "fit": "Fit",
@@ -44,14 +52,46 @@ TITLES = {
 }
 
 
+class Downloader(View):
+    """The button that downloads the measured examples. It shows only while files are missing.
+
+    ``arrived`` is called once they are all there.
+    """
+
+    def __init__(self, worker: Worker, arrived: Callable[[], object]) -> None:
+        super().__init__("bw-downloader")
+        self.worker, self._arrived, self._complete = worker, arrived, archive.complete()
+        self.button = button("Download measured examples", self._start, _TIP, "bw-small")
+        self.children = [self.button]
+        show(self, not self._complete)
+        self.watch(worker, "busy", lambda: show(self.button, not worker.busy))
+
+    def _start(self) -> None:
+        if len(self.children) == 1:
+            self.children = [self.button, Activity(self.worker)]
+        self.worker.start(
+            "Downloading",
+            lambda cancel, progress: download(progress, cancel),
+            lambda _: self.check(),
+        )
+
+    def check(self) -> None:
+        """Looks for the files, which may have come through another page or the command line."""
+        if not self._complete and archive.complete():
+            self._complete = True
+            show(self, False)
+            self._arrived()
+
+
 def files_given() -> list[Source]:
     """The files that were named on the command line."""
     return [from_path(path) for path in os.environ.get("BANDWIDGETS_FILES", "").splitlines()]
 
 
 class Page(Keepsake, View):
-    """Unless a page says otherwise, the work that it keeps is a fit that was
-    taken into the Fitter.
+    """What every page is built on: the navigation, a Fitter on demand, and the keeping of work.
+
+    Unless a page says otherwise, the work that it keeps is a fit that was taken into the Fitter.
     """
 
     def __init__(self, name: str, any_tab: bool = False) -> None:
@@ -89,9 +129,8 @@ class Page(Keepsake, View):
 
     def _worked(self, change: Any) -> None:
         self._outdated()
-        self.keeper.changed(
-            now=change.new.result is not change.old.result or change.new.model == change.old.model
-        )
+        dragged = change.new.result is change.old.result and change.new.model != change.old.model
+        self.keeper.changed(now=not dragged)
 
     def open_in_fitter(self, subject: Result | Spectrum | Workspace) -> None:
         """Shows a fit in the Fitter, in the place of the page."""
@@ -110,14 +149,15 @@ class Page(Keepsake, View):
         self.keeper.changed()
 
     def _still(self) -> Still:
-        in_front = self.fitter is not None and (self.in_fitter or self._content is self.fitter)
-        return self.fitter._still() if self.fitter and in_front else Still()
+        if self.fitter is not None and (self.in_fitter or self._content is self.fitter):
+            return self.fitter._still()
+        return Still()
 
     def __repr__(self) -> str:
         return f"<bandwidgets page: {TITLES[self.keeper.page]}>"
 
     def visited(self) -> None:
-        """A page may be built long before a browser opens it."""
+        """Looks for the measured examples again: a page may be built long before it is opened."""
         self.downloader.check()
 
     def examples_arrived(self) -> None:
@@ -145,20 +185,18 @@ def heading(
     papers: tuple[Paper, ...] = (),
     archive: str = "",
 ) -> w.HTML:
-    """``formulas`` are LaTeX, and become MathML,
-    which a browser draws with no script or download.
+    """A lesson's title, text, formulas and sources.
+
+    ``formulas`` are LaTeX, and become MathML, which a browser draws with no script or download.
     """
     from latex2mathml.converter import convert
 
-    cites = [
-        escape(paper.citation)
-        + (
-            f', <a href="{paper.address}" target="_blank">{paper.reference}</a>.'
-            if paper.address
-            else "."
-        )
-        for paper in papers
-    ]
+    cites = []
+    for paper in papers:
+        cite = escape(paper.citation)
+        if paper.address:
+            cite += f', <a href="{paper.address}" target="_blank">{paper.reference}</a>'
+        cites.append(f"{cite}.")
     maths = "".join(convert(formula, display="block") for formula in formulas)
     return html(
         f'<div class="bw-head"><div><h1>{title}</h1><p>{text}</p></div><div>{maths}</div></div>'

@@ -21,6 +21,7 @@ from bandwidgets.pages.lesson import Lesson
 from bandwidgets.pages.scene import Details, Scene, Step, Tab
 from bandwidgets.pages.task_tab import ANSWER, score_text
 from bandwidgets.palette import GREY, colour
+from bandwidgets.units import ZERO_CELSIUS
 from bandwidgets.widgets.chart import Graph, Trace
 from bandwidgets.widgets.table import pairs_html
 
@@ -78,12 +79,14 @@ def _interferogram(scans: list[ftir.Interferogram]) -> Tab:
         )
         signal, _ = ftir_steps.single(scan)
         path = 10 * reach * scan.step_cm  # mm
-        signal = replace(signal, shaded=[(signal.ranges[0][0], -path), (path, signal.ranges[0][1])])
+        (first, last), _ = signal.ranges
+        signal = replace(signal, shaded=[(first, -path), (path, last)])
+        _, spectrum = ftir_steps.single(kept)
         answer = (
             f"A path of ± {path:.2g} mm tells apart features that lie about {10 / path:.0f} cm⁻¹ "
             "apart."
         )
-        return Scene([[signal], [ftir_steps.single(kept)[1]]], answer)
+        return Scene([[signal], [spectrum]], answer)
 
     return Tab(
         "Where is the spectrum in an interferogram?",
@@ -181,7 +184,7 @@ def _draw_routes(kelvin: float, degrees: float, noise: float, drift: float) -> S
     steps = ftir_steps.steps(found, bursts, truth)
 
     def details() -> Details:
-        rows = [list(steps.values())[:3], list(steps.values())[3:6]]
+        rows = ftir_steps.overview(steps)
         if degrees:
             return Details(graphs=rows)
         pairs = Pairs(
@@ -202,10 +205,12 @@ def _draw_routes(kelvin: float, degrees: float, noise: float, drift: float) -> S
 
 
 def _task(_: list[None], number: int) -> Tab:
-    (low, high, step), (share, offset) = _GUESSES, tasks.shares(number, 2)
+    low, high, step = _GUESSES
+    share, offset = tasks.shares(number, 2)
+    # The answer lies 2 K or more from either end, and the slider starts well away from it.
     hidden = low + 2 + step * round(share * (high - low - 4) / step)
     start = low + round((share + 0.3 + 0.4 * offset) % 1 * (high - low))
-    meaning = f"The sample was simulated at {hidden:g} K, which is {hidden - 273.15:.0f} °C."
+    meaning = f"The sample was simulated at {hidden:g} K, which is {hidden - ZERO_CELSIUS:.0f} °C."
     known = (hidden, emission.COLD, emission.BLACKBODY)
     found = calibrate(emission.emission_views(hidden), known, Choices(align=False)).reduction
     nu, radiance = found.wavenumber[found.trusted], found.radiance["interferogram"][found.trusted]

@@ -114,7 +114,8 @@ class OwnScans(w.HBox):
         show(self.options["chamber"], chosen["reflects"] == _CHAMBER)
         for control in (self.options["plate"], self.options["plate_emissivity"], self._rows[_SKY]):
             show(control, chosen["reflects"] == _PLATE)
-        self.found, self.graphs, self.text.value = None, [], f"<p>{_HELP}</p>"
+        self.found, self.graphs = None, []
+        self.text.value = f"<p>{_HELP}</p>"
         with self.worker.attempt():
             read = partial(
                 ftir.read, step_cm=chosen["step"] or None, directions=chosen["directions"]
@@ -147,9 +148,8 @@ class OwnScans(w.HBox):
                 "Open the view of the sky on the plate, or choose something else under “It "
                 "reflects”."
             )
-        source = {_NOTHING: None, _CHAMBER: chosen["chamber"], _PLATE: views.get(_SKY)}[
-            chosen["reflects"]
-        ]
+        sources = {_NOTHING: None, _CHAMBER: chosen["chamber"], _PLATE: views.get(_SKY)}
+        source = sources[chosen["reflects"]]
         ends, apodisation = (chosen["low"], chosen["high"]), chosen["apodisation"] or None
         self.found = found = calibrate(
             [views[view] for view in VIEWS],
@@ -160,10 +160,10 @@ class OwnScans(w.HBox):
         steps = ftir_steps.steps(
             found, {view: views[view] for view in VIEWS}, routes=[chosen["route"]]
         )
-        in_order = list(steps.values())
-        self.graphs = (
-            [in_order[:3], in_order[3:6]] if chosen["show"] == _ALL else [[steps[chosen["show"]]]]
-        )
+        if chosen["show"] == _ALL:
+            self.graphs = ftir_steps.overview(steps)
+        else:
+            self.graphs = [[steps[chosen["show"]]]]
         warnings = "".join(f"<li>{escape(text)}</li>" for text in found.warnings)
         notes = escape(
             " ".join([*found.notes, "Grey marks where the response is too weak to trust."])

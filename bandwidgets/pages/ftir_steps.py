@@ -26,6 +26,7 @@ STEPS = (
 WAVENUMBER, SAMPLES = "Wavenumber (cm⁻¹)", "Samples from the burst"
 _BY = {"interferogram": "by interferograms", "spectra": "by spectra"}
 _LIT = 0.01  # of a spectrum's peak: where it falls below this for good, its plot ends
+_NEAR = 40  # samples to either side of the burst that are drawn
 
 
 def single(
@@ -67,11 +68,10 @@ def steps(
     low, high = extent([reduction.wavenumber[reduction.trusted]], 0.04)
     shown = (reduction.wavenumber > max(low, 0)) & (reduction.wavenumber < high)
     nu, good = reduction.wavenumber[shown], reduction.trusted[shown]
-    edges = nu[
-        np.flatnonzero(np.diff(np.concatenate([[0], ~good, [0]]).astype(int))).clip(max=len(nu) - 1)
-    ]
-    weak = list(zip(edges[::2], edges[1::2]))
-    near = np.abs(parts.offset) <= 40
+    changes = np.flatnonzero(np.diff(good, prepend=True, append=True))
+    edges = nu[changes.clip(max=len(nu) - 1)]
+    weak = list(zip(edges[::2], edges[1::2]))  # where each stretch of weak signal starts and ends
+    near = np.abs(parts.offset) <= _NEAR
     unit = np.abs(parts.scans).max()
 
     def spectral(
@@ -91,7 +91,7 @@ def steps(
             for i, (name, y) in enumerate(curves.items())
         ]
         return Graph(
-            [Trace([-40, 40], [0, 0], colour=GREY, style="thin"), *traces],
+            [Trace([-_NEAR, _NEAR], [0, 0], colour=GREY, style="thin"), *traces],
             SAMPLES,
             "Signal (relative)",
             title,
@@ -100,54 +100,40 @@ def steps(
 
     sample, cold, _ = parts.scans
     scale = parts.blackbody[shown].max()
+    sample_size, cold_size, *_ = parts.magnitudes
+    subtraction = {"sample": sample, "cold": cold, "sample − cold": sample - cold}
+    phases = {
+        "blackbody − cold": _unwrapped(parts.phase, shown),
+        "cold": _unwrapped(parts.cold_phase, shown),
+    }
+    spectra = {
+        "sample − cold": parts.sample / scale,
+        "|sample| + |cold|": (sample_size + cold_size) / scale,
+    }
+    emissivities = {_BY[route]: reduction.emissivity[route] for route in routes}
+    differences = {
+        "between routes": 100 * reduction.route_difference,
+        "out of phase": 100 * reduction.imaginary,
+    }
+    response = reduction.response / reduction.response[reduction.trusted].max()
+    brightness = reduction.brightness_temperature
     graphs = [
         temporal("Bursts", {name: view.scans[0] for name, view in bursts.items()}),
-        temporal("Subtraction", {"sample": sample, "cold": cold, "sample − cold": sample - cold}),
-        spectral(
-            "Phase",
-            "Phase (rad)",
-            {
-                "blackbody − cold": _unwrapped(parts.phase, shown),
-                "cold": _unwrapped(parts.cold_phase, shown),
-            },
-            True,
-        ),
-        spectral(
-            "Spectra",
-            "Signal (relative)",
-            {
-                "sample − cold": parts.sample / scale,
-                "|sample| + |cold|": parts.magnitudes[:2].sum(axis=0) / scale,
-            },
-        ),
-        spectral(
-            "Emissivity",
-            "Emissivity",
-            {_BY[route]: reduction.emissivity[route] for route in routes},
-            True,
-        ),
-        spectral(
-            "Difference",
-            "Difference (%)",
-            {
-                "between routes": 100 * reduction.route_difference,
-                "out of phase": 100 * reduction.imaginary,
-            },
-            True,
-        ),
-        spectral(
-            "Response",
-            "Response (relative)",
-            {"": reduction.response / reduction.response[reduction.trusted].max()},
-        ),
-        spectral(
-            "Brightness temperature",
-            "Temperature (K)",
-            {"": reduction.brightness_temperature},
-            True,
-        ),
+        temporal("Subtraction", subtraction),
+        spectral("Phase", "Phase (rad)", phases, masked=True),
+        spectral("Spectra", "Signal (relative)", spectra),
+        spectral("Emissivity", "Emissivity", emissivities, masked=True),
+        spectral("Difference", "Difference (%)", differences, masked=True),
+        spectral("Response", "Response (relative)", {"": response}),
+        spectral("Brightness temperature", "Temperature (K)", {"": brightness}, masked=True),
     ]
     return dict(zip(STEPS, graphs))
+
+
+def overview(graphs: Mapping[str, Graph]) -> list[list[Graph]]:
+    """The chief of the graphs that ``steps`` gives, in two rows."""
+    rows = ("Bursts", "Subtraction", "Phase"), ("Spectra", "Emissivity", "Difference")
+    return [[graphs[title] for title in row] for row in rows]
 
 
 def _unwrapped(phase: Array, shown: Array) -> Array:

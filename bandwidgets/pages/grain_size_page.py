@@ -8,7 +8,6 @@ from functools import partial
 from bandwidgets.examples import saturation, tasks
 from bandwidgets.examples.papers import POMPILIO
 from bandwidgets.model.ego import SATURATED_ABOVE
-from bandwidgets.pages import trends
 from bandwidgets.pages.controls import radio, stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
@@ -104,12 +103,14 @@ def _removed(result: Result) -> Graph:
 
 def _series(question: str, guide: str, spectra: list[Spectrum]) -> Tab:
     series = saturation.band_series(spectra)
-    (x, results), label = fitted(series), axis_title(series)
+    x, results = fitted(series)
+    label = axis_title(series)
     depth, t = (
-        trends.trend(x, results, name, label, look=Look(log=True)) for name in ("depth", "t")
+        graphs.trend(x, results, name, label, look=Look(log=True)) for name in ("depth", "t")
     )
     threshold = Trace(x[[0, -1]], [SATURATED_ABOVE] * 2, "saturated above", style="dashed")
-    t = replace(t, traces=[*t.traces, threshold], y_range=(0, max(t.ranges[1][1], _LEAST_T_AXIS)))
+    _, (_, highest) = t.ranges
+    t = replace(t, traces=[*t.traces, threshold], y_range=(0, max(highest, _LEAST_T_AXIS)))
     depth = replace(depth, y_range=(0, 100))
 
     def draw(place: int) -> Scene:
@@ -120,8 +121,8 @@ def _series(question: str, guide: str, spectra: list[Spectrum]) -> Tab:
             f"{plus_minus(found.t, found.t_err)}: {verdict}."
         )
         small = [
-            trends.at_cursor(depth, x[place]),
-            trends.at_cursor(t, x[place], "Saturation t", labelled=True),
+            graphs.at_cursor(depth, x[place]),
+            graphs.at_cursor(t, x[place], "Saturation t", labelled=True),
         ]
         return Scene(
             [[_removed(result)], small],
@@ -135,15 +136,18 @@ def _series(question: str, guide: str, spectra: list[Spectrum]) -> Tab:
 
 def _own_samples(spectra: list[Spectrum]) -> Tab:
     series = saturation.band_series(spectra)
-    (x, results), label = fitted(series), axis_title(series)
+    x, results = fitted(series)
+    label = axis_title(series)
     rows = [saturation.printed_row(result.spectrum) for result in results]
     trend = {
-        name: trends.trend(x, results, name, label, look=Look(log=True)) for name in ("s", "t")
+        name: graphs.trend(x, results, name, label, look=Look(log=True)) for name in ("s", "t")
     }
-    for name, graph in trend.items() if all(rows) else ():
-        theirs = [getattr(row, name) for row in rows], [getattr(row, f"{name}_err") for row in rows]
-        paper = Trace(x, theirs[0], "the paper", colour(1), "markers", theirs[1])
-        trend[name] = replace(graph, traces=[replace(graph.traces[0], label="ours"), paper])
+    if all(rows):
+        for name, graph in trend.items():
+            values = [getattr(row, name) for row in rows]
+            errors = [getattr(row, f"{name}_err") for row in rows]
+            paper = Trace(x, values, "the paper", colour(1), "markers", errors)
+            trend[name] = replace(graph, traces=[replace(graph.traces[0], label="ours"), paper])
 
     def draw(place: int) -> Scene:
         result, row = results[place], rows[place]
@@ -155,7 +159,7 @@ def _own_samples(spectra: list[Spectrum]) -> Tab:
             )
         titles = {"s": "Depth in ln R, s", "t": "Saturation t"}
         small = [
-            trends.at_cursor(graph, x[place], titles[name], labelled=True)
+            graphs.at_cursor(graph, x[place], titles[name], labelled=True)
             for name, graph in trend.items()
         ]
         return Scene(
@@ -176,27 +180,21 @@ def _own_samples(spectra: list[Spectrum]) -> Tab:
 
 
 def _details(results: list[Result]) -> Details:
-    rows = [
-        [
-            one.spectrum.label,
-            one.saturation.verdict.iloc[0],
-            f"{one.bands.position[0]:.1f}",
-            plus_minus(*band_minimum(one)[:2]),
-        ]
-        for one in results
-    ]
+    rows = []
+    for one in results:
+        minimum = band_minimum(one)
+        by_ego = f"{one.bands.position[0]:.1f}"
+        by_polynomial = plus_minus(minimum.position, minimum.position_err)
+        rows.append([one.spectrum.label, one.saturation.verdict.iloc[0], by_ego, by_polynomial])
     table = table_html(
         ["Spectrum", "Against t = 1.5", "Centre (nm)", "Minimum of a polynomial (nm)"], rows
     )
     printed = saturation.printed_row(results[0].spectrum)
     if not printed:
-        return Details(
-            table,
-            [
-                "The paper fitted other samples. The next tab has those, with its numbers beside "
-                "ours."
-            ],
+        remark = (
+            "The paper fitted other samples. The next tab has those, with its numbers beside ours."
         )
+        return Details(table, [remark])
     remarks = [RECOVERY if results[0].spectrum.provenance else saturation.MEASURED_AGAIN]
     if (printed.sample, printed.table) == ("PYX032", 2):
         remarks.append(
@@ -244,7 +242,7 @@ def _task(own: list[Spectrum], number: int) -> Tab:
     if own:
         task = tasks.matching(fit(own[0], "band1"), list(labels), number)
     else:
-        coarse = saturation.sieved()[3]
+        coarse = saturation.coarse_enstatite()
         task = tasks.puzzle(
             coarse, saturation.published_model(saturation.printed_row(coarse)), list(labels), number
         )

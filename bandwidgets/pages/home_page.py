@@ -22,8 +22,7 @@ _TEXTS = {
     "fit": "Drop in your spectrum, shape its bands by hand or press Auto fit, and save a table, a "
     "figure and a script.",
     "series": "Fit many spectra with the same bands, and plot any of them "
-    "against grain size, humidity "
-    "or time.",
+    "against grain size, humidity or time.",
     "profiles": "What each parameter of EMG, EGO and MGM does to a band's depth, "
     "position and width.",
     "tagish_lake": "Take the 3 µm band of a meteorite and two asteroids apart into "
@@ -51,11 +50,10 @@ def page() -> Page:
     cards = ""
     for name, curves in _pictures().items():
         body = f"{_svg(curves)}<h2>{TITLES[name]}</h2><p>{_TEXTS[name]}</p>"
-        cards += (
-            f'<a href="{name}.ipynb">{body}</a>'
-            if under_voila()
-            else f"<div>{body}<code>bw.pages.{name}()</code></div>"
-        )
+        if under_voila():
+            cards += f'<a href="{name}.ipynb">{body}</a>'
+        else:
+            cards += f"<div>{body}<code>bw.pages.{name}()</code></div>"
     text = (
         '<div class="bw-home"><h1>Absorption bands of minerals, meteorites and asteroids</h1>'
         "<p>Fit your own spectra, or learn a method by playing with its paper's examples. Every "
@@ -69,30 +67,24 @@ def page() -> Page:
 
 
 def _pictures() -> dict[str, Curves]:
-    water, band, wide = (
-        np.linspace(2550, 3800, 160),
-        np.linspace(700, 1250, 120),
-        np.linspace(450, 2450, 160),
-    )
+    """The curves on each page's card."""
+    water = np.linspace(2550, 3800, 160)  # nm
+    clay = water[water < 3570]
+    band = np.linspace(700, 1250, 120)
+    wide = np.linspace(450, 2450, 160)
+    humid = [humidity.simulated_model("Na", percent) for percent in (10, 30, 50, 70, 90)]
+    sieved = [saturation.published_model(row) for row in saturation.rows("PYX023", 2)]
     instrument = ftir.Instrument()
+    burst = instrument.points // 2 + np.arange(-30, 31)
     return {
         "fit": _bands(hydration.published_model("Hermione"), water),
         "series": _family([spectrum.value[::4] for spectrum in examples.diluted(noise=0)]),
         "profiles": _family([Model(one)(band) for one in sweeps.swept(EGO(0.8, 975, 55, 1), "t")]),
         "tagish_lake": _bands(hydration.published_model(hydration.UNHEATED), water),
-        "humidity": _family(
-            [
-                humidity.simulated_model("Na", percent)(water[:130])
-                for percent in (10, 30, 50, 70, 90)
-            ]
-        ),
-        "grain_size": _family(
-            [saturation.published_model(row)(band) for row in saturation.rows("PYX023", 2)]
-        ),
+        "humidity": _family([model(clay) for model in humid]),
+        "grain_size": _family([model(band) for model in sieved]),
         "mixtures": _bands(mixtures.mixture_model(50), wide),
-        "ftir": _family(
-            [instrument.view(kelvin).signal[994:1055] for kelvin in emission.BURSTS[:4]]
-        ),
+        "ftir": _family([instrument.view(kelvin).signal[burst] for kelvin in emission.BURSTS[:4]]),
     }
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from bandwidgets.examples import humidity, tasks
 from bandwidgets.examples.papers import POTIN
-from bandwidgets.pages import trends
 from bandwidgets.pages.controls import stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
@@ -27,6 +26,7 @@ _CLAYS = [
     "Montmorillonite SAz-1 (measured)",
 ]
 _COUNTS = (2, 3, 4)
+_HIDDEN = 3  # the place of the hidden band among the four
 
 
 def page() -> Lesson:
@@ -64,10 +64,10 @@ def _how_many(spectra: list[Spectrum]) -> Tab:
     fits = [humidity.with_count(spectrum, count) for count in _COUNTS]
 
     def details() -> Details:
-        worst = [np.abs(result.solved.residual).max() for result in fits[1:]]
+        _, of_three, of_four = (np.abs(result.solved.residual).max() for result in fits)
         remarks = [
             "On the paper's own measured spectrum, the largest residual is "
-            f"{humidity.PRINTED_RESIDUALS}. Here it is {worst[0]:.4f} and {worst[1]:.4f}."
+            f"{humidity.PRINTED_RESIDUALS}. Here it is {of_three:.4f} and {of_four:.4f}."
         ]
         if spectrum.name == humidity.IN_PAPER and spectrum.provenance:
             return Details(
@@ -82,7 +82,7 @@ def _how_many(spectra: list[Spectrum]) -> Tab:
             f"{result.solved.quality.share:.1%} of the dip."
         )
         if _COUNTS[place] == 4 and spectrum.provenance:
-            answer += f" The fourth is the hidden one, at {result.bands.position[3]:.0f} nm."
+            answer += f" The fourth is the hidden one, at {result.bands.position[_HIDDEN]:.0f} nm."
         elif _COUNTS[place] == 4 and spectrum.credit:
             answer += (
                 " This powder in reflectance does not show the paper's hidden band, which was "
@@ -103,8 +103,9 @@ def _how_many(spectra: list[Spectrum]) -> Tab:
 
 def _damper(spectra: list[Spectrum]) -> Tab:
     series = humidity.humidity_series(spectra)
-    (x, results), label = fitted(series), axis_title(series)
-    depth, shift = (trends.trend(x, results, name, label) for name in ("depth", "position"))
+    x, results = fitted(series)
+    label = axis_title(series)
+    depth, shift = (graphs.trend(x, results, name, label) for name in ("depth", "position"))
     shift = replace(
         shift, traces=[replace(trace, y=trace.y - trace.y[0]) for trace in shift.traces]
     )
@@ -122,7 +123,7 @@ def _damper(spectra: list[Spectrum]) -> Tab:
 
     def draw(place: int) -> Scene:
         result = results[place]
-        small = [trends.at_cursor(depth, x[place]), trends.at_cursor(shift, x[place], "Shift (nm)")]
+        small = [graphs.at_cursor(depth, x[place]), graphs.at_cursor(shift, x[place], "Shift (nm)")]
         depths = ", ".join(f"{band.name} {band.depth:.0%}" for band in result.bands.itertuples())
         paper = details if result.spectrum.provenance else None
         return Scene(
@@ -143,7 +144,7 @@ def _damper(spectra: list[Spectrum]) -> Tab:
 
 def _task(own: list[Spectrum], number: int) -> Tab:
     fitted = humidity.with_count(own[0], 4) if own else None
-    faintest = int(fitted.bands.depth.idxmin()) if fitted else 3
+    faintest = int(fitted.bands.depth.idxmin()) if fitted else _HIDDEN
     labels = {f"{name}{faintest + 1}": EMG_LABELS[name] for name in ("mu", "h", "sigma")}
     if fitted:
         task = tasks.matching(fitted, list(labels), number)

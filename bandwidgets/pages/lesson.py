@@ -21,7 +21,10 @@ from bandwidgets.workspace.worker import Worker
 
 
 class Lesson(Page):
-    """In place of a step, a tab may be a function that builds any widget for the page."""
+    """A teaching page, with a tab for each step.
+
+    In place of a step, a tab may be a function that builds any widget for the page.
+    """
 
     def __init__(
         self,
@@ -54,7 +57,8 @@ class Lesson(Page):
         heading.add_class("bw-grow")
         top = row([heading, self.upload] if takes_spectra else [heading], "bw-top")
         parts = [top, self._own_bar, Message(self.worker), opener.question, self.tabs]
-        parts += [self.address] if under_voila() else []
+        if under_voila():
+            parts.append(self.address)
         self.show(column(parts, "bw-fill bw-drop-zone" if takes_spectra else "bw-fill"))
 
     def _pane(self, step: Step | Callable[[Page], w.Widget]) -> w.Widget:
@@ -66,10 +70,10 @@ class Lesson(Page):
         self._shown()
 
     def _shown(self) -> None:
-        pane = self.tabs.current
-        self.address.hold(
-            {"tab": self.tabs.selector.value} | (pane.entries() if isinstance(pane, Pane) else {})
-        )
+        entries = {"tab": self.tabs.selector.value}
+        if isinstance(self.tabs.current, Pane):
+            entries |= self.tabs.current.entries()
+        self.address.hold(entries)
         self._outdated()
 
     def _still(self) -> Still:
@@ -84,20 +88,20 @@ class Lesson(Page):
     def use(self, spectra: list[Spectrum]) -> None:
         """Put these spectra in the place of the example; or, with none, bring it back."""
         self._files = list(spectra)
-        self._first.options = list(
-            zip(distinct([spectrum.name for spectrum in spectra]), range(len(spectra)))
-        )
+        names = distinct([spectrum.name for spectrum in spectra])
+        self._first.options = [(name, i) for i, name in enumerate(names)]
         self._first.value = 0 if spectra else None
         show(self._own_bar, bool(spectra))
         show(self._first, len(spectra) > 1)
         self._lead_with(0)
 
     def _lead_with(self, index: int | None) -> None:
-        if index is not None:
-            self.own = [
-                *self._files[index : index + 1],
-                *self._files[:index],
-                *self._files[index + 1 :],
-            ]
-            self._reading.value = reading_html(self.own) if self.own else ""
-            self._refresh()
+        """Puts this one of the user's spectra before the others."""
+        if index is None:
+            return
+        self.own = list(self._files)
+        self._reading.value = ""
+        if self.own:
+            self.own.insert(0, self.own.pop(index))
+            self._reading.value = reading_html(self.own)
+        self._refresh()

@@ -10,7 +10,6 @@ import numpy as np
 from bandwidgets.examples import mixtures, tasks
 from bandwidgets.examples.papers import SUNSHINE, Pair, Pairs
 from bandwidgets.examples.remembered import remembered
-from bandwidgets.pages import trends
 from bandwidgets.pages.controls import choice, radio, stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
@@ -31,7 +30,6 @@ _ORIGIN = (
     "The paper prints no parameters, so this simulation takes them from our fit of its sample."
 )
 _MAIN = 4  # the pyroxenes' own bands, which come first in the model
-_AXES = {False: "wavelength (−1)", True: "energy (1)"}  # by whether n is positive
 
 
 def page() -> Lesson:
@@ -82,7 +80,7 @@ def _two_pyroxenes(spectra: list[Spectrum]) -> Tab:
     @cache
     def series(n: float) -> tuple[Array, list[Result], Graph, Graph]:
         x, results = fitted(first if n == -1 else mixtures.with_free_centres(spectra, n))
-        centre, strength = (trends.trend(x, results, name, label) for name in ("mu", "s"))
+        centre, strength = (graphs.trend(x, results, name, label) for name in ("mu", "s"))
         dip = Trace(
             x,
             [mixtures.dip_near_1um(result) for result in results],
@@ -103,8 +101,8 @@ def _two_pyroxenes(spectra: list[Spectrum]) -> Tab:
             f"were free to move, and move by {ortho:.0f} and {clino:.0f} nm."
         )
         small = [
-            trends.at_cursor(centre, x[place], "Centre (nm)", labelled=True),
-            trends.at_cursor(strength, x[place], "Strength s"),
+            graphs.at_cursor(centre, x[place], "Centre (nm)", labelled=True),
+            graphs.at_cursor(strength, x[place], "Strength s"),
         ]
         result = results[place]
         plots = [[graphs.fit(result, log=True, named=_MAIN)], small]
@@ -157,10 +155,12 @@ def _which_n(spectra: list[Spectrum]) -> Tab:
             graphs.residual(fits[n]),
             Graph([valley], "Power of energy n", "rms in ln R", cursor=n),
         ]
+        nearer, farther = "wavelength (−1)", "energy (1)"
+        if best >= 0:
+            nearer, farther = farther, nearer
         answer = (
             f"At n = {_signed(n)} the rms is {fits[n].rms:.4f}. It is least at n = "
-            f"{_signed(best)}, which is nearer to "
-            f"{_AXES[best >= 0]} than to {_AXES[best < 0]}."
+            f"{_signed(best)}, which is nearer to {nearer} than to {farther}."
         )
         return Scene(
             [[graphs.fit(fits[n], log=True)], below], answer, {f"n = {n:g}": fits[n]}, details
@@ -215,7 +215,7 @@ def _energy(spectra: list[Spectrum]) -> Tab:
 
 
 def _with_minor_bands_in_grey(result: Result, main: list[int]) -> list[list[Graph]]:
-    """They are the same in each model, and some are too faint to see."""
+    """A fit with its minor bands in grey: each model has the same, and some are too faint to see."""
     (graph,), below = graphs.with_residual(result, log=True, named=0)
     traces = list(graph.traces)
     for i in range(len(result.model.bands)):
@@ -230,16 +230,11 @@ def _olivine(spectra: list[Spectrum]) -> Tab:
     own = [i for i, band in enumerate(mgm.model.bands) if band.name.startswith("olivine")]
 
     def details() -> Details:
-        rows = [
-            [
-                swatch(mgm.model, i),
-                *(
-                    plus_minus(*one.bands.loc[i, ["position", "position_err"]])
-                    for one in fits.values()
-                ),
-            ]
-            for i in own
-        ]
+        rows = []
+        for i in own:
+            found = [one.bands.loc[i] for one in fits.values()]
+            positions = [plus_minus(band.position, band.position_err) for band in found]
+            rows.append([swatch(mgm.model, i), *positions])
         remark = (
             "The paper, too, needs three bands, and finds that the two shapes place them "
             "differently."
@@ -268,17 +263,16 @@ def _olivine(spectra: list[Spectrum]) -> Tab:
 def _task(own: list[Spectrum], number: int) -> Tab:
     names = [f"s{i + 1}" for i in range(_MAIN)]
     if own:
-        task = tasks.matching(fitted(mixtures.with_free_centres(own[:1]))[1][0], names, number)
+        _, (result,) = fitted(mixtures.with_free_centres(own[:1]))
+        task = tasks.matching(result, names, number)
         meaning = (
             "The stronger a pyroxene's two bands are against the other's, the more there is of it."
         )
     else:
         share, contrast = tasks.shares(number, 2)
         percent = round(10 + 80 * share)
-        even, truth = (
-            mixtures.with_main_bands_first(*given)
-            for given in ((50, 1.25), (percent, 0.6 + 0.5 * contrast))
-        )
+        even = mixtures.with_main_bands_first(50, 1.25)  # stronger than any answer
+        truth = mixtures.with_main_bands_first(percent, 0.6 + 0.5 * contrast)
         task = tasks.puzzle(mixtures.pyroxene_mixture(), even, names, number, truth)
         meaning = f"That is {percent} % clinopyroxene, and {100 - percent} % orthopyroxene."
     return task_tab(

@@ -1,6 +1,4 @@
-"""One tab of a lesson on screen: the question and its controls on the left, and the answer on the
-right.
-"""
+"""One tab of a lesson on screen: the question and its controls, and beside them the answer."""
 
 from __future__ import annotations
 
@@ -39,7 +37,7 @@ _NOTHING = Tab("", "", {}, lambda: Scene([]))
 
 
 class Pane(w.HBox):
-    """``shown`` is called after each change."""
+    """One tab of a lesson. ``shown`` is called after each change."""
 
     def __init__(self, page: Page, worker: Worker, step: Step, shown: Callable[[], object]) -> None:
         self._worker, self._step, self._shown = worker, step, shown
@@ -88,7 +86,7 @@ class Pane(w.HBox):
 
     @property
     def controls(self) -> dict[str, w.Widget]:
-        """By the names under which the tab takes their values."""
+        """The controls, by the names under which the tab takes their values."""
         return {**self.tab.main, **self.tab.more}
 
     def entries(self) -> dict[str, str]:
@@ -107,7 +105,8 @@ class Pane(w.HBox):
         if (own, titles) == self._subject and self.scene.graphs:
             self._worker.message = ""
             return
-        refused, first = [], next(iter(titles), "")
+        refused = []
+        first = next(iter(titles), "")
         if asked.get("example", first) not in (*titles, first):
             refused.append("example")
         self._subject, self._own = (own, titles), own
@@ -144,12 +143,18 @@ class Pane(w.HBox):
         self._answer.value = _COMPUTING
 
     def _build(self, asked: Mapping[str, str]) -> list[str]:
-        """Gives the entries of ``asked`` that no control could take."""
-        old, self.tab, self._staged_for = self.controls, _NOTHING, None
+        """Builds the tab anew, and gives the entries of ``asked`` that no control could take."""
+        old = self.controls
+        self.tab, self._staged_for = _NOTHING, None
         self._computing()
         with self._worker.attempt():
-            spectra = self._own or (stock.load(self._title) if self._title else [])
-            self.tab = self._step.build(spectra, *([self._number] if self._step.puzzles else []))
+            spectra = self._own
+            if self._title and not spectra:
+                spectra = stock.load(self._title)
+            if self._step.puzzles:
+                self.tab = self._step.build(spectra, self._number)
+            else:
+                self.tab = self._step.build(spectra)
         tab, refusal = self.tab, self._worker.message
         caveat = "This text was written for the example." if self._own and tab.guide else ""
         self._question.value = (
@@ -184,10 +189,8 @@ class Pane(w.HBox):
             if chosen != self._staged_for:
                 self._computing()
                 settings = _settings(self.tab, self._start | chosen)
-                self._stage, self._staged_for = (
-                    Stage([self.tab.draw(**one) for one in settings]),
-                    chosen,
-                )
+                self._stage = Stage([self.tab.draw(**one) for one in settings])
+                self._staged_for = chosen
             self.scene = self.tab.draw(**values)
             self.graphs = self._stage.set(self.scene.graphs)
         self._charts.show(self.graphs)
@@ -227,23 +230,19 @@ def _settings(tab: Tab, start: dict[str, Any]) -> Iterable[dict[str, Any]]:
     """The start, and then each main control at its ends, or at every one of its stops."""
     yield start
     for name, control in tab.main.items():
-        if isinstance(control, BandSliders):  # its graph has fixed axes
-            yield start
-            continue
-        ends = (
-            (control.min, control.max)
-            if isinstance(control, w.FloatSlider)
-            else control._options_values
-        )
-        yield from (start | {name: value} for value in ends)
+        if isinstance(control, BandSliders):
+            yield start  # its graph has fixed axes; a second scene only says that the curve moves
+        elif isinstance(control, w.FloatSlider):
+            yield start | {name: control.min}
+            yield start | {name: control.max}
+        else:
+            yield from (start | {name: value} for value in control._options_values)
 
 
 def _answer_html(scene: Scene) -> str:
     if not scene.answer:
         return ""
-    meter = (
-        ""
-        if scene.score is None
-        else f'<meter max="100" value="{scene.score}" aria-label="Score"></meter>'
-    )
+    meter = ""
+    if scene.score is not None:
+        meter = f'<meter max="100" value="{scene.score}" aria-label="Score"></meter>'
     return f'<div class="bw-answer" role="status">{meter}<span>{escape(scene.answer)}</span></div>'

@@ -37,6 +37,7 @@ EMG_LABELS = {
 }
 _UPRIGHT = (-0.15, 1.3)  # room for the deepest band, and for the marks above the continuum
 _REMOVED = "Reflectance / continuum"
+_ON_SLIDER = 16  # of the separations; the wider ones are shown only in the details
 
 
 def page() -> Lesson:
@@ -160,7 +161,9 @@ def _draw_band(
 
 
 def _emg_sweeps() -> Details:
-    band, x, panels = EMG(1, 0, 1, 1), np.linspace(-6, 10, 300), []
+    band = EMG(h=1, mu=0, sigma=1, tau=1)
+    x = np.linspace(-6, 10, 300)
+    panels = []
     for spec in band.specs:
         family = sweeps.swept(band, spec.name, shift=1.0)
         traces = [
@@ -224,7 +227,7 @@ def _two_bands(own: list[Spectrum]) -> Tab:
         question,
         "Here are two plain Gaussians, fitted as one EGO. Draw them apart. The fitted t climbs "
         "past 1.5, which counts as saturated, though nothing here is.",
-        {"place": stops("Distance between the bands (nm)", saturation.SEPARATIONS[:16], 3)},
+        {"place": stops("Distance between the bands (nm)", saturation.SEPARATIONS[:_ON_SLIDER], 3)},
         _draw_two_bands,
         {"sigma": choice("Width of each, σ (nm)", [50, 70, 80])},
     )
@@ -235,11 +238,9 @@ def _fitted(sigma: float, name: str) -> Array:
 
 
 def _draw_two_bands(place: int, sigma: float) -> Scene:
-    apart, result, t = (
-        np.array(saturation.SEPARATIONS[:16]),
-        _separations(sigma)[place],
-        _fitted(sigma, "t")[:16],
-    )
+    apart = np.array(saturation.SEPARATIONS[:_ON_SLIDER])
+    t = _fitted(sigma, "t")[:_ON_SLIDER]
+    result = _separations(sigma)[place]
     x, truth = result.spectrum.wavelength, saturation.two_band_model(apart[place], sigma)
     traces = [
         Trace(x, truth.band_at(i, x), f"Gaussian {i + 1}", colour(i + 1), "dashed")
@@ -264,15 +265,8 @@ def _draw_two_bands(place: int, sigma: float) -> Scene:
 
 def _two_band_details(sigma: float) -> Details:
     apart = np.array(saturation.SEPARATIONS)
-    found = {
-        label: _fitted(sigma, name)
-        for name, label in (
-            ("mu", "Centre (nm)"),
-            ("sigma", "Width σ (nm)"),
-            ("s", "Depth s"),
-            ("t", "t"),
-        )
-    }
+    labels = {"mu": "Centre (nm)", "sigma": "Width σ (nm)", "s": "Depth s", "t": "t"}
+    found = {label: _fitted(sigma, name) for name, label in labels.items()}
 
     def against(x: Array, x_label: str, label: str) -> Graph:
         return Graph(

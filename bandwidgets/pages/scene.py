@@ -39,9 +39,10 @@ class Scene:
 
 @dataclass(frozen=True)
 class Tab:
-    """``draw`` takes each control's value by its name.
+    """A lesson's question, its controls, and the function that draws the answer.
 
-    ``main`` is in sight, and ``more`` is folded away.
+    ``draw`` takes each control's value by its name. ``main`` is in sight, and ``more`` is folded
+    away.
     """
 
     question: str
@@ -54,8 +55,9 @@ class Tab:
 
 @dataclass(frozen=True)
 class Step:
-    """``build`` makes a tab from the user's spectra, or from the first of ``examples`` that is
-    there.
+    """One step of a lesson: how its tab is built, and from which examples.
+
+    ``build`` is given the user's spectra, or else the first of ``examples`` that is there.
     """
 
     build: Callable[..., Tab]
@@ -64,8 +66,9 @@ class Step:
 
 
 class Stage:
-    """Keeps the axes still, wide enough for all of ``scenes``, and a faint copy of the curves of
-    the first.
+    """Keeps the axes still while a control moves, and a faint copy of the first curves.
+
+    The axes are wide enough for all of ``scenes``.
     """
 
     def __init__(self, scenes: Sequence[Scene]) -> None:

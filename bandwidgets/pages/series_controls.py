@@ -13,6 +13,7 @@ from traitlets import List
 from bandwidgets.errors import InputError
 from bandwidgets.io import cells
 from bandwidgets.recipes import RECIPES
+from bandwidgets.rounding import counted
 from bandwidgets.series import Series
 from bandwidgets.series.names import distinct
 from bandwidgets.widgets.controls import COUNT_CHOICES, RECIPE_CHOICES
@@ -25,7 +26,10 @@ _SHARED = "Parameters that take one value in every spectrum"
 
 
 class RequestControls:
-    """A model that was lent takes the place of a recipe, as one more choice in the list."""
+    """The boxes that say how a series is to be fitted.
+
+    A model that was lent takes the place of a recipe, as one more choice in the list.
+    """
 
     def __init__(self, changed: Callable[[], object]) -> None:
         self.recipe = w.Dropdown(options=RECIPE_CHOICES, description="Recipe")
@@ -46,10 +50,10 @@ class RequestControls:
         return bool(self.recipe.value and RECIPES[self.recipe.value].most_bands)
 
     def request(self) -> Request:
-        """Refuses a window or mask that cannot be read."""
+        """What the boxes hold. A window or mask that cannot be read is refused."""
         return {
             "model": self.recipe.value or self._lent["model"],
-            "bands": (self.count.value or None) if self._takes_count() else None,
+            "bands": self.count.value if self.count.value and self._takes_count() else None,
             "window": self.window.typed_window(),
             "mask": list(self.mask.typed()),
             "misfit": None if self.recipe.value else self._lent["misfit"],
@@ -58,14 +62,17 @@ class RequestControls:
         }
 
     def show(self, request: Request, unit: str, title: str = "The saved model") -> None:
-        """What the request leaves out goes back to its default."""
+        """Fills the boxes. What the request leaves out goes back to its default."""
         self._showing = True
         model, bands = request["model"], request.get("bands") or 0
         if not isinstance(model, str) and model is not self._lent.get("model"):
             self._lent = {"model": model, "misfit": request.get("misfit")}
             self.recipe.options = [*RECIPE_CHOICES, (title, "")]
         self.recipe.value = model if isinstance(model, str) else ""
-        self.count.options = dict([*COUNT_CHOICES, *([(str(bands), bands)] if bands else [])])
+        counts = dict(COUNT_CHOICES)
+        if bands not in counts.values():
+            counts[counted(bands, "band")] = bands
+        self.count.options = counts
         self.count.value = bands
         self.window.show((request.get("window"),), unit)
         self.mask.show(tuple(request.get("mask", ())), unit)
@@ -89,7 +96,7 @@ class ValueList(anywidget.AnyWidget):
         self.on_msg(lambda _, content, __: self.take(content))
 
     def show(self, series: Series) -> None:
-        """In the order of the table."""
+        """Lists a series' values, in the order of its table."""
         names, values = distinct(series.names), series.values
         self.rows = [
             [i, names[i], f"{values[i]:.10g}" if np.isfinite(values[i]) else ""]
@@ -97,13 +104,12 @@ class ValueList(anywidget.AnyWidget):
         ]
 
     def take(self, content: dict[str, Any]) -> None:
-        """What the browser says was typed or pasted."""
+        """Hands on what the browser says was typed or pasted."""
         with self._worker.attempt():
             if "surplus" in content:
+                pasted, boxes = content["surplus"]
                 raise InputError(
-                    "{} values were pasted into {} boxes; start in the first.".format(
-                        *content["surplus"]
-                    )
+                    f"{pasted} values were pasted into {boxes} boxes; start in the first."
                 )
             self._changed(_numbers(dict(content["typed"])))
         if self._worker.message:
@@ -112,7 +118,8 @@ class ValueList(anywidget.AnyWidget):
 
 def _numbers(typed: dict[int, str]) -> dict[int, float]:
     """With a decimal point or comma. An empty box is no value."""
-    mark, found = cells.decimal_mark([text] for text in typed.values()), {}
+    mark = cells.decimal_mark([text] for text in typed.values())
+    found = {}
     for place, text in typed.items():
         value = cells.number(text.strip(", "), mark)
         if value is None or np.isinf(value):

@@ -27,7 +27,7 @@ from bandwidgets.results.look import Look
 from bandwidgets.series import Series, fit_series
 from bandwidgets.series.names import NO_VALUES, distinct, varying
 from bandwidgets.spectrum import Spectrum
-from bandwidgets.units import SYMBOLS
+from bandwidgets.units import CHOICES
 from bandwidgets.widgets.composition import typed_temperature
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import SERIES_FILES, ExampleMenu, SaveMenu
@@ -56,8 +56,8 @@ _AUTO: Request = {
     "mask": [],
     "misfit": None,
     "shared": [],
+    "same_bands": True,
 }
-_AUTO["same_bands"] = True
 # The recipe of each example, its number of bands, and what varies.
 _EXAMPLES = {
     "Eight hypersthenes (measured)": ("band1", 0, "Grain size (µm)"),
@@ -89,7 +89,9 @@ def _fitted_example(spectra: list[Spectrum], request: Request) -> Series:
 
 
 class SeriesPage(Page):
-    """``asked`` holds what the user wants, and ``series`` the latest fits with the corrections laid
+    """The Series page.
+
+    ``asked`` holds what the user wants, and ``series`` the latest fits with the corrections laid
     over them.
     """
 
@@ -102,14 +104,11 @@ class SeriesPage(Page):
         self._by_hand: dict[int, Workspace] = {}  # the work on each spectrum in the Fitter
         self._opener = SpectrumOpener(worker, self.use)
         self.upload = Upload("Open files…", worker, self._open)
-        self.asked, self.view = (
-            RequestControls(self._asked_anew),
-            SeriesView(self.open_in_fitter, self._looked),
-        )
-        self._unit, self._reading = "nm", html(classes="bw-soft bw-grow")
-        self.unit = choice(
-            "Files are in", [("as read", ""), *((symbol, unit) for unit, symbol in SYMBOLS.items())]
-        )
+        self.asked = RequestControls(self._asked_anew)
+        self.view = SeriesView(self.open_in_fitter, self._looked)
+        self._unit = "nm"
+        self._reading = html(classes="bw-soft bw-grow")
+        self.unit = choice("Files are in", [("as read", ""), *CHOICES])
         self.quantity = w.Text(
             description="What varies", placeholder="Grain size (µm)", continuous_update=False
         )
@@ -163,7 +162,7 @@ class SeriesPage(Page):
 
     @property
     def spectra(self) -> list[Spectrum]:
-        """Those that could be read."""
+        """The spectra that could be read."""
         return [spectrum for spectrum in self._fits.spectra if spectrum]
 
     def _example(self, title: str) -> None:
@@ -183,9 +182,10 @@ class SeriesPage(Page):
             self.afresh()
 
     def _open(self, sources: list[Source]) -> None:
-        """The workspace of a series opens whole.
+        """Opens spectra and saved work.
 
-        That of one spectrum lends its model in place of a recipe.
+        The workspace of a series opens whole. That of one spectrum lends its model in place of a
+        recipe.
         """
         spectra = [source for source in sources if not is_saved_work(source)]
         if spectra:
@@ -228,9 +228,8 @@ class SeriesPage(Page):
         self._unit = Workspace.of(spectra[0]).unit
         self._reading.value = reading_html(spectra)
         show(self.unit, bool(self._opener.sources))
-        self.asked.show(
-            _AUTO if isinstance(series.request["model"], Recipe) else series.request, self._unit
-        )
+        listed = not isinstance(series.request["model"], Recipe)  # a user's own recipe is not
+        self.asked.show(series.request if listed else _AUTO, self._unit)
         self._set(series, replace(self.view.look, unit=self._unit))
 
     def _set(self, fits: Series, look: Look | None = None) -> None:
@@ -258,11 +257,8 @@ class SeriesPage(Page):
             return self._fits.request
 
     def _asked_anew(self) -> None:
-        set_class(
-            self.view,
-            "bw-stale",
-            any(self._fits.results) and self._readable_request() != self._fits.request,
-        )
+        stale = any(self._fits.results) and self._readable_request() != self._fits.request
+        set_class(self.view, "bw-stale", stale)
         self.keeper.changed()
 
     def _looked(self) -> None:
@@ -275,12 +271,8 @@ class SeriesPage(Page):
                 raise InputError("A log axis needs values above zero, so the axis stays plain.")
 
     def _revalue(self, typed: dict[int, float]) -> None:
-        self._set(
-            replace(
-                self._fits,
-                values=[typed.get(i, value) for i, value in enumerate(self._fits.values)],
-            )
-        )
+        values = [typed.get(i, value) for i, value in enumerate(self._fits.values)]
+        self._set(replace(self._fits, values=values))
 
     def _type_temperature(self, text: str) -> None:
         with self.worker.attempt():
@@ -294,12 +286,10 @@ class SeriesPage(Page):
             spectra = [
                 spectrum or Unread(name, InputError(reason)) for name, spectrum, reason in failed
             ]
-            self._run(
-                "Fitting",
-                lambda **run: (
-                    example(spectra, request) if example else fit_series(spectra, **request, **run)
-                ),
-            )
+            if example:
+                self._run("Fitting", lambda **_: example(spectra, request))
+            else:
+                self._run("Fitting", partial(fit_series, spectra, **request))
 
     def monte_carlo(self) -> None:
         """Takes every fit's errors from refits, in the background."""
@@ -320,9 +310,7 @@ class SeriesPage(Page):
         )
 
     def _keep_only_corrections(self) -> None:
-        """A fit that was only looked at is no correction, and must not outlive the series that it
-        came from.
-        """
+        """Forgets the fits that were only looked at: they must not outlive their series."""
         series, kept = self.series, self._by_hand
         self._by_hand = {
             i: kept.get(i) or Workspace.of(result)
@@ -364,11 +352,9 @@ class SeriesPage(Page):
         super()._worked(change)
 
     def _still(self) -> Still:
-        return (
-            super()._still()
-            if self.in_fitter
-            else Still(self.series._picture, self.view.table.value)
-        )
+        if self.in_fitter:
+            return super()._still()
+        return Still(self.series._picture, self.view.table.value)
 
     def pieces(self) -> Pieces:
         """The series, what its boxes hold, and the corrections."""
@@ -387,10 +373,8 @@ class SeriesPage(Page):
                 load(source), spectrum=series.spectra[index], result=series.results[index]
             )
         look = Look(**asked["look"])
-        self._unit, self.temperature.value = (
-            look.unit,
-            f"{look.temperature:g}" if look.temperature else "",
-        )
+        self._unit = look.unit
+        self.temperature.value = f"{look.temperature:g}" if look.temperature else ""
         self.asked.show(request_from(asked["request"]), look.unit)
         self._set(series, look)
         if asked["front"] >= 0:

@@ -1,40 +1,41 @@
-"""What the Series page shows of a series: the spectra together, one quantity along them, and the
-table.
-"""
+"""What the Series page shows: the spectra together, one quantity along them, and the table."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as w
 import numpy as np
 
-from bandwidgets.pages import trends
 from bandwidgets.results import Result, cells
 from bandwidgets.results.look import WHOLE, Look
 from bandwidgets.rounding import counted
 from bandwidgets.series import Series, quantities, trend
 from bandwidgets.series.names import distinct
-from bandwidgets.units import SYMBOLS
+from bandwidgets.units import CHOICES
+from bandwidgets.widgets import graphs
 from bandwidgets.widgets.chart import Chart
 from bandwidgets.widgets.parts import column, html, on_value, row, set_class, show
 from bandwidgets.widgets.table import Markup, swatch, table_html
 
 _MOST_ROWS = 300
 _EVERY = -1
+_OFF_THE_PLOT = -1e9  # where the target of a missing value goes
+_STALE = (
+    '<p class="bw-stale-note">Out of date: these fits were made with other settings. '
+    "Press Fit all.</p>"
+)
 
 
 class SeriesView(w.VBox):
-    """``open_fit`` is given the result whose point was clicked."""
+    """The plots and the table of a series. ``open_fit`` is given a result on a click."""
 
     def __init__(self, open_fit: Callable[[Result], object], changed: Callable[[], object]) -> None:
         self.measure, self.band = w.Dropdown(description="Plot"), w.Dropdown(description="of")
-        self.unit = w.Dropdown(
-            options=[(symbol, unit) for unit, symbol in SYMBOLS.items()], description="Unit"
-        )
+        self.unit = w.Dropdown(options=CHOICES, description="Unit")
         self.log_axis = w.Checkbox(description="Log axis", indent=False)
         self.divided = w.Checkbox(description="Divide out continuum", indent=False)
         self.parameters = w.Checkbox(description="Parameters in the table", indent=False)
@@ -66,65 +67,59 @@ class SeriesView(w.VBox):
     @property
     def look(self) -> Look:
         """What is on screen, for the tables and figures that are saved."""
-        band = None if self.band.value == _EVERY else self.band.value
-        band = band if self.band.options else WHOLE
-        plot = self.measure.value or "depth"
+        band = self.band.value
+        if not self.band.options:
+            band = WHOLE
+        elif band == _EVERY:
+            band = None
         return Look(
-            self.unit.value,
-            None,
-            self.divided.value,
-            self.temperature,
-            plot,
-            band,
-            self.log_axis.value,
+            unit=self.unit.value,
+            divided=self.divided.value,
+            temperature=self.temperature,
+            plot=self.measure.value or "depth",
+            band=band,
+            log=self.log_axis.value,
         )
 
     def draw(self, series: Series, look: Look | None = None) -> None:
-        """With the choices on screen, or with those of ``look``."""
-        look, self._drawing = look or self.look, True
+        """Shows a series with the choices on screen, or with those of ``look``."""
         results = [result for result in series.results if result and result.model.bands]
-        self.unit.value, self.log_axis.value, self.divided.value = look.unit, look.log, look.divided
-        self.temperature = look.temperature
-        offered = quantities.headings(results, look.unit, look.temperature)
-        _offer(
-            self.measure, {heading: name for name, heading in offered.items()}, look.plot, "depth"
-        )
-        model = max(
-            (result.model for result in results), key=lambda model: len(model.bands), default=None
-        )
-        bands = (
-            {f"{i + 1} {model.band_label(i)}": i for i in range(len(model.bands))} if model else {}
-        )
-        _offer(
-            self.band,
-            {"the whole band": WHOLE, "every band": _EVERY} | bands,
-            _EVERY if look.band is None else look.band,
-            WHOLE,
-        )
-        self._drawing = False
-        for control in self._choices[:-1]:
-            show(control, bool(results))
+        self._show_choices(results, look or self.look)
         set_class(self.chart, "bw-parked", not results)
-        self.table.value = (
-            '<p class="bw-stale-note">Out of date: these fits were made with other settings. '
-            "Press Fit all.</p><div "
-            f'class="bw-results">{_table(series, self.look, self.parameters.value)}</div>'
-        )
+        table = _table(series, self.look, self.parameters.value)
+        self.table.value = f'{_STALE}<div class="bw-results">{table}</div>'
         if results:
             self._draw_fits(series, self.look)
         else:
-            self.spectra.show(
-                trends.raw([spectrum for spectrum in series.spectra if spectrum], look.unit)
-            )
+            spectra = [spectrum for spectrum in series.spectra if spectrum]
+            self.spectra.show(graphs.raw(spectra, self.look.unit))
+
+    def _show_choices(self, results: list[Result], look: Look) -> None:
+        self._drawing = True
+        self.unit.value, self.log_axis.value, self.divided.value = look.unit, look.log, look.divided
+        self.temperature = look.temperature
+        headings = quantities.headings(results, look.unit, look.temperature)
+        measures = {heading: name for name, heading in headings.items()}
+        _offer(self.measure, measures, look.plot, "depth")
+        bands: dict[str, int | str] = {"the whole band": WHOLE, "every band": _EVERY}
+        if results:
+            model = max((result.model for result in results), key=lambda model: len(model.bands))
+            bands |= {f"{i + 1} {model.band_label(i)}": i for i in range(len(model.bands))}
+        _offer(self.band, bands, _EVERY if look.band is None else look.band, WHOLE)
+        self._drawing = False
+        for control in self._choices:
+            show(control, bool(results) or control is self.unit)
 
     def _draw_fits(self, series: Series, look: Look) -> None:
         x, self._plotted = trend.fitted(series)
-        self.spectra.show(trends.overlay(self._plotted, [f"{value:g}" for value in x], look), 6)
-        graph = trends.trend(x, self._plotted, look.plot, trend.axis_title(series), look.band, look)
+        self.spectra.show(graphs.overlay(self._plotted, [f"{value:g}" for value in x], look), 6)
+        graph = graphs.trend(x, self._plotted, look.plot, trend.axis_title(series), look.band, look)
         self.chart.show(replace(graph, title="Click a point to open its fit", provenance=""), 6)
         with self.targets.hold_sync():
             self.targets.x = np.tile(np.log10(x) if graph.log_x else x, len(graph.traces))
-            self.targets.y = np.nan_to_num(np.ravel([trace.y for trace in graph.traces]), nan=-1e9)
+            self.targets.y = np.nan_to_num(
+                np.ravel([trace.y for trace in graph.traces]), nan=_OFF_THE_PLOT
+            )
 
 
 def _offer(dropdown: w.Dropdown, options: dict[str, Any], chosen: Any, default: Any) -> None:
@@ -140,55 +135,48 @@ def _table(series: Series, look: Look, parameters: bool) -> str:
         known = [(name, value, spectrum) for name, value, spectrum in in_order if spectrum]
         listed = [(name, value, len(one), one.coverage) for name, value, one in known[:_MOST_ROWS]]
         return table_html(["Spectrum", title, "Points", "Range"], listed)
-    rows: list[tuple[list[Any], dict[str, Any], Any]] = []
-    for i in series.order:
-        result, lead = series.results[i], [names[i], series.values[i]]
-        if result is None or not result.model.bands:
-            rows.append(
-                ([*lead, "–"], {}, _remarks(result, False) if result else series.reasons[i])
-            )
-            continue
-        remarks: Any = _remarks(result, i in series.corrected)
-        sample = (
-            dict(quantities.of_sample(result, look.temperature).values())
-            if parameters
-            else _amounts(result)
-        )
-        headings, measures = (
-            cells.headings(result.model.peaks, look.unit),
-            cells.rows(result.solved, look.unit),
-        )
-        if len(measures) > 1:
-            rows.append(([*lead, WHOLE], dict(zip(headings, measures[-1][1])) | sample, remarks))
-            lead, sample, remarks = ["", ""], {}, ""
-        for band, own in enumerate(cells.parameters_by_band(result.solved, look.unit)):
-            own = own if parameters else {}
-            _, measured = measures[band]
-            rows.append(
-                (
-                    [*lead, swatch(result.model, band)],
-                    dict(zip(headings, measured)) | own | sample,
-                    remarks,
-                )
-            )
-            lead, sample, remarks = ["", ""], {}, ""
-    columns = list(dict.fromkeys(heading for _, named, _ in rows for heading in named))
+    rows = [row for i in series.order for row in _rows(series, i, names[i], look, parameters)]
+    columns = list(dict.fromkeys(heading for row in rows for heading in row.numbers))
     body = [
-        [*lead, *(str(named.get(name, "")) for name in columns), said]
-        for lead, named, said in rows[:_MOST_ROWS]
+        [*row.lead, *(str(row.numbers.get(name, "")) for name in columns), row.remarks]
+        for row in rows[:_MOST_ROWS]
     ]
-    more = (
-        f"<p>The first {_MOST_ROWS} rows are shown; Save has them all.</p>"
-        if len(rows) > _MOST_ROWS
-        else ""
-    )
-    tone = (
-        "bw-sound"
-        if all(result and not result.warnings for result in series.results)
-        else "bw-doubt"
-    )
-    verdict = f'<p class="bw-verdict {tone}"><b>{escape(series.verdict)}</b></p>'
-    return verdict + table_html(["Spectrum", title, "Band", *columns, "Remarks"], body) + more
+    sound = all(result and not result.warnings for result in series.results)
+    tone = "bw-sound" if sound else "bw-doubt"
+    markup = f'<p class="bw-verdict {tone}"><b>{escape(series.verdict)}</b></p>'
+    markup += table_html(["Spectrum", title, "Band", *columns, "Remarks"], body)
+    if len(rows) > _MOST_ROWS:
+        markup += f"<p>The first {_MOST_ROWS} rows are shown; Save has them all.</p>"
+    return markup
+
+
+class _Row(NamedTuple):
+    lead: list[Any]  # the spectrum's name, its value, and the band
+    numbers: dict[str, Any]  # by heading
+    remarks: str = ""
+
+
+def _rows(series: Series, index: int, name: str, look: Look, parameters: bool) -> list[_Row]:
+    """The rows of one spectrum. What holds for all of it stands in the first."""
+    result, value = series.results[index], series.values[index]
+    if result is None:
+        return [_Row([name, value, "–"], {}, series.reasons[index])]
+    if not result.model.bands:
+        return [_Row([name, value, "–"], {}, _remarks(result, corrected=False))]
+    headings = cells.headings(result.model.peaks, look.unit)
+    measured = [dict(zip(headings, found)) for _, found in cells.rows(result.solved, look.unit)]
+    bands: list[tuple[str, dict[str, Any]]] = []
+    if len(measured) > 1:
+        bands.append((WHOLE, measured[-1]))
+    for i, own in enumerate(cells.parameters_by_band(result.solved, look.unit)):
+        bands.append((swatch(result.model, i), measured[i] | own if parameters else measured[i]))
+    sample = _amounts(result)
+    if parameters:
+        sample = dict(quantities.of_sample(result, look.temperature).values())
+    (label, numbers), *others = bands
+    remarks = _remarks(result, index in series.corrected)
+    first = _Row([name, value, label], numbers | sample, remarks)
+    return [first, *(_Row(["", "", label], numbers) for label, numbers in others)]
 
 
 def _amounts(result: Result) -> dict[str, Any]:
@@ -202,10 +190,9 @@ def _amounts(result: Result) -> dict[str, Any]:
 
 
 def _remarks(result: Result, corrected: bool) -> Markup:
-    body = "".join(f"<p>{escape(text)}</p>" for text in result.warnings)
-    folded = (
-        f"<details><summary>{counted(len(result.warnings), 'warning')}</summary>{body}</details>"
-        if body
-        else ""
-    )
-    return Markup(f"corrected by hand{folded}" if corrected else folded)
+    markup = "corrected by hand" if corrected else ""
+    if result.warnings:
+        summary = counted(len(result.warnings), "warning")
+        body = "".join(f"<p>{escape(text)}</p>" for text in result.warnings)
+        markup += f"<details><summary>{summary}</summary>{body}</details>"
+    return Markup(markup)

@@ -11,6 +11,7 @@ import numpy as np
 from bandwidgets.examples import hydration
 from bandwidgets.examples.papers import POTIN
 from bandwidgets.examples.remembered import remembered
+from bandwidgets.model.measure import POSITION
 from bandwidgets.pages.controls import radio, stops
 from bandwidgets.pages.frame import heading
 from bandwidgets.pages.lesson import Lesson
@@ -65,9 +66,7 @@ def page() -> Lesson:
 
 
 def _is(result: Result, name: str) -> bool:
-    """Whether this is one of the paper's spectra,
-    and not a file of the user's with the same name.
-    """
+    """Whether this is one of the paper's spectra, and not a user's file of the same name."""
     return result.spectrum.name == name and bool(result.spectrum.badge)
 
 
@@ -208,14 +207,16 @@ def _with_refits(result: Result, count: int) -> Graph:
         colour(0),
         "fan",
     )
-    return replace(main, traces=[fan, points, main.traces[-1]], y_range=main.ranges[1])
+    *_, model = main.traces
+    _, y_range = main.ranges
+    return replace(main, traces=[fan, points, model], y_range=y_range)
 
 
 def _errors(spectra: list[Spectrum]) -> Tab:
     plain = hydration.with_bands(spectra[0])
     result = _refitted(plain, _REFITS[-1])
     assert result.refits
-    positions = result.refits.bands[:, 0, 0]
+    positions = result.refits.bands[:, 0, POSITION]
     edges = np.mean(positions) + np.maximum(np.std(positions), 1e-3) * np.linspace(-4, 4, 25)
 
     def details() -> Details:
@@ -277,7 +278,7 @@ def _ground(spectra: list[Spectrum]) -> Tab:
             f"Seen {name}, the minimum of {result.model.band_label(0)} is at {_position(result)}."
         )
         paper = partial(details, name) if _is(full, "Hermione") else None
-        low, high = graphs.fit(full).ranges[1]
+        _, (low, high) = graphs.fit(full).ranges
         graph = replace(_with_refits(result, _DRAWN), y_range=(low - (high - low) / 2, high))
         return Scene([[graph]], answer, {name.capitalize(): result}, paper)
 

@@ -37,7 +37,10 @@ def task_tab(
     meaning: str,
     named: int | None = None,
 ) -> Tab:
-    """``labels`` has the words for each slider, and ``meaning`` says what the answer stands for."""
+    """A tab with a slider for each of a task's parameters, and the score that they earn.
+
+    ``labels`` has the words for each slider, and ``meaning`` says what the answer stands for.
+    """
     best = task.answer
     points = graphs.data(best.spectrum, best.window)
 

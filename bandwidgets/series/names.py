@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from bandwidgets.rounding import significant
+from bandwidgets.units import ZERO_CELSIUS
 
 NO_VALUES = (
     "The names give no values for what varies, so the spectra are only counted; give the values "
@@ -36,7 +37,6 @@ _SIZES: dict[str, dict[str, float]] = {
     "Share": {"%": 1, "ppm": 1e-4, "ppb": 1e-7},
     "Relative humidity": {"RH": 1},
 }
-_ZERO_CELSIUS = 273.15  # K
 _KINDS = {unit: kind for kind, sizes in _SIZES.items() for unit in sizes}
 _SPELLINGS = {
     "µm": "um μm micron microns",
@@ -118,7 +118,7 @@ def _in_one_unit(matches: list[re.Match[str]]) -> Varying:
     common = min(sorted(units), key=_SIZES[kind].__getitem__)
 
     def converted(text: str, unit: str) -> float:
-        offset = _ZERO_CELSIUS if (_UNITS[unit], common) == ("°C", "K") else 0
+        offset = ZERO_CELSIUS if (_UNITS[unit], common) == ("°C", "K") else 0
         return _number(text) * _SIZES[kind][_UNITS[unit]] / _SIZES[kind][common] + offset
 
     values = [significant(fmean(converted(*end) for end in pair), 12) for pair in ends]

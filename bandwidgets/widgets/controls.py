@@ -34,7 +34,7 @@ _MISFIT = (
 _LIVE = "While you drag one slider or handle, the other parameters refit around it"
 _OPEN_CARDS = 2
 _SUBTRACTED = "line, bands subtracted"
-_POLYLINE_WIDEST = 1200  # nm: the widest dip that a new polyline passes over
+_SURVEYED = 1200  # the most points that a new polyline is laid over
 
 
 class Controls(View):
@@ -124,7 +124,7 @@ class Controls(View):
         with self._state.attempt():
             work = self._state.work
             if name == "polyline":
-                survey = Survey.of(work.spectrum, work.selection, _POLYLINE_WIDEST)
+                survey = Survey.of(work.spectrum, work.selection, _SURVEYED)
                 self._state.set_continuum(envelope(survey))
             elif name == _SUBTRACTED:
                 self._state.set_continuum(Line(subtract=True))

@@ -21,7 +21,6 @@ from bandwidgets.spectrum import QUANTITIES, Spectrum
 from bandwidgets.spectrum.splice import are_halves, splice
 from bandwidgets.spectrum.telescope import TREATMENT
 from bandwidgets.units import CHOICES, SYMBOLS
-from bandwidgets.widgets.column_roles import ColumnRoles
 from bandwidgets.widgets.keeper import Pieces
 from bandwidgets.widgets.menu import ExampleMenu, SaveMenu
 from bandwidgets.widgets.parts import (
@@ -36,7 +35,7 @@ from bandwidgets.widgets.parts import (
     show,
     toggle,
 )
-from bandwidgets.widgets.upload import SpectrumOpener, Upload
+from bandwidgets.widgets.upload import ColumnRoles, SpectrumOpener, Upload
 from bandwidgets.workspace.state import State
 from bandwidgets.workspace.workspace import Workspace
 

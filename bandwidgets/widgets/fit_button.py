@@ -14,10 +14,8 @@ from bandwidgets.workspace.state import State
 class FitButton(Part):
     """A button that fits a state from its sliders.
 
-    While a fit runs it shows the progress, and cancels.
-
-    Where the model has no band yet, the state's recipe finds them. What is refused is said beside
-    the button.
+    While a fit runs it shows the progress, and cancels. Where the model has no band yet, the
+    state's recipe finds them. What is refused is said beside the button.
 
     Parameters
     ----------

@@ -71,11 +71,9 @@ class Fitter(Part):
     ) -> None:
         self.state = state = State(examples.tagish_lake() if spectrum is None else spectrum, model)
         super().__init__("bw-fitter bw-drop-zone", state, True, traits)
-        self._plot, self._files, self._controls = (
-            Plot(state, styled=False),
-            FileBar(state),
-            Controls(state),
-        )
+        self._plot = Plot(state, styled=False)
+        self._files = FileBar(state)
+        self._controls = Controls(state)
         panes = {
             "Bands": partial(Table, state, styled=False),
             _COMPOSITION: partial(CompositionPane, state, self._plot.show_tangents),

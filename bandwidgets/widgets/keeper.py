@@ -1,6 +1,4 @@
-"""Keeps a page's work in the browser's storage,
-and lets the browser know that the kernel is alive.
-"""
+"""Keeps a page's work in the browser's storage, and tells the browser that the kernel lives."""
 
 from __future__ import annotations
 
@@ -25,7 +23,7 @@ _GONE = 300.0
 
 
 class Kept(Protocol):
-    """What a page provides."""
+    """What a page provides, so that its work can be kept."""
 
     def pieces(self) -> Pieces:
         """The work to keep, by name."""
@@ -41,7 +39,10 @@ class Kept(Protocol):
 
 
 class Keeper(anywidget.AnyWidget):
-    """Only the pieces that have changed are sent. Nothing is written on the server."""
+    """Sends a page's work to the browser to be stored, and brings it back on the next visit.
+
+    Only the pieces that have changed are sent. Nothing is written on the server.
+    """
 
     _esm = static("keeper.js")
     page = Unicode().tag(sync=True)
@@ -49,7 +50,9 @@ class Keeper(anywidget.AnyWidget):
 
     def __init__(self, kept: Kept, page: str, any_tab: bool) -> None:
         super().__init__(page=page, any_tab=any_tab)
-        self._kept, self._lock, self._wake = kept, RLock(), Event()
+        self._kept = kept
+        self._lock = RLock()
+        self._wake = Event()
         self._sent: Pieces = {}
         self._due: float | None = None  # when the pending change is to be stored
         self._heard = 0.0
@@ -63,7 +66,8 @@ class Keeper(anywidget.AnyWidget):
         if now:
             self._store()
             return
-        idle, self._due = self._due is None, time.monotonic() + _SETTLE
+        idle = self._due is None
+        self._due = time.monotonic() + _SETTLE
         if idle:
             self.send({"changed": True})
             self._wake.set()
@@ -80,7 +84,8 @@ class Keeper(anywidget.AnyWidget):
             self.send(message, [_as_bytes(pieces[name]) for name in fresh])
 
     def _answer(self, _: Any, content: dict[str, Any], buffers: list[memoryview]) -> None:
-        first, self._heard = not self._heard, time.monotonic()
+        first = not self._heard
+        self._heard = time.monotonic()
         if first:
             self._kept.visited()
             Thread(target=self._beat, daemon=True).start()

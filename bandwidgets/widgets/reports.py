@@ -8,6 +8,7 @@ from html import escape
 import ipywidgets as w
 
 from bandwidgets.errors import InputError
+from bandwidgets.model.measure import AREA
 from bandwidgets.results import Result, band_minimum, cells, compare
 from bandwidgets.results.comparison import describe
 from bandwidgets.rounding import plus_minus
@@ -35,31 +36,38 @@ class StatisticsPane(ResultView):
 
     def describe(self, result: Result) -> str:
         """Those tables, as HTML."""
+        unit = self._state.work.unit
         found = result.statistics
-        scalars = table_html(
-            ["Statistic", ""], [(label, getattr(found, name)) for name, label in _SCALARS.items()]
-        )
-        unit, rows = self._state.work.unit, []
-        for r, cell in zip(found.intervals.itertuples(), cells.parameters(result.solved, unit)):
-            scale = cell.value / r.value if r.value else 1.0
-            rows.append((r.Index, str(cell), scale * r.low, scale * r.high, f"{r.prior_share:.0%}"))
-        intervals = table_html(
-            ["Parameter", f"Value ({SYMBOLS[unit]})", "95 % from", "to", "Prior's share"], rows
-        )
+        scalars = [(label, getattr(found, name)) for name, label in _SCALARS.items()]
         matrix = found.correlation
-        correlation = table_html(
-            ["Correlation", *matrix],
-            [(name, *(f"{v:.2f}" for v in matrix[name])) for name in matrix],
+        correlations = [(name, *(f"{value:.2f}" for value in matrix[name])) for name in matrix]
+        return (
+            table_html(["Statistic", ""], scalars)
+            + _intervals_html(result, unit)
+            + table_html(["Correlation", *matrix], correlations)
+            + f'<div class="bw-remarks">{escape(_polynomial_check(result, unit))}</div>'
         )
-        try:
-            minimum = band_minimum(result)
-            at = plus_minus(*(per_nm(minimum.position, unit) * number for number in minimum[:2]))
-            check = (
-                f"A polynomial through the deepest band puts its minimum at {at} {SYMBOLS[unit]}."
-            )
-        except InputError as fault:
-            check = str(fault)
-        return f'{scalars}{intervals}{correlation}<div class="bw-remarks">{escape(check)}</div>'
+
+
+def _intervals_html(result: Result, unit: str) -> str:
+    rows = []
+    intervals = result.statistics.intervals.itertuples()
+    for found, cell in zip(intervals, cells.parameters(result.solved, unit)):
+        scale = cell.value / found.value if found.value else 1.0  # from nm to the unit on screen
+        low, high = scale * found.low, scale * found.high
+        rows.append((found.Index, str(cell), low, high, f"{found.prior_share:.0%}"))
+    head = ["Parameter", f"Value ({SYMBOLS[unit]})", "95 % from", "to", "Prior's share"]
+    return table_html(head, rows)
+
+
+def _polynomial_check(result: Result, unit: str) -> str:
+    try:
+        minimum = band_minimum(result)
+    except InputError as fault:
+        return str(fault)
+    scale = per_nm(minimum.position, unit)
+    at = plus_minus(scale * minimum.position, scale * minimum.position_err)
+    return f"A polynomial through the deepest band puts its minimum at {at} {SYMBOLS[unit]}."
 
 
 class ComparePane(ResultView):
@@ -83,7 +91,7 @@ def comparison_html(fits: Sequence[tuple[str, Result]], unit: str = "nm") -> str
         whole = []
         if fit.model.bands:
             _, measures = cells.rows(fit.solved, unit)[-1]
-            whole = [str(cell) for cell in measures[:3]]
+            whole = [str(cell) for cell in measures[:AREA]]
         judged = (
             f"{found.rms:.3g}",
             found.adjusted_r2,
@@ -92,7 +100,7 @@ def comparison_html(fits: Sequence[tuple[str, Result]], unit: str = "nm") -> str
         )
         rows.append([name, found.free, *judged, *whole])
     head = ["Fit", "Free", "rms", "Adjusted R²", "ΔAIC", "Worst correlation"]
-    return table_html([*head, *cells.headings(fits[0][1].model.peaks, unit)[:3]], rows)
+    return table_html([*head, *cells.headings(fits[0][1].model.peaks, unit)[:AREA]], rows)
 
 
 class MonteCarloPane(View):

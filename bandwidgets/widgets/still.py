@@ -71,6 +71,13 @@ class Keepsake:
 
     _copies: tuple[_Copy, ...] = ()
 
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        shell = get_ipython()
+        # So that a user's own box of parts leaves one too.
+        if shell is not None and not under_voila():
+            shell.display_formatter.ipython_display_formatter.for_type(w.Box, _display_box)
+
     def _still(self) -> Still:
         return Still()
 
@@ -84,13 +91,6 @@ class Keepsake:
 
     def _ipython_display_(self) -> None:
         _display(self)
-
-    def __init__(self, *arguments: Any, **named: Any) -> None:
-        super().__init__(*arguments, **named)
-        shell = get_ipython()
-        # So that a user's own box of parts leaves one too.
-        if shell is not None and not under_voila():
-            shell.display_formatter.ipython_display_formatter.for_type(w.Box, _display_box)
 
 
 class _Copy:
@@ -152,4 +152,6 @@ def _bundle(parts: Sequence[Keepsake]) -> dict[str, Any]:
     if not markup:
         return {}
     bundle = {"text/html": f'<div class="bw-still">{_HIDE_DEAD}{markup}</div>'}
-    return bundle | {"image/png": pictures.encoded(drawn[0])} if drawn else bundle
+    if drawn:
+        bundle["image/png"] = pictures.encoded(drawn[0])
+    return bundle

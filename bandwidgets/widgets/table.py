@@ -16,6 +16,12 @@ from bandwidgets.widgets.parts import html, set_class
 from bandwidgets.widgets.still import Still, table_of
 from bandwidgets.workspace.state import State
 
+_LONG_TEXT = 45  # characters, beyond which a cell wraps
+_HOW_TO_FIT = "Press <b>Auto fit</b>, or add bands by hand and press <b>Fit</b>."
+_STALE = (
+    '<p class="bw-stale-note">Out of date: the model or its points have changed. Press Fit.</p>'
+)
+
 
 class Markup(str):
     """A cell that is HTML already. Every other cell is escaped."""
@@ -37,7 +43,7 @@ def table_html(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
         return cell if isinstance(cell, Markup) else escape(str(cell))
 
     def data(cell: Any) -> str:
-        wraps = type(cell) is str and len(cell) > 45
+        wraps = type(cell) is str and len(cell) > _LONG_TEXT
         return f'<td class="bw-text">{text(cell)}</td>' if wraps else f"<td>{text(cell)}</td>"
 
     body = "".join(
@@ -71,18 +77,10 @@ class ResultView(Part):
             return
         self._shown = (work.result, work.unit)
         if work.result is None:
-            how = (
-                ""
-                if self._styled
-                else "Press <b>Auto fit</b>, or add bands by hand and press <b>Fit</b>."
-            )
+            how = "" if self._styled else _HOW_TO_FIT  # only the Fitter has those buttons
             self._text.value = f'<p class="bw-soft">No fit yet. {how}</p>'
         else:
-            note = (
-                '<p class="bw-stale-note">Out of date: the model or its points have changed. '
-                "Press Fit.</p>"
-            )
-            self._text.value = f'{note}<div class="bw-results">{self.describe(work.result)}</div>'
+            self._text.value = f'{_STALE}<div class="bw-results">{self.describe(work.result)}</div>'
 
 
 class Table(ResultView):
@@ -126,16 +124,12 @@ def pairs_html(first: str, pairs: Pairs) -> str:
         if math.isnan(pair.ours):
             return f"<td>{paper}</td><td>–</td>"
         digits = 5 if pair.ours > 1000 else 3
-        ours = (
-            plus_minus(pair.ours, pair.error)
-            if pair.error
-            else f"{significant(pair.ours, digits):g}"
-        )
-        return (
-            f'<td>{paper}</td><td class="bw-differs">≠ {ours}</td>'
-            if pair.differs
-            else f"<td>{paper}</td><td>{ours}</td>"
-        )
+        ours = f"{significant(pair.ours, digits):g}"
+        if pair.error:
+            ours = plus_minus(pair.ours, pair.error)
+        if pair.differs:
+            return f'<td>{paper}</td><td class="bw-differs">≠ {ours}</td>'
+        return f"<td>{paper}</td><td>{ours}</td>"
 
     top = "".join(f'<th colspan="2">{escape(measure)}</th>' for measure in pairs.measures)
     sides = "".join("<th>paper</th><th>ours</th>" for _ in pairs.measures)

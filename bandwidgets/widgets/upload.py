@@ -1,23 +1,27 @@
-"""The button and drop zone for files, and the question that an unclear axis raises."""
+"""The button and drop zone for files, and what the user is asked about how to read them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from html import escape
 from typing import Any
 
 import anywidget
+import ipywidgets as w
+import numpy as np
 from traitlets import Unicode
 
 from bandwidgets.errors import InputError, UnitUnclear
 from bandwidgets.io import usgs
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.opening import Unread, blamed_on, scan
+from bandwidgets.io.roles import AXIS, ROLES
 from bandwidgets.io.source import MAX_MEMBERS, MAX_UNPACKED, Source, check_size, from_uploads
-from bandwidgets.spectrum import Spectrum
+from bandwidgets.spectrum import Columns, Spectrum
 from bandwidgets.units import SYMBOLS
-from bandwidgets.widgets.parts import button, dispose, html, row, static
+from bandwidgets.widgets.parts import button, column, dispose, html, on_value, row, static
 from bandwidgets.workspace.worker import Worker
 
 _BROKEN = "A part of the upload was lost on the way, so nothing was opened; open the file again."
@@ -62,8 +66,10 @@ class Upload(anywidget.AnyWidget):
         self.send({"go": bool(self._pending), "id": content.get("id")})
 
     def take(self, files: dict[str, bytes]) -> None:
-        """A USGS spectrum and its wavelength file may come together, or one after the other in
-        either order.
+        """Hands on these files, which are given by name.
+
+        A USGS spectrum and its wavelength file may come together, or one after the other in either
+        order.
         """
         companions = {
             one.name: files[one.name] for one in from_uploads(files) if usgs.is_companion(one)
@@ -113,7 +119,10 @@ class SpectrumOpener:
     def open(
         self, sources: list[Source], options: Options | None = None, unclear_unit: str | None = None
     ) -> None:
-        """``unclear_unit`` answers the question, for those files alone that raised it."""
+        """Reads these files, and delivers their spectra.
+
+        ``unclear_unit`` answers the question, for those files alone that raised it.
+        """
         with self._worker.attempt():
             self._ask([], ())
             found = list(scan(sources, options or Options()))
@@ -143,3 +152,51 @@ class SpectrumOpener:
 
 def _unclear(item: Spectrum | Unread) -> bool:
     return isinstance(item, Unread) and isinstance(item.fault, UnitUnclear)
+
+
+_LONGEST_TITLE = 24  # characters
+
+
+class ColumnRoles(w.HBox):
+    """The top of a table, with a list of roles over each column.
+
+    After a choice, ``changed`` is given a role for every column.
+    """
+
+    children: Any
+
+    def __init__(self, changed: Callable[[tuple[str, ...]], object]) -> None:
+        super().__init__(_dom_classes=["bw-columns"])
+        self._changed = changed
+        self.choices: list[w.Dropdown] = []
+        self._showing = False
+
+    def show(self, columns: Columns | None) -> None:
+        """Shows these columns, or nothing."""
+        old = self.children
+        self.choices = []
+        self.children = (
+            [self._column(columns, i) for i in range(len(columns.roles))] if columns else []
+        )
+        for widget in old:
+            dispose(widget)
+
+    def _column(self, columns: Columns, place: int) -> w.VBox:
+        choice = w.Dropdown(
+            options=ROLES, value=columns.roles[place], tooltip=f"The role of column {place + 1}"
+        )
+        self.choices.append(on_value(choice, partial(self._choose, place)))
+        cells = [f"{value:.7g}" if np.isfinite(value) else "–" for value in columns.rows[:, place]]
+        title = escape(columns.header[place][:_LONGEST_TITLE]) or f"column {place + 1}"
+        return column([choice, html("<br>".join([f"<b>{title}</b>", *cells]))])
+
+    def _choose(self, place: int, role: str) -> None:
+        """A new axis changes places with the old one, so that one click is enough."""
+        if self._showing:
+            return
+        self._showing = True
+        for i, choice in enumerate(self.choices):
+            if role == AXIS == choice.value and i != place:
+                choice.value = "value"
+        self._showing = False
+        self._changed(tuple(choice.value for choice in self.choices))
