@@ -8,8 +8,7 @@ from bandwidgets.examples.archive import measured
 from bandwidgets.examples.emission import emission_views
 from bandwidgets.examples.humidity import montmorillonite
 from bandwidgets.examples.hydration import hermione, pallas, tagish_lake
-from bandwidgets.examples.meteorite import chondrite
-from bandwidgets.examples.mixtures import olivine, pyroxene_mixture
+from bandwidgets.examples.mixtures import chondrite, olivine, pyroxene_mixture
 from bandwidgets.examples.papers import table
 from bandwidgets.examples.saturation import diluted, sieved, two_bands
 

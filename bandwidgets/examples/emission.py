@@ -1,6 +1,4 @@
-"""Emission FTIR, after Yang et al. (2018), who publish no data: a simulated powder in a simulated
-instrument.
-"""
+"""A simulated powder in a simulated instrument, after Yang et al. (2018), who publish no data."""
 
 from __future__ import annotations
 
@@ -20,10 +18,10 @@ _FEATURES = ((1090, 70, 0.07), (930, 55, 0.06), (820, 45, 0.09), (590, 35, 0.06)
 
 def powder_emissivity(wavenumber: Array) -> Array:
     """The invented emissivity of a silicate powder, at wavenumbers in cm⁻¹."""
-    return 1 - sum(
-        (d * np.exp(-0.5 * ((wavenumber - at) / w) ** 2) for at, w, d in _FEATURES),
-        np.zeros_like(wavenumber),
-    )
+    emissivity = np.ones(np.shape(wavenumber))
+    for centre, width, depth in _FEATURES:
+        emissivity -= depth * np.exp(-0.5 * ((wavenumber - centre) / width) ** 2)
+    return emissivity
 
 
 def emission_views(
@@ -58,8 +56,9 @@ def emission_views(
 
 
 def temperature_for(difference: float, instrument: Instrument) -> float:
-    """The powder's temperature at which the spectra route is at worst this share too high, with
-    equal phases.
+    """The powder's temperature, in K, at which the two routes differ by this share at worst.
+
+    The phases are taken to be equal.
     """
     nu, temperature = np.arange(400, 1650.0), np.arange(200, 400, 0.05)
     ratio = planck(nu, instrument.temperature) / (

@@ -1,8 +1,7 @@
-"""Montmorillonite as it takes up water: a simulation after Potin et al. (2020), who print no h, σ
-or τ for it.
+"""Montmorillonite as it takes up water: a simulation after Potin et al. (2020).
 
-Na-montmorillonite's bands are placed at 70 % humidity where their table 4 and text place them.
-Everything else is invented, to follow the trends that the text describes.
+They print no h, σ or τ for it. Na-montmorillonite's bands are placed at 70 % humidity where their
+table 4 and text place them. Everything else is invented, to follow the trends in that text.
 """
 
 from __future__ import annotations
@@ -106,17 +105,17 @@ def along_humidity(cation: str) -> list[Spectrum]:
 def _made_by(spectrum: Spectrum) -> Model | None:
     """The model behind one of these simulations."""
     named = re.fullmatch(r"(Na|Ca)-montmorillonite (\S+)% RH", spectrum.name)
-    return (
-        simulated_model(named[1], float(named[2]))
-        if named and spectrum.provenance == "simulation"
-        else None
-    )
+    if not named or spectrum.provenance != "simulation":
+        return None
+    cation, humidity = named.groups()
+    return simulated_model(cation, float(humidity))
 
 
 @remembered
 def with_count(spectrum: Spectrum, count: int) -> Result:
-    """So many EMG. A simulation starts from the model that made it, unless the recipe does better
-    with fewer.
+    """A fit with so many EMG.
+
+    A simulation starts from the model that made it, unless the recipe does better with fewer.
     """
     truth = _made_by(spectrum)
     if truth is None:
@@ -140,18 +139,16 @@ def against_table_4(four: Result) -> Pairs:
     """Each component's position, and the dip that one sees near it."""
     # The paper lists the hidden band first. Here it comes last, so that the others keep their
     # colours.
-    components = printed(4, "four EMG").loc[list("2341")]
+    components = printed(4, "four EMG").loc[["2", "3", "4", "1"]]
     seen = np.append(printed(4, "apparent minima").position_nm, np.nan)
     minima, rows = apparent_minima(four), {}
     for ours, theirs, their_dip in zip(four.bands.itertuples(), components.itertuples(), seen):
         dip = min(minima, key=lambda at: abs(at - ours.position))
+        if abs(dip - ours.position) >= ours.fwhm / 2:
+            dip = np.nan  # it is another band's
         rows[ours.name] = [
             Pair(theirs.position_nm, ours.position, ours.position_err, 2 * theirs.position_err),
-            Pair(
-                their_dip,
-                dip if abs(dip - ours.position) < ours.fwhm / 2 else np.nan,
-                allowed=_DIP_ERROR,
-            ),
+            Pair(their_dip, dip, allowed=_DIP_ERROR),
         ]
     return Pairs(("Component (nm)", "Apparent minimum (nm)"), rows)
 

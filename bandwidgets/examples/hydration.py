@@ -1,6 +1,4 @@
-"""Tagish Lake, Pallas and Hermione (Potin et al. 2020): reconstructions, and the paper's
-experiments.
-"""
+"""Tagish Lake, Pallas and Hermione: reconstructions and experiments of Potin et al. (2020)."""
 
 from __future__ import annotations
 
@@ -144,7 +142,7 @@ def printed(number: int, variant: str) -> pd.DataFrame:
 
 @remembered
 def as_published(spectrum: Spectrum) -> Result:
-    """A reconstruction is fitted from the paper's own values; any other spectrum by the recipe."""
+    """A reconstruction's fit from the paper's own values, or any other spectrum's by the recipe."""
     if spectrum.provenance == "reconstruction" and spectrum.name in NAMES:
         return fit(spectrum, published_model(spectrum.name))
     return fit(spectrum, "3um")
@@ -152,7 +150,7 @@ def as_published(spectrum: Spectrum) -> Result:
 
 @remembered
 def with_bands(spectrum: Spectrum) -> Result:
-    """``as_published``, for the lessons, which have nothing to show without a band."""
+    """The fit of ``as_published``, but refused if it has no band for a lesson to show."""
     result = as_published(spectrum)
     if not result.model.bands:
         raise InputError(f"{spectrum.label}: it shows no 3 µm band to work with; try another file.")
@@ -160,9 +158,9 @@ def with_bands(spectrum: Spectrum) -> Result:
 
 
 def against_table_1(result: Result) -> Pairs | None:
-    """A measured spectrum is judged within our errors.
+    """A fit beside the paper's table 1, or None for a spectrum that is not in it.
 
-    A reconstruction is judged without its noise.
+    A measured spectrum is judged within our errors, and a reconstruction without its noise.
     """
     spectrum = result.spectrum
     rows = table("potin2020_emg").query("spectrum == @spectrum.name")
@@ -203,7 +201,7 @@ def errors_beside_table_5(result: Result) -> Pairs:
 
 
 def components(number: int, variant: str) -> pd.DataFrame:
-    """``printed``, without the row of the whole band."""
+    """The rows that ``printed`` gives, without that of the whole band."""
     return printed(number, variant).drop("whole", errors="ignore")
 
 
@@ -214,9 +212,8 @@ def _refit(
     continuum: Continuum | None = None,
 ) -> Result:
     model = Model(bands, continuum or result.model.continuum)
-    return fit(
-        result.spectrum, model, window=result.window, mask=[*result.mask, *filter(None, [masked])]
-    )
+    mask = [*result.mask, masked] if masked else result.mask
+    return fit(result.spectrum, model, window=result.window, mask=mask)
 
 
 def _locked(part: Part) -> Part:
@@ -227,15 +224,17 @@ def _locked(part: Part) -> Part:
 
 @remembered
 def with_gaussians(result: Result) -> Result:
-    """The same fit with a Gaussian in the place of each EMG. The organics are held, or they would
-    join in.
+    """The same fit with a Gaussian in the place of each EMG.
+
+    The organics are held, or they would join in.
     """
-    bands = [
-        new_band(Gaussian, row.position, row.depth, 0.8 * row.fwhm).replace(name=band.name)
-        if isinstance(band, EMG)
-        else _locked(band)
-        for band, row in zip(result.model.bands, result.bands.itertuples())
-    ]
+    bands: list[Band] = []
+    for band, row in zip(result.model.bands, result.bands.itertuples()):
+        if isinstance(band, EMG):
+            gaussian = new_band(Gaussian, row.position, row.depth, 0.8 * row.fwhm)
+            bands.append(gaussian.replace(name=band.name))
+        else:
+            bands.append(_locked(band))
     return _refit(result, bands)
 
 
@@ -253,12 +252,14 @@ def without_organics(result: Result, masked: bool) -> Result:
 
 @remembered
 def from_the_ground(result: Result, bounded: bool) -> Result:
-    """With the telluric gap masked, and μ of the first band either free or held
-    to 2650 nm at most.
+    """The same fit with the telluric gap masked.
+
+    μ of the first band is either free, or held to 2650 nm at most.
     """
     first, *others = result.model.bands
     # Free, it starts as an observer would start it: on the first point that is left.
-    mu = Param(2650, TELLURIC[0], 2650) if bounded else Param(TELLURIC[1], TELLURIC[0], 3000)
+    gap_start, gap_end = TELLURIC
+    mu = Param(2650, gap_start, 2650) if bounded else Param(gap_end, gap_start, 3000)
     # Unseen, a band could grow without limit; the left shoulder is unseen too, so the continuum
     # stays where it was.
     height = first.params["h"].value

@@ -1,8 +1,8 @@
-"""Pyroxene mixtures and olivine, after Sunshine et al. (1990).
+"""Pyroxene mixtures and olivine, after Sunshine et al. (1990), and an ordinary chondrite.
 
-The paper prints no parameters. These simulations take theirs from our own fits of its samples,
-which RELAB (Brown University) measured and Korda et al. (2023) resampled; `python -m
-tools.validation` writes that table.
+The paper prints no parameters. These simulations take theirs from our own fits of samples that
+RELAB (Brown University) measured and Korda et al. (2023) resampled. `python -m tools.validation`
+writes the tables of those fits.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ import numpy as np
 from bandwidgets.errors import InputError
 from bandwidgets.examples.papers import made_from, table
 from bandwidgets.examples.remembered import remembered
-from bandwidgets.model import MGM, Band, Energy, Model, Param
+from bandwidgets.model import EGO, MGM, Band, Energy, Model, Param, Polyline
 from bandwidgets.recipes.sites import Pyroxene, Site
 from bandwidgets.results import Result
 from bandwidgets.series import Series, fit_series
@@ -31,12 +31,18 @@ PRINTED_RMS = (np.nan, 4.32, 0.5)  # percent, for the three models of `energy_ag
 # orthopyroxene's.
 _SHOULDER = Site("Fe²⁺–Fe³⁺", 780, 130, 0)
 _X = np.arange(450, 2451, 5.0)
-_VALUES = ["s", "mu_nm", "fwhm_nm", "n", "from_nm", "to_nm", "left", "right"]
+_VALUES = ["s", "mu_nm", "fwhm_nm", "n", "from_nm", "to_nm", "left", "right"]  # of relab_fits
+_STRENGTH = _VALUES.index("s")
+_PYROXENE_BANDS = 4
 
 
 def _model(names: Sequence[str], values: np.ndarray) -> Model:
-    bands = [MGM(*row[:4], name=name) for name, row in zip(names, values)]
-    return Model(bands, Energy(tuple(values[0, 4:6]), *values[0, 6:]))
+    """``values`` has a row of ``_VALUES`` for each band. Every row repeats the continuum."""
+    bands = []
+    for name, (s, mu, fwhm, n, *_) in zip(names, values):
+        bands.append(MGM(s, mu, fwhm, n, name=name))
+    *_, start, end, left, right = values[0]
+    return Model(bands, Energy((start, end), left, right))
 
 
 def mineral_model(sample: str) -> Model:
@@ -47,9 +53,10 @@ def mineral_model(sample: str) -> Model:
 
 
 def mixture_model(percent: float) -> Model:
-    """Between the measured mixtures, interpolated.
+    """The bands of a mixture with this percentage of clinopyroxene.
 
-    Beyond them, the minor pyroxene fades as the major one grows.
+    They are interpolated between the measured mixtures. Beyond those, the minor pyroxene fades as
+    the major one grows.
     """
     if not 0 <= percent <= 100:
         raise InputError(
@@ -58,23 +65,18 @@ def mixture_model(percent: float) -> Model:
     rows = table("relab_fits").dropna(subset="cpx_percent")
     names = list(dict.fromkeys(rows.band))
     fits = rows[_VALUES].to_numpy().reshape(len(FRACTIONS), len(names), -1)
-    ends = fits[[0, -1]].copy()
+    ends = fits[[0, -1]].copy()  # the outermost mixtures, made into pure minerals below
     for end, major, minor in zip(ends, ("ortho", "clino"), ("clino", "ortho")):
-        end[[name.startswith(major) for name in names], 0] /= 0.85  # its share of that mixture
-        end[[name.startswith(minor) for name in names], 0] = 0
+        end[[name.startswith(major) for name in names], _STRENGTH] /= FRACTIONS[-1] / 100
+        end[[name.startswith(minor) for name in names], _STRENGTH] = 0
     known = np.concatenate([ends[:1], fits, ends[1:]])
-    return _model(
-        names,
-        np.apply_along_axis(
-            lambda column: np.interp(percent, (0, *FRACTIONS, 100), column), 0, known
-        ),
-    )
+    shares = (0, *FRACTIONS, 100)
+    between = np.apply_along_axis(lambda column: np.interp(percent, shares, column), 0, known)
+    return _model(names, between)
 
 
 def with_main_bands_first(percent: float, contrast: float) -> Model:
-    """A mixture whose bands are all ``contrast`` times as strong,
-    as other grains would make them.
-    """
+    """A mixture whose bands are all ``contrast`` times as strong, as in grains of another size."""
     model = mixture_model(percent)
     bands = sorted(model.bands, key=lambda band: "pyroxene" not in band.name)
     return Model([band.replace(s=band.s.value * contrast) for band in bands], model.continuum)
@@ -118,9 +120,7 @@ def orthopyroxene(noise: float = 0.0025, seed: int = 0) -> Spectrum:
 
 
 def band_one(noise: float = 0.0025, seed: int = 0) -> Spectrum:
-    """The orthopyroxene's band I alone, as one band with the n that fits the measured spectrum
-    best.
-    """
+    """The orthopyroxene's band I alone, as one band with the n that suits the measured one best."""
     model = mineral_model("band I")
     assert isinstance(model.continuum, Energy) and model.continuum.anchors
     low, high = model.continuum.anchors
@@ -173,7 +173,10 @@ def with_free_centres(spectra: list[Spectrum], n: float = -1) -> Series:
     series = fit_series(
         spectra, Model(locked, "energy"), window=Pyroxene.window, same_bands=False, progress=False
     )
-    free = {f"mu{i}": Param(site.position, *Pyroxene.window) for i, site in enumerate(sites[:4], 1)}
+    free = {
+        f"mu{i}": Param(site.position, *Pyroxene.window)
+        for i, site in enumerate(sites[:_PYROXENE_BANDS], 1)
+    }
     results = [
         one and fit(one.spectrum, one.model.with_params(**free), window=one.window)
         for one in series.results
@@ -200,17 +203,20 @@ def band_one_by_power(spectrum: Spectrum, powers: Sequence[float] = POWERS) -> d
 
 @remembered
 def in_energy(result: Result, split: Sequence[int] = (), held: Sequence[int] = ()) -> Result:
-    """The same bands as Gaussians in energy: two for each in ``split``, and only the strength free
-    in ``held``.
+    """The same fit with Gaussians in energy.
+
+    Each band in ``split`` becomes two, and those in ``held`` have only their strength free.
     """
     bands: list[Band] = []
     for i, band in enumerate(result.model.bands):
         s, mu, fwhm = band.s.value, band.mu.value, band.fwhm.value
-        halves = [(0.6 * s, mu + side * fwhm / 6, 0.8 * fwhm) for side in (-1, 1)]
-        for strength, centre, width in halves if i in split else [(s, mu, fwhm)]:
+        starts = [(s, mu, fwhm)]
+        if i in split:
+            starts = [(0.6 * s, mu + side * fwhm / 6, 0.8 * fwhm) for side in (-1, 1)]
+        for strength, centre, width in starts:
             place = (
-                Param(centre, 0.6 * centre, 1.4 * centre, i not in held),
-                Param(width, width / 4, 2 * width, i not in held),
+                Param(centre, 0.6 * centre, 1.4 * centre, vary=i not in held),
+                Param(width, width / 4, 2 * width, vary=i not in held),
             )
             bands.append(MGM(Param(min(strength, 3), 0, 3), *place, n=1, name=band.name))
     # Left free, the continuum would rise to trade against the widest bands.
@@ -239,3 +245,37 @@ def energy_against_mgm(spectrum: Spectrum) -> dict[str, Result]:
         "Gaussians in energy, one a feature": in_energy(mgm, held=minor),
         "Gaussians in energy, two a feature": in_energy(mgm, main, minor),
     }
+
+
+def chondrite(noise: float = 0.002, seed: int = 0) -> Spectrum:
+    """A simulation of an ordinary chondrite, the commonest kind of meteorite.
+
+    Parameters
+    ----------
+    noise : float, default 0.002
+        The standard deviation of the noise that is added, in ln R.
+    seed : int, default 0
+        Another seed gives other noise.
+
+    Returns
+    -------
+    Spectrum
+        From 610 to 2445 nm.
+
+    Examples
+    --------
+    >>> bw.fit(bw.examples.chondrite()).minerals
+    ['olivine', 'low-Ca pyroxene']
+    """
+    rows = table("chondrite_fit")
+    knots, bands = rows[rows.part == "continuum"], rows[rows.part != "continuum"]
+    model = Model(
+        [
+            EGO(row.s, row.wavelength_nm, row.sigma_nm, row.t, name=row.part)
+            for row in bands.itertuples()
+        ],
+        Polyline(tuple(knots.wavelength_nm), tuple(knots.level), curved=True),
+    )
+    return made_from(
+        model, np.arange(610, 2446, 5.0), noise, seed, "Ordinary chondrite", "simulation"
+    )

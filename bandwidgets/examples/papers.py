@@ -39,9 +39,7 @@ class Pair(NamedTuple):
 
 
 class Pairs(NamedTuple):
-    """A comparison with a paper: a row for each band or sample,
-    and in it a pair for each measure.
-    """
+    """A comparison with a paper: a row for each band or sample, with a pair for each measure."""
 
     measures: Sequence[str]
     rows: Mapping[str, Sequence[Pair]]

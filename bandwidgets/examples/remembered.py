@@ -29,7 +29,7 @@ class _OwnData(Exception):
 
 
 def remembered(work: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
-    """For a function whose outcome depends on its arguments alone."""
+    """Has a function work out each answer once. It must depend on its arguments alone."""
 
     @wraps(work)
     def once(*arguments: Arguments.args, **named: Arguments.kwargs) -> Outcome:

@@ -1,6 +1,4 @@
-"""Saturated pyroxene bands (Pompilio et al. 2009): reconstructions, the two-band simulation and the
-five models.
-"""
+"""Saturated pyroxene bands: reconstructions and experiments of Pompilio et al. (2009)."""
 
 from __future__ import annotations
 
@@ -23,9 +21,8 @@ from bandwidgets.spectrum import Spectrum
 SAMPLES = ("PYX023", "PYX032")
 MODELS = ("EGO, all free", "EGO, t = 0", "EGO on the tangent", "One MGM band", "Two MGM bands")
 SEPARATIONS = tuple(7.5 * step for step in range(1, 21))  # nm
-PRINTED_T: dict[tuple[float, float], float] = {
-    (50, 105): 7.0
-}  # of one EGO on two Gaussians, by their σ and their separation in nm
+# The t of one EGO on two Gaussians, by their σ and their separation in nm.
+PRINTED_T: dict[tuple[float, float], float] = {(50, 105): 7.0}
 PRINTED_GROWTH = 12.0  # nm: the most that σ grows in that simulation, up to 105 nm apart
 _X = np.arange(700, 1251.0)
 _NEAREST = {"PYX032 90-180 µm": "PYX032 90-250 µm"}  # the sieves of the later run, and of the paper
@@ -98,9 +95,14 @@ def sieved(sample: str = "PYX023", noise: float = 0.003, seed: int = 0) -> list[
     return list(_reconstructions(sample, 2, noise, seed))
 
 
+def coarse_enstatite() -> Spectrum:
+    """The reconstruction of PYX023's second coarsest grains, whose band is well saturated."""
+    *_, coarse, _ = sieved()
+    return coarse
+
+
 def diluted(sample: str = "PYX023", noise: float = 0.001, seed: int = 0) -> list[Spectrum]:
-    """Reconstructions of a pyroxene mixed with white powder, from table 3 of Pompilio et al.
-    (2009).
+    """Reconstructions of a pyroxene in white powder, from table 3 of Pompilio et al. (2009).
 
     Parameters
     ----------
@@ -143,10 +145,8 @@ def band_series(spectra: list[Spectrum]) -> Series:
     if printed[0].table == 3:
         values, quantity = [float(row.baso4_percent) for row in printed], "White powder, BaSO₄ (%)"
     else:
-        values, quantity = (
-            varying([f"{row.grain_size_um} µm" for row in printed]).values or [],
-            "Mean grain size (µm)",
-        )
+        values = varying([f"{row.grain_size_um} µm" for row in printed]).values or []
+        quantity = "Mean grain size (µm)"
     results: list[Result | None] = [
         recovered(spectrum, row) for spectrum, row in zip(spectra, printed)
     ]
@@ -173,11 +173,9 @@ def differences(result: Result) -> str:
     """In which parameters a fit lies beyond the errors of the paper's row."""
     (pairs,) = against_tables([result]).rows.values()
     apart = [symbol for symbol, pair in zip("sμσt", pairs) if pair.differs]
-    return (
-        f"They differ beyond their errors in {', '.join(apart)}."
-        if apart
-        else "All four parameters agree."
-    )
+    if not apart:
+        return "All four parameters agree."
+    return f"They differ beyond their errors in {', '.join(apart)}."
 
 
 def two_band_model(separation: float, sigma: float) -> Model:
@@ -188,8 +186,7 @@ def two_band_model(separation: float, sigma: float) -> Model:
 def two_bands(
     separation: float = 105, sigma: float = 50, noise: float = 0.001, seed: int = 0
 ) -> Spectrum:
-    """The simulation of Pompilio et al. (2009): two Gaussians in ln R that pass for one saturated
-    band.
+    """The simulation of Pompilio et al. (2009): two Gaussians that pass for one saturated band.
 
     Parameters
     ----------
@@ -230,7 +227,7 @@ def one_ego(spectrum: Spectrum) -> Result:
 
 
 def against_simulation(sigma: float, results: list[Result]) -> Pairs:
-    """``results`` holds one EGO for each of ``SEPARATIONS``.
+    """One EGO for each of ``SEPARATIONS``, beside the paper's simulation.
 
     The paper gives its figures for 105 nm apart.
     """

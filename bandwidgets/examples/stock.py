@@ -14,7 +14,6 @@ from bandwidgets.examples import (
     emission,
     humidity,
     hydration,
-    meteorite,
     mixtures,
     saturation,
 )
@@ -64,7 +63,7 @@ _MADE: dict[str, Loader] = {
     "Pyroxene mixture (simulation)": mixtures.pyroxene_mixture,
     "Orthopyroxene (simulation)": mixtures.orthopyroxene,
     "Orthopyroxene band I (simulation)": mixtures.band_one,
-    "Ordinary chondrite (simulation)": meteorite.chondrite,
+    "Ordinary chondrite (simulation)": mixtures.chondrite,
     "Olivine (simulation)": mixtures.olivine,
     "Scan of a warm powder (simulation)": lambda: emission.emission_views(emission.WARM)[0],
 }

@@ -10,13 +10,11 @@ from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.spectrum import Spectrum
 
 _SHAPES = {
-    "t": (1, 5, 10, 30, 100),
+    "t": (1, 5, 10, 30, 100),  # as in Pompilio et al.
     "k": (-0.3, -0.15, 0, 0.15, 0.3),
     "n": (-2, -1, 0, 1, 2),
-}  # t as in Pompilio et al.
-
-
-# In nm.
+}
+# What each profile is drawn over, in nm.
 RANGES: dict[type[Band], tuple[float, float]] = {
     EMG: (2450, 3900),
     EGO: (550, 1450),
@@ -35,11 +33,9 @@ def hidden_band() -> Spectrum:
 def swept(band: Band, name: str, shift: float = 60.0) -> list[Band]:
     """Five bands that differ in one parameter; a centre moves in steps of ``shift``."""
     value = band.params[name].value
-    steps = (
-        value + shift * np.arange(-2, 3)
-        if name == "mu"
-        else _SHAPES.get(name, value * np.array([0.25, 0.5, 1, 1.5, 2]))
-    )
+    steps = _SHAPES.get(name, value * np.array([0.25, 0.5, 1, 1.5, 2]))
+    if name == "mu":
+        steps = value + shift * np.arange(-2, 3)
     return [band.replace(**{name: float(step)}) for step in steps]
 
 

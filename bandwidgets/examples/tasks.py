@@ -1,6 +1,4 @@
-"""A task for a student: set some parameters by hand,
-and come as close to the data as a fit does.
-"""
+"""Tasks for a student: set some parameters by hand, and come as close to the data as a fit."""
 
 from __future__ import annotations
 
@@ -32,19 +30,16 @@ class Dial(NamedTuple):
 
 
 def score(miss: float, at_start: float, at_best: float) -> int:
-    """From 0, for the miss at the start or worse, to 100, for that of the fit.
+    """A score from 0, for the miss at the start or worse, to 100, for that of the fit.
 
     Each halving counts the same.
     """
     at_best = max(at_best, at_start / 1000)  # a slider's steps cannot match data that have no noise
     if not at_start > at_best:
         return 100
-    return round(
-        100
-        * float(
-            np.clip(math.log(at_start / max(miss, 1e-300)) / math.log(at_start / at_best), 0, 1)
-        )
-    )
+    if miss <= at_best:
+        return 100
+    return round(100 * max(math.log(at_start / miss) / math.log(at_start / at_best), 0))
 
 
 def shares(number: int, count: int) -> list[float]:
@@ -57,7 +52,10 @@ def shares(number: int, count: int) -> list[float]:
 
 
 class Task:
-    """The parameters that have a dial are to be set by hand. The rest of ``answer`` is given."""
+    """A fit to be matched by hand.
+
+    The parameters that have a dial are to be set. The rest of ``answer`` is given.
+    """
 
     def __init__(self, answer: Result, dials: dict[str, Dial]) -> None:
         self.answer, self.dials = answer, dials
@@ -70,12 +68,12 @@ class Task:
         )
 
     def residual(self, model: Model) -> np.ndarray:
-        """In the space that is fitted."""
+        """The data less the student's model, in the space that is fitted."""
         data = self.answer.solved.data
         return data.y - model.space.enter(model(data.x))
 
     def score(self, model: Model) -> int:
-        """From 0 to 100."""
+        """The score of the student's model, from 0 to 100."""
         return score(self._rms(model), self._at_start, self.answer.rms)
 
     def _rms(self, model: Model) -> float:
@@ -85,10 +83,12 @@ class Task:
 def puzzle(
     like: Spectrum, model: Model, names: Sequence[str], number: int, truth: Model | None = None
 ) -> Task:
-    """A simulation on the points of ``like``: of ``truth``, or else of ``model`` with other values
-    for ``names``.
+    """A task on a simulation with the points of ``like``.
+
+    The simulation is of ``truth``, or else of ``model`` with other values for ``names``.
     """
-    places, dials, values = shares(number, 2 * len(names)), {}, {}
+    places = shares(number, 2 * len(names))
+    dials, values = {}, {}
     for name, place, offset in zip(names, places, places[len(names) :]):
         low, high = _track(model, name)
         value = truth.params[name].value if truth else low + (high - low) * _inner(place)
@@ -104,12 +104,15 @@ def puzzle(
 
 
 def matching(fitted: Result, names: Sequence[str], number: int) -> Task:
-    """A user's own spectrum has its answer already, so the number moves the sliders' ranges around
-    that.
+    """A task on a user's own fit.
+
+    That has its answer already, so the number moves the sliders' ranges around it.
     """
-    places, dials = shares(number, 2 * len(names)), {}
+    places = shares(number, 2 * len(names))
+    dials = {}
     for name, place, offset in zip(names, places, places[len(names) :]):
-        value, (low, high) = fitted.model.params[name].value, _track(fitted.model, name)
+        value = fitted.model.params[name].value
+        low, high = _track(fitted.model, name)
         length = high - low
         if low < length:  # a size, whose range starts near zero
             length = max((value - low) / _inner(place), length / 4)
@@ -141,7 +144,7 @@ def _track(model: Model, name: str) -> tuple[float, float]:
 
 
 def _dial(low: float, high: float, answer: float, offset: float) -> Dial:
-    """It starts well away from the answer, by a distance that gives nothing away."""
+    """A slider that starts well away from the answer, by a distance that gives nothing away."""
     least = (high - low) / _NOTCHES
     power = 10.0 ** math.floor(math.log10(least))
     step = power * max(factor for factor in (1, 2, 5) if factor * power <= least)

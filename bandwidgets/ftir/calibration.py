@@ -12,8 +12,8 @@ from bandwidgets.ftir import registration
 from bandwidgets.ftir.differences import VIEWS, subtract
 from bandwidgets.ftir.environment import GOLD, Environment
 from bandwidgets.ftir.interferogram import View, require_alike
+from bandwidgets.ftir.radiance import SOUND_RANGE
 from bandwidgets.ftir.reduction import Choices, Reduction, check_temperatures, reduce
-from bandwidgets.ftir.temperature import SOUND_RANGE
 from bandwidgets.spectrum import Spectrum
 from bandwidgets.units import to_nm
 
@@ -128,30 +128,30 @@ def calibrate(
     choices: Choices | None = None,
     environment: Environment | None = None,
 ) -> Emissivity:
-    """``emissivity`` for callers that show the warnings themselves.
+    """The work of ``emissivity``, for callers that show the warnings themselves.
 
-    The order is that of ``VIEWS``.
+    The views and their temperatures are in the order of ``VIEWS``.
     """
     choices, environment = choices or Choices(), environment or Environment()
     check_temperatures(*temperatures)
     scans = list(map(registration.added, views))
     require_alike(list(zip(VIEWS, scans)))
-    settings = scans[0].settings.overridden(phase=choices.phase, apodisation=choices.apodisation)
+    sample, *standards = scans
+    _, *kelvin = temperatures
+    settings = sample.settings.overridden(phase=choices.phase, apodisation=choices.apodisation)
     differences = subtract(scans, settings, choices.align)
     with np.errstate(all="ignore"):
-        glow = environment.glow(
-            differences.wavenumber, scans[1:], temperatures[1:], settings, choices.align
-        )
+        glow = environment.glow(differences.wavenumber, standards, kelvin, settings, choices.align)
         steps = reduce(differences, *temperatures, choices, glow)
     keep = steps.trusted
     return Emissivity(
         to_nm(steps.wavenumber[keep], "cm-1"),
         steps.emissivity[choices.route][keep],
         np.maximum(steps.error[keep], 1e-9),
-        scans[0].name or "emissivity",
+        sample.name or "emissivity",
         "emissivity",
         read_as="cm-1",
-        provenance=scans[0].provenance,
+        provenance=sample.provenance,
         notes=steps.notes,
         cautions=(*dict.fromkeys(note for scan in scans for note in scan.notes), *steps.warnings),
         reduction=steps,

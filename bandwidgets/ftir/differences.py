@@ -1,6 +1,4 @@
-"""The interferogram route's first half: align the three views, subtract the cold one, and
-transform.
-"""
+"""The interferogram route's first half: align three views, subtract the cold one, transform."""
 
 from __future__ import annotations
 
@@ -17,13 +15,15 @@ from bandwidgets.ftir.interferogram import Interferogram, Settings, centre_burst
 from bandwidgets.units import Array
 
 VIEWS = ("sample", "cold view", "blackbody")
+_COLD = VIEWS.index("cold view")
+_LIT = 0.02  # of the blackbody's peak: the noise is measured where there is this much light
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Differences:
-    """Spectra are means over the directions of scan.
+    """The sample and the blackbody, each less the cold view, with the steps on the way.
 
-    The scans and phases are those of the first direction.
+    Spectra are means over the directions of scan. Scans and phases are those of the first.
     """
 
     offset: Array  # samples from the centre burst
@@ -44,9 +44,10 @@ class Differences:
 def subtract(
     views: Sequence[Interferogram], settings: Settings, align: bool, subject: str = VIEWS[0]
 ) -> Differences:
-    """Each direction has its own phase, so each is reduced alone.
+    """Takes the cold view from the other two.
 
-    ``subject`` names the first view in messages.
+    Each direction of scan has its own phase, so each is reduced alone. ``subject`` names the first
+    view in messages.
     """
     by_direction = np.stack([view.scans for view in views], axis=1)
     found = [
@@ -72,7 +73,7 @@ def subtract(
     moved = "; ".join(
         f"{view} {', '.join(f'{s:+.2f}' for s in shifts[:, i].round(2) + 0.0)}"
         for i, view in enumerate(VIEWS)
-        if i != 1
+        if i != _COLD
     )
     return replace(
         first,
@@ -101,23 +102,22 @@ def _one_direction(
         frame.corrected(scan - cold, phase, settings.phase) for scan in (sample, blackbody)
     )
     spectra = np.array([frame.spectrum(scan, frame.symmetric) for scan in scans])
-    magnitudes = np.abs(
-        spectra
-        if frame.double_sided
-        else [frame.corrected(s, frame.phase(s), "mertz") for s in scans]
-    )
+    magnitudes = np.abs(spectra)
+    if not frame.double_sided:
+        magnitudes = np.abs([frame.corrected(scan, frame.phase(scan), "mertz") for scan in scans])
+    of_sample, of_cold, of_blackbody = spectra
     with np.errstate(all="ignore"):
-        ratio = (spectra[0] - spectra[1]) / (spectra[2] - spectra[1])
+        ratio = (of_sample - of_cold) / (of_blackbody - of_cold)
         # The detector's noise is the same at every wavenumber, and shows alone in what lies out of
         # phase.
-        lit = hot >= 0.02 * hot.max()
+        lit = hot >= _LIT * hot.max()
         noise = registration.noise_in(registration.off_line(*spectra)[lit], frame)
         noise *= np.linalg.norm(frame.weights) / np.linalg.norm(frame.symmetric)
         error = noise * np.sqrt(1 + (warm / hot) ** 2 + (1 - warm / hot) ** 2) / np.abs(hot)
     return Differences(
         offset=frame.offset,
         scans=scans,
-        shifts=(shifts - shifts[1])[None],
+        shifts=(shifts - shifts[_COLD])[None],
         wavenumber=frame.wavenumber,
         phase=phase,
         cold_phase=frame.phase(cold),

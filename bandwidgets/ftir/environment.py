@@ -30,7 +30,7 @@ class Glow(NamedTuple):
 
 @dataclass(frozen=True)
 class Environment:
-    """``source`` is None, a temperature in K, or a view of a plate."""
+    """What shines on the sample. ``source`` is None, a temperature in K, or a view of a plate."""
 
     source: Any = None
     plate_temperature: float | None = None
@@ -61,8 +61,10 @@ class Environment:
         settings: Settings,
         align: bool,
     ) -> Glow:
-        """``standards`` are the cold view and the blackbody, which calibrate a plate as they do the
-        sample.
+        """The radiance that falls on the sample, at wavenumbers ``nu`` in cm⁻¹.
+
+        ``standards`` are the cold view and the blackbody, and ``kelvin`` their temperatures. They
+        calibrate a plate as they do the sample.
         """
         none = np.zeros(len(nu))
         if self.source is None:
@@ -72,8 +74,9 @@ class Environment:
         views = [added(self.source), *standards]
         require_alike(list(zip(("environment", *VIEWS[1:]), views)))
         found = subtract(views, settings, align, "environment")
-        floor = planck(found.wavenumber, kelvin[0])
-        span = planck(found.wavenumber, kelvin[1]) - floor
+        cold, hot = kelvin
+        floor = planck(found.wavenumber, cold)
+        span = planck(found.wavenumber, hot) - floor
         own = self.plate_emissivity * planck(found.wavenumber, self.plate_temperature or 0.0)
         seen = found.sample / found.blackbody * span + floor - own, found.ratio_error * span
         radiance, noise = (

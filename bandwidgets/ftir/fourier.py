@@ -1,6 +1,4 @@
-"""The Fourier transform of an interferogram,
-with its phase treated by Mertz's or Forman's method.
-"""
+"""The Fourier transform of an interferogram, with Mertz's or Forman's correction of its phase."""
 
 from __future__ import annotations
 
@@ -14,6 +12,8 @@ from bandwidgets.ftir.interferogram import Interferogram, Settings, centre_burst
 from bandwidgets.units import Array
 
 _LEAST_SIDE = 8  # samples before and after the burst, below which it has no phase to measure
+_DOUBLE_SIDED = 0.7  # of the longer side: a scan whose shorter side is so long has both
+_FEWEST_FRINGES = 4  # over the whole scan: fewer are the detector's drift, and no light
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Frame:
                 "cannot be measured; check that this is an interferogram, and record a little of "
                 "both sides."
             )
-        self.double_sided = self.short > 0.7 * long
+        self.double_sided = self.short > _DOUBLE_SIDED * long
         self.size = max(_power_of_two(length), _power_of_two(long) * settings.zero_fill)
         self.wavenumber = np.fft.rfftfreq(self.size, step_cm)
         self.symmetric = self.weights = taper(settings.apodisation, self.offset, self.short)
@@ -62,13 +62,13 @@ class Frame:
             self.weights = taper(settings.apodisation, self.offset, long) * ramp
 
     def spectrum(self, scan: Array, weights: Array) -> Array:
-        """Complex, and scaled so that a scan ∫ S cos(2πνx + φ) dν gives S exp(iφ)."""
+        """The complex spectrum, scaled so that a scan ∫ S cos(2πνx + φ) dν gives S exp(iφ)."""
         laid = np.zeros(self.size)
         laid[self.offset] = scan * weights
         return 2 * self.step * np.fft.rfft(laid)
 
     def phase(self, scan: Array) -> Array:
-        """From the part about the burst alone, which resolves the phase and not the noise."""
+        """The phase in radians, from the part about the burst alone, which leaves out the noise."""
         reach = np.clip(0.9 / (self.settings.phase_resolution * self.step), _LEAST_SIDE, self.short)
         return np.angle(self.spectrum(scan, taper("blackman-harris-3", self.offset, reach)))
 
@@ -144,8 +144,7 @@ def transform(
     value = np.mean(
         [np.interp(first.wavenumber, one.wavenumber, one.value) for one in found], axis=0
     )
-    # Fewer than four fringes over the whole scan is the detector's drift, and no light.
-    value[first.wavenumber * interferogram.step_cm * len(scan) < 4] = 0.0
+    value[first.wavenumber * interferogram.step_cm * len(scan) < _FEWEST_FRINGES] = 0.0
     return Transform(first.wavenumber, value, first.phase)
 
 

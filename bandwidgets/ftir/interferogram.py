@@ -15,6 +15,8 @@ from bandwidgets.spectrum import MAX_POINTS
 from bandwidgets.units import Array
 
 PHASES = ("mertz", "forman", "magnitude")
+_LONGEST_STEP = 0.1  # cm: a longer one was given in another unit
+_FEWEST_SAMPLES = 32
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ class Interferogram:
             raise InputError(
                 f"{self.label}: the signal must be a list of numbers, and step_cm a number."
             ) from None
-        if not 0 < step < 0.1:
+        if not 0 < step < _LONGEST_STEP:
             raise InputError(
                 f"{self.label}: step_cm is {step:g}; give the path step in cm, such as 6.33e-5."
             )
@@ -98,10 +100,10 @@ class Interferogram:
             raise InputError(
                 f"{self.label}: directions must be 1, or 2 for two scans of equal length."
             )
-        if signal.ndim != 1 or not 32 * self.directions <= len(signal) <= MAX_POINTS:
+        if signal.ndim != 1 or not _FEWEST_SAMPLES * self.directions <= len(signal) <= MAX_POINTS:
             raise InputError(
-                f"{self.label}: a scan is a flat list of 32 to {MAX_POINTS:,} samples, not "
-                f"{signal.shape}."
+                f"{self.label}: a scan is a flat list of {_FEWEST_SAMPLES} to {MAX_POINTS:,} "
+                f"samples, not {signal.shape}."
             )
         if not np.isfinite(signal).all():
             raise InputError(
@@ -123,8 +125,9 @@ class Interferogram:
 
     @property
     def scans(self) -> Array:
-        """(direction, sample) in the order of path difference, less the detector's level and its
-        steady drift.
+        """The scan of each direction, one to a row, in the order of path difference.
+
+        The detector's level and its steady drift are taken off.
         """
         scans = self.signal.reshape(self.directions, -1).copy()
         scans[1:] = scans[1:, ::-1]
@@ -157,16 +160,16 @@ def centre_burst(scan: Array) -> int:
 def _has_two_bursts(scan: Array) -> bool:
     """One in each half, at about mirrored places, with quiet between them."""
     size = np.abs(scan)
-    first, second = int(size[: len(size) // 2].argmax()), int(size[::-1][: len(size) // 2].argmax())
-    middle = size[len(size) * 15 // 32 : len(size) * 17 // 32]
-    weaker = min(size[first], size[::-1][second])
-    return bool(
-        abs(first - second) < len(size) / 20 and weaker > max(0.5 * size.max(), 5 * middle.max())
-    )
+    count = len(size)
+    front, back = size[: count // 2], size[::-1][: count // 2]
+    middle = size[count * 15 // 32 : count * 17 // 32]
+    mirrored = abs(front.argmax() - back.argmax()) < count / 20
+    weaker = min(front.max(), back.max())
+    return bool(mirrored and weaker > max(0.5 * size.max(), 5 * middle.max()))
 
 
 def require_alike(named: Sequence[tuple[str, Any]]) -> None:
-    """Scans can be added or subtracted only sample by sample."""
+    """Refuses scans that cannot be added or subtracted sample by sample."""
     for name, scan in named:
         if not isinstance(scan, Interferogram):
             raise InputError(

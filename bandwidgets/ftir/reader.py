@@ -1,4 +1,4 @@
-"""Interferograms from Bruker OPUS files and from text."""
+"""Interferograms from OPUS, OMNIC and SPC files, and from text."""
 
 from __future__ import annotations
 
@@ -34,6 +34,8 @@ _APODISATIONS = {
 # What OMNIC uses unless it is told otherwise.
 _OMNIC = Settings(apodisation="happ-genzel", zero_fill=4)
 _BOTH_WAYS = ("DD", "SD")  # OPUS's forward-backward acquisition modes
+_HIGHEST_FIRST = 30  # no count of samples starts higher, unless it goes up in ones
+_CROSSINGS = 0.02  # the least share of samples at which an interferogram crosses its level
 
 
 def read(
@@ -144,7 +146,7 @@ def _from_opus(source: Source, block: str, step_cm: float | None) -> Interferogr
 
 
 def _from_text(content: str) -> Array:
-    """(repeat, sample)."""
+    """The scans in a text, one to a row."""
     lines = [
         (n, line)
         for n, line in enumerate(content.splitlines(), 1)
@@ -169,7 +171,7 @@ def _from_text(content: str) -> Array:
     counting = Evidence(first - np.nanmin(first) + 1)
     if not counting.ordered:
         scans = np.array([first, *others])
-    elif counting.even and not (first.min() > 30 and first[1] - first[0] != 1):
+    elif counting.even and not (first.min() > _HIGHEST_FIRST and first[1] - first[0] != 1):
         # After the samples' numbers; the even axis of an exported spectrum starts higher.
         scans = np.array(others)
     else:
@@ -185,4 +187,4 @@ def _from_text(content: str) -> Array:
 def _has_burst(scan: Array) -> bool:
     """An interferogram swings to both sides of its level again and again, as no spectrum does."""
     swing = scan - np.nanmedian(scan)
-    return bool(np.mean(swing[1:] * swing[:-1] < 0) > 0.02)
+    return bool(np.mean(swing[1:] * swing[:-1] < 0) > _CROSSINGS)

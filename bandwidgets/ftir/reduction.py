@@ -1,6 +1,4 @@
-"""From the differences of three views to radiance and emissivity,
-with what can be trusted of them.
-"""
+"""From the differences of three views to radiance and emissivity, and what can be trusted."""
 
 from __future__ import annotations
 
@@ -12,8 +10,13 @@ import numpy as np
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.ftir.differences import VIEWS, Differences
 from bandwidgets.ftir.environment import Glow
-from bandwidgets.ftir.radiance import brightness_temperature, planck
-from bandwidgets.ftir.temperature import SOUND_RANGE, checked_range, estimated
+from bandwidgets.ftir.radiance import (
+    SOUND_RANGE,
+    brightness_temperature,
+    checked_range,
+    estimated,
+    planck,
+)
 from bandwidgets.units import ZERO_CELSIUS, Array
 
 ROUTES = ("interferogram", "spectra")
@@ -25,6 +28,10 @@ _ROUTES_DIFFER = 0.005  # in emissivity, beyond three times the error
 # In emissivity, and the share of the points that may exceed it.
 _OUT_OF_PHASE, _SHARE_OUT = 0.01, 0.1
 _TOO_BRIGHT, _TOO_DARK = 1.05, 0.1  # median emissivities that no mineral has
+_DARK = 1e-4  # of the blackbody's peak radiance: less is no light, whatever the detector reports
+# A sample's temperature was given in Celsius if the estimate is so many times as high, and if in
+# kelvin it would not be so many times as high as the estimate.
+_FAR_TOO_COLD, _FAR_TOO_HOT = 1.5, 1.35
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,7 +114,9 @@ def reduce(
     glow: Glow,
 ) -> Reduction:
     """Every step from the differences of the views to the emissivity."""
-    nu, notes, problems = found.wavenumber, list(found.notes), [*found.warnings, *glow.warnings]
+    nu = found.wavenumber
+    notes = list(found.notes)
+    problems = [*found.warnings, *glow.warnings]
     route, peak = choices.route, choices.peak_emissivity
     floor = planck(nu, cold)
     span = planck(nu, blackbody) - floor
@@ -117,8 +126,7 @@ def reduce(
         "spectra": (measured + dark) / (hot + dark) * span + floor,
     }
     noise = found.ratio_error * span
-    # Beyond this the blackbody gives no light, whatever the detector reports.
-    lit = span > 1e-4 * span.max()
+    lit = span > _DARK * span.max()
     strong = (
         lit
         & (found.blackbody > _WEAKEST * found.blackbody[lit].max())
@@ -147,7 +155,7 @@ def reduce(
             f"of {peak:g}."
         )
         problems += doubts
-    elif sample + ZERO_CELSIUS < estimate * 1.35 and estimate > 1.5 * sample:
+    elif estimate > _FAR_TOO_COLD * sample and sample + ZERO_CELSIUS < _FAR_TOO_HOT * estimate:
         raise _celsius("sample", sample)
     if blackbody < _DOUBTFUL_BLACKBODY:
         problems.append(

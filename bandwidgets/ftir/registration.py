@@ -14,6 +14,14 @@ from bandwidgets.ftir.interferogram import Interferogram, View, require_alike
 from bandwidgets.spectrum import outline
 from bandwidgets.units import Array
 
+_BURST = 5  # times the median of a correlation: a lower peak is no centre burst
+_FINER = 16  # steps to a sample, in which the lag between repeats is sought
+_LIT = 0.02  # of the strongest wavenumber: weaker ones have no say in the shifts
+_DRIFT_BINS = 2  # the lowest wavenumbers hold the detector's drift
+# Aligned views may stay out of phase by so many times the noise, or by this share of the signal.
+_OUT_BY_NOISE, _OUT_BY_SIGNAL = 4, 0.03
+_SURE = 30  # a shift must be known to one part in so many of a fringe
+
 
 class Alignment(NamedTuple):
     """How the views were shifted to line up."""
@@ -86,27 +94,24 @@ def _signed(index: float, length: int) -> float:
 
 def _rough_lag(scan: Array, anchor: Array) -> float | None:
     envelope = np.abs(_correlation(scan, anchor))
-    return (
-        _signed(int(envelope.argmax()), len(scan))
-        if envelope.max() > 5 * np.median(envelope)
-        else None
-    )
+    if envelope.max() > _BURST * np.median(envelope):
+        return _signed(int(envelope.argmax()), len(scan))
+    return None
 
 
 def _lag(scan: Array, anchor: Array) -> float | None:
-    """Between two scans of the same source, either way up."""
+    """The lag in samples between two scans of the same source, either way up."""
     if _rough_lag(scan, anchor) is None:
         return None
-    match = np.abs(_correlation(scan, anchor, 16).real)
+    match = np.abs(_correlation(scan, anchor, _FINER).real)
     top = int(match.argmax())
     before, peak, after = match.take([top - 1, top, top + 1], mode="wrap")
-    return _signed((top + 0.5 * (before - after) / (before - 2 * peak + after)) / 16, len(scan))
+    vertex = top + 0.5 * (before - after) / (before - 2 * peak + after)  # of their parabola
+    return _signed(vertex / _FINER, len(scan))
 
 
 def off_line(sample: Array, cold: Array, blackbody: Array) -> Array:
-    """How far three complex spectra are from lying on one line,
-    in units of one spectrum's noise.
-    """
+    """How far three complex spectra are from lying on one line, in units of one's noise."""
     a, b = sample - cold, blackbody - cold
     return (a * np.conj(b)).imag / np.sqrt(
         np.abs(a) ** 2 + np.abs(b) ** 2 + np.abs(a - b) ** 2 + 1e-300
@@ -114,7 +119,9 @@ def off_line(sample: Array, cold: Array, blackbody: Array) -> Array:
 
 
 def noise_in(values: Array, frame: Frame) -> float:
-    """Zero filling and apodisation tie neighbours together, so the scatter is taken between points
+    """The noise in values along a spectrum.
+
+    Zero filling and apodisation tie neighbours together, so the scatter is taken between points
     further apart.
     """
     stride = max(frame.size // frame.short, 1)
@@ -122,8 +129,7 @@ def noise_in(values: Array, frame: Frame) -> float:
 
 
 def align(scans: Array, anchor: int, frame: Frame) -> Alignment:
-    """The shifts of sample, cold view and blackbody that make (sample − cold)/(blackbody − cold)
-    real.
+    """The shifts of the three views that make (sample − cold)/(blackbody − cold) real.
 
     Lining up the bursts would fail where the instrument's emission has its own phase. That the
     ratio is real is the calibration equation of Revercomb et al. (1988), and holds whatever that
@@ -157,7 +163,9 @@ def _valleys(residual: Callable[[Array], Array], starts: Array, fringe: float) -
         step = -np.linalg.solve(curvature, slopes @ here[..., None])[..., 0].T
         starts = starts + step / np.maximum(8 * np.abs(step).max(axis=0) / fringe, 1)
     ends = starts.T[np.argsort(np.sum(residual(starts) ** 2, axis=-1))]
-    return ends[np.sort(np.unique(np.round(8 * ends / fringe), axis=0, return_index=True)[1])[:5]]
+    # Ends within an eighth of a fringe are one valley.
+    _, firsts = np.unique(np.round(8 * ends / fringe), axis=0, return_index=True)
+    return ends[np.sort(firsts)[:5]]
 
 
 def _search(
@@ -174,8 +182,8 @@ def _search(
         )
 
     spectra = spectra_at(rough)
-    strength = np.abs(spectra).max(axis=0) * (np.arange(spectra.shape[1]) > 2)
-    band = np.flatnonzero(strength > 0.02 * strength.max())
+    strength = np.abs(spectra).max(axis=0) * (np.arange(spectra.shape[1]) > _DRIFT_BINS)
+    band = np.flatnonzero(strength > _LIT * strength.max())
     scale, omega = strength.max(), 2 * np.pi * band / frame.size
 
     def residual(nudges: Array, spectra: Array, omega: Array) -> Array:
@@ -220,10 +228,11 @@ def _search(
     shifts[moving] += final.x
     left = float(np.sqrt(np.mean(final.fun**2)))
     noise = noise_in(final.fun, frame)
-    signal = float(np.sqrt(np.mean(np.abs(spectra[0, band] - spectra[1, band]) ** 2))) / scale
-    if left > max(4 * noise, 0.03 * signal):
+    sample, cold, _ = spectra[:, band]
+    signal = float(np.sqrt(np.mean(np.abs(sample - cold) ** 2))) / scale
+    if left > max(_OUT_BY_NOISE * noise, _OUT_BY_SIGNAL * signal):
         return shifts, dict.fromkeys(moving, "no shift brings the three views into one phase")
     error = max(left, 1e-6) / np.maximum(np.linalg.norm(final.jac, axis=0), 1e-300)
     return shifts, {
-        i: "its shift is lost in the noise" for i, e in zip(moving, error) if e > fringe / 30
+        i: "its shift is lost in the noise" for i, e in zip(moving, error) if e > fringe / _SURE
     }

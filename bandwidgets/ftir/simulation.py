@@ -94,13 +94,8 @@ class Instrument:
         source = planck(nu, temperature) * (emissivity(nu) if callable(emissivity) else emissivity)
         own = planck(nu, self.temperature) * np.exp(1j * self.phase_difference)
         dispersion = 0.25 + 0.2 * ((nu - 1000) / 1000) ** 2
-        delay = (
-            2
-            * np.pi
-            * nu
-            * self.step_cm
-            * (self.points // 2 + self.drift * random.standard_normal())
-        )
+        centre = self.points // 2 + self.drift * random.standard_normal()
+        delay = 2 * np.pi * nu * self.step_cm * centre
         spectrum = (source - own) * self.response(nu) * np.exp(1j * (dispersion - delay))
         signal = np.fft.irfft(spectrum, size)[: self.points] / (2 * self.step_cm)
         burst = np.sum(planck(nu, 300.0) * self.response(nu)) * nu[1]

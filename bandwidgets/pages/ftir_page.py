@@ -189,7 +189,7 @@ def _draw_routes(kelvin: float, degrees: float, noise: float, drift: float) -> S
             return Details(graphs=rows)
         pairs = Pairs(
             ["Largest difference (%)"],
-            {"Between the routes": [Pair(100 * emission.PRINTED_DIFFERENCE, apart)]},
+            {"Between the routes": [Pair(100 * emission.PRINTED_DIFFERENCE, round(apart, 3))]},
         )
         remark = (
             f"The paper's powder had its heater at {emission.WARM:g} K. In a cold vacuum its "

@@ -14,8 +14,8 @@ from bandwidgets.ftir.apodisation import APODISATIONS
 from bandwidgets.ftir.calibration import calibrate
 from bandwidgets.ftir.differences import VIEWS
 from bandwidgets.ftir.environment import GOLD, Environment
+from bandwidgets.ftir.radiance import SOUND_RANGE
 from bandwidgets.ftir.reduction import ROUTES, Choices
-from bandwidgets.ftir.temperature import SOUND_RANGE
 from bandwidgets.io.source import Source
 from bandwidgets.pages import ftir_steps
 from bandwidgets.pages.controls import choice

@@ -215,7 +215,7 @@ def _energy(spectra: list[Spectrum]) -> Tab:
 
 
 def _with_minor_bands_in_grey(result: Result, main: list[int]) -> list[list[Graph]]:
-    """A fit with its minor bands in grey: each model has the same, and some are too faint to see."""
+    """A fit with its minor bands in grey, since they are the same in each model."""
     (graph,), below = graphs.with_residual(result, log=True, named=0)
     traces = list(graph.traces)
     for i in range(len(result.model.bands)):

@@ -9,11 +9,11 @@ import pytest
 
 import bandwidgets as bw
 from bandwidgets.cli import main
-from bandwidgets.examples import download
+from bandwidgets.examples import archive
 from tests.mirror import listing, mirror
 
 FILES = {"akari/0002_Pallas.txt": b"2.6 1.0\n2.7 0.7\n2.8 0.8\n", "b.txt": b"other"}
-SHIPPED = list(csv.DictReader(io.StringIO(download.listed())))
+SHIPPED = list(csv.DictReader(io.StringIO(archive.listed())))
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def serve(monkeypatch, tmp_path, request):
         server = mirror(files)
         address, asked = server.__enter__()
         request.addfinalizer(lambda: server.__exit__(None, None, None))
-        monkeypatch.setattr(download, "listed", lambda: listing(address, listed or files, rows))
+        monkeypatch.setattr(archive, "listed", lambda: listing(address, listed or files, rows))
         return asked
 
     return serve
@@ -59,7 +59,7 @@ def test_a_bad_answer_is_not_kept_and_what_came_before_it_is(
 
 def test_offline_the_command_and_the_button_say_so(monkeypatch, tmp_path, capsys):
     with mirror({}) as (address, _):
-        monkeypatch.setattr(download, "listed", lambda: listing(address, FILES))
+        monkeypatch.setattr(archive, "listed", lambda: listing(address, FILES))
     monkeypatch.setenv("BANDWIDGETS_DATA", str(tmp_path))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     assert main(["data"]) == 2
@@ -77,7 +77,7 @@ def test_tables_are_cut_from_the_rows_of_an_array(serve, tmp_path):
         {"all.npz": packed.getvalue()},
         rows=[("t.csv: last", "all.npz", 2), ("t.csv: first", "all.npz", 0)],
     )
-    download.download(False)
+    archive.download(False)
     assert bw.read(tmp_path / "t.csv", column="last").value.tolist() == [0.7, 0.8, 0.9]
     assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
 
