@@ -74,7 +74,7 @@ def as_png(figure: Figure) -> bytes:
 
 
 def encoded(png: bytes) -> str:
-    """As a notebook stores it."""
+    """A PNG as the text that a notebook stores."""
     return b64encode(png).decode()
 
 

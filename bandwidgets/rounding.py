@@ -27,7 +27,7 @@ def rounded(value: float, error: float) -> tuple[str, str]:
 
 
 def plus_minus(value: float, error: float) -> str:
-    """Such as ``2737.8 ± 3.0``.
+    """A value rounded to its error, such as ``2737.8 ± 3.0``.
 
     A value that nothing holds is given in words, since its digits mean nothing.
     """
@@ -43,7 +43,7 @@ def significant(value: float, digits: int = 6) -> float:
 
 
 def counted(number: int, noun: str) -> str:
-    """``1 point``, ``1,200 points``."""
+    """A number of things, such as ``1 point`` or ``1,200 points``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -53,7 +53,7 @@ def listed(names: list[str]) -> str:
 
 
 def capitalised(text: str) -> str:
-    """With a capital first letter. ``str.capitalize`` would also turn OH into oh."""
+    """A text with a capital first letter. ``str.capitalize`` would also turn OH into oh."""
     return text[:1].upper() + text[1:]
 
 

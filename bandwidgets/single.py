@@ -84,7 +84,7 @@ def run(
     misfit: float | None = None,
     cancel: Event | None = None,
 ) -> Result:
-    """``fit``, for a request that has been checked."""
+    """The work of ``fit``, for a request that has been checked."""
     if not isinstance(spectrum, Spectrum):
         raise InputError(
             f"A fit needs a bw.Spectrum, not a {type(spectrum).__name__}; bw.read makes one."

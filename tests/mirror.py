@@ -17,7 +17,8 @@ def mirror(files):
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            asked.append(name := self.path[1:])
+            name = self.path.removeprefix("/")
+            asked.append(name)
             self.send_response(200 if name in files else 404)
             self.end_headers()
             self.wfile.write(files.get(name, b""))

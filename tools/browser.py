@@ -19,6 +19,7 @@ TABLE = ".bw-foot > :not(.bw-parked) .bw-table"
 
 
 def find_chromium():
+    """The path of an installed Chromium, or None."""
     return next(
         filter(
             None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))
@@ -28,6 +29,7 @@ def find_chromium():
 
 
 def launch(playwright):
+    """Starts a browser that can reach this machine alone."""
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     return playwright.chromium.launch(
         executable_path=find_chromium(), args=["--disable-gpu", "--disable-quic", offline]
@@ -35,6 +37,7 @@ def launch(playwright):
 
 
 def free_port():
+    """A port that nothing listens on."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
@@ -69,6 +72,7 @@ def serving(command, port=None, **options):
 
 
 def lab(folder, **variables):
+    """JupyterLab, serving this folder."""
     command = [
         sys.executable,
         "-m",
@@ -114,34 +118,42 @@ class Visitor:
             self.outside.append(request.url)
 
     def open(self, name):
+        """Opens a page, and waits until it has drawn."""
         self.page.goto(f"{self.address}/voila/render/{name}.ipynb")
         self.page.wait_for_selector(".bw-cards svg" if name == "home" else CURVE, state="attached")
         return self.page
 
     def press(self, text):
+        """Clicks the button with this text."""
         self.page.get_by_role("button", name=text, exact=True).click()
 
     def choose(self, menu, item):
+        """Picks an item from a menu."""
         self.page.get_by_role("button", name=f"{menu} ▾", exact=True).first.click()
         self.page.get_by_role("menuitem", name=item, exact=True).click()
 
     def upload(self, label, *paths):
+        """Gives these files to the button with this label."""
         with self.page.expect_file_chooser() as chooser:
             self.press(label)
         chooser.value.set_files(list(paths))
 
     def download(self, item, folder):
+        """Saves an item of the Save menu into a folder, and gives its path."""
         with self.page.expect_download() as download:
             self.choose("Save", item)
-        download.value.save_as(path := folder / download.value.suggested_filename)
+        path = folder / download.value.suggested_filename
+        download.value.save_as(path)
         return path
 
     def curves(self):
+        """The outlines of all curves on screen, as one text."""
         return self.page.eval_on_selector_all(
             ".bqplot path.line", "all => all.map(one => one.getAttribute('d')).join()"
         )
 
     def curves_change_from(self, before):
+        """Waits until the curves differ from these."""
         changed = (
             "d => [...document.querySelectorAll('.bqplot path.line')].map(p => "
             "p.getAttribute('d')).join() !== d"
@@ -150,11 +162,13 @@ class Visitor:
 
     def settle(self):
         """Waits until the curves have stopped moving."""
-        before = None
-        while before != (before := self.curves()):
+        before, now = None, self.curves()
+        while now != before:
             self.page.wait_for_timeout(400)
+            before, now = now, self.curves()
 
     def drag(self, locator, dx, dy=0):
+        """Drags an element by so many pixels."""
         box = locator.bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(x, y)
@@ -170,11 +184,13 @@ class Visitor:
             self.page.screenshot(path=Path(folder, f"{name}.png"))
 
     def close(self):
+        """Leaves the page, and closes the window."""
         self.page.goto("about:blank")  # leaving the page is what ends its kernel
         self.context.close()
 
 
 def auto_fit(visitor, path):
+    """Opens a file in the Fitter, presses Auto fit, and waits for the table."""
     visitor.upload("Open file…", path)
     expect(visitor.page.get_by_text("No fit yet")).to_be_visible()
     visitor.press("Auto fit")

@@ -1,6 +1,4 @@
-"""Other people's measurements, read in place: beside the checkout, or else where `bandwidgets data`
-put them.
-"""
+"""Other people's measurements, read beside the checkout or where `bandwidgets data` put them."""
 
 import re
 import runpy
@@ -16,15 +14,17 @@ DATA = _BESIDE if _BESIDE.is_dir() else archive.folder()
 
 
 def akari(name):
+    """AKARI's spectrum of this asteroid."""
     return bw.read(next(DATA.glob(f"akari/*_{name}.txt")))
 
 
 def usgs(pattern):
+    """The USGS spectrum that has this text in its file's name."""
     return bw.read(next(DATA.glob(f"usgs/*/*{pattern}*")))
 
 
 def hypersthenes():
-    """By grain size in µm, finest first."""
+    """The sieved hypersthenes by grain size in µm, finest first."""
     spectra = [bw.read(path) for path in DATA.glob("usgs/*/*PYX02*")]
     return dict(
         sorted((int(re.search(r"(\d+)um", spectrum.name)[1]), spectrum) for spectrum in spectra)
@@ -32,10 +32,12 @@ def hypersthenes():
 
 
 def mixtures():
+    """RELAB's mixtures of two pyroxenes."""
     return bw.read_all(DATA / "relab" / "pyroxene_mixtures_45-75um.csv")
 
 
 def end_member(name):
+    """One of RELAB's pure minerals."""
     return bw.read(DATA / "relab" / "end_members.csv", column=name)
 
 
@@ -46,6 +48,7 @@ def mineral(word):
 
 
 def ivuna():
+    """The spectra of the meteorite Ivuna."""
     return bw.read_all(DATA / "ivuna")
 
 

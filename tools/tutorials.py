@@ -14,6 +14,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def executed(notebook, folder):
+    """A notebook after all its cells have run in this folder."""
     kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=ThisPython())
     options = {
         "resources": {"metadata": {"path": folder}},
@@ -24,7 +25,7 @@ def executed(notebook, folder):
 
 
 def as_committed(name, folder):
-    """With its pictures and tables, but without the widgets themselves, which need a kernel."""
+    """A notebook with its pictures and tables, but without the widgets, which need a kernel."""
     stored = nbformat.read(DOCS / name, 4)
     notebook = executed(nbformat.read(DOCS / name, 4), folder)
     notebook.metadata = stored.metadata

@@ -1,5 +1,6 @@
-"""The command line: ``bandwidgets`` serves the dashboards, ``fit`` fits files and ``data``
-downloads examples.
+"""The command line.
+
+``bandwidgets`` serves the dashboards, ``fit`` fits files and ``data`` downloads examples.
 """
 
 from __future__ import annotations
@@ -31,8 +32,9 @@ class Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exits with 0, with 2 for bad input, or with 1 when only some of the
-    spectra could be fitted.
+    """Runs the command line, and gives its exit code.
+
+    That is 0, or 2 for bad input, or 1 when only some of the spectra could be fitted.
     """
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):

@@ -170,7 +170,7 @@ def against_tables(results: list[Result]) -> Pairs:
 
 
 def differences(result: Result) -> str:
-    """In which parameters a fit lies beyond the errors of the paper's row."""
+    """A sentence on the parameters in which a fit lies beyond the errors of the paper's row."""
     (pairs,) = against_tables([result]).rows.values()
     apart = [symbol for symbol, pair in zip("sμσt", pairs) if pair.differs]
     if not apart:

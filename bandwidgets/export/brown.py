@@ -1,5 +1,6 @@
-"""The .fit files of Brown University's MGM, opened as a workspace. docs/formats.md has their
-layout.
+"""The .fit files of Brown University's MGM, opened as a workspace.
+
+docs/formats.md has their layout.
 """
 
 from __future__ import annotations

@@ -1,6 +1,4 @@
-"""``save`` and ``load``: which writer serves which file,
-and writing that cannot leave half a file.
-"""
+"""``save`` and ``load``: which writer serves which file, and how none is left half written."""
 
 from __future__ import annotations
 
@@ -124,7 +122,7 @@ def save(
 
 
 def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) -> Path:
-    """``save``, with its choices as one value."""
+    """The work of ``save``, with its choices as one value."""
     path = Path(path).expanduser()
     fitted = what.spectra if isinstance(what, Series) else []
     if isinstance(what, Result):
@@ -135,9 +133,7 @@ def write(what: Savable, path: str | os.PathLike[str], part: str, look: Look) ->
 
 
 def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
-    """Whether two paths lead to one file: through links too,
-    and in any case that the disk ignores.
-    """
+    """Whether two paths lead to one file, even through links or in another letter case."""
     try:
         return os.path.samefile(os.path.expanduser(one), os.path.expanduser(other))
     except OSError:
@@ -242,7 +238,7 @@ def is_saved_work(source: Source) -> bool:
 
 
 def load_one(path: str | os.PathLike[str] | Source) -> Workspace:
-    """``load``, where a series will not do."""
+    """Loads the work on one spectrum, and refuses a series."""
     work = load(path)
     if isinstance(work, Series):
         raise InputError(

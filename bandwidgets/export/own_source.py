@@ -1,6 +1,4 @@
-"""The source of a user's own profiles and continua, with all that it needs, for a script that
-stands alone.
-"""
+"""The source of a user's own profiles and continua, for a script that stands alone."""
 
 from __future__ import annotations
 

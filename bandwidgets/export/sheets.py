@@ -19,7 +19,7 @@ class Number(str):
 
 
 def as_csv(rows: Rows) -> bytes:
-    """With the mark that tells Excel that H₂O is UTF-8."""
+    """A table as CSV, with the mark that tells Excel that it is UTF-8."""
     lines = (",".join(_field(cell, place == 0) for place, cell in enumerate(row)) for row in rows)
     return "".join(f"{line}\r\n" for line in lines).encode("utf-8-sig", "replace")
 

@@ -51,8 +51,9 @@ def lag_one(residual: Array) -> float:
 
 
 def run_length(residual: Array) -> float:
-    """The integrated autocorrelation, summed until it first turns negative; 1 if neighbours look
-    independent.
+    """How many neighbours count as one point; 1 if they look independent.
+
+    It is the autocorrelation, summed until it first turns negative.
     """
     count, power = len(residual), residual @ residual
     if count < _FEWEST or not residual[1:] @ residual[:-1] > _SIGNIFICANT / np.sqrt(count) * power:
@@ -63,8 +64,10 @@ def run_length(residual: Array) -> float:
 
 
 def estimate(residual: Array, basis: Array, errors_given: bool, exact: bool) -> Noise:
-    """``basis`` holds the orthonormal curves that the fit could take out of the noise; ``exact``
-    means it left none.
+    """The noise that a residual shows.
+
+    ``basis`` holds the orthonormal curves that the fit could take out of the noise. ``exact`` means
+    that it left none.
     """
     count = len(residual)
     seen = 1.0 if exact else run_length(residual)
@@ -100,7 +103,9 @@ def _padded(points: int) -> int:
 
 
 class Covariance:
-    """The sandwich H⁻¹ (JᵀCJ + P) H⁻¹, where H = JᵀJ + P, C is the noise's covariance and P the
+    """The covariance of a fit's parameters, and the errors that follow from it.
+
+    It is the sandwich H⁻¹ (JᵀCJ + P) H⁻¹, where H = JᵀJ + P, C is the noise's covariance and P the
     priors' precision.
 
     It is kept as a square root, with a row for every parameter, because the errors of derived
@@ -131,16 +136,15 @@ class Covariance:
         self.prior_share = np.sum((problem.prior_slopes @ whiten) ** 2, axis=1)
 
     def share_of_priors(self, gradients: Array) -> Array:
-        """How much of the precision of values with these derivatives comes from the priors, from 0
-        to 1.
-        """
+        """The priors' share, from 0 to 1, in the precision of values with these derivatives."""
         rows = np.nan_to_num(gradients, posinf=0.0, neginf=0.0) @ self._whiten
         variance = np.maximum(np.sum(rows * rows, axis=-1), 1e-300)
         return np.sum(rows @ self._from_prior * rows, axis=-1) / variance
 
     def errors(self, gradients: Array | None = None) -> Array:
-        """Of the parameters, or of values with these derivatives by them; infinite where nothing
-        holds them.
+        """The errors of the parameters, or of values with these derivatives by them.
+
+        They are infinite where nothing holds a value.
         """
         with np.errstate(invalid="ignore"):  # a measure that does not exist has no derivative
             rows = self.root if gradients is None else gradients @ self.root

@@ -13,8 +13,9 @@ _UNKNOWN, _OTHER_PROFILE = 1e3, 1e6
 
 
 def distances(model: Model, reference: Array, measures: Array) -> Array:
-    """How unlike each band of ``reference`` (band, measure) each band of ``measures`` (..., band,
-    measure) is.
+    """How unlike each band of ``reference`` each band of ``measures`` is.
+
+    Their shapes are (band, measure) and (..., band, measure).
     """
     a, b = reference[:, None], measures[..., None, :, :]
     with np.errstate(all="ignore"):
@@ -27,7 +28,7 @@ def distances(model: Model, reference: Array, measures: Array) -> Array:
 
 
 def best_order(distance: Array) -> Array:
-    """For each reference band, the band that stands for it."""
+    """The band that stands for each reference band."""
     if (distance.argmin(axis=1) == np.arange(len(distance))).all():
         return np.arange(len(distance))
     from scipy.optimize import linear_sum_assignment

@@ -174,16 +174,14 @@ def floor_for(sigma: Array | None) -> float:
 
 
 def binned(data: Points, most: int) -> Points:
-    """At most this many points, each the mean of a run, with the error of that mean."""
+    """The data as at most this many points: the means of runs, with their errors."""
     sigma = np.ones(len(data.x)) if data.sigma is None else data.sigma
     x, y, variance = outline.binned(most, data.x, data.y, sigma**2)
     return Points(x, y, None if data.sigma is None else np.sqrt(variance * len(x) / len(data.x)))
 
 
 def in_steps(data: Points, step: float, origin: float = 0.0) -> tuple[Points, Array]:
-    """Means over stretches of ``step`` nm with their errors, and the part of those errors that
-    shows as noise.
-    """
+    """The data as means over ``step`` nm, and the part of their errors that shows as noise."""
     from scipy.ndimage import uniform_filter1d
 
     _, starts, counts = np.unique((data.x - origin) // step, return_index=True, return_counts=True)

@@ -91,8 +91,9 @@ class Problem:
         return self.layout.tied(p)
 
     def chain(self, q: Array) -> Array:
-        """Derivatives of every parameter by the free ones, which broadcast to (batch, parameter,
-        free).
+        """The derivatives of every parameter by the free ones.
+
+        They broadcast to (batch, parameter, free).
         """
         if not self.layout.ties:
             return self._by_free[None]
@@ -105,7 +106,7 @@ class Problem:
         return (change / (2 * step[:, :, None])).mT
 
     def linearised(self) -> tuple[Array, Array]:
-        """At the start: the weighted residual (model − data) and its derivatives (free, point)."""
+        """The weighted residual (model − data) at the start, and its derivatives (free, point)."""
         q = self.start[None]
         fitted, slopes = self.layout.curve(self.expanded(q), self.data.x, self.weight)
         residual = (fitted[0] - self.data.y) * self.weight

@@ -46,7 +46,7 @@ class Quality(NamedTuple):
 
 
 def quality(model: Model, data: Points) -> Quality:
-    """``data`` should carry the spectrum's own errors, without a misfit."""
+    """How well a curve follows its data, which should carry their own errors without a misfit."""
     space, (x, y, sigma) = model.space, data
     residual = y - space.enter(model(x))
     noise = 0.0

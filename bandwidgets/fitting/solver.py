@@ -124,7 +124,7 @@ def solve(
 
 
 def refine(equations: NormalEquations, starts: Array, bounds: Bounds, **options: Any) -> Solution:
-    """As ``solve``, in fewer steps where bands trade, for starts that are near their optimum.
+    """Solves from starts near their optimum, in fewer steps than ``solve`` where bands trade.
 
     The first few steps may climb the walls of a valley. That need not end, or end well. So a start
     that has not come to rest at the lowest point of its way goes on from there, downhill alone.

@@ -39,7 +39,7 @@ class Emissivity(Spectrum):
 
     @property
     def sample_temperature(self) -> float:
-        """In K: as it was given, or as it was estimated."""
+        """The sample's temperature in K, as it was given or estimated."""
         return self.reduction.sample_temperature
 
     @property

@@ -7,8 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandwidgets.errors import InputError
-from bandwidgets.ftir.apodisation import taper
-from bandwidgets.ftir.interferogram import Interferogram, Settings, centre_burst, require_alike
+from bandwidgets.ftir.interferogram import (
+    Interferogram,
+    Settings,
+    centre_burst,
+    require_alike,
+    taper,
+)
 from bandwidgets.units import Array
 
 _LEAST_SIDE = 8  # samples before and after the burst, below which it has no phase to measure

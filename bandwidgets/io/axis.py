@@ -81,8 +81,9 @@ def _is_clocked(step: float) -> bool:
 
 
 def is_asteroid_in_angstrom(axis: Array, value: Array) -> bool:
-    """Visible spectra of asteroids are scaled to 1 at 5500 Å, which tells them from 4000 to 10,000
-    of another unit.
+    """Whether this is an asteroid's visible spectrum in ångströms.
+
+    Those are scaled to 1 at 5500 Å, which tells them from 4000 to 10,000 of another unit.
     """
     first, last = axis[[0, -1]]
     starts = min(_VISIBLE_STARTS) < first < max(_VISIBLE_STARTS)

@@ -1,6 +1,4 @@
-"""The spectra in a table, each with its axis, errors and flags,
-and what the header says of them.
-"""
+"""The spectra in a table, with their axes, errors and flags, and what its header says."""
 
 from __future__ import annotations
 

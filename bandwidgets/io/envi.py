@@ -28,7 +28,7 @@ def is_companion(source: Source) -> bool:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
-    """Each spectrum of the library."""
+    """Reads each spectrum of the library."""
     from spectral.io import envi
 
     if source.suffix == ".sli":

@@ -65,8 +65,9 @@ def padding(values: Array) -> Array:
 
 
 def strays(axis: Array, value: Array) -> list[int]:
-    """A first or last row that is far from the rest in both columns: a count or a pair of angles,
-    and no point.
+    """Finds a first or last row that is no point, but a count or a pair of angles.
+
+    Such a row lies far from the rest in both columns.
     """
     if len(axis) < _FEWEST_FOR_STRAYS:
         return []
@@ -88,8 +89,9 @@ def _apart(values: Array, rest: Array) -> Array:
 
 
 def without_overlaps(axis: Array) -> tuple[Array, list[float]]:
-    """Which points to keep, so that each detector has its side of the middle of an overlap; and
-    those middles.
+    """The points to keep where detectors overlap, and the middles of the overlaps.
+
+    Each detector keeps its own side of the middle.
     """
     keep = np.ones(len(axis), dtype=bool)
     if (axis[1:] > axis[:-1]).all():

@@ -1,6 +1,4 @@
-"""Text files of spectrometers and programs that do not label their columns in a row above the
-numbers.
-"""
+"""Text files whose columns are not labelled in a row above the numbers."""
 
 from __future__ import annotations
 

@@ -70,7 +70,10 @@ class _Said(NamedTuple):
 def interpret(
     raw: Raw, name: str, options: Options, source: dict[str, Any] | None = None
 ) -> Spectrum:
-    """``source`` holds the path of a file that can be read again."""
+    """Makes a spectrum of a file's own numbers.
+
+    ``source`` holds the path of a file that can be read again.
+    """
     if len(raw.axis) > MAX_POINTS:
         raise InputError(
             f"{len(raw.axis):,} points is over the limit of {MAX_POINTS:,}; crop or bin the "

@@ -1,6 +1,4 @@
-"""What headers and labels say: the unit of the axis, the quantity, and the part that a column
-plays.
-"""
+"""What headers and labels say: the unit of the axis, the quantity, and each column's part."""
 
 from __future__ import annotations
 
@@ -95,8 +93,9 @@ def foreign_unit_in(text: str) -> str | None:
 
 
 def quantity_in(text: str, letters: bool = False) -> str | None:
-    """``letters`` lets A, T and R stand for quantities,
-    where they cannot be the names of samples.
+    """The quantity that a text names, if any.
+
+    ``letters`` lets A, T and R stand for quantities, where they cannot be the names of samples.
     """
     found = (quantity for quantity, words in _QUANTITIES.items() if words.search(text.strip()))
     return next(found, _LETTERS.get(text.strip()) if letters else None)

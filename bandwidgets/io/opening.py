@@ -1,6 +1,4 @@
-"""``read`` and ``read_all``: find each file's reader, and turn every failure into one clear
-sentence.
-"""
+"""``read`` and ``read_all``: find each file's reader, and put every failure in plain words."""
 
 from __future__ import annotations
 

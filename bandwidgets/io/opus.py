@@ -38,9 +38,7 @@ def open_file(source: Source) -> Any:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
-    """The result spectra, the latest first; or the single-channel spectrum of a
-    file that has none.
-    """
+    """Reads the result spectra, the latest first, or else the single-channel spectrum."""
     file = open_file(source)
     keys = sorted(key for key in file.all_data_keys if key.split("_")[0] in _RESULTS)
     keys = keys or [key for key in ("sm", "rf") if key in file.all_data_keys]

@@ -71,6 +71,6 @@ def chosen(names: list[str], column: int | str) -> int:
 
 
 def pick(raws: list[Raw], column: Column) -> list[Raw]:
-    """For formats that hold a list of spectra and no table."""
+    """Picks the spectrum that is asked for, in formats that hold a list and no table."""
     numbered = [replace(raw, column=i + 1) for i, raw in enumerate(raws)]
     return numbered if column is None else [numbered[chosen([raw.name for raw in raws], column)]]

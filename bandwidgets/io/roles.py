@@ -51,7 +51,7 @@ class Evidence:
 
     @cached_property
     def values(self) -> Array:
-        """Without the missing ones."""
+        """The column's values, without the missing ones."""
         missing = is_fill(self.cells)
         return self.cells[~missing] if missing.any() else self.cells
 
@@ -105,9 +105,7 @@ class Evidence:
 
     @cached_property
     def ordered(self) -> bool:
-        """Whether it could be an axis: positive, and rising or falling but for a few detector
-        joins.
-        """
+        """Whether it could be an axis: positive, and in order but for a few detector joins."""
         steps = np.diff(self.values)
         rising, falling = np.sum(steps > 0), np.sum(steps < 0)
         backward, forward = sorted([rising, falling])

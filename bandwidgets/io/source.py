@@ -63,7 +63,7 @@ class Source:
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
-        """For the libraries that read only from a path."""
+        """Gives a path to the file, for libraries that read only from one."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "spectrum")
             path.write_bytes(self.data)
@@ -205,9 +205,7 @@ def checked_zip(data: bytes) -> zipfile.ZipFile:
 
 @contextmanager
 def recording() -> Iterator[set[Path]]:
-    """Gives the paths of all the files that are read inside it: spectra, labels, headers and
-    wavelengths.
-    """
+    """Gives the paths of all files that are read inside it, companions included."""
     paths: set[Path] = set()
     token = _RECORD.set(paths)
     try:

@@ -64,7 +64,7 @@ def interferogram(source: Source) -> tuple[Array, float | None]:
 
 
 def read(source: Source, options: Options) -> list[Raw]:
-    """Each of its spectra."""
+    """Reads each spectrum of the file."""
     file = _open(source)
     if file.header["y_unit_code"] == _INTERFEROGRAM:
         raise InputError(INTERFEROGRAM)

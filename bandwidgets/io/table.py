@@ -74,7 +74,7 @@ def sample(items: Sequence[Any], most: int = 300) -> Sequence[Any]:
 
 
 def from_rows(rows: list[Row], lines: Sequence[int], ragged: bool = True) -> Table:
-    """``lines`` numbers the rows for messages.
+    """Makes a table of rows of cells. ``lines`` numbers the rows for messages.
 
     Without ``ragged``, a blank cell leaves no trace in its row.
     """

@@ -1,6 +1,4 @@
-"""Delimited text: RELAB, ECOSTRESS, AKARI, MITHNEOS, splib06, .dpt and whatever a spreadsheet
-saves.
-"""
+"""Delimited text: RELAB, ECOSTRESS, AKARI, MITHNEOS, splib06, .dpt and spreadsheets' CSV."""
 
 from __future__ import annotations
 
@@ -94,7 +92,10 @@ def _encoding(data: bytes) -> str:
 
 
 def parse(text: str, whole_numbers: bool = False) -> table.Table:
-    """With ``whole_numbers``, commas between digits are known to part the columns."""
+    """Finds the table in a text.
+
+    With ``whole_numbers``, commas between digits are known to part the columns.
+    """
     if len(text) > _LARGE:
         found = _parse_in_pieces(text, whole_numbers)
         if found:

@@ -1,6 +1,4 @@
-"""USGS Spectral Library 7: a title, then a value a line, with the wavelengths in a file of their
-own.
-"""
+"""USGS Spectral Library 7: a title and a value a line, with the wavelengths in another file."""
 
 from __future__ import annotations
 

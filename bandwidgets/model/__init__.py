@@ -1,6 +1,4 @@
-"""Models as plain values: profiles with their derivatives, continua, and what is measured on their
-curves.
-"""
+"""Models as plain values: profiles, continua, and what is measured on their curves."""
 
 from bandwidgets.model import registry
 from bandwidgets.model.band import Band

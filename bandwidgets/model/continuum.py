@@ -73,7 +73,7 @@ class Flat(Continuum):
         yield 1 / level if space is Space.LOG else np.ones_like(level)
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
-        """With a level that suits these data."""
+        """The same continuum, with a level that suits these data."""
         if space is not Space.PEAKS and self.values[0] <= 0:
             raise InputError(
                 f"The continuum's level is {self.values[0]:g}, but must be above zero."
@@ -174,7 +174,7 @@ class Line(Continuum):
         return x
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
-        """With the anchors and levels that it lacks taken from these data."""
+        """The same line, with the anchors and levels that it lacks taken from these data."""
         anchors = self.anchors or (float(x[0]), float(x[-1]))
         holds = self.hold if isinstance(self.hold, tuple) else (0.0, 0.0)
         levels = {}
@@ -317,9 +317,7 @@ CONTINUA: dict[str, type[Continuum]] = {
 
 
 def continua() -> dict[str, type[Continuum]]:
-    """Those that can be chosen by name: the library's,
-    and the user's own that need no arguments.
-    """
+    """The continua by name: the library's, and those of the user's that need no arguments."""
     return CONTINUA | {
         name: kind for name, kind in registry.own(Continuum).items() if hasattr(kind, "formula")
     }

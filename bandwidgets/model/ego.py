@@ -18,8 +18,10 @@ _UNSATURATED = 1e-7  # below this ½t, the derivative by t loses its digits, and
 
 
 def ego(x: ArrayLike, s: Any, mu: Any, sigma: Any, t: Any, k: Any = 0.0) -> Array:
-    """s (1 − exp(−½tG)) / (1 − exp(−½t)), where G = exp[−½((x−μ)/(σ + k(x−μ)))²] and x, μ and σ are
-    in nm.
+    """The curve of an exponential Gaussian.
+
+    It is s (1 − exp(−½tG)) / (1 − exp(−½t)), where G = exp[−½((x−μ)/(σ + k(x−μ)))²], and x, μ and σ
+    are in nm.
 
     At t = 0 it is sG. It is zero beyond the point where the width σ + k(x−μ) reaches zero.
 
@@ -45,8 +47,7 @@ def ego(x: ArrayLike, s: Any, mu: Any, sigma: Any, t: Any, k: Any = 0.0) -> Arra
 
 @frozen
 class EGO(Band):
-    """The exponential Gaussian (Pompilio et al. 2009): a band in ln R whose bottom flattens as it
-    saturates.
+    """The exponential Gaussian (Pompilio et al. 2009): a band in ln R that can saturate.
 
     Parameters
     ----------

@@ -44,8 +44,7 @@ def emg(x: ArrayLike, h: Any, mu: Any, sigma: Any, tau: Any) -> Array:
 
 @frozen
 class EMG(Band):
-    """The exponentially modified Gaussian (Potin et al. 2020): a band with a steep edge and a long
-    tail.
+    """The exponentially modified Gaussian (Potin et al. 2020): a steep edge and a long tail.
 
     It suits the 3 µm band of OH and H₂O. It adds in R / continuum. The tail makes the band
     shallower than ``h``, and moves its minimum beyond ``mu``, so quote the position, depth and FWHM

@@ -70,8 +70,9 @@ class Expression:
 
 @lru_cache(maxsize=1024)
 def linear(text: str) -> tuple[float, dict[str, float]]:
-    """The constant of an expression such as ``"1921 + 4.1*(mu1 - 923)"``, and the factor of each
-    name in it.
+    """The constant of an expression, and the factor of each name in it.
+
+    An example is ``"1921 + 4.1*(mu1 - 923)"``.
     """
     expression = Expression(text)
     names = sorted(expression.names)
@@ -89,9 +90,7 @@ def linear(text: str) -> tuple[float, dict[str, float]]:
 
 
 def spelled_out(text: str) -> str:
-    """With the symbols that the sliders show, such as ``μ1``, turned into the names of their
-    parameters.
-    """
+    """An expression with the sliders' symbols, such as ``μ1``, turned into parameters' names."""
     return re.sub(
         r"(?<!\w)([μµστ]|FWHM)(?![^\W\d])", lambda match: _SYMBOLS[match[0]], text.replace("−", "-")
     )

@@ -1,6 +1,4 @@
-"""A user's plain function of wavelength and named parameters,
-checked and made ready for fitting.
-"""
+"""A user's plain function of wavelength and parameters, checked and made ready for fitting."""
 
 from __future__ import annotations
 
@@ -26,7 +24,7 @@ _SYMBOLS = {"mu": "μ", "sigma": "σ", "tau": "τ"}
 
 
 class Formula:
-    """``function(x, *parameters)``, for any arrays that broadcast together."""
+    """A user's ``function(x, *parameters)``, made to take any arrays that broadcast together."""
 
     def __init__(
         self, function: Function, reserved: Sequence[str], derivatives: Function | None = None
@@ -58,9 +56,7 @@ class Formula:
         self._evaluate: Function = function
 
     def check(self, x: Array, values: Sequence[float]) -> None:
-        """Finds the quickest way in which the function can be called, and refuses one that cannot
-        be.
-        """
+        """Finds the quickest way to call the function, and refuses one that cannot be called."""
         for way in (self.function, self._curve_by_curve):
             self._evaluate = way
             with suppress(Exception):  # any other fault shows again below
@@ -101,9 +97,7 @@ class Formula:
         return curves.reshape(shape)
 
     def stand_in(self, name: str, x: Array, values: dict[str, float]) -> str | None:
-        """The parameter that the function takes for one that is None, as lmfit's Voigt takes σ for
-        γ.
-        """
+        """The parameter that stands in for one that is None, as σ does for γ in lmfit's Voigt."""
         with suppress(Exception), np.errstate(all="ignore"):
             without = self.function(x, **values | {name: None})
             for other, value in values.items():
@@ -120,9 +114,7 @@ class Formula:
             return np.nan
 
     def slopes(self, specs: Sequence[Spec], x: Array, *values: Any) -> Iterator[Array]:
-        """The derivative by each parameter in turn: the user's own, or else a difference that stays
-        in bounds.
-        """
+        """The derivative by each parameter: the user's own, or a difference within the bounds."""
         if self._derivatives is not None:
             shape = np.zeros(np.broadcast(x, *values).shape)
             yield from (slope + shape for slope in self._derivatives(x, *values))
@@ -148,9 +140,7 @@ class Formula:
 
     @property
     def is_imported(self) -> bool:
-        """Whether the function was taken as it is from a module, and not written under the
-        decorator.
-        """
+        """Whether the function came from a module, and was not written under the decorator."""
         module = self.function.__module__
         return (
             module != "__main__"
@@ -165,9 +155,7 @@ class Formula:
     def as_class(
         self, base: type[Any], members: dict[str, Any], options: dict[str, Any], optional: bool
     ) -> Any:
-        """A frozen dataclass with a field for each parameter, under the function's own name and
-        docstring.
-        """
+        """A frozen dataclass with a field for each parameter, under the function's own name."""
         fields: list[Any] = []
         for name, default in self.defaults.items():
             needed = default is None and not optional and name not in self.optional

@@ -53,9 +53,7 @@ def half_points(curves: Curves, x: Array, y: Array, height: Array) -> Array:
 
 
 def between_valleys(curves: Curves, x: Array) -> Array:
-    """The samples without their outer stretches, where they only climb towards a band outside the
-    range.
-    """
+    """The samples without the outer stretches that only climb to a band outside the range."""
     climb = np.diff(curves(x))
     first_rise = (climb > 0).argmax(axis=-1, keepdims=True)
     last_fall = climb.shape[-1] - (climb[..., ::-1] < 0).argmax(axis=-1, keepdims=True)

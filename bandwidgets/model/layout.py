@@ -39,8 +39,9 @@ class Group(NamedTuple):
 
 
 class Layout:
-    """Parameter vectors ``p`` have the shape (batch, parameter): the bands' parameters, then the
-    continuum's.
+    """A model's parameters as one vector, and its curves for a batch of such vectors.
+
+    Vectors ``p`` have the shape (batch, parameter): the bands' parameters, then the continuum's.
     """
 
     def __init__(self, bands: Sequence[Band], continuum: Continuum, space: Space) -> None:
@@ -103,9 +104,7 @@ class Layout:
             )
 
     def prior(self, index: int) -> tuple[float, float]:
-        """The mean and sd of a parameter's prior, with the parameters that it follows where they
-        now stand.
-        """
+        """The mean and sd of a parameter's prior, given those that it follows."""
         mean, sd = self.params[index].prior or (0.0, np.inf)
         if index in self.links:
             constant, factors = self.links[index]
@@ -132,7 +131,7 @@ class Layout:
             ) from None
 
     def tied(self, p: Array) -> Array:
-        """``p`` with its tied parameters brought up to date, in place."""
+        """Brings the tied parameters of ``p`` up to date in place, and gives it back."""
         if self.ties:
             named = dict(zip(self.names, p.T))
             for i, tie in self.ties.items():
@@ -140,8 +139,9 @@ class Layout:
         return p
 
     def absorptions(self, p: Array, x: Array, slopes: bool = False) -> tuple[Array, list[Array]]:
-        """Each band's curve (batch, band, point) and, if asked, the blocks of derivatives that
-        ``band_rows`` names.
+        """Each band's curve, as (batch, band, point).
+
+        If asked, it also gives the blocks of derivatives that ``band_rows`` names.
 
         ``x`` broadcasts to (batch, band, point), so each band may have points of its own.
         """
@@ -156,14 +156,16 @@ class Layout:
         return curves, blocks
 
     def base(self, p: Array, x: Array) -> list[Array]:
-        """The continuum in the fitted space, then its derivatives; each broadcasts to (batch, 1 or
-        band, point).
+        """The continuum in the fitted space, and then its derivatives.
+
+        Each broadcasts to (batch, 1 or band, point).
         """
         return list(self.continuum.terms(x, self.space, *p[:, self.levels].T[..., None, None]))
 
     def curve(self, p: Array, x: Array, weight: Array) -> tuple[Array, Array]:
-        """The model in the fitted space (batch, point) and its weighted derivatives (batch, one of
-        ``rows``, point).
+        """The model in the fitted space, and its weighted derivatives.
+
+        Their shapes are (batch, point) and (batch, one of ``rows``, point).
         """
         absorption: Any = 0.0
         blocks: list[Array] = []

@@ -19,8 +19,10 @@ _SERIES_BELOW = 0.01  # nearer to zero than this, a closed form loses digits and
 
 
 def mgm(x: ArrayLike, s: Any, mu: Any, fwhm: Any, n: Any = -1.0) -> Array:
-    """s exp[−(Eⁿ − E₀ⁿ)² / (2σ²)] for the energy E = 1/x, with σ set so that the band is ``fwhm``
-    nm wide.
+    """The curve of a modified Gaussian.
+
+    It is s exp[−(Eⁿ − E₀ⁿ)² / (2σ²)] for the energy E = 1/x, with σ set so that the band is
+    ``fwhm`` nm wide.
 
     x and μ are in nm. n = −1 is a Gaussian in wavelength, n = 1 one in energy and n = 0 one in ln
     x.

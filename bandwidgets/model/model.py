@@ -157,7 +157,7 @@ class Model:
 
     @property
     def colours(self) -> list[str]:
-        """Of its bands, in every plot and table."""
+        """The colours of its bands, in every plot and table."""
         return band_colours([band.name for band in self.bands])
 
     def takes(self, profile: type[Band]) -> bool:

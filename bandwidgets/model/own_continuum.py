@@ -77,9 +77,7 @@ class FormulaContinuum(Continuum):
         return laid.through(at, np.interp(at, x[corners], y[corners]), missing)
 
     def through(self, x: Array, y: Array, names: Sequence[str]) -> Self:
-        """The same continuum, with these parameters moved so that it passes as near as it can to
-        some points.
-        """
+        """The same continuum, with these parameters moved to bring it nearest to some points."""
         from scipy.optimize import least_squares
 
         params, specs = self.params, [spec for spec in self.specs if spec.name in names]

@@ -204,9 +204,7 @@ class Spec:
 
 
 class Component:
-    """A band or a continuum: a frozen dataclass whose fields include the parameters that ``specs``
-    describes.
-    """
+    """A band or a continuum: a frozen dataclass with the parameters that ``specs`` describes."""
 
     specs: ClassVar[tuple[Spec, ...]] = ()
     definition: ClassVar[registry.Definition | None] = None  # of a user's own, for the script

@@ -14,7 +14,7 @@ from bandwidgets.units import Array
 
 @dataclass(frozen=True)
 class Projection:
-    """From a model's own units to those of a plot, and back."""
+    """Turns a model's own units into those of a plot, and back."""
 
     model: Model
     unit: str = "nm"
@@ -35,7 +35,7 @@ class Projection:
         return self.y(wavelength, self.model.under_continuum(wavelength, height))
 
     def label(self, quantity: str) -> str:
-        """Of the upright axis."""
+        """The label of the upright axis."""
         if not self.removed:
             return quantity.capitalize()
         return f"{quantity.capitalize()} {'−' if self.model.peaks else '/'} continuum"

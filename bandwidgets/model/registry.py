@@ -1,6 +1,4 @@
-"""The profiles and continua that users have defined, by name, so that a workspace can find them
-again.
-"""
+"""The profiles and continua that users have defined, by name, for a workspace to find again."""
 
 from __future__ import annotations
 

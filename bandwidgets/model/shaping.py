@@ -1,6 +1,4 @@
-"""Bands made or changed by what one sees of them: where the minimum lies, how deep it is, and how
-wide.
-"""
+"""Bands made or changed by what one sees of them: their position, depth and width."""
 
 from __future__ import annotations
 

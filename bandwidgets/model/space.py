@@ -24,7 +24,7 @@ class Space(Enum):
         return 1.0 if self is Space.PEAKS else -1.0
 
     def enter(self, value: Any) -> Array:
-        """From the spectrum's own units to the space that is fitted."""
+        """Turns the spectrum's own units into the space that is fitted."""
         return np.log(np.maximum(value, 1e-300)) if self is Space.LOG else np.asarray(value)
 
     def enter_error(self, value: Any, error: Any) -> Array:
@@ -32,7 +32,7 @@ class Space(Enum):
         return np.asarray(error) / value if self is Space.LOG else np.asarray(error)
 
     def leave(self, fitted: Any) -> Array:
-        """From the fitted space back to the spectrum's own units."""
+        """Turns the fitted space back into the spectrum's own units."""
         return np.exp(fitted) if self is Space.LOG else np.asarray(fitted)
 
     def combine(self, base: Any, absorption: Any) -> tuple[Array, Any, Any]:
@@ -43,8 +43,9 @@ class Space(Enum):
         return base + self.sign * absorption, 1.0, self.sign
 
     def absorption(self, fitted: Any, base: Any) -> Array:
-        """What the bands must sum to for the curve to pass through ``fitted``: the inverse of
-        ``combine``.
+        """What the bands must sum to for the curve to pass through ``fitted``.
+
+        It is the inverse of ``combine``.
         """
         return 1 - fitted / base if self is Space.RATIO else self.sign * (fitted - base)
 

@@ -10,10 +10,10 @@ import ipywidgets as w
 
 from bandwidgets import ftir
 from bandwidgets.errors import InputError
-from bandwidgets.ftir.apodisation import APODISATIONS
 from bandwidgets.ftir.calibration import calibrate
 from bandwidgets.ftir.differences import VIEWS
 from bandwidgets.ftir.environment import GOLD, Environment
+from bandwidgets.ftir.interferogram import APODISATIONS
 from bandwidgets.ftir.radiance import SOUND_RANGE
 from bandwidgets.ftir.reduction import ROUTES, Choices
 from bandwidgets.io.source import Source

@@ -81,7 +81,7 @@ class Lesson(Page):
         return pane.still() if isinstance(pane, Pane) and not self.in_fitter else super()._still()
 
     def examples_arrived(self) -> None:
-        """Also builds the tab in view again, which may now have a measured example."""
+        """Builds the tab in view again, which may now have a measured example."""
         super().examples_arrived()
         self._refresh()
 

@@ -16,9 +16,8 @@ from bandwidgets.recipes import RECIPES
 from bandwidgets.rounding import counted
 from bandwidgets.series import Series
 from bandwidgets.series.names import distinct
-from bandwidgets.widgets.controls import COUNT_CHOICES, RECIPE_CHOICES
+from bandwidgets.widgets.controls import COUNT_CHOICES, RECIPE_CHOICES, mask_field, window_field
 from bandwidgets.widgets.parts import on_value, show, static
-from bandwidgets.widgets.ranges import mask_field, window_field
 from bandwidgets.workspace.worker import Worker
 
 Request = dict[str, Any]  # the arguments of `fit_series`

@@ -148,14 +148,16 @@ _NARROWEST, _WIDEST = 0.2, 3.0
 
 
 def by_wavelength(position: float) -> str:
-    """Such as ``1750 nm``."""
+    """A band's name from its position alone, such as ``1750 nm``."""
     return f"{position:.0f} nm"
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """The ``dips`` among the fitted points, the ``others`` in the rest of the spectrum, and the
-    range of the data.
+    """What a spectrum shows for and against a carrier.
+
+    That is the ``dips`` among the fitted points, the ``others`` in the rest of the spectrum, and
+    the range of the data.
     """
 
     dips: Sequence[Dip]
@@ -164,7 +166,7 @@ class Evidence:
 
     @classmethod
     def of(cls, spectrum: Spectrum, selection: Selection, dips: Sequence[Dip]) -> Evidence:
-        """With what the spectrum shows outside the window."""
+        """The evidence of these dips, with what the spectrum shows outside the window."""
         x, others = spectrum.wavelength, []
         for region in _REGIONS:
             within = Selection(region, selection.mask)

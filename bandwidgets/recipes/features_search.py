@@ -1,6 +1,4 @@
-"""The search of "features": the continuum, how many bands there are,
-and their places and shapes.
-"""
+"""The search of "features": the continuum, and the number, places and shapes of the bands."""
 
 from __future__ import annotations
 
@@ -162,7 +160,7 @@ class BandSearch:
 
     @cached_property
     def filters(self) -> _Filters:
-        """From one point wide to a tenth of the data."""
+        """The filters that look for a new band, from one point wide to a tenth of the data."""
         variance, kernels, noise = self.survey.noise**2, [], []
         widths = np.geomspace(1, max(len(variance) / 10, 2), _FILTERS)
         for width in widths:
@@ -190,9 +188,7 @@ class BandSearch:
         return self.fitted(model.with_bands([*model.bands, band]))
 
     def with_one_reshaped(self, trial: Trial, to_beat: float) -> Trial | None:
-        """Skew and saturation for the plain band that they would help most, if that may rival this
-        gain.
-        """
+        """Frees skew and saturation where they help most, if that may rival this gain."""
         model = trial.model
         plain = [i for i, band in enumerate(model.bands) if isinstance(band, MGM)]
         too_few_points = len(model.layout.free) + 2 > len(self.data.x) / 2
@@ -207,9 +203,7 @@ class BandSearch:
         return found if trial.cost - found.cost > (_SIGNIFICANT * noise) ** 2 / 2 else None
 
     def gains_of_reshaping(self, model: Model, plain: list[int]) -> Array:
-        """How far skew and saturation would lower the cost, to first order, for each of these
-        bands.
-        """
+        """How far skew and saturation would lower the cost for each band, to first order."""
         residual, slopes = self.linearised(model)
         s, mu, fwhm, _ = np.array([model.bands[i].values for i in plain]).T[..., None]
         *_, by_t, by_k = EGO.terms(
@@ -293,7 +287,9 @@ def _plainest(band: Band) -> Band:
 
 
 def envelope(survey: Survey) -> Polyline:
-    """Knots are added where the hull lies furthest above the pieces so far (after Douglas and
+    """A polyline over the data, with few knots.
+
+    Knots are added where the hull lies furthest above the pieces so far (after Douglas and
     Peucker).
     """
     x, hull, space = survey.data.x, survey.hull, survey.space

@@ -27,7 +27,7 @@ class Outline:
 
     @classmethod
     def of(cls, spectrum: Spectrum, selection: Selection) -> Outline:
-        """Of the selected data."""
+        """The outline of the selected data."""
         used = selection.used(spectrum)
         x, y = spectrum.wavelength[used], spectrum.value[used]
         near, smooth = outline.smoothed(x, -y if spectrum.quantity == "absorbance" else y)
@@ -39,7 +39,7 @@ class Outline:
         return cls(near, smooth, noise + np.zeros(len(near)), (x[0], x[-1]))
 
     def window(self, first: int, last: int) -> Range:
-        """From one point to another, in whole nm."""
+        """The range from one point to another, in whole nm."""
         low = self.x[first] if first else min(self.ends)
         high = self.x[last] if last < len(self.x) - 1 else max(self.ends)
         return float(np.floor(low)), float(np.ceil(high))

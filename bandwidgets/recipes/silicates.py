@@ -1,5 +1,6 @@
-"""The recipe "silicates": which minerals a spectrum shows, each as a group of bands that move with
-its chemistry.
+"""The recipe "silicates": which minerals a spectrum shows.
+
+Each mineral is a group of bands that move with its chemistry.
 """
 
 from __future__ import annotations
@@ -66,7 +67,7 @@ _UNLIKE = Fault(
 
 
 class Silicates(Recipe):
-    """``series_minerals`` is set for a series.
+    """The recipe that finds minerals. ``series_minerals`` is set for a series.
 
     ``learned`` replaces the shipped numbers, for cross-validation.
     """

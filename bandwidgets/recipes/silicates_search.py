@@ -113,9 +113,7 @@ class MineralSearch:
         return max(self.fitted(minerals).cost - fullest + left, left / _MOST_GAIN)
 
     def rivals_of(self, minerals: Minerals, margin: float) -> list[str]:
-        """Those that miss the data by less than ``margin`` times what these minerals do, the best
-        first.
-        """
+        """The rivals that miss by less than ``margin`` times what these minerals do, best first."""
         misfits = {rival: self.misfit_of((rival,)) for rival in rivals.RIVALS}
         return sorted(
             (one for one in misfits if misfits[one] < margin * self.misfit_of(minerals)),

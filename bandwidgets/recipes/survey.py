@@ -51,7 +51,7 @@ class Survey:
 
     @classmethod
     def of(cls, spectrum: Spectrum, selection: Selection, most: int) -> Survey:
-        """Of the selected data, binned to at most this many points."""
+        """A survey of the selected data, binned to at most this many points."""
         space = Space.PEAKS if spectrum.quantity == "absorbance" else Space.LOG
         data = points(spectrum, space, selection)
         if (
@@ -76,12 +76,12 @@ class Survey:
 
     @cached_property
     def spacing(self) -> Array:
-        """Of the points around each, in nm."""
+        """The spacing of the points around each, in nm."""
         return np.gradient(self.data.x)
 
     @cached_property
     def noise(self) -> Array:
-        """At each point: the scatter there, or the stated error if that is larger."""
+        """The noise at each point: the scatter there, or the stated error if that is larger."""
         _, y, sigma = self.data
         return np.maximum(outline.local_scatter(y), 1e-9 if sigma is None else sigma)
 
@@ -92,7 +92,7 @@ class Survey:
 
     @cached_property
     def hull(self) -> Array:
-        """At each point.
+        """The hull at each point.
 
         Noisy data are averaged first, or the hull would ride on the tops of their noise.
         """
@@ -119,7 +119,7 @@ class Survey:
 
     @cached_property
     def depth(self) -> float:
-        """Of the deepest dip."""
+        """The depth of the deepest dip."""
         return max(float(self.absorption.max()), 1e-30)
 
     @cached_property

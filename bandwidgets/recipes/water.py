@@ -1,6 +1,4 @@
-"""The recipe "3um": exponentially modified Gaussians on the water band,
-after Potin et al. (2020).
-"""
+"""The recipe "3um": EMG on the water band, after Potin et al. (2020)."""
 
 from __future__ import annotations
 
@@ -41,7 +39,7 @@ _NO_SHOULDER = Fault(
 
 
 class Water(Recipe):
-    """As many EMG as the data show, and Gaussians for organics.
+    """The recipe for the water band: as many EMG as the data show, and Gaussians for organics.
 
     ``like`` holds the bands of a series.
     """

@@ -114,15 +114,11 @@ class WaterSearch:
         return len(model.layout.free) + len(EMG.specs) < len(self.data.x)
 
     def close(self, model: Model, share: float = CLOSE) -> bool:
-        """Whether the model follows the data, against their deepest dip or their scatter from point
-        to point.
-        """
+        """Whether the model follows the data, against their deepest dip or their scatter."""
         return quality(model, self.data).within(share)
 
     def only_noise_left(self, trial: Trial) -> bool:
-        """Whether a further band would gain too little even if it left only the scatter from point
-        to point.
-        """
+        """Whether a further band would gain too little, even if it left only the scatter."""
         x, y, sigma = self.data
         if sigma is None:
             return False
@@ -136,7 +132,7 @@ class WaterSearch:
         return bool(trial.model.bands) and not self.close(trial.model)
 
     def with_extras(self, plain: Trial, fewer: bool) -> Trial:
-        """With the recipe's Gaussians, if the data show them.
+        """Adds the recipe's Gaussians, if the data show them.
 
         An EMG may have been standing in for them.
         """
@@ -169,8 +165,9 @@ class WaterSearch:
         return rich
 
     def with_one_more(self, model: Model, scattered: int = 4) -> list[Model]:
-        """Starts with a new EMG at the largest dip left and at each site, and a few with every EMG
-        placed afresh.
+        """Starting models with one more EMG, at the largest dip left and at each site.
+
+        A few more have every EMG placed afresh.
         """
         x, missing = self.data.x, self.missing(model)
         old = [band for band in model.bands if isinstance(band, EMG)]
@@ -198,7 +195,10 @@ class WaterSearch:
         return [model.with_bands([*emg, *others]) for emg in sets]
 
     def emg_at(self, position: float, height: float, fwhm: float) -> Band:
-        """With τ = 2σ, an EMG peaks 1.02σ beyond μ at 0.626 h, and is 3.59σ wide."""
+        """An EMG with its minimum at a given place.
+
+        With τ = 2σ, an EMG peaks 1.02σ beyond μ at 0.626 h, and is 3.59σ wide.
+        """
         width, depth, shift = _TWO_SIGMA_TAIL
         sigma = fwhm / width
         return self.emg(
@@ -209,9 +209,7 @@ class WaterSearch:
         )
 
     def emg(self, h: float, mu: float, sigma: float, tau: float) -> Band:
-        """Bounded to the 3 µm region, and to widths at which a band cannot trade against the
-        continuum.
-        """
+        """An EMG, bounded to the 3 µm region and to widths that cannot trade with the continuum."""
         first, last = _CENTRES
         if mu > last - _NEAR_LAST:  # only a dip out there draws a band to it
             last = max(last, round(self.data.x[-1]) - _FROM_END)
@@ -284,7 +282,7 @@ class WaterSearch:
 
 
 def common_bands(searches: Sequence[WaterSearch], count: int | None) -> Model | None:
-    """Each spectrum's own bands are tried on all the others.
+    """Finds the bands that suit a whole series, by trying each spectrum's own on the others.
 
     The fewest that serve them all are taken.
     """
@@ -310,9 +308,7 @@ def common_bands(searches: Sequence[WaterSearch], count: int | None) -> Model | 
 
 
 def fitted_like(search: WaterSearch, other: Model) -> Model:
-    """The bands of another fit on these data, each bounded so that it stays the band that its name
-    says.
-    """
+    """The bands of another fit on these data, each bounded to stay what its name says."""
     bands, x = [_held(band) for band in other.bands], search.data.x
     scale = search.depth / max(float(np.max(sum(band(x) for band in bands))), 1e-9)
     scaled = [band.moved(**{band.specs[0].name: scale * strength_of(band)}) for band in bands]

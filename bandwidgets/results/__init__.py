@@ -1,6 +1,4 @@
-"""A fit's result, and what is said about it: tables, statistics, the verdict,
-warnings and reports.
-"""
+"""A fit's result, and what is said about it: tables, statistics, the verdict and warnings."""
 
 from bandwidgets.results.comparison import compare
 from bandwidgets.results.minimum import band_minimum

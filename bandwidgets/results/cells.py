@@ -45,9 +45,7 @@ def headings(peaks: bool, unit: str = "nm") -> list[str]:
 
 
 def rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
-    """Each band and then, if there are several, the whole: its name and the cells under
-    ``headings``.
-    """
+    """The name and the cells of each band and then, if there are several, of the whole."""
     count = len(fit.model.bands)
     if not count:
         return []
@@ -79,7 +77,7 @@ def shown_rows(fit: Solved, unit: str = "nm") -> list[tuple[str, list[Cell]]]:
 
 
 def parameter_heading(spec: Spec, unit: str = "nm") -> str:
-    """Such as ``mu (nm)``."""
+    """The heading of a parameter's column, such as ``mu (nm)``."""
     symbol = units.SYMBOLS[unit] if spec.unit == "nm" else spec.unit
     return f"{spec.name} ({symbol})" if symbol else spec.name
 
@@ -100,7 +98,7 @@ def parameters(fit: Solved, unit: str = "nm") -> list[Cell]:
 
 
 def parameters_by_band(fit: Solved, unit: str = "nm") -> list[dict[str, Cell]]:
-    """For each band, its parameters under their headings."""
+    """The parameters of each band, under their headings."""
     layout = fit.model.layout
     found: list[dict[str, Cell]] = [{} for _ in fit.model.bands]
     for spec, owner, cell in zip(layout.specs, layout.owner, parameters(fit, unit)):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def describe(result: Result) -> str:
-    """Such as ``3 EMG + 2 Gaussian on line``."""
+    """A fit's model in a few words, such as ``3 EMG + 2 Gaussian on line``."""
     counts = Counter(type(band).__name__ for band in result.model.bands)
     bands = " + ".join(f"{count} {name}" for name, count in counts.items()) or "no band"
     joint = "from" if result.model.space is Space.SUBTRACTED else "on"

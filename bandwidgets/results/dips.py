@@ -33,7 +33,10 @@ class Dip(NamedTuple):
 
 
 def find_dips(model: Model, x: Array, positions: Array, noise: float) -> list[Dip]:
-    """``x`` holds the fitted wavelengths, and ``positions`` those of the bands."""
+    """Groups the bands by the dips that they make together.
+
+    ``x`` holds the fitted wavelengths, and ``positions`` those of the bands.
+    """
     grid = np.union1d(
         x[:: max(len(x) // _POINTS, 1)], np.clip([x[0], *positions, x[-1]], x[0], x[-1])
     )

@@ -238,9 +238,7 @@ def _on_edge(fit: Solved) -> Iterator[Fault]:
 
 
 def spikes(fit: Solved) -> tuple[str, bool]:
-    """Where points stand apart from both their neighbours, and whether any is large enough to pull
-    the fit.
-    """
+    """The points that stand apart from both neighbours, and whether any can pull the fit."""
     x, weight = fit.data.x, fit.problem.weight
     if len(x) < _FEWEST_FOR_SPIKES or fit.covariance.exact:
         return "", False

@@ -92,9 +92,7 @@ def faint(fit: Solved) -> list[int]:
 
 
 def unsure(fit: Solved) -> list[int]:
-    """The bands that the data do not determine: they are faint, or even their area is unsure by
-    half.
-    """
+    """The bands that the data do not determine: they are faint, or their area is unsure by half."""
     vague = fit.bands.column("area") <= 2 * fit.bands.column("area_err")
     return sorted({*faint(fit), *np.flatnonzero(vague).tolist()})
 
@@ -112,9 +110,7 @@ def of_measures(fit: Solved, measured: Measured) -> list[list[str]]:
 
 
 def confined(fit: Solved, measured: Measured) -> Array:
-    """Where refits spread far less than the data alone would let them, because a bound is in their
-    way.
-    """
+    """Where a bound keeps the refits from spreading as far as the data would let them."""
     layout = fit.model.layout
     if fit.refits is None:
         return np.zeros(measured.values.shape, dtype=bool)

@@ -28,7 +28,7 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class Origin:
-    """``recipe`` is None for a model.
+    """Where a fit's model came from. ``recipe`` is None for one that the user gave.
 
     ``reason`` says why "auto" chose it, and ``regions`` what it passed over.
     """
@@ -41,7 +41,7 @@ class Origin:
     fitted: bool = True  # False for another program's values, which are shown as they are
 
     def warned(self, *faults: Fault) -> Origin:
-        """With these warnings added."""
+        """The same origin, with these warnings added."""
         return replace(self, faults=(*self.faults, *faults))
 
 

@@ -1,6 +1,4 @@
-"""A result in words and rounded numbers, as text and as HTML. The verdict comes first, and the
-notes last.
-"""
+"""A result as text and as HTML, in rounded numbers: the verdict first, and the notes last."""
 
 from __future__ import annotations
 

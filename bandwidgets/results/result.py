@@ -111,8 +111,9 @@ class Result(pictures.Pictured):
 
     @property
     def regions(self) -> tuple[Region, ...]:
-        """The other parts of the spectrum where "auto" saw bands, each with its ``recipe`` and
-        ``window`` (nm).
+        """The other parts of the spectrum where "auto" saw bands.
+
+        Each has its ``recipe`` and its ``window`` (nm).
         """
         return self.origin.regions
 
@@ -148,7 +149,9 @@ class Result(pictures.Pictured):
 
     @cached_property
     def bands(self) -> pd.DataFrame:
-        """A row a band: position (nm), depth (a fraction), fwhm (nm) and area (nm), each with its
+        """A table with a row for each band.
+
+        It has the position (nm), depth (a fraction), fwhm (nm) and area (nm), each with its
         ``*_err``.
         """
         import pandas as pd
@@ -183,8 +186,9 @@ class Result(pictures.Pictured):
 
     @cached_property
     def params(self) -> pd.DataFrame:
-        """A row a parameter: band (its row in ``bands``; missing for the continuum), name, value
-        and err.
+        """A table with a row for each parameter.
+
+        It has the band (its row in ``bands``; missing for the continuum), name, value and err.
         """
         import pandas as pd
 
@@ -197,8 +201,9 @@ class Result(pictures.Pictured):
 
     @property
     def minerals(self) -> list[str]:
-        """Those that the data call for, of "olivine", "low-Ca pyroxene", "high-Ca pyroxene" and
-        "plagioclase".
+        """The minerals that the data call for.
+
+        They are among "olivine", "low-Ca pyroxene", "high-Ca pyroxene" and "plagioclase".
 
         Only the recipe "silicates", and the models that it makes, name any.
         """
@@ -206,7 +211,7 @@ class Result(pictures.Pictured):
 
     @cached_property
     def composition(self) -> pd.DataFrame:
-        """``value`` and ``err`` in percent, with what each is a share ``of``.
+        """A table with ``value`` and ``err`` in percent, and what each is a share ``of``.
 
         The rows are "olivine", "high-Ca pyroxene", "Fo", "Fs" and "Wo", where they apply. The
         errors include the calibration's. Where ``limit`` is "upper" or "lower", the truth lies
@@ -216,9 +221,7 @@ class Result(pictures.Pictured):
 
     @cached_property
     def rms(self) -> float:
-        """The root mean square residual in the space that was fitted: ln R for EGO and MGM, else
-        the data's own.
-        """
+        """The root mean square residual: in ln R for EGO and MGM, and else in the data's unit."""
         return self.solved.rms
 
     @cached_property
@@ -233,8 +236,10 @@ class Result(pictures.Pictured):
 
     @cached_property
     def curves(self) -> pd.DataFrame:
-        """A row a fitted point: data, model, continuum and each band on it, then the residual in
-        the fitted space.
+        """A table with a row for each fitted point.
+
+        It has the data, the model, the continuum and each band on it, and then the residual in the
+        fitted space.
         """
         import pandas as pd
 

@@ -100,12 +100,12 @@ class Solved:
 
     @cached_property
     def covariance(self) -> Covariance:
-        """Of the parameters."""
+        """The covariance of the parameters."""
         return Covariance(self.problem, self.pooled)
 
     @cached_property
     def errors(self) -> Array:
-        """Of every parameter."""
+        """The error of every parameter."""
         return self.refits.spread(self.refits.params) if self.refits else self.covariance.errors()
 
     @cached_property
@@ -123,7 +123,7 @@ class Solved:
 
     @cached_property
     def dips(self) -> list[Dip]:
-        """In order of wavelength."""
+        """The dips that the bands make, in order of wavelength."""
         if not self.model.bands:
             return []
         return find_dips(self.model, self.data.x, self.bands.column("position"), self.quality.noise)
@@ -197,7 +197,7 @@ class Solved:
         return self.bands.rows if self.model.bands else np.empty((0, len(COLUMNS)))
 
     def band_name(self, index: int) -> str:
-        """Such as ``band 2 (OH)``, for use in a sentence."""
+        """A band's name for use in a sentence, such as ``band 2 (OH)``."""
         name = self.model.bands[index].name
         return f"band {index + 1} ({name})" if name else f"band {index + 1}"
 

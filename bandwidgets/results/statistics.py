@@ -23,7 +23,9 @@ _CORRELATION_PENALTY = 9.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Statistics:
-    """SS is the plain sum of squared residuals in the fitted space, over n points with p free
+    """The statistics of a fit.
+
+    SS is the plain sum of squared residuals in the fitted space, over n points with p free
     parameters.
     """
 
@@ -115,7 +117,7 @@ def intervals(fit: Solved) -> tuple[Array, Array, Array]:
 
 
 def saturation_rows(fit: Solved) -> dict[int, tuple[float, float, float, float, str]]:
-    """By band: t, its error, its 95 % interval, and the verdict."""
+    """Each band's t, with its error, its 95 % interval and the verdict."""
     layout, rows = fit.model.layout, {}
     errors, lows, highs = intervals(fit)
     for i, spec in enumerate(layout.specs):
@@ -133,7 +135,7 @@ def saturation_rows(fit: Solved) -> dict[int, tuple[float, float, float, float, 
 
 
 def saturation(fit: Solved) -> pd.DataFrame:
-    """``saturation_rows`` as a table."""
+    """The rows of ``saturation_rows`` as a table."""
     import pandas as pd
 
     rows = saturation_rows(fit)

@@ -1,6 +1,4 @@
-"""Everything that can be plotted or tabulated along a series: measures,
-parameters and composition.
-"""
+"""All that can be plotted or tabulated along a series: measures, parameters and composition."""
 
 from __future__ import annotations
 
@@ -27,7 +25,7 @@ class Quantity(NamedTuple):
 
 
 def of_bands(result: Result, unit: str = "nm") -> list[dict[str, Quantity]]:
-    """For each band, its measures and its parameters.
+    """The measures and the parameters of each band.
 
     A measure wins over a parameter of the same name.
     """

@@ -44,8 +44,9 @@ class Line(NamedTuple):
 
 
 def fitted(series: Series) -> tuple[Array, list[Result]]:
-    """The spectra that have bands, in the order of the varying quantity; or, without one, counted
-    from 1.
+    """The values and the fits of the spectra that have bands, in the order of the values.
+
+    Without a varying quantity, the spectra are counted from 1.
     """
     places = series.values if _has_values(series) else range(1, len(series.values) + 1)
     pairs = sorted(
@@ -119,7 +120,7 @@ def _line(tint: str, label: str, rows: list[quantities.Quantity | None]) -> Line
 
 
 def draw(figure: Figure, series: Series, part: str, look: Look) -> None:
-    """``part`` is "spectra", "trend", or "bands" for both."""
+    """Draws a series. ``part`` is "spectra", "trend", or "bands" for both."""
     panels = {"spectra": [_spectra], "trend": [draw_trend]}.get(part, [_spectra, draw_trend])
     height = max(_SHAPE * figure.get_figwidth(), _LEAST_HEIGHT)
     figure.set_figheight(_MARGIN + len(panels) * height)

@@ -1,3 +1,1 @@
-"""From bands to minerals: what was learned from samples of known make-up, and the published
-calibrations.
-"""
+"""From bands to minerals: what known samples taught, and the published calibrations."""

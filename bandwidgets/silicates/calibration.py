@@ -28,8 +28,9 @@ _FLOOR = 1e-3  # added to a strength, so that its logarithm stays finite
 
 
 class Calibration(NamedTuple):
-    """``features`` turns a batch of parameter vectors into the numbers that the calibration is
-    linear in.
+    """A rule that turns bands into a percentage.
+
+    ``features`` turns a batch of parameter vectors into the numbers that the rule is linear in.
     """
 
     row: str  # of `Result.composition`
@@ -39,7 +40,7 @@ class Calibration(NamedTuple):
     share: bool = False
 
     def value(self, weights: list[float], features: Array, shift: float = 0.0) -> Array:
-        """In percent.
+        """What the calibration gives, in percent.
 
         ``shift`` allows for olivine, whose bands pull a pyroxene's to longer wavelengths.
         """

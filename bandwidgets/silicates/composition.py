@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 
 class Amount(NamedTuple):
-    """In percent. Under a limit, the truth lies within value ± err nine times in ten."""
+    """A share in percent, with its error.
+
+    Under a limit, the truth lies within value ± err nine times in ten.
+    """
 
     value: float
     err: float
@@ -43,7 +46,7 @@ def as_table(amounts: Mapping[str, Amount]) -> pd.DataFrame:
 
 
 def as_lines(amounts: Mapping[str, Amount]) -> list[str]:
-    """Such as ``Fo: 88 ± 6 % of olivine``."""
+    """A line for each amount, such as ``Fo: 88 ± 6 % of olivine``."""
     return [f"{row}: {amount} % of {amount.of}" for row, amount in amounts.items()]
 
 
@@ -75,16 +78,14 @@ def whole_groups(model: Model, learned: Learned) -> bool:
 
 
 def is_faint(model: Model) -> bool:
-    """Whether the bands are so faint, as on a dark sample, that another mineral's could hide among
-    them.
-    """
+    """Whether the bands are so faint that another mineral's could hide among them."""
     return strength(model.layout, groups(model)) < _FAINT
 
 
 def composition(
     model: Model, first: float, noise_errors: Callable[[Array], Array], learned: Learned
 ) -> dict[str, Amount]:
-    """``first`` is the data's first wavelength, in nm.
+    """The amounts that a fit's bands imply. ``first`` is the data's first wavelength, in nm.
 
     ``noise_errors`` gives the error that the data's noise puts on a value with these derivatives.
     """

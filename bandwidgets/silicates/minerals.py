@@ -29,9 +29,7 @@ Learned = dict[str, Any]
 
 @cache
 def shipped() -> Learned:
-    """The numbers in ``learned.json``, which also holds their credit and the command that makes
-    them.
-    """
+    """The numbers in ``learned.json``, which also holds their credit and the command for them."""
     return json.loads((files(__package__) / "learned.json").read_text(encoding="utf-8"))
 
 

@@ -1,6 +1,4 @@
-"""``band_parameters``: the centres and areas of bands I and II, and the composition that they
-imply.
-"""
+"""``band_parameters``: the centres and areas of bands I and II, and what they imply."""
 
 from __future__ import annotations
 
@@ -104,8 +102,7 @@ class BandParameters:
 def band_parameters(
     spectrum: Spectrum, temperature: float | None = None, mask: Sequence[Range] = ()
 ) -> BandParameters:
-    """Measure bands I and II of a silicate as asteroid papers do, and apply the published
-    calibration that suits.
+    """Measure bands I and II as asteroid papers do, and apply the calibration that suits them.
 
     The errors come from measuring again on copies with fresh noise. Those of the composition
     include the calibration's own misses on samples of known make-up.

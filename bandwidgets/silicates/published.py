@@ -34,7 +34,9 @@ OF = {"olivine": "olivine + pyroxene", "Fo": "olivine", "Fs": "pyroxene", "Wo": 
 
 
 class Published(NamedTuple):
-    """``formulas`` takes the centres of bands I and II and the area ratio, and gives percentages by
+    """A calibration from a paper.
+
+    ``formulas`` takes the centres of bands I and II and the area ratio, and gives percentages by
     row.
     """
 

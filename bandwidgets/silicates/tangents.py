@@ -44,8 +44,7 @@ _CENTRES = (890.0, 1100.0)  # nm: the range that was learned
 
 
 def smoother(data: Points) -> tuple[Points, Array, Array]:
-    """The data binned, an even grid, and the matrix that takes the one to a smooth curve on the
-    other.
+    """The data binned, an even grid, and the matrix that smooths the one onto the other.
 
     It fits a weighted parabola about each point, which keeps the height of a maximum as a running
     mean would not.

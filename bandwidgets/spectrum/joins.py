@@ -1,6 +1,4 @@
-"""Steps where one detector of a spectrometer takes over from another: finding them, and taking them
-out.
-"""
+"""Steps where one detector takes over from another: finding them, and taking them out."""
 
 from __future__ import annotations
 
@@ -25,8 +23,9 @@ _REACH = 25.0  # nm on either side of a join through which the curve is laid
 
 
 class Step(NamedTuple):
-    """``after`` is the last wavelength before the step, in nm, and ``size`` is its share of the
-    value there.
+    """A step between two detectors.
+
+    ``after`` is the last wavelength before it, in nm, and ``size`` is its share of the value there.
     """
 
     after: float
@@ -40,9 +39,7 @@ class Step(NamedTuple):
 
 
 def find(x: Array, y: Array) -> list[Step]:
-    """Single rises that stand far out from those around them, and that the curve does not come back
-    from.
-    """
+    """The steps: lone rises that stand far out, and that the curve does not come back from."""
     inside = slice(*np.searchsorted(x, _WHERE))
     x, y = x[inside], y[inside]
     if len(x) < 4 * _SIDE:
@@ -88,9 +85,7 @@ def _offset(x: Array, y: Array, last: int) -> float:
 def levelled(
     x: Array, y: Array, joins: list[float], additive: bool
 ) -> tuple[Array, Array, list[Step]]:
-    """The values without their steps, the factor that each was scaled by, and the steps that were
-    taken out.
-    """
+    """The values without their steps, the factor that scaled each, and the steps themselves."""
     known, scale, shift = find(x, y), np.ones(len(x)), np.zeros(len(x))
     removed: list[Step] = []
     for join in sorted(set(joins)):

@@ -88,9 +88,7 @@ def _parabola_weights(half: int) -> Array:
 
 
 def evened(x: Array, y: Array, noise: Array) -> Array:
-    """Each of a few hundred points averaged with its neighbours, as far as its noise in ln R calls
-    for.
-    """
+    """A few hundred points, each averaged with as many neighbours as its noise calls for."""
     reach = np.median(np.diff(x)) * np.clip((noise / _SMOOTH) ** (2 / 3), *_REACH)
     offset = (x - x[:, None]) / reach[:, None]
     weight = np.exp(-0.5 * offset**2)
@@ -106,8 +104,9 @@ def reaches(x: Array, wavelength: float) -> bool:
 
 
 def level_at(x: Array, y: Array, wavelength: float) -> float:
-    """The data's value near a wavelength: the median over a fiftieth of their span, or of the
-    nearest three.
+    """The data's value near a wavelength.
+
+    It is the median over a fiftieth of their span, or of the nearest three.
     """
     distance = np.abs(x - wavelength)
     third = min(2, len(x) - 1)
@@ -116,9 +115,7 @@ def level_at(x: Array, y: Array, wavelength: float) -> float:
 
 
 def upper_hull(x: Array, y: Array) -> Array:
-    """Indices of the corners of the upper convex hull,
-    for ascending x (Andrew's monotone chain).
-    """
+    """The indices of the upper convex hull's corners, for rising x (Andrew's monotone chain)."""
     corners: list[int] = []
     xs, ys = x.tolist(), y.tolist()
     for i in range(len(xs)):

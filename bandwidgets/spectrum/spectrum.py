@@ -26,9 +26,7 @@ MAX_POINTS = 1_000_000
 
 
 class Columns(NamedTuple):
-    """The top of the table that a spectrum was read from,
-    with the role that each column was given.
-    """
+    """The top of the table that a spectrum was read from, with the role of each column."""
 
     header: tuple[str, ...]
     rows: Array
@@ -36,8 +34,9 @@ class Columns(NamedTuple):
 
 
 class Made(NamedTuple):
-    """How a spectrum came from others: ``by`` names ``splice`` or a method of the first, which took
-    ``arguments``.
+    """How a spectrum came from others.
+
+    ``by`` names ``splice`` or a method of the first, which took ``arguments``.
     """
 
     by: str

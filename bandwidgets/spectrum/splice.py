@@ -85,9 +85,7 @@ def splice(visible: Spectrum, infrared: Spectrum) -> Spectrum:
 
 
 def are_halves(spectra: list[Spectrum]) -> bool:
-    """Whether these are two spectra of reflectance, one of the visible and one that goes on into
-    the infrared.
-    """
+    """Whether these are a visible and an infrared spectrum of reflectance, fit to be spliced."""
     if len(spectra) != 2 or any(one.quantity != "reflectance" for one in spectra):
         return False
     short, long = sorted((one.wavelength for one in spectra), key=lambda x: x[0])

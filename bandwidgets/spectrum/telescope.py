@@ -1,6 +1,4 @@
-"""What the air does to a spectrum that is taken from the ground,
-and how to know such a spectrum.
-"""
+"""What the air does to a spectrum from the ground, and how to know such a spectrum."""
 
 from __future__ import annotations
 
@@ -64,9 +62,7 @@ def inside(x: Array, ranges: tuple[tuple[float, float], ...]) -> Array:
 
 
 def is_scaled(x: Array, y: Array) -> bool:
-    """Whether these could be an asteroid's data: within the air's window, and scaled to 1
-    somewhere.
-    """
+    """Whether these could be an asteroid's data: in the air's window, and scaled to 1 somewhere."""
     (shortest, longest), (darkest, brightest) = _REACH, _MEDIAN
     in_window = shortest <= x[0] and x[-1] <= longest
     return bool(in_window and y.max() > _LEAST_TOP and darkest < np.median(y) < brightest)
@@ -101,9 +97,7 @@ def _has_narrow_band(x: Array, y: Array) -> bool:
 
 
 def total_error(x: Array, y: Array, error: Array | None) -> Array:
-    """The stated errors or the scatter, whichever is larger, with the systematic ones added in
-    quadrature.
-    """
+    """The larger of the stated errors and the scatter, with the systematic ones in quadrature."""
     worst = inside(x, (*WIDE_AIR, _RED_END)) + inside(x, (*_NARROW_AIR, _SPLICE)) / 2
     systematic = np.abs(y) * np.hypot(_EVERYWHERE, _WORST * worst)
     return np.hypot(np.maximum(_scatter(y), 0 if error is None else error), systematic)
@@ -120,9 +114,7 @@ def _scatter(y: Array) -> Array:
 
 
 def leftovers(x: Array, generator: np.random.Generator, count: int) -> Array:
-    """Random smooth errors (draw, point), as shares of the value, such as a correction for the air
-    leaves.
-    """
+    """Random smooth errors such as the air leaves, as shares of the value (draw, point)."""
     centre, width = _LEFTOVERS.T[:, :, None]
     heights = generator.normal(0, _LEFTOVER, (count, len(centre)))
     return heights @ np.exp(-0.5 * ((x - centre) / width) ** 2)

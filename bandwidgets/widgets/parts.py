@@ -187,7 +187,7 @@ class View(w.VBox):
         redraw()
 
     def close(self) -> None:
-        """Also stops watching."""
+        """Stops watching, and closes the box."""
         while self._watches:
             source, handler, names = self._watches.pop()
             source.unobserve(handler, names)

@@ -163,7 +163,10 @@ def parsed(data: bytes) -> dict[str, Any]:
 
 
 def from_content(content: dict[str, Any]) -> Workspace:
-    """Whatever is wrong with a file surfaces here, so that a page never takes half of one."""
+    """The work that a file's content describes.
+
+    Whatever is wrong with a file surfaces here, so that a page never takes half of one.
+    """
     spectrum = _spectrum(content["spectrum"])
     require_choice("The recipe", content["recipe"], RECIPES)
     model, selection, misfit = _setting(content, spectrum)

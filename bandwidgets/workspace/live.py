@@ -1,6 +1,4 @@
-"""The live fit: some parameters are held where the user puts them, and the free ones refit around
-them.
-"""
+"""The live fit: some parameters are held where the user puts them, and the rest refit."""
 
 from __future__ import annotations
 

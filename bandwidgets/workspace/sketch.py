@@ -44,7 +44,7 @@ class Sketch(Worker):
         self.work = Drawing(model, span)
 
     def edit_model(self, edit: Callable[[Model], Model], gesture: Hashable = None) -> None:
-        """As ``set_model``, but a refusal sets ``message``."""
+        """Changes the model. A refusal sets ``message``, and is not raised."""
         with self.attempt():
             self.set_model(edit(self.work.model))
 

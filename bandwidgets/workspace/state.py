@@ -141,9 +141,7 @@ class State(Worker):
         return gesture is not None and gesture == last and unbroken
 
     def press(self, down: bool) -> None:
-        """Views tell when a pointer takes hold of a control and lets go, so that a drag is one step
-        of undo.
-        """
+        """Notes that a pointer takes hold or lets go, so that a drag is one step of undo."""
         if down:
             self._gesture = (None, 0.0)
             self._released.clear()
@@ -185,7 +183,7 @@ class State(Worker):
         lasting: bool = False,
         held: Sequence[str] = (),
     ) -> None:
-        """As ``edit_model``, but a refusal is raised."""
+        """Puts this model on screen. A refusal is raised, unlike one of ``edit_model``."""
         with self.lock:
             before, work = self.work, _with_model(self.work, model)
             moved = live.moved(before.model, model) if self.live else []

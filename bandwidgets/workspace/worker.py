@@ -46,7 +46,7 @@ class Worker(HasTraits):
             )
 
     def start(self, title: str, task: Task, finish: Callable[[Any], None]) -> None:
-        """``finish`` gets the task's outcome, unless it is cancelled.
+        """Runs a task in the background. ``finish`` gets its outcome, unless it is cancelled.
 
         A task still running is cancelled first.
         """

@@ -51,7 +51,7 @@ class Workspace:
         return cls(spectrum, model, follows_window=True, unit=unit)
 
     def on_shoulders(self) -> Workspace:
-        """With its line resting on both shoulders of the deepest band in the window."""
+        """The same work, with its line on both shoulders of the deepest band in the window."""
         spectrum, line = self.spectrum, self.model.continuum
         assert isinstance(line, Line)
         used = self.selection.used(spectrum)
@@ -90,7 +90,7 @@ class Workspace:
         )
 
     def fitted(self, result: Result) -> Workspace:
-        """With this fit on screen."""
+        """The same work, with this fit on screen."""
         work = replace(
             self,
             model=result.model,

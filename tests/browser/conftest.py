@@ -36,7 +36,8 @@ def visit(browser):
     visitors = []
 
     def visit(address, name=None, **screen):
-        visitors.append(visitor := Visitor(browser, address, **screen))
+        visitor = Visitor(browser, address, **screen)
+        visitors.append(visitor)
         if name:
             visitor.open(name)
         return visitor

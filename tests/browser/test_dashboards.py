@@ -140,7 +140,8 @@ def test_a_teaching_page_draws_every_tab_and_follows_the_keyboard(visit, address
         at_right = name == "ftir" and index < 3  # the whole scan, and the warmest source
         control.press("Home" if at_right else "ArrowRight")
         visitor.curves_change_from(before)
-        if (fold := pane.locator(".bw-fold").last).is_visible():
+        fold = pane.locator(".bw-fold").last
+        if fold.is_visible():
             fold.click()
             expect(fold).to_contain_text("▾")
         expect(page.locator(".bw-busy")).to_have_count(0)

@@ -214,9 +214,8 @@ def test_the_polynomial_minimums_error_is_its_scatter_over_fresh_noise():
 def test_reduced_chi_squared_is_lmfits():
     x = np.linspace(2600, 2900, 14)
     spectrum = bw.Spectrum(x, bw.Model(bw.Gaussian(20, 2750, 40))(x) + 0.004 * np.sin(x), 0.003)
-    model, params = (
-        result := bw.fit(spectrum, bw.Model(bw.Gaussian(18, 2745, 35), "line"))
-    ).to_lmfit()
+    result = bw.fit(spectrum, bw.Model(bw.Gaussian(18, 2745, 35), "line"))
+    model, params = result.to_lmfit()
     theirs = model.fit(spectrum.value, params, x=x, weights=1 / spectrum.error)
     assert (result.statistics.reduced_chi2, result.statistics.dof) == pytest.approx(
         (theirs.redchi, theirs.nfree), rel=1e-4

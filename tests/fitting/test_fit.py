@@ -152,7 +152,8 @@ def test_a_request_that_cannot_be_met_gets_one_sentence(options, message):
 
 
 def test_a_fit_can_be_cancelled():
-    (cancel := Event()).set()
+    cancel = Event()
+    cancel.set()
     with pytest.raises(bw.Cancelled):
         bw.fit(pallas_like(), "3um", cancel=cancel)
 

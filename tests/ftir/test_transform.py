@@ -4,7 +4,7 @@ from brukeropus import read_opus
 from scipy.signal import get_window
 
 import bandwidgets as bw
-from bandwidgets.ftir.apodisation import APODISATIONS
+from bandwidgets.ftir.interferogram import APODISATIONS
 from tests.ftir import forward
 from tests.ftir.forward import NU, STEP
 

@@ -74,7 +74,8 @@ def test_overlapping_detectors_make_no_sawtooth(tmp_path):
 def test_a_step_is_warned_of_removed_by_one_click_and_kept_in_the_script(tmp_path):
     x = np.arange(400.0, 1800)
     value = (0.6 - 0.2 * np.exp(-(((x - 1000) / 120) ** 2))) * np.where(x > 1000, 1.04, 1)
-    np.savetxt(path := tmp_path / "step.csv", np.c_[x, value], delimiter=",")
+    path = tmp_path / "step.csv"
+    np.savetxt(path, np.c_[x, value], delimiter=",")
     assert "step at 1000 nm" in bw.fit(bw.read(path), "band1").verdict
     result = bw.fit(bw.read(path).joined(), "band1")
     assert result.whole.position == pytest.approx(1000, abs=2)

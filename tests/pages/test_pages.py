@@ -154,7 +154,8 @@ def test_a_carrier_has_one_colour_on_every_page():
 def test_own_files_take_the_examples_place_and_open_in_the_fitter(downloaded, name):
     page = getattr(bw.pages, name)()
     for title, pane in panes(page):
-        page.use(own := OWN[name](title))
+        own = OWN[name](title)
+        page.use(own)
         pane.details.set_open(True)
         assert not page.worker.message, title
         for result in pane.scene.fits.values():

@@ -93,10 +93,8 @@ def test_explore_marks_the_position_depth_and_width_of_the_papers_pallas():
 def test_a_users_mark_survives_every_kind_of_redraw():
     state = bw.State(pallas_like(), one_emg())
     plot = bw.widgets.Plot(state)
-    plot.figure.marks = [
-        *plot.figure.marks,
-        mine := bq.Lines(x=[1, 2], y=[1, 2], scales=plot.scales),
-    ]
+    mine = bq.Lines(x=[1, 2], y=[1, 2], scales=plot.scales)
+    plot.figure.marks = [*plot.figure.marks, mine]
     for action in (
         lambda: state.add_band("EMG"),
         lambda: state.remove_band(0),
@@ -249,7 +247,7 @@ def test_results_series_and_spectra_draw_on_a_users_axes():
 def test_a_notebook_keeps_the_latest_picture_and_table_of_a_widget_and_of_a_box_of_parts(tmp_path):
     sources = [
         "import time, ipywidgets as w, bandwidgets as bw\nf = bw.Fitter(bw.examples.pallas())\nf",
-        "w.HBox([plot := bw.widgets.Plot(f.state), bw.widgets.Table(f.state)])",
+        "plot = bw.widgets.Plot(f.state)\nw.HBox([plot, bw.widgets.Table(f.state)])",
         "w.HBox([w.Label('plain')])",
         "f.state.auto_fit(); f.state.wait(); [copy._timer.join() for copy in (*f._copies, "
         "*plot._copies)]",

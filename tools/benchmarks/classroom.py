@@ -1,6 +1,4 @@
-"""A class opens a lesson at once, beside as many bare pages under plain Voilà. The browser shares
-the cores.
-"""
+"""A class opens a lesson at once, beside as many bare pages. The browser shares the cores."""
 
 import contextlib
 import statistics
@@ -20,9 +18,7 @@ LESSONS = ("profiles", "tagish_lake", "humidity", "mixtures", "grain_size", "fti
 
 
 def arrive(browser, address, urls):
-    """The seconds until the last page has drawn, how many did, and the server's bytes with all of
-    them open.
-    """
+    """The seconds until the last page has drawn, how many did, and the server's bytes then."""
     visitors = [Visitor(browser, address) for _ in urls]
     start, drawn = time.perf_counter(), 0
     for visitor, url in zip(visitors, urls):
@@ -45,6 +41,7 @@ def arrive(browser, address, urls):
 
 
 def rows():
+    """The time and the memory that a class takes."""
     with (
         tempfile.TemporaryDirectory() as folder,
         sync_playwright() as playwright,

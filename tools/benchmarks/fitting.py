@@ -1,6 +1,4 @@
-"""Fits beside plain lmfit: its own composite models,
-numerical derivatives and default minimiser.
-"""
+"""Fits beside plain lmfit, with its composite models, numerical derivatives and minimiser."""
 
 import operator
 import subprocess
@@ -20,6 +18,7 @@ from tools.benchmarks.timing import Row, medians, seconds
 
 
 def emg(x, h, mu, sigma, tau):
+    """The EMG as a user of lmfit would type it."""
     r = sigma / tau
     return (
         h
@@ -31,14 +30,17 @@ def emg(x, h, mu, sigma, tau):
 
 
 def organic(x, area, mu, sigma):
+    """A Gaussian of given area, for lmfit."""
     return area / (sigma * np.sqrt(2 * np.pi)) * np.exp(-0.5 * ((x - mu) / sigma) ** 2)
 
 
 def mgm(x, s, mu, fwhm):
+    """The MGM with n = −1, for lmfit."""
     return s * np.exp(-4 * np.log(2) * ((x - mu) / fwhm) ** 2)
 
 
 def composite(bands):
+    """These bands as one lmfit model, and its starting values."""
     peers = {bw.EMG: emg, bw.Gaussian: organic, bw.MGM: mgm}
     parts = [lmfit.Model(peers[type(band)], prefix=f"b{i}_") for i, band in enumerate(bands)]
     starts = {
@@ -59,17 +61,17 @@ def same_optimum(result, theirs):
     assert apart.max() < 0.05, f"the optima differ by {apart.max():.2f} standard deviations"
 
 
+def displaced(band):
+    """A start that is a tenth weaker, 10 nm further out and a tenth wider."""
+    strength, centre, *widths = band.values
+    return type(band)(0.9 * strength, centre + 10, *(1.1 * width for width in widths))
+
+
 def tagish_lake():
+    """The rows that are measured against lmfit's fit of Tagish Lake."""
     spectrum = bw.examples.tagish_lake()
     truth = hydration.published_model(hydration.UNHEATED).bands
-    start = bw.Model(
-        [
-            type(band)(
-                0.9 * band.values[0], band.values[1] + 10, *(1.1 * v for v in band.values[2:])
-            )
-            for band in truth
-        ]
-    )
+    start = bw.Model([displaced(band) for band in truth])
     peer, values = composite(start.bands)
     params = peer.make_params(**values)
 
@@ -97,7 +99,8 @@ def tagish_lake():
         faster=10,
     )
 
-    noise, looped, refits = np.random.default_rng(1).normal(0, 0.001, (1000, len(spectrum))), [], []
+    noise = np.random.default_rng(1).normal(0, 0.001, (1000, len(spectrum)))
+    looped, refits = [], []
     loop = seconds(
         lambda: looped.extend(
             theirs(spectrum.value + one, best.params).params["b0_tau"].value for one in noise
@@ -128,8 +131,10 @@ def tagish_lake():
 
 
 def recipes(lmfit_fit):
-    """Each spectrum is fitted once by its recipe, by "auto", and by what "auto" chose, with lmfit's
-    turn in between.
+    """The rows of the recipes.
+
+    Each spectrum is fitted by its recipe, by "auto", and by what "auto" chose, with lmfit's turn in
+    between.
     """
     tables = {"features": "minerals/beckman.csv", "silicates": "silicates/spectra.csv"}
     auto = chosen = 0
@@ -142,10 +147,8 @@ def recipes(lmfit_fit):
                 result = bw.fit(spectrum)
                 auto += seconds(partial(bw.fit, spectrum))
                 chosen += seconds(partial(bw.fit, spectrum, result.recipe, window=result.window))
-        work, within = (
-            f'`"{recipe}"`, median over the {len(ours)} spectra of `{table}`',
-            0.5 if recipe == "features" else 3,
-        )
+        work = f'`"{recipe}"`, median over the {len(ours)} spectra of `{table}`'
+        within = 0.5 if recipe == "features" else 3
         yield Row(work, "the lmfit fit of row 1", np.median(ours), np.median(theirs), within=within)
     yield Row(
         '`"auto"`, in all, on every third of those',
@@ -157,6 +160,7 @@ def recipes(lmfit_fit):
 
 
 def folder():
+    """The command line on a folder, with every core and with one."""
     spectra = [
         one
         for name in ("minerals/beckman.csv", "silicates/spectra.csv")
@@ -189,6 +193,7 @@ def folder():
 
 
 def mixture():
+    """An MGM fit with priors."""
     spectrum = measured.mixtures()[3]
     recipe = bw.fit(spectrum, "pyroxene")
     start, x, y = recipe.start, spectrum.wavelength, np.log(spectrum.value)
@@ -218,6 +223,8 @@ def mixture():
 
 
 def importing():
+    """The time that importing takes."""
+
     def cost(module):
         code = (
             f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
@@ -238,6 +245,7 @@ def importing():
 
 
 def rows():
+    """Every row about fitting."""
     if not (measured.DATA / "minerals").is_dir():
         sys.exit("The benchmarks need the measured files in ../shared/data.")
     yield from tagish_lake()

@@ -65,6 +65,7 @@ def opened(browser, url):
 
 
 def first_curve(browser, url):
+    """The seconds until a page shows its first curve."""
     visitor, seconds = opened(browser, url)
     visitor.close()
     time.sleep(8)  # until the next kernel is warm
@@ -72,6 +73,7 @@ def first_curve(browser, url):
 
 
 def redraws(browser, url, which, workspace=None, live=False):
+    """The median seconds from a slider's move until one curve has moved, and until all has."""
     visitor, _ = opened(browser, url)
     if workspace:
         visitor.upload("Open file…", workspace)
@@ -94,14 +96,13 @@ def processes(address):
 
 
 def idle_memory(address):
-    """The resident bytes of the server with its kernels, and what they would be with one kernel for
-    each page.
-    """
+    """The resident bytes of the server and its kernels, and those with a kernel for each page."""
     own, *others = (process.memory_info().rss for process in processes(address))
     return own + sum(others), own + len(bw.pages.__all__) * max(others)
 
 
 def bare_server(folder):
+    """Plain Voilà, serving the bare page."""
     notebook = nbformat.read(Path(__file__).parents[2] / "dashboards" / "fit.ipynb", 4)
     notebook.cells[0].source = BARE
     nbformat.write(notebook, Path(folder, "bare.ipynb"))
@@ -112,6 +113,7 @@ def bare_server(folder):
 
 
 def rows():
+    """Every row about the pages."""
     model = hydration.published_model(hydration.UNHEATED)
     spectrum = made_from(
         model, np.linspace(2500, 4000, 2000), 0.001, 0, hydration.UNHEATED, "reconstruction"

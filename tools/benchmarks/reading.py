@@ -31,12 +31,14 @@ Y = 0.5 + 0.1 * np.sin(X / 80)
 
 
 def read(path, expected):
+    """The seconds that a new process takes to read a path, which must give so many spectra."""
     found, seconds = subprocess.check_output([sys.executable, "-c", READ, path]).split()
     assert int(found) == expected, f"{path.name} gave {int(found)} spectra"
     return float(seconds)
 
 
 def pairs(home, count):
+    """The seconds to read a table with so many pairs of value and error."""
     head = ",".join(["wavelength", *(f"s{i},s{i}_err" for i in range(count))])
     columns = [column for i in range(count) for column in (Y + i / 1e4, np.full(len(X), 0.002))]
     path = home / f"{count}.csv"
@@ -45,6 +47,7 @@ def pairs(home, count):
 
 
 def tables(home, count):
+    """The seconds to read a folder with so many tables."""
     folder = home / str(count)
     folder.mkdir()
     for i in range(count):
@@ -53,6 +56,7 @@ def tables(home, count):
 
 
 def workbook(home, far):
+    """The seconds to read a workbook with empty formatted cells, near or ``far`` to the right."""
     book = openpyxl.Workbook()
     for row, cells in enumerate(zip(np.linspace(400, 2400, 5000), np.resize(Y, 5000)), 1):
         book.active.append(cells)
@@ -63,6 +67,7 @@ def workbook(home, far):
 
 
 def jcamp(home, bomb):
+    """The seconds to read a JCAMP file: a plain one, or one whose repeat counts are huge."""
     head = (
         "##TITLE=a\n##JCAMP-DX=4.24\n##XUNITS=1/CM\n##YUNITS=ABSORBANCE\n"
         "##FIRSTX=1000\n##LASTX=3999\n##NPOINTS=3000\n"
@@ -117,6 +122,7 @@ def large_table(home):
 
 
 def rows():
+    """Every row about reading."""
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
         yield Row(

@@ -11,6 +11,7 @@ from tools.benchmarks.timing import Row, medians
 
 
 def peak_memory(work):
+    """The most bytes that the work holds at once."""
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -19,6 +20,7 @@ def peak_memory(work):
 
 
 def tenfold(label, baseline, large, small):
+    """The time and the memory of some work, against those of a tenth of it."""
     yield Row(f"{label}: time", baseline, *medians(large, small, rounds=5), within=12)
     yield Row(
         f"{label}: memory", baseline, peak_memory(large), peak_memory(small), within=12, unit="MB"
@@ -26,6 +28,7 @@ def tenfold(label, baseline, large, small):
 
 
 def rows():
+    """Every row about large problems."""
     model = hydration.published_model(hydration.UNHEATED)
     many, few = (
         made_from(model, np.linspace(2500, 4000, n), 0.001, 0, "", "reconstruction")

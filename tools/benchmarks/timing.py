@@ -1,3 +1,5 @@
+"""Timing work, and the rows of the table that reports it."""
+
 import statistics
 import time
 from dataclasses import dataclass
@@ -5,6 +7,8 @@ from dataclasses import dataclass
 
 @dataclass
 class Row:
+    """One piece of work beside its baseline, in seconds or bytes, with the goal for their ratio."""
+
     work: str
     baseline: str
     ours: float
@@ -15,34 +19,31 @@ class Row:
 
     def __str__(self):
         if self.faster:
-            ratio, goal, met = (
-                f"{self.theirs / self.ours:.1f}× faster",
-                f"{self.faster:g}×",
-                self.theirs >= self.faster * self.ours,
-            )
+            ratio = f"{self.theirs / self.ours:.1f}× faster"
+            goal = f"{self.faster:g}×"
+            met = self.theirs >= self.faster * self.ours
         else:
-            ratio, goal, met = (
-                f"{self.ours / self.theirs:.2f}×",
-                f"≤ {self.within:g}×",
-                self.ours <= self.within * self.theirs,
-            )
+            ratio = f"{self.ours / self.theirs:.2f}×"
+            goal = f"≤ {self.within:g}×"
+            met = self.ours <= self.within * self.theirs
         scale = 1e3 if self.unit == "ms" else 1e-6
-        sizes = [
-            f"{size * scale:,.{int(size * scale < 100)}f} {self.unit}"
-            for size in (self.ours, self.theirs)
-        ]
+        sizes = []
+        for size in (scale * self.ours, scale * self.theirs):
+            digits = 1 if size < 100 else 0
+            sizes.append(f"{size:,.{digits}f} {self.unit}")
         cells = [self.work, self.baseline, *sizes, ratio, goal, "met" if met else "**missed**"]
         return f"| {' | '.join(cells)} |"
 
 
 def seconds(work):
+    """How long one call takes."""
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
 
 
 def medians(*works, rounds=21):
-    """Takes the works in turn, so that a busy moment falls on all alike.
+    """The median seconds of each work. They take turns, so that a busy moment falls on all alike.
 
     A first round only warms them.
     """

@@ -26,6 +26,7 @@ ONE_SD = 68.3  # percent
 
 
 def quantile(values, weight):
+    """The size that 68 % of these weighted values stay within."""
     return significant(
         float(np.percentile(values, ONE_SD, weights=weight, method="inverted_cdf")), 2
     )
@@ -66,7 +67,9 @@ def _to_the_ends(found, design, truth, weight):
 
 
 def learn(table):
-    """`table` has a row for each copy of each sample, with its fitted `model` and its `first`
+    """Learns every calibration.
+
+    `table` has a row for each copy of each sample, with its fitted `model` and its `first`
     wavelength.
     """
     return {key: learn_one(key, table) for key in CALIBRATIONS}
@@ -83,6 +86,7 @@ def _limits(truth, case):
 
 
 def learn_one(key, table):
+    """Learns one calibration, with its errors and limits."""
     calibration, table = CALIBRATIONS[key], table.dropna(subset=f"true {key}")
     case = np.array([applicable(groups(model)).get(key, "absent") for model in table.model])
     learned = _limits(table[f"true {key}"], case) if calibration.share else {}
@@ -201,9 +205,7 @@ def _band_parameters(spectrum, start):
 
 
 def late_starts(table):
-    """What cutting a spectrum inside band I does to its band parameters, and how well that can be
-    undone.
-    """
+    """What a start inside band I does to the band parameters, and how well that can be undone."""
     rows = []
     for name in mafic(table).index:
         for spectrum in (spectra()[name], worn(spectra()[name])):

@@ -37,19 +37,18 @@ def with_models(table, learned, copies=COPIES):
 
 
 def learn(table, copies=COPIES):
+    """The priors and the calibrations that these samples teach."""
     learned = {"minerals": priors.learn(table)}
     return learned | {"calibrations": calibrations.learn(with_models(table, learned, copies))}
 
 
 def by_fold():
-    """For each fold, what the other folds teach."""
+    """What the other folds teach, for each fold."""
     return [learn(samples()[samples().fold != fold]) for fold in range(FOLDS)]
 
 
 def unseen(name, folds, copy="as measured"):
-    """The minerals and composition of a sample, by numbers that no sample of its material has
-    touched.
-    """
+    """A sample's minerals and composition, by numbers that its material has not touched."""
     learned = folds[samples().fold[name]]
     result = bw.fit(COPIES[copy](spectra()[name]), Silicates(learned=learned))
     with patch("bandwidgets.results.solved.shipped", lambda: learned):

@@ -18,6 +18,7 @@ LEAST_SPREAD = {"main": 20.0, "mu": 12.0, "t": 0.5}
 
 
 def site(name, mu, sigma, ratio=None, follows=0, saturates=True):
+    """The prior of one band, as it is stored."""
     found = {"name": name, "mu": mu, "sigma": sigma} | (
         {"ratio": ratio, "follows": follows} if ratio else {}
     )
@@ -77,6 +78,7 @@ def robust(values, weight, along=None):
 
 
 def learn(table):
+    """The priors of every mineral's bands."""
     return {
         mineral: _sites(mineral, table[(table.pure == mineral) & (table.span > 0.05)])
         for mineral in LOOSE

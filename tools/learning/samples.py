@@ -1,6 +1,4 @@
-"""The silicates of known make-up, and the folds that keep each material on one side of a
-cross-validation.
-"""
+"""The silicates of known make-up, and folds that keep each material on one side."""
 
 from functools import cache
 
@@ -17,6 +15,7 @@ LOW_CALCIUM = 20  # Wo, mol %
 
 @cache
 def spectra():
+    """The spectra of the samples, by name."""
     table = pd.read_csv(DATA / "silicates" / "spectra.csv", index_col=0)
     return {
         name: bw.Spectrum(table.index.to_numpy(float), table[name].to_numpy(), name=name)

@@ -11,7 +11,7 @@ FAINTEST = 0.1  # in ln R: how shallow a weathered spectrum's range may become
 
 
 def worn(spectrum, start=None):
-    """With less contrast, a red slope, the air's leftovers and noise.
+    """A spectrum with less contrast, a red slope, the air's leftovers and noise.
 
     The same name always gives the same copy.
 

@@ -1,6 +1,4 @@
-"""Writes the papers' numbers beside ours into docs/validation.md, and the fits behind the simulated
-silicates.
-"""
+"""Writes docs/validation.md, and the fits behind the simulated silicates."""
 
 import sys
 from pathlib import Path

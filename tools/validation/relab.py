@@ -10,6 +10,7 @@ from tools.learning.samples import samples, spectra
 
 
 def relab_fits(folder):
+    """The table of our fits of Sunshine's samples."""
     orthopyroxene, _, olivine, *_ = bw.read_all(folder / "end_members.csv")
     fits = [
         ("orthopyroxene", None, bw.fit(orthopyroxene, "pyroxene")),
@@ -54,7 +55,7 @@ def relab_fits(folder):
 
 
 def chondrite_fit():
-    """Of the ordinary chondrite whose bands are of middling depth."""
+    """The table of our fit of the ordinary chondrite whose bands are of middling depth."""
     chondrites = samples()[samples().type.str.contains("Ordinary")].sort_values("span")
     name = chondrites.index[len(chondrites) // 2]
     model = bw.fit(spectra()[name], "silicates").model

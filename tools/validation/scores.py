@@ -5,6 +5,7 @@ from tools.validation.tables import table
 
 
 def scored(title, lines):
+    """One score as a Markdown table."""
     return table(
         title,
         ["measure", "ours (target)", ""],
@@ -17,6 +18,7 @@ def _word(met):
 
 
 def report():
+    """Every score of Auto fit, as Markdown."""
     score = measured.scorer()
     minerals = score["minerals"]
     parts = [

@@ -64,9 +64,7 @@ def accuracy(fits):
 
 
 def ends(fitted, learned):
-    """Each calibration learned again without the two materials at one end of its range, and tried
-    on those.
-    """
+    """Each calibration, learned without two materials at one end of its range and tried on them."""
     rows = []
     for title, row, truth, query in QUANTITIES[2:4]:
         pure = fitted.query(f"{query} and copy_ == 'as measured'").dropna(subset=truth)
@@ -96,6 +94,7 @@ def ends(fitted, learned):
 
 
 def report():
+    """The cross-validated accuracy of the compositions, as Markdown."""
     score, learned, names = measured.scorer(), folds.by_fold(), list(mafic(samples()).index)
     with ProcessPoolExecutor() as pool:
         fits = {

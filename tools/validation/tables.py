@@ -12,11 +12,13 @@ from tools import measured
 
 
 def table(title, head, rows):
+    """A Markdown table under its title."""
     lines = [head, ["---"] * len(head), *rows]
     return f"### {title}\n\n" + "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
 def potin():
+    """Our fits of Pallas and Hermione, beside Potin et al.'s."""
     printed, rows = bw.examples.table("potin2020_emg"), []
     for name in ("Pallas", "Hermione"):
         bands = bw.fit(measured.akari(name), "3um").bands
@@ -80,6 +82,7 @@ def potin():
 
 
 def pompilio():
+    """Our fits of sieved pyroxenes, beside Pompilio et al.'s findings."""
     rows = []
     for size, spectrum in measured.hypersthenes().items():
         result = bw.fit(spectrum, "band1")
@@ -133,6 +136,7 @@ def pompilio():
 
 
 def sunshine():
+    """Our fits of Sunshine et al.'s mixtures."""
     rows = []
     for spectrum in measured.mixtures():
         result = bw.fit(spectrum, "pyroxene")
@@ -172,6 +176,7 @@ def sunshine():
 
 
 def yang():
+    """Our transforms of measured interferograms, beside the spectra that OPUS stored."""
     rows = []
     for path in sorted(measured.DATA.glob("ftir/*")):
         for block, key in (("sample", "sm"), ("reference", "rf")):
@@ -230,6 +235,7 @@ def yang():
 
 
 def silicates():
+    """The compositions of samples that were not learned from."""
     names = {
         "Asporina": "a000246.sp37.txt",
         "Eros": "a000433.sp101.txt",
@@ -261,6 +267,7 @@ def silicates():
 
 
 def report():
+    """Every comparison with a paper, as Markdown."""
     papers = {
         "Samples that were not learned from": silicates,
         "Potin et al. (2020)": potin,

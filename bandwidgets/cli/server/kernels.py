@@ -30,8 +30,9 @@ _PRELOADED = "bandwidgets.pages.preload"
 
 
 class ThisPython(KernelSpecManager):
-    """A kernel called python3 may belong to another environment; the pages need the one that holds
-    bandwidgets.
+    """Starts kernels in the Python that holds bandwidgets.
+
+    A kernel called python3 may belong to another environment.
     """
 
     def find_kernel_specs(self) -> dict[str, str]:
