@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 # `with_measured`.
 os.environ["BANDWIDGETS_DATA"] = str(Path(__file__).parent / "no measured files")
 
-SLOW = ("browser/", "pages/", "test_docs.py", "test_public.py")
+SLOW = ("browser", "pages", "test_docs.py", "test_public.py")  # --quick does not even import them
 MEASURED = {"data", "downloaded", "either_examples"}
 
 
@@ -24,10 +24,15 @@ def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out what is slow or needs files")
 
 
+def pytest_ignore_collect(collection_path, config):
+    if config.getoption("--quick") and collection_path.name in SLOW:
+        return True
+    return None  # pytest's own rules decide
+
+
 def pytest_collection_modifyitems(config, items):
     def is_quick(item):
-        slow = item.get_closest_marker("slow") or any(part in item.nodeid for part in SLOW)
-        return not (slow or MEASURED & set(item.fixturenames))
+        return not (item.get_closest_marker("slow") or MEASURED & set(item.fixturenames))
 
     if config.getoption("--quick"):
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])

@@ -108,6 +108,7 @@ def test_every_public_name_resolves(module):
     assert all(getattr(module, name) for name in module.__all__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "word"), [(["--json"], "area_ratio"), (["--statistics"], "Area ratio")]
 )

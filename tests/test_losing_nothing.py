@@ -57,6 +57,7 @@ def test_no_output_replaces_an_input(folder, inputs, out, capsys):
     assert (folder / out).read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "tex", "png", "py"])
 def test_the_report_of_an_earlier_run_in_the_folder_is_written_again(folder, kind):
     (folder / "one").mkdir()
@@ -69,6 +70,7 @@ def test_a_fit_is_not_saved_over_its_own_spectrum(folder):
         bw.save(bw.fit(bw.read("in/a.csv")), "link/a.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     processes.ProcessPoolExecutor()._mp_context.get_start_method() != "fork", reason="needs fork"
 )

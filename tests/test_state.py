@@ -36,6 +36,7 @@ def edits(state, random):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_no_accepted_edit_is_lost_whatever_is_running(seed):
     random, state, gate = (

@@ -141,9 +141,8 @@ class Layout:
     def absorptions(self, p: Array, x: Array, slopes: bool = False) -> tuple[Array, list[Array]]:
         """Each band's curve, as (batch, band, point).
 
-        If asked, it also gives the blocks of derivatives that ``band_rows`` names.
-
-        ``x`` broadcasts to (batch, band, point), so each band may have points of its own.
+        If asked, it also gives the blocks of derivatives that ``band_rows`` names. ``x`` broadcasts
+        to (batch, band, point), so each band may have points of its own.
         """
         curves = np.empty((len(p), self.count, x.shape[-1]))
         blocks: list[Array] = []
@@ -167,7 +166,7 @@ class Layout:
 
         Their shapes are (batch, point) and (batch, one of ``rows``, point).
         """
-        absorption: Any = 0.0
+        absorption: Any = 0.0 if self.groups else np.zeros((len(p), 1, len(x)))
         blocks: list[Array] = []
         for group in self.groups:
             terms = group.terms(p, x)

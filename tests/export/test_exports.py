@@ -44,6 +44,7 @@ def test_the_curves_hold_every_fitted_point(tmp_path):
     assert (curves.Model + curves.Residual).tolist() == pytest.approx(pallas_like().value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "signature"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]
 )
@@ -61,6 +62,7 @@ def test_an_example_says_in_its_exports_that_it_is_not_measured(tmp_path):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

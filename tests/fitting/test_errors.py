@@ -5,6 +5,8 @@ import pytest
 from scipy.signal import lfilter
 
 import bandwidgets as bw
+from bandwidgets.examples import hydration
+from bandwidgets.fitting import montecarlo, solver
 from tests import references
 from tests.references import PALLAS, X, one_emg, pallas_like
 
@@ -83,6 +85,20 @@ def test_refits_agree_with_a_loop_of_single_fits():
     assert bw.fit(spectrum, one_emg()).monte_carlo(2000).bands.fwhm_err[0] == pytest.approx(
         looped, rel=0.12
     )
+
+
+def test_the_bold_steps_of_refits_end_where_steps_downhill_do(monkeypatch):
+    result = hydration.as_published(bw.examples.tagish_lake())
+    assert result.solved.covariance.noise.run == 1  # only white noise is refitted boldly
+    bold = result.monte_carlo(200, progress=False).refits
+    monkeypatch.setattr(montecarlo, "refine", solver.solve)
+    careful = result.monte_carlo(200, progress=False).refits
+    assert bold.failed == careful.failed == 0
+    ours, theirs = (refits.params[:, result.model.layout.free] for refits in (bold, careful))
+    assert not np.array_equal(ours, theirs)
+    apart = np.abs(ours - theirs) / theirs.std(axis=0)
+    assert np.percentile(apart.max(axis=1), 95) < 0.1
+    assert ours.std(axis=0) == pytest.approx(theirs.std(axis=0), rel=0.03)
 
 
 def test_refits_report_progress_and_stop_when_cancelled():

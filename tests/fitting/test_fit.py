@@ -167,3 +167,9 @@ def test_lmfit_reaches_the_same_optimum_from_the_converted_model():
     assert [p.value for p in refit.params.values()] == pytest.approx(
         result.params.value.tolist(), rel=1e-4
     )
+
+
+@pytest.mark.parametrize("continuum", ["line", "energy", "hull"])
+def test_a_continuum_with_no_band_follows_a_level_spectrum(continuum):
+    level = bw.Spectrum(np.linspace(500, 2500, 50), np.full(50, 0.4))
+    assert bw.fit(level, bw.Model([], continuum)).curves.model.to_numpy() == pytest.approx(0.4)

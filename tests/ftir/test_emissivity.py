@@ -11,6 +11,7 @@ def miss(found):
     return np.abs(found.value - truth(1e7 / found.wavelength)).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theta", [0, 0.6])
 @pytest.mark.parametrize("sample", [353, 302, 250])
 @pytest.mark.parametrize("phase", ["mertz", "forman"])
@@ -38,6 +39,7 @@ def test_spectra_go_wrong_for_a_bright_sample_only_when_the_phases_differ():
         assert miss(bw.ftir.emissivity(*views(353, theta=0.6), 400, 353, route="spectra")) > 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lates", [(2.4, 0, 0), (0, 2.4, 0), (-7.3, 0, 11.6), (30, 4, -25)])
 @pytest.mark.parametrize(
     ("sample", "theta"), [(353, 0), (301, 0), (302, 0), (304, 0), (280, 0.6), (305, 1.0)]
@@ -113,6 +115,7 @@ def test_planck_integrates_to_stefan_and_boltzmanns_law_and_inverts():
     assert bw.ftir.brightness_temperature(1000, bw.ftir.planck(1000, 300)) == pytest.approx(300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [

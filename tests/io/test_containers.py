@@ -125,6 +125,7 @@ MEASURED += [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", [*WRITERS, *MEASURED])
 def test_a_damaged_file_gives_an_input_error_and_nothing_else(origin, tmp_path, request):
     path = origin(tmp_path) if callable(origin) else request.getfixturevalue("data") / origin
@@ -264,6 +265,7 @@ def test_a_hidden_xls_sheet_stays_out(tmp_path):
     assert len(bw.read_all(tmp_path / "a.xls")) == 1
 
 
+@pytest.mark.slow
 def test_empty_formatted_cells_in_the_last_row_and_column_change_nothing(tmp_path):
     book = openpyxl.Workbook()
     for i, row in enumerate(zip(NM, VALUE), 1):

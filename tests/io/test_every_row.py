@@ -48,6 +48,7 @@ def generated(random):
     return [*head, *lines, *foot], dict(zip(x.tolist(), y.tolist())), count + extra
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(300))
 def test_every_numeric_row_of_a_generated_file_is_a_true_point_or_is_counted(seed, tmp_path):
     lines, truth, rows = generated(np.random.default_rng(seed))

@@ -19,6 +19,7 @@ def spoiled(place, line):
     return [*lines()[:place], line, *lines()[place + 1 :]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [

@@ -264,6 +264,7 @@ def test_a_shape_that_has_changed_since_the_fit_is_warned_of(tmp_path):
     assert "has changed since this fit" in bw.load(path).result.verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "band",
     [

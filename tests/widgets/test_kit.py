@@ -244,6 +244,7 @@ def test_results_series_and_spectra_draw_on_a_users_axes():
         assert "<img" in thing._repr_html_()
 
 
+@pytest.mark.slow
 def test_a_notebook_keeps_the_latest_picture_and_table_of_a_widget_and_of_a_box_of_parts(tmp_path):
     sources = [
         "import time, ipywidgets as w, bandwidgets as bw\nf = bw.Fitter(bw.examples.pallas())\nf",
