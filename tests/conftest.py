@@ -1,10 +1,11 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
-from bandwidgets.examples import archive
+from bandwidgets.examples import archive, hydration
 from bandwidgets.model import registry
 from tools.measured import DATA
 
@@ -77,3 +78,21 @@ def either_examples(request):
     if request.param == "measured":
         request.getfixturevalue("with_measured")
     return request.param
+
+
+@pytest.fixture
+def akari_file(tmp_path_factory):
+    """Gives the file of "0002_Pallas" or "0121_Hermione".
+
+    It is the measured one if that is there, and else a reconstruction in the same unit.
+    """
+
+    def path_of(stem):
+        path = DATA / "akari" / f"{stem}.txt"
+        if not path.is_file():
+            path = tmp_path_factory.mktemp("akari") / path.name
+            made = hydration.reconstruction(stem.partition("_")[2], noise=0.005)
+            np.savetxt(path, np.c_[made.wavelength / 1000, made.value, made.error], "%.5f")
+        return path
+
+    return path_of

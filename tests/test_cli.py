@@ -24,10 +24,8 @@ def run(capsys, *arguments):
     return code, *capsys.readouterr()
 
 
-def test_json_lists_name_rms_warnings_and_bands(capsys, downloaded):
-    code, out, _ = run(
-        capsys, downloaded / "akari" / "0002_Pallas.txt", "--recipe", "3um", "--json"
-    )
+def test_json_lists_name_rms_warnings_and_bands(capsys, akari_file):
+    code, out, _ = run(capsys, akari_file("0002_Pallas"), "--recipe", "3um", "--json")
     (entry,) = json.loads(out)
     assert (code, entry["name"]) == (0, "0002_Pallas")
     assert entry["rms"] < 0.02

@@ -16,10 +16,10 @@ from tools.browser import TABLE, auto_fit, free_port, serving
 SERVER = [sys.executable, "-m", "bandwidgets", "--no-browser"]
 
 
-def test_a_fit_comes_back_after_a_reload_until_one_starts_afresh(visit, address, downloaded):
+def test_a_fit_comes_back_after_a_reload_until_one_starts_afresh(visit, address, akari_file):
     visitor = visit(address, "fit")
     page = visitor.page
-    auto_fit(visitor, downloaded / "akari" / "0121_Hermione.txt")
+    auto_fit(visitor, akari_file("0121_Hermione"))
     table = page.locator(TABLE).inner_text()
     page.reload()
     expect(page.locator(TABLE)).to_have_text(table, use_inner_text=True)
@@ -69,12 +69,12 @@ def test_values_that_are_pasted_go_to_the_files_beside_their_boxes(visit, addres
 
 
 def test_a_stopped_server_is_noticed_and_the_work_saved_and_brought_back(
-    visit, downloaded, tmp_path
+    visit, akari_file, tmp_path
 ):
     port = free_port()
     with serving(SERVER, port, cwd=tmp_path) as address:
         visitor = visit(address, "fit")
-        auto_fit(visitor, downloaded / "akari" / "0121_Hermione.txt")
+        auto_fit(visitor, akari_file("0121_Hermione"))
         table, stopped = visitor.page.locator(TABLE).inner_text(), time.monotonic()
     notice = visitor.page.get_by_role("alert").filter(has_text="The server has stopped answering")
     expect(notice).to_be_visible(timeout=max(10_000 - 1000 * (time.monotonic() - stopped), 8000))

@@ -106,3 +106,17 @@ def test_after_the_button_the_pages_show_measured_spectra(serve, downloaded):
     assert "USGS" in series.spectra[0].credit
     assert "AKARI" in fit.fitter.spectrum.credit
     assert begun.fitter.state.work.misfit == 0.01
+
+
+def test_after_the_button_the_fit_page_shows_what_arrived(serve, monkeypatch):
+    pallas = bw.examples.pallas()
+    rows = [f"{x / 1000} {y}" for x, y in zip(pallas.wavelength, pallas.value)]
+    serve({"akari/0002_Pallas.txt": "\n".join(rows).encode()})
+    monkeypatch.setattr(archive, "complete", lambda: archive.has("pallas"))
+    page, begun = bw.pages.fit(), bw.pages.fit()
+    begun.fitter.state.set_misfit(0.01)
+    page.downloader.button.click()
+    page.downloader.worker.wait()
+    begun.visited()
+    assert "AKARI" in page.fitter.spectrum.credit
+    assert begun.fitter.spectrum.provenance == "reconstruction"

@@ -83,3 +83,15 @@ def test_the_correction_for_a_nonlinear_detector_is_applied_when_opus_asks_for_i
     }
     monkeypatch.setattr(reader.opus, "open_file", lambda _: file)
     assert bw.ftir.read(path).signal == pytest.approx(1.02 * raw + 0.3 * raw**2)
+
+
+def test_simulated_sunlight_is_warned_of_and_leaves_the_temperature_alone():
+    def sunlit(nu):
+        return truth(nu) + 0.6 / (1 + np.exp(-(nu - 1520) / 15))
+
+    scans = bw.ftir.Interferogram(forward.signal(330, sunlit), STEP), *forward.views(330)[1:]
+    with pytest.warns(UserWarning, match="reflected sunlight"):
+        found = bw.ftir.emissivity(*scans, 400)
+    assert found.sample_temperature == pytest.approx(330, abs=0.5)
+    widened = bw.ftir.emissivity(*scans, 400, temperature_range=(750, 3000))
+    assert widened.sample_temperature > 334

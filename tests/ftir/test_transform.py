@@ -125,3 +125,10 @@ def test_omnics_own_spectrum_comes_back_from_its_interferogram(data):
 def test_apodisations_are_scipys_windows(name, window):
     expected = get_window(window, 201, fftbins=False)
     assert APODISATIONS[name](np.abs(np.linspace(-1, 1, 201))) == pytest.approx(expected, abs=1e-12)
+
+
+def test_a_spectrum_in_text_is_no_interferogram(tmp_path):
+    wavenumber = np.arange(400, 4000, 2.0)
+    np.savetxt(tmp_path / "a.dpt", np.c_[wavenumber, forward.radiance(wavenumber, 400)])
+    with pytest.raises(bw.InputError, match="holds no interferogram"):
+        bw.ftir.read(tmp_path / "a.dpt", step_cm=STEP)

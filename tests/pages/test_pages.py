@@ -1,10 +1,12 @@
 import re
+from dataclasses import replace
 
 import ipywidgets as w
 import numpy as np
 import pytest
 
 import bandwidgets as bw
+from bandwidgets.examples import stock
 from bandwidgets.pages.pane import Pane
 from tests.ftir import field, forward
 from tests.references import pallas_like
@@ -20,6 +22,17 @@ OWN = {
     "mixtures": lambda title: (
         [measured.end_member("C1PO25")] if title == "Olivine" else measured.mixtures()
     ),
+}
+SIMULATED = {
+    "profiles": lambda title: [
+        "Pallas (reconstruction)" if title in ("EMG", "Try it") else "Orthopyroxene (simulation)"
+    ],
+    "tagish_lake": lambda _: ["Hermione (reconstruction)"],
+    "humidity": lambda _: ["Ca-montmorillonite (simulation)", "Montmorillonite (simulation)"],
+    "grain_size": lambda _: ["Grain sizes (reconstruction)"],
+    "mixtures": lambda title: [
+        "Olivine (simulation)" if title == "Olivine" else "Pyroxene mixtures (simulation)"
+    ],
 }
 LESSONS = [*OWN, "ftir"]
 
@@ -150,11 +163,17 @@ def test_a_carrier_has_one_colour_on_every_page():
     assert [len(seen[name]) for name in ("OH", "adsorbed H₂O", "structural H₂O")] == [1, 1, 1]
 
 
+def as_own(titles):
+    """Examples without their labels, as if a user had opened them."""
+    spectra = [spectrum for title in titles for spectrum in stock.load(title)]
+    return [replace(spectrum, provenance="") for spectrum in spectra]
+
+
 @pytest.mark.parametrize("name", OWN)
-def test_own_files_take_the_examples_place_and_open_in_the_fitter(downloaded, name):
+def test_own_files_take_the_examples_place_and_open_in_the_fitter(either_examples, name):
     page = getattr(bw.pages, name)()
     for title, pane in panes(page):
-        own = OWN[name](title)
+        own = OWN[name](title) if either_examples == "measured" else as_own(SIMULATED[name](title))
         page.use(own)
         pane.details.set_open(True)
         assert not page.worker.message, title
@@ -235,3 +254,22 @@ def test_a_file_that_does_not_suit_a_page_leaves_no_old_picture():
     page.use([pallas_like()])
     assert "where this recipe looks" in page.worker.message
     assert not page.tabs.current.scene.graphs
+
+
+def test_the_page_takes_a_simulated_sky_off_the_sample():
+    def reflecting(kelvin, emissivity):
+        def seen(nu):
+            sky = forward.radiance(nu, 280) / forward.radiance(nu, kelvin)
+            return emissivity(nu) + (1 - emissivity(nu)) * sky
+
+        return forward.signal(kelvin, seen)
+
+    pane = my_scans()
+    chosen = {"step": forward.STEP, "blackbody": 400, "sample": 330, "reflects": "the sky"}
+    for name, value in chosen.items():
+        pane.options[name].value = value
+    _, cold, blackbody = (view.signal for view in forward.views(330))
+    scans = reflecting(330, forward.truth), cold, blackbody, reflecting(300, lambda nu: 0.05)
+    for upload, scan in zip(pane.uploads.values(), scans):
+        upload.take({"scan.txt": "\n".join(map(str, scan)).encode()})
+    assert np.abs(pane.found.value - forward.truth(1e7 / pane.found.wavelength)).max() < 0.002

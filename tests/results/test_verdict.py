@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import bandwidgets as bw
+from bandwidgets.examples import mixtures
 from tests import references
 from tests.references import X, one_emg, pallas_like
 
@@ -96,3 +97,10 @@ def test_refits_that_a_bound_holds_in_do_not_make_a_doubtful_band_look_sure(data
 def test_a_model_that_goes_below_zero_in_a_gap_is_not_physical():
     x, model = np.r_[2500:2690:5.0, 2815:3000:5.0], bw.Model(bw.Gaussian(150, 2750, 40))
     assert bw.fit(bw.Spectrum(x, model(x), 0.002), model).verdict.startswith("Not physical")
+
+
+def test_an_orthopyroxenes_whole_band_is_its_band_one():
+    spectrum = mixtures.orthopyroxene()
+    inside = (spectrum.wavelength > 800) & (spectrum.wavelength < 1200)
+    darkest = spectrum.wavelength[inside][spectrum.value[inside].argmin()]
+    assert bw.fit(spectrum, "pyroxene").whole.position == pytest.approx(darkest, abs=15)
