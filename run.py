@@ -2,7 +2,7 @@
 
 python run.py [FILE ...]    open the dashboards; any other argument of `bandwidgets` works too
 python run.py test          ruff, mypy, import-linter and pytest
-python run.py quick         ruff, and the quicker tests
+python run.py quick         ruff, and the tests that take under a minute
 python run.py benchmark     measure speed beside the baselines
 python run.py validate      write the papers' numbers beside ours into docs/validation.md
 python run.py tutorials     run the tutorials, and store their outputs
