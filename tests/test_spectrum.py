@@ -59,3 +59,10 @@ def test_removing_a_step_scales_the_errors_with_the_values():
     x = np.arange(900.0, 1100)
     value = np.where(x > 1000, 0.6, 0.5)
     assert bw.Spectrum(x, value, value / 100).joined(1000).error == pytest.approx(0.006)
+
+
+@pytest.mark.parametrize("last", [50_010, 50_011, 50_012, 50_013, 119_980])
+def test_a_step_is_found_once_wherever_it_lies_in_a_long_spectrum(last):
+    x = np.linspace(600, 2400, 120_000)
+    (step,) = bw.Spectrum(x, np.where(x > x[last], 0.52, 0.5)).steps
+    assert (step.after, step.size) == (x[last], pytest.approx(0.04))

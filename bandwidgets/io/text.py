@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from bandwidgets.io import cells, columns, instruments, table
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw
 from bandwidgets.io.source import Source
+from bandwidgets.processes import cores
 from bandwidgets.units import Array
 
 _MARKS = {
@@ -39,6 +41,7 @@ _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any run of spaces; the firs
 _PADDED = 2000  # characters: Avantes pads a header of this size with zeros
 _ENDS = 25  # cells at each end of a row that show how well a delimiter splits it
 _OF_SPACES = 0.9  # spaces also split what tabs do, so they must do clearly better to win
+_MOST_THREADS = 4
 
 
 def claims(source: Source) -> bool:
@@ -127,24 +130,23 @@ def _parse_lines(
     return table.from_rows(rows, list(numbered), ragged=delimiter is not None)
 
 
-def _pieces(text: str) -> Iterator[str]:
-    """A short first one, for the header, and then longer ones. Each holds whole lines."""
+def _pieces(text: str) -> Iterator[slice]:
+    """A short first piece, for the header, and then longer ones. Each holds whole lines."""
     start = text.find("\n", _HEAD) + 1
-    yield text[:start]
+    yield slice(0, start)
     while start < len(text):
         line = text.find("\n", start) - start
         end = text.find("\n", start + max(_PIECE, _PIECE_LINES * line)) + 1 or len(text)
-        yield text[start:end]
+        yield slice(start, end)
         start = end
 
 
 def _parse_in_pieces(text: str, whole_numbers: bool) -> table.Table | None:
-    """pandas reads each piece that holds plain numbers alone.
+    """The table in a large text, of which pandas reads each piece that holds plain numbers alone.
 
-    Its two ends stand in for it among the other lines.
-
-    Those go the careful way, so headers and faults are treated as in a small file. None if the ends
-    are not found again in the table, as when that lies on its side.
+    The two ends of such a piece stand in for it among the other lines. Those go the careful way, so
+    headers and faults are treated as in a small file. It gives None if the ends are not found again
+    in the table, as when that lies on its side.
     """
     middle = text[len(text) // 2 : len(text) // 2 + _PIECE]
     inner = dict(list(_filled_lines(middle, 1).items())[1:-1])  # the outer two are cut
@@ -153,11 +155,15 @@ def _parse_in_pieces(text: str, whole_numbers: bool) -> table.Table | None:
     delimiter = _delimiter(middle, inner)
     sampled = table.sample(list(inner.values()))
     decimal = cells.decimal_mark(_split(line, delimiter) for line in sampled)
+    pieces = list(_pieces(text))
+    # pandas lets go of the interpreter while it parses, so threads run side by side.
+    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
+        parsed = pool.map(lambda span: _plain_numbers(text[span], delimiter, decimal), pieces[1:])
     kept: dict[int, str] = {}
     blocks: list[Array] = []
     first, count = 1, 0
-    for piece in _pieces(text):
-        block = _plain_numbers(piece, delimiter, decimal) if first > 1 else None
+    for span, block in zip(pieces, [None, *parsed]):  # the header is never plain numbers
+        piece = text[span]
         lines, filled = piece.count("\n"), piece.strip("\r\n")
         if block is None:
             kept |= _filled_lines(piece, first)
@@ -196,9 +202,7 @@ def _plain_numbers(piece: str, delimiter: str | None, decimal: str) -> Array | N
 
 
 def _with_blocks(values: Array, blocks: list[Array]) -> Array | None:
-    """Each block in the place of its first and last rows,
-    which stand side by side in ``values``.
-    """
+    """``values`` with each block in the place of its first and last rows, which are neighbours."""
     parts, done = [], 0
     for block in blocks:
         if block.shape[1] != values.shape[1]:

@@ -68,9 +68,9 @@ class Flat(Continuum):
 
     def terms(self, x: Array, space: Space, *values: Any) -> Iterator[Array]:
         """The level in the fitted space, and then its derivative."""
-        level = values[0] + np.zeros_like(x)
+        level = values[0] + np.zeros(np.shape(x))
         yield space.enter(level)
-        yield 1 / level if space is Space.LOG else np.ones_like(level)
+        yield 1 / level if space is Space.LOG else np.ones(level.shape)
 
     def placed(self, x: Array, y: Array, space: Space) -> Self:
         """The same continuum, with a level that suits these data."""
@@ -154,7 +154,7 @@ class Line(Continuum):
         along = self._along(x)
         level = left + (right - left) * along
         yield space.enter(level)
-        by_level = 1 / level if space is Space.LOG else np.ones_like(level)
+        by_level = 1 / level if space is Space.LOG else np.ones(level.shape)
         yield (1 - along) * by_level
         yield along * by_level
 

@@ -52,12 +52,17 @@ def half_points(curves: Curves, x: Array, y: Array, height: Array) -> Array:
     return np.where(never_falls, np.nan, crossing)[..., 0]
 
 
-def between_valleys(curves: Curves, x: Array) -> Array:
-    """The samples without the outer stretches that only climb to a band outside the range."""
-    climb = np.diff(curves(x))
+def between_valleys(x: Array, y: Array) -> tuple[Array, Array]:
+    """The samples without the outer stretches that only climb to a band outside the range.
+
+    Each sample of such a stretch becomes a copy of the valley's, so the shapes stay the same.
+    """
+    climb = np.diff(y)
     first_rise = (climb > 0).argmax(axis=-1, keepdims=True)
     last_fall = climb.shape[-1] - (climb[..., ::-1] < 0).argmax(axis=-1, keepdims=True)
-    return np.where(first_rise < last_fall, np.clip(x, _at(x, first_rise), _at(x, last_fall)), x)
+    places = np.arange(x.shape[-1])
+    places = np.where(first_rise < last_fall, np.clip(places, first_rise, last_fall), places)
+    return np.take_along_axis(x, places, -1), np.take_along_axis(y, places, -1)
 
 
 def _first_above(y: Array, level: Array) -> Array:

@@ -95,8 +95,8 @@ class Measurement:
             return samples.x, samples.y, area
         # Every third node of each band is enough to show the shape of their sum.
         x = np.sort(samples.x[..., ::3].reshape(len(self._p), 1, -1))
-        x = landmarks.between_valleys(self._curve, x)
-        return x, self._curve(x), area.sum(axis=1, keepdims=True)
+        x, y = landmarks.between_valleys(x, self._curve(x))
+        return x, y, area.sum(axis=1, keepdims=True)
 
     def _find_peaks(self, centre: Array, x: Array, y: Array) -> Array:
         if self._at_mu.all():

@@ -20,6 +20,7 @@ _LARGEST = 3.0  # times the largest of those rises
 _GAP = 2.5  # times the spacing on either side: a longer stride is a gap in the data
 _ROUGHLY = 0.005  # of its wavelength: how far from a step a join may be given
 _REACH = 25.0  # nm on either side of a join through which the curve is laid
+_STRETCH = 50_000  # points
 
 
 class Step(NamedTuple):
@@ -45,7 +46,10 @@ def find(x: Array, y: Array) -> list[Step]:
     if len(x) < 4 * _SIDE:
         return []
     steps = []
-    for i in _lone_rises(y):
+    # A long spectrum is searched in stretches that stay in the processor's cache.
+    starts = range(0, len(y) - 2 * _SIDE - 1, _STRETCH)
+    rises = [start + _lone_rises(y[start : start + _STRETCH + 2 * _SIDE + 1]) for start in starts]
+    for i in np.concatenate(rises):
         before, stride, after = np.diff(x[i - 1 : i + 3])
         if stride > _GAP * max(before, after) or min(y[i], y[i + 1]) <= 0:
             continue

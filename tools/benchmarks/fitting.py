@@ -100,21 +100,24 @@ def tagish_lake():
     )
 
     noise = np.random.default_rng(1).normal(0, 0.001, (1000, len(spectrum)))
-    looped, refits = [], []
-    loop = seconds(
-        lambda: looped.extend(
-            theirs(spectrum.value + one, best.params).params["b0_tau"].value for one in noise
-        )
-    )
-    (batch,) = medians(
-        lambda: refits.append(result.monte_carlo(1000, progress=False).params.err[3]), rounds=5
-    )
+    looped, refits, turns = [], [], []
+
+    def loop(copies):
+        for one in copies:
+            looped.append(theirs(spectrum.value + one, best.params).params["b0_tau"].value)
+
+    def batch():
+        refits.append(result.monte_carlo(1000, progress=False).params.err[3])
+
+    # The loop is cut into five, so that the two sides can take turns.
+    batch()
+    for fifth in np.split(noise, 5):
+        turns.append((seconds(batch), 5 * seconds(partial(loop, fifth))))
     assert abs(refits[0] / np.std(looped) - 1) < 0.15, "the two Monte Carlos disagree"
     yield Row(
         "1000 Monte Carlo refits of it",
         "a loop over that fit, from its optimum",
-        batch,
-        loop,
+        *np.median(turns, axis=0),
         faster=100,
     )
 
