@@ -63,7 +63,8 @@ def fit(
     '3um'
     """
     check_request(model, bands)
-    return run(spectrum, model, Selection(window, mask), bands, misfit, cancel)  # type: ignore[arg-type]
+    selection = Selection(window, mask)  # type: ignore[arg-type]
+    return run(spectrum, model, selection, bands, misfit, cancel)
 
 
 def check_request(model: Any, bands: int | None) -> None:

@@ -8,7 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-_MISSING = {"", *"- -- --- – — . ? na n/a n.a. nd n.d. null none missing indef".split()}  # noqa: SIM905
+_BLANKS = {"", "-", "--", "---", "–", "—", ".", "?"}
+_MISSING = _BLANKS | {"na", "n/a", "n.a.", "nd", "n.d.", "null", "none", "missing", "indef"}
 _SPREADSHEET_FAULT = re.compile(
     r"#(n/a|nv|div/0!|value!|num!|ref!|nan|null!)|\*+|-?1\.#(ind|qnan|inf)\d*"
 )

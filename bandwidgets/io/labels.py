@@ -50,7 +50,8 @@ _FLUX = _words(
     r"flux|flam|flambda|fnu|f[ _](?:lambda|nu)|surf_bright|[mµuM]?Jy|jansky|ergs?|W ?/? ?m-?2?"
 )
 _CATALOGUE = _words(
-    r"id|index|number|no|nr|name|row|record|date|year|m?jd|time|ra|dec|lat\w*|lon\w*|min|max|start|stop"
+    r"id|index|number|no|nr|name|row|record|date|year|m?jd|time|"
+    r"ra|dec|lat\w*|lon\w*|min|max|start|stop"
 )
 _ERROR = _words(
     r"errs?|errors?|unc|uncert\w*|sd|s\.d\.|(?:std|standard)\.?[ _]?(?:dev\w*|"
@@ -59,7 +60,8 @@ _ERROR = _words(
 )
 _FLAG = _words(r"flags?|dq|quality|qual|mask|bad|good|valid|nobs")
 _FILLER = _words(
-    r"of|the|in|on|at|optional|rel|relative|abs|absolute|norm|normali[sz]ed|mean|value|data|no|nr|number|r|y"
+    r"of|the|in|on|at|optional|rel|relative|abs|absolute|norm|normali[sz]ed|"
+    r"mean|value|data|no|nr|number|r|y"
 )
 # Labels of columns that are about the measurement, and not the sample.
 _BACKGROUND = _words(r"dark|ref|reference|white|background|bkg|blank|lamp|panel|current")
@@ -68,7 +70,8 @@ _SIGNAL = _words(
 )
 _SAMPLE = _words(r"sample|target|tgt")
 _BOOKKEEPING = _words(
-    r"index|id|row|pixel|chan|channel|band|filter|fwhm|bandpass|bandwidth|width|resolution|delta|snr|n|"
+    r"index|id|row|pixel|chan|channel|band|filter|fwhm|bandpass|bandwidth|width|"
+    r"resolution|delta|snr|n|"
     r"airmass|time|date|temp|temperature|angle|phase|comment|description|unnamed"
 )
 

@@ -200,7 +200,8 @@ def _by_pdr(source: Source, label: str, fields: list[dict[str, str]], attached: 
         warnings.simplefilter("ignore")
         path.with_name("label.lbl").write_text(f"{label}\nEND\n", encoding="utf-8")
         product = pdr.read(path.with_name("label.lbl"))
-        frames = (product[key] for key in product.keys() if key != "LABEL")  # noqa: SIM118 (it is no dict)
+        objects = product.keys()  # it is no dict
+        frames = (product[key] for key in objects if key != "LABEL")
         frame = next((one for one in frames if isinstance(one, pd.DataFrame)), None)
     keys = [
         field.get("name", "") + (f"_{field['item']}" if "item" in field else "") for field in fields

@@ -58,7 +58,9 @@ class FormulaBand(Band):
         yield from cls.formula.slopes(cls.specs, x, *values)
 
     @classmethod
-    def reach(cls, strength: Any, mu: Any, *others: Any) -> tuple[Any, Any]:  # type: ignore[override]
+    def reach(  # type: ignore[override]
+        cls, strength: Any, mu: Any, *others: Any
+    ) -> tuple[Any, Any]:
         """The σ of a Gaussian that falls to half its height as far out as this band does."""
         offsets = np.concatenate([-_DISTANCES, _DISTANCES])
         heights = np.abs(

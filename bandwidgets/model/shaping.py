@@ -41,7 +41,8 @@ _shape: Callable[..., Shape] = lru_cache(maxsize=256)(_measured)
 
 
 def _built(profile: type[Band], values: tuple[float, ...]) -> Band:
-    return profile(**{spec.name: value for spec, value in zip(profile.specs, values)})  # type: ignore[arg-type]
+    named = {spec.name: value for spec, value in zip(profile.specs, values)}
+    return profile(**named)  # type: ignore[arg-type]
 
 
 def reshaped(

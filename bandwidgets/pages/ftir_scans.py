@@ -91,7 +91,7 @@ class OwnScans(w.HBox):
         for control in self.options.values():
             on_value(control, lambda _: self.redraw())
         self.charts, self.text = Charts(), html()
-        opener = button("Open in the Fitter", lambda: page.open_in_fitter(self.found))  # type: ignore[arg-type]
+        opener = button("Open in the Fitter", partial(self._open_in_fitter, page))
         save = SaveMenu(self.worker, lambda: self.found, SPECTRUM_FILES)
         self._exits = column([self.options["show"], row([opener, save])])
         controls = [*(self._rows[view] for view in VIEWS), *usual.values(), self._rows[_SKY]]
@@ -101,6 +101,10 @@ class OwnScans(w.HBox):
             [column(controls, "bw-controls bw-scroll"), shown], _dom_classes=["bw-body"]
         )
         self.redraw()
+
+    def _open_in_fitter(self, page: Page) -> None:
+        if self.found is not None:
+            page.open_in_fitter(self.found)
 
     def _take(self, view: str, sources: list[Source]) -> None:
         self._files.pop(view, None)

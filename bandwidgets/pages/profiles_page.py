@@ -79,7 +79,8 @@ def page() -> Lesson:
 
 def _sliders(profile: type[Band], **ranges: tuple[float, float, float]) -> dict[str, BandSliders]:
     """Each parameter is given its start and the two ends of its slider."""
-    band = profile(**{name: Param(*numbers) for name, numbers in ranges.items()})  # type: ignore[arg-type]
+    params = {name: Param(*numbers) for name, numbers in ranges.items()}
+    band = profile(**params)  # type: ignore[arg-type]
     return {"band": BandSliders(band, styled=False)}
 
 

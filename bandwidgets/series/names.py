@@ -56,7 +56,8 @@ _DIGITS = r"\d+(?:[.,p]\d+)?(?:[eE][-+]\d{1,2}|e\d(?=[^\W\d]))?"
 _UNIT = "(?:" + "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True))) + r")(?![^\W\d])"
 _NUMBER = re.compile(
     rf"(?P<low>(?:(?<![\w.)%-])-)?{_DIGITS})"
-    rf"(?:\s*(?P<low_unit>{_UNIT})?\s*(?:[-–]|to)\s*(?P<high>{_DIGITS})(?(low_unit)(?=\s*{_UNIT})))?"
+    rf"(?:\s*(?P<low_unit>{_UNIT})?\s*(?:[-–]|to)\s*(?P<high>{_DIGITS})"
+    rf"(?(low_unit)(?=\s*{_UNIT})))?"
     rf"(?:\s*(?P<unit>{_UNIT})|(?P<letters>[^\W\d]*))"
 )
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,250 may be either of two numbers

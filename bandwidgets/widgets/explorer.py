@@ -104,9 +104,10 @@ class Explorer(Part):
 
 def _as_model(given: Any) -> Model:
     if isinstance(given, type) and issubclass(given, Band):
-        values = [spec.typical for spec in given.specs]
-        usual = not registry.is_own(given) and not hasattr(given, "formula")
-        given = given(*values) if usual else new_band(given, **_FIRST_BAND)  # type: ignore[arg-type]
+        if registry.is_own(given) or hasattr(given, "formula"):
+            given = new_band(given, **_FIRST_BAND)  # type: ignore[arg-type]
+        else:
+            given = given(*(spec.typical for spec in given.specs))  # type: ignore[arg-type]
     if not isinstance(given, Band | Model):
         raise InputError(
             "Give a band, such as bw.EMG(0.7, 2690, 35, 130), or a bw.Model, not a "

@@ -170,10 +170,10 @@ def dispose(widget: w.Widget) -> None:
 class View(w.VBox):
     """A box that stops observing when it is closed."""
 
-    _watches: list[tuple[Any, Callable[[Any], None], str | list[str]]] = []  # noqa: RUF012 (each view makes its own)
+    # Each source, with its handler and its traits. A view that failed to be built has none.
+    _watches: tuple[tuple[Any, Callable[[Any], None], str | list[str]], ...] = ()
 
     def __init__(self, classes: str = "", **traits: Any) -> None:
-        self._watches = []
         super().__init__(_dom_classes=["bw", *classes.split()], **traits)
 
     def watch(self, source: Any, names: str | list[str], redraw: Callable[[], object]) -> None:
@@ -183,14 +183,14 @@ class View(w.VBox):
             redraw()
 
         source.observe(handler, names)
-        self._watches.append((source, handler, names))
+        self._watches += ((source, handler, names),)
         redraw()
 
     def close(self) -> None:
         """Stops watching, and closes the box."""
-        while self._watches:
-            source, handler, names = self._watches.pop()
+        for source, handler, names in self._watches:
             source.unobserve(handler, names)
+        self._watches = ()
         super().close()
 
 
