@@ -179,10 +179,8 @@ def test_a_point_of_a_series_opens_its_fit(visit, address):
 def test_a_log_axis_is_labelled_with_the_values_themselves(visit, address):
     visitor = visit(address, "series")
     visitor.page.get_by_label("Log axis").check()
-    for value in ("50", "100", "500"):
-        expect(
-            visitor.page.locator(".bw-chart .tick text").get_by_text(value, exact=True)
-        ).to_have_count(1)
+    axis = visitor.page.locator(".bw-chart .axis", has_text="Mean grain size")
+    expect(axis.locator(".tick text")).to_have_text(["20", "50", "100", "200", "500"])
 
 
 def test_the_composition_tab_shows_both_routes(visit, address):

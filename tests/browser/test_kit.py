@@ -33,6 +33,13 @@ SIZES = (
     "all => all.filter(one => one.checkVisibility({visibilityProperty: true})).map(one => one.%s)"
 )
 
+# anywidget gives a widget two seconds to start, which a browser can miss while other tests take the
+# cores. Our own pages lengthen that wait, and here it is done for the hosts that we do not control.
+PATIENT = """{
+  const { timeout } = AbortSignal;
+  AbortSignal.timeout = (ms) => timeout.call(AbortSignal, ms === 2000 ? 60000 : ms);
+}"""
+
 
 def write(folder, source):
     notebook = nbformat.v4.new_notebook(
@@ -57,6 +64,7 @@ def running(visit, folder, source, host, theme="Light", **screen):
         else serving([*voila, f"--theme={theme.lower()}"], cwd=folder) as address
     ):
         visitor = visit(address, **screen)
+        visitor.page.add_init_script(PATIENT)
         visitor.page.goto(f"{address}/lab/tree/my.ipynb?reset" if host == "lab" else address)
         if host == "lab":
             expect(visitor.page.get_by_text("| Idle")).to_be_visible()
