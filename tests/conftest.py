@@ -96,3 +96,9 @@ def akari_file(tmp_path_factory):
         return path
 
     return path_of
+
+
+@pytest.fixture
+def pallas_points():
+    """How many points ``akari_file`` gives of Pallas: AKARI's unflagged ones, or every 10 nm."""
+    return 109 if (DATA / "akari" / "0002_Pallas.txt").is_file() else 126

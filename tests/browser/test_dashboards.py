@@ -17,14 +17,11 @@ def first_band(page):
     return [float(cell.split()[0]) for cell in cells]
 
 
-def test_pallas_is_opened_fitted_reshaped_and_undone(visit, address, akari_file):
+def test_pallas_is_opened_fitted_reshaped_and_undone(visit, address, akari_file, pallas_points):
     visitor = visit(address, "fit")
     page, stale = visitor.page, visitor.page.get_by_text("Out of date")
-    pallas = akari_file("0002_Pallas")
-    auto_fit(visitor, pallas)
-    expect(
-        page.get_by_text(f"{len(bw.read(pallas))} points · reflectance · read as µm")
-    ).to_be_visible()
+    auto_fit(visitor, akari_file("0002_Pallas"))
+    expect(page.get_by_text(f"{pallas_points} points · reflectance · read as µm")).to_be_visible()
     assert first_band(page)[:2] == [pytest.approx(2739.5, abs=8), pytest.approx(29.6, abs=2)]
     expect(stale).to_be_hidden()
     mu = page.locator(".bw-value input").nth(1)

@@ -14,7 +14,6 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-import bandwidgets as bw
 from tools.browser import CURVE, lab, serving
 
 ROOT = Path(__file__).parents[2]
@@ -51,7 +50,7 @@ def environment(folder):
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installation_fits_pallas_and_serves_its_page(
-    visit, repository, tmp_path, akari_file, origin
+    visit, repository, tmp_path, akari_file, pallas_points, origin
 ):
     tools, package = environment(tmp_path / "env"), f"git+{repository.as_uri()}"
     if origin == "wheel":
@@ -78,7 +77,7 @@ def test_an_installation_fits_pallas_and_serves_its_page(
     with serving([tools / "bandwidgets", pallas, "--no-browser"], cwd=tmp_path) as address:
         visitor = visit(address)
         visitor.page.goto(address)
-        expect(visitor.page.get_by_text(f"{len(bw.read(pallas))} points")).to_be_visible()
+        expect(visitor.page.get_by_text(f"{pallas_points} points")).to_be_visible()
         visitor.press("Auto fit")
         expect(visitor.page.locator(".bw-table")).to_contain_text("OH")
         visitor.page.goto("about:blank")
