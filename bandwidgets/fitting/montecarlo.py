@@ -20,7 +20,7 @@ from bandwidgets.fitting.problem import Problem
 from bandwidgets.fitting.solver import Solution, refine, solve
 from bandwidgets.model.band import FWHM_PER_SIGMA
 from bandwidgets.model.measure import MEASURES, Measurement
-from bandwidgets.processes import cores
+from bandwidgets.processes import most_threads
 from bandwidgets.units import Array
 
 Solver = Callable[..., Solution]
@@ -29,7 +29,7 @@ MAX_REFITS = 100_000
 # Refits × points. A batch is solved together: the larger it is, the less its few slow refits cost.
 # A chunk of it is evaluated together, and stays in the processor's cache.
 _BATCH_POINTS, _CHUNK_POINTS = 150_000, 9_000
-_MOST_IN_BATCH, _MOST_THREADS = 500, 4
+_MOST_IN_BATCH = 500
 _CLOSELY = 0.03  # standard deviations: a refit ends when its next step would be shorter
 
 
@@ -75,7 +75,7 @@ def refit(
 ) -> Batch:
     """Refits the data ``count`` times with fresh noise, and keeps those that converge."""
     found, reference = [], Measurement(problem.layout).values[0]
-    threads = min(cores(), _MOST_THREADS)
+    threads = most_threads()
     # Correlated noise moves the optimum far. There bold steps save nothing, and may leap to another
     # solution.
     solver = refine if noise.run == 1 else solve

@@ -11,7 +11,7 @@ from bandwidgets.errors import InputError
 from bandwidgets.io import labels
 from bandwidgets.io.fills import FILL, is_fill
 from bandwidgets.io.interpret import Options
-from bandwidgets.io.raw import Raw, chosen
+from bandwidgets.io.raw import Raw, chosen, only
 from bandwidgets.io.roles import AXIS, ERROR, FLAG, VALUE, Evidence, Roles, checked, roles_in
 from bandwidgets.io.table import Table
 from bandwidgets.rounding import counted
@@ -108,16 +108,16 @@ class _Reading:
         percent = place in self.table.percent_signs or any(map(labels.says_percent, about))
         error, notes = self._errors(place, percent)
         bad = self._bad(place, value)
-        kept = ~bad if bad.any() else slice(None)  # a slice spares a copy
+        kept = ~bad
         flagged = [f"Left out {counted(int(bad.sum()), 'flagged point')}."] if bad.any() else []
         number = place + (place < self.first_axis)
         name = self.table.names[place] if place < len(self.table.names) else header[place]
         name = name or f"column {number}"
         quantity = next(filter(None, (labels.quantity_in(text, letters) for text in about)), None)
         return Raw(
-            cells[kept, axis],
-            value[kept],
-            None if error is None else error[kept],
+            only(cells[:, axis], kept),
+            only(value, kept),
+            None if error is None else only(error, kept),
             name=name if several else "",
             unit=unit,
             quantity=quantity,

@@ -15,7 +15,7 @@ from bandwidgets import units
 from bandwidgets.errors import InputError, require_choice
 from bandwidgets.io.axis import infer_unit, is_asteroid_in_angstrom
 from bandwidgets.io.fills import HUGE, is_fill, padding, strays, without_overlaps
-from bandwidgets.io.raw import Column, Raw
+from bandwidgets.io.raw import Column, Raw, only
 from bandwidgets.io.roles import SCALED_START, thinned
 from bandwidgets.rounding import counted
 from bandwidgets.spectrum import MAX_POINTS, QUANTITIES, Spectrum
@@ -87,14 +87,14 @@ def interpret(
         )
     said = _Said(list(raw.notes), list(raw.guesses), list(raw.cautions), list(raw.repairs))
     good = _usable(raw, good, options, said)
-    axis, value = _only(raw.axis, good), _only(raw.value, good)
+    axis, value = only(raw.axis, good), only(raw.value, good)
     if not (options.unit or raw.unit) and is_asteroid_in_angstrom(axis, value):
         unit = "angstrom"
         said.guesses.append(
             "Read the axis as Å, because the values are scaled to 1 at 5500, as an asteroid's are."
         )
     else:
-        unit = _unit(raw, _only(raw.axis, placed & (good | missing)), options, said)
+        unit = _unit(raw, only(raw.axis, placed & (good | missing)), options, said)
     error = None if raw.error is None else np.where(is_fill(raw.error), np.nan, raw.error)[good]
     quantity = _quantity(raw, value, unit, options, said)
     percent = _percent(raw, value, quantity, options, said)
@@ -131,14 +131,9 @@ def interpret(
     return replace(spectrum, cautions=spectrum.cautions + steps, minor=spectrum.minor + steps)
 
 
-def _only(column: Array, rows: Array) -> Array:
-    """These rows of a column. Usually they are all, and a long column is spared a copy."""
-    return column if rows.all() else column[rows]
-
-
 def _usable(raw: Raw, good: Array, options: Options, said: _Said) -> Array:
     """Less padding, stray rows, and the far side of each overlap between detectors."""
-    good, zeros = good.copy(), padding(_only(raw.value, good))
+    good, zeros = good.copy(), padding(only(raw.value, good))
     if (options.quantity or raw.quantity) != "absorbance" and 1 < np.count_nonzero(~zeros) < len(
         zeros
     ):
@@ -147,15 +142,15 @@ def _usable(raw: Raw, good: Array, options: Options, said: _Said) -> Array:
     if not blank.all():
         lost = counted(int(np.sum(~blank)), "point")
         said.repairs.append(f"Left out {lost} with a missing or fill value.")
-    ends = strays(_only(raw.axis, good), _only(raw.value, good))
+    ends = strays(only(raw.axis, good), only(raw.value, good))
     for row in [np.flatnonzero(good)[end] for end in ends]:
         good[row] = False
         said.repairs.append(
             f"Left out 1 row, which lies far from the others: {raw.axis[row]:g}, "
             f"{raw.value[row]:g}."
         )
-    axis = _only(raw.axis, good)
-    _refuse_stacked(axis, _only(raw.value, good))
+    axis = only(raw.axis, good)
+    _refuse_stacked(axis, only(raw.value, good))
     keep, cuts = without_overlaps(axis)
     if cuts:
         good[np.flatnonzero(good)[~keep]] = False

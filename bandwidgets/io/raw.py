@@ -74,3 +74,8 @@ def pick(raws: list[Raw], column: Column) -> list[Raw]:
     """Picks the spectrum that is asked for, in formats that hold a list and no table."""
     numbered = [replace(raw, column=i + 1) for i, raw in enumerate(raws)]
     return numbered if column is None else [numbered[chosen([raw.name for raw in raws], column)]]
+
+
+def only(column: Array, rows: Array) -> Array:
+    """These rows of a column. Usually they are all, and a long column is spared a copy."""
+    return column if rows.all() else column[rows]

@@ -17,7 +17,7 @@ from bandwidgets.io import cells, columns, instruments, table
 from bandwidgets.io.interpret import Options
 from bandwidgets.io.raw import Raw
 from bandwidgets.io.source import Source
-from bandwidgets.processes import cores
+from bandwidgets.processes import most_threads
 from bandwidgets.units import Array
 
 _MARKS = {
@@ -41,7 +41,6 @@ _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any run of spaces; the firs
 _PADDED = 2000  # characters: Avantes pads a header of this size with zeros
 _ENDS = 25  # cells at each end of a row that show how well a delimiter splits it
 _OF_SPACES = 0.9  # spaces also split what tabs do, so they must do clearly better to win
-_MOST_THREADS = 4
 
 
 def claims(source: Source) -> bool:
@@ -157,7 +156,7 @@ def _parse_in_pieces(text: str, whole_numbers: bool) -> table.Table | None:
     decimal = cells.decimal_mark(_split(line, delimiter) for line in sampled)
     pieces = list(_pieces(text))
     # pandas lets go of the interpreter while it parses, so threads run side by side.
-    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(most_threads()) as pool:
         parsed = pool.map(lambda span: _plain_numbers(text[span], delimiter, decimal), pieces[1:])
     kept: dict[int, str] = {}
     blocks: list[Array] = []

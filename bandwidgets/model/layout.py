@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -166,11 +166,11 @@ class Layout:
 
         Their shapes are (batch, point) and (batch, one of ``rows``, point).
         """
-        absorption: Any = 0.0 if self.groups else np.zeros((len(p), 1, len(x)))
+        absorption = np.zeros((len(p), 1, len(x)))
         blocks: list[Array] = []
         for group in self.groups:
             terms = group.terms(p, x)
-            absorption = absorption + np.add.reduce(next(terms), axis=1, keepdims=True)
+            absorption += np.add.reduce(next(terms), axis=1, keepdims=True)
             blocks += islice(terms, group.moving)
         base, *by_levels = self.continuum.blocks(x, self.space, p.take(self.levels, axis=1))
         fitted, by_base, by_absorption = self.space.combine(base, absorption)
